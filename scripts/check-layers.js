@@ -1,0 +1,43 @@
+// Holds the architecture: a folder of src/ imports only from the folders before it in LAYERS,
+// numerical code touches no files and prints nothing, and built-in problems use the public API alone.
+import { readdirSync, readFileSync } from "node:fs";
+import { dirname, join, sep } from "node:path";
+
+const NUMERICAL = "core linalg expressions geometry operators quadrature stabilizers integrators simulation".split(" ");
+const LAYERS = [...NUMERICAL, "config", "io", "runs", "post", "cli"];
+// This one reads a part of the package itself: the compiled kernels.
+const MAY_READ = [join("src", "linalg", "engine.ts")];
+
+const sources = (folder) =>
+  readdirSync(folder, { recursive: true })
+    .filter((name) => name.endsWith(".ts"))
+    .map((name) => join(folder, name));
+const importsOf = (text) => [...text.matchAll(/(?:from |import\()"([^"]+)"/g)].map((match) => match[1]);
+const layerOf = (file) => file.split(sep)[1];
+
+function* faultsInSource(file) {
+  const text = readFileSync(file, "utf8");
+  const layer = layerOf(file);
+  if (layer === "index.ts") return;
+  if (!LAYERS.includes(layer)) yield "is in no known layer";
+  for (const name of importsOf(text).filter((name) => name.startsWith("."))) {
+    const target = join(dirname(file), name);
+    const rank = target.startsWith("problems") ? LAYERS.indexOf("runs") : LAYERS.indexOf(layerOf(target));
+    if (rank < 0 || rank > LAYERS.indexOf(layer)) yield `imports ${name}, which lies in a later layer`;
+  }
+  if (!NUMERICAL.includes(layer)) return;
+  if (/console\.|process\.std/.test(text)) yield "prints";
+  if (text.includes('"node:fs') && !MAY_READ.includes(file)) yield "uses the file system";
+}
+
+function* faultsInProblem(file) {
+  if (file.endsWith("index.ts")) return;
+  for (const name of importsOf(readFileSync(file, "utf8"))) if (name !== "stipple-pde") yield `imports ${name}`;
+}
+
+const faults = [
+  ...sources("src").flatMap((file) => [...faultsInSource(file)].map((fault) => `${file} ${fault}`)),
+  ...sources("problems").flatMap((file) => [...faultsInProblem(file)].map((fault) => `${file} ${fault}`)),
+];
+for (const fault of faults) console.error(fault);
+process.exitCode = faults.length > 0 ? 1 : 0;

@@ -1,0 +1,59 @@
+import yargs from "yargs";
+import { messageOf, StippleError } from "../core/errors.js";
+import { VERSION } from "../core/package.js";
+import { closest } from "../core/suggest.js";
+import { convergeCommand } from "./converge.js";
+import { initCommand } from "./init.js";
+import { listCommand } from "./list.js";
+import { runCommand } from "./run.js";
+
+const COMMANDS = [runCommand, convergeCommand, initCommand, listCommand];
+
+function usageError(message: string, flags: readonly string[]): StippleError {
+  const unknown = /^Unknown arguments?: ([^,]+)/.exec(message)?.[1];
+  const guess = unknown && closest(unknown, flags);
+  const remedy = guess ? `Did you mean --${guess}?` : 'See "stipple --help", or "stipple <command> --help".';
+  return new StippleError("USAGE", message, { remedy });
+}
+
+/** Prints an error, and returns the exit status. */
+function explain(error: unknown, verbose: boolean): number {
+  const isKnown = error instanceof StippleError;
+  const unexpected = `${messageOf(error)}\n  This is a fault in Stipple. Please report it, with the output of --verbose.`;
+  process.stderr.write(isKnown ? `error [${error.code}]: ${error.message}\n` : `error: ${unexpected}\n`);
+  if (verbose) console.error(error);
+  return isKnown ? error.exitStatus : 3;
+}
+
+/** Runs the command line, and returns the exit status. */
+export async function main(args: string[]): Promise<number> {
+  // A reader that has seen enough, such as `head`, closes the pipe.
+  process.stdout.on("error", (error: NodeJS.ErrnoException) => process.exit(error.code === "EPIPE" ? 0 : 3));
+  const parser = yargs(args)
+    .scriptName("stipple")
+    .usage("$0 <command>\n\nTime-dependent PDEs on scattered nodes.")
+    .locale("en")
+    .parserConfiguration({ "dot-notation": false })
+    .option("json", { type: "boolean", describe: "print the result as one JSON value" })
+    .option("quiet", { type: "boolean", describe: "print no progress and no notices" })
+    .option("verbose", { type: "boolean", describe: "print stack traces" })
+    .version(VERSION)
+    .alias("help", "h")
+    .demandCommand(1, "name a command")
+    .recommendCommands()
+    .strict()
+    .wrap(Math.min(110, process.stdout.columns ?? 110))
+    .exitProcess(false);
+  parser.fail((message, error) => {
+    // The options of the command in hand; yargs has this method, but its typings do not.
+    const { key } = (parser as unknown as { getOptions(): { key: object } }).getOptions();
+    throw message ? usageError(message, Object.keys(key)) : error;
+  });
+  for (const add of COMMANDS) add(parser);
+  try {
+    await parser.parseAsync();
+    return 0;
+  } catch (error) {
+    return explain(error, args.includes("--verbose"));
+  }
+}

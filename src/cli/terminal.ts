@@ -1,0 +1,66 @@
+import { short } from "../core/format.js";
+import type { Progress } from "../runs/march.js";
+
+export interface CommonFlags {
+  json?: boolean;
+  quiet?: boolean;
+  verbose?: boolean;
+}
+
+const BAR_WIDTH = 28;
+const REDRAW_MS = 100;
+const LINE_MS = 5000;
+
+function duration(seconds: number): string {
+  if (seconds < 90) return `${Math.ceil(seconds)} s`;
+  return seconds < 5400 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
+}
+
+/** Results go to standard output; progress and messages to standard error. */
+export class Terminal {
+  private hasBar = false;
+  private startedAt = 0;
+  private shownAt = 0;
+
+  constructor(private readonly flags: CommonFlags) {}
+
+  /** Warnings are shown even with --quiet. */
+  readonly onMessage = (message: string, level: "notice" | "warning"): void => {
+    if (level === "notice" && this.flags.quiet) return;
+    this.clearBar();
+    process.stderr.write(level === "warning" ? `warning: ${message}\n` : `${message}\n`);
+  };
+
+  readonly onProgress = ({ time, fraction, steps }: Progress): void => {
+    const now = performance.now();
+    if (steps === 0) this.startedAt = this.shownAt = now;
+    if (this.flags.quiet || fraction === 0 || now - this.shownAt < (process.stderr.isTTY ? REDRAW_MS : LINE_MS)) return;
+    this.shownAt = now;
+    const left = duration((((now - this.startedAt) / 1000) * (1 - fraction)) / fraction);
+    const text = `${Math.floor(100 * fraction)}%  t = ${short(time)}  ${steps} steps  ${left} left`;
+    if (!process.stderr.isTTY) {
+      process.stderr.write(`${text}\n`);
+      return;
+    }
+    const bar = "█".repeat(Math.round(BAR_WIDTH * fraction)).padEnd(BAR_WIDTH, "░");
+    process.stderr.write(`\r${`${bar} ${text}`.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`);
+    this.hasBar = true;
+  };
+
+  /** Prints `value` as JSON if that was asked for, and otherwise the lines. */
+  result(value: unknown, lines: () => readonly string[]): void {
+    this.clearBar();
+    process.stdout.write(`${this.flags.json ? JSON.stringify(value) : lines().join("\n")}\n`);
+  }
+
+  clearBar(): void {
+    if (this.hasBar) process.stderr.write("\r\x1b[K");
+    this.hasBar = false;
+  }
+}
+
+/** Rows of cells, in columns as wide as their widest cell. */
+export function table(rows: readonly (readonly string[])[], indent = ""): string[] {
+  const widthOf = (column: number) => Math.max(...rows.map((row) => row[column]?.length ?? 0));
+  return rows.map((row) => (indent + row.map((cell, column) => cell.padEnd(widthOf(column))).join("  ")).trimEnd());
+}

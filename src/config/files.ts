@@ -1,0 +1,46 @@
+// The one place where input files are opened and decoded.
+import { readdirSync, readFileSync } from "node:fs";
+import { basename, dirname } from "node:path";
+import { messageOf, StippleError } from "../core/errors.js";
+import { closest } from "../core/suggest.js";
+
+function namesBeside(path: string): string[] {
+  try {
+    return readdirSync(dirname(path));
+  } catch {
+    return [];
+  }
+}
+
+export function unreadable(path: string, cause: unknown): StippleError {
+  const { code } = cause as NodeJS.ErrnoException;
+  const fault = (reason: string, remedy: string) => new StippleError("FILE_UNREADABLE", reason, { remedy, cause });
+  if (code === "EISDIR") return fault(`${path} is a folder, not a file`, "Name a file in it.");
+  if (code !== "ENOENT")
+    return fault(`cannot read ${path}: ${messageOf(cause)}`, "Check the file and its permissions.");
+  const guess = closest(basename(path), namesBeside(path));
+  const rule = "Paths in a config are relative to the config, and those on the command line to the working directory.";
+  return fault(`the file ${path} does not exist`, guess ? `Did you mean "${guess}"?` : rule);
+}
+
+export function readBytes(path: string): Buffer {
+  try {
+    return readFileSync(path);
+  } catch (cause) {
+    throw unreadable(path, cause);
+  }
+}
+
+function encodingOf(bytes: Uint8Array): string {
+  if ((bytes[0] === 0xff && bytes[1] === 0xfe) || (bytes[0] > 0 && bytes[1] === 0 && bytes[3] === 0)) return "utf-16le";
+  if ((bytes[0] === 0xfe && bytes[1] === 0xff) || (bytes[0] === 0 && bytes[1] > 0 && bytes[2] === 0)) return "utf-16be";
+  return "utf-8";
+}
+
+/**
+ * Text in UTF-8 or UTF-16, with or without a byte-order mark, with every line ending made "\n". Bytes of a legacy code
+ * page become U+FFFD: harmless in a comment, and refused by name anywhere else.
+ */
+export function decodeText(bytes: Uint8Array): string {
+  return new TextDecoder(encodingOf(bytes)).decode(bytes).replace(/\r\n?/g, "\n");
+}

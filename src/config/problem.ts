@@ -1,0 +1,122 @@
+// Merges a problem, its preset and the config's own equations into one problem.
+import { mapValues } from "../core/arrays.js";
+import { type Key, StippleError } from "../core/errors.js";
+import { closest, suggestion, unknownName } from "../core/suggest.js";
+import { RESERVED_NAMES, Scope, type Source } from "../expressions/scope.js";
+import { isName } from "../expressions/tokens.js";
+import type { Equations, Expression, Problem, ProblemPlugin } from "../simulation/problem.js";
+
+/** Equations, and the file to blame for them. The config's file is filled in later, with its lines. */
+interface Layer extends Equations {
+  file?: string;
+}
+
+type FieldSources = Partial<Problem["fields"][string]>;
+
+function sourceOf(expression: Expression, { file }: Layer, key: Key): Source {
+  const text = Array.isArray(expression) ? `[${expression.join(", ")}]` : String(expression);
+  return { text, place: file ? { file, key } : { key } };
+}
+
+function mergeSection(layers: readonly Layer[], section: "parameters" | "define"): Record<string, Source> {
+  const sources = layers.map((layer) =>
+    mapValues<Expression, Source>(layer[section] ?? {}, (text, name) => sourceOf(text, layer, [section, name])),
+  );
+  return Object.fromEntries(sources.flatMap((own) => Object.entries(own)));
+}
+
+function mergeFields(layers: readonly Layer[]): Map<string, FieldSources> {
+  const fields = new Map<string, FieldSources>();
+  for (const layer of layers) {
+    for (const [name, definition] of Object.entries(layer.fields ?? {})) {
+      const given = Object.entries(definition).filter(([, text]) => text !== undefined);
+      const own: FieldSources = Object.fromEntries(
+        given.map(([part, text]) => [part, sourceOf(text, layer, ["fields", name, part])]),
+      );
+      // An exact solution also replaces the initial values of the layers below it.
+      fields.set(name, { ...fields.get(name), ...(own.exact && { initial: own.exact }), ...own });
+    }
+  }
+  return fields;
+}
+
+function completeField(name: string, { equation, initial, exact }: FieldSources, plugin?: ProblemPlugin) {
+  const key = ["fields", name];
+  const known = Object.keys(plugin?.fields ?? {});
+  const inCode = plugin?.rhs && known.includes(name) ? { text: "0", place: { key } } : undefined;
+  const rightSide = equation ?? inCode;
+  if (!rightSide && plugin && !known.includes(name)) throw unknownName("field", name, known, { key });
+  if (rightSide && initial) return { equation: rightSide, initial, exact };
+  const [missing, remedy] = rightSide
+    ? ["initial values", 'Add "initial", or "exact".']
+    : ["equation", `Add "equation", the right side of d${name}/dt.`];
+  throw new StippleError("INVALID_VALUE", `this field has no ${missing}`, { key, remedy });
+}
+
+function checkNames(sections: Record<string, readonly string[]>): void {
+  const owners = new Map<string, string>();
+  for (const [section, names] of Object.entries(sections)) {
+    for (const name of names) {
+      const refuse = (reason: string, remedy = "Choose another name.") => {
+        throw new StippleError("INVALID_VALUE", `"${name}" ${reason}`, { key: [section, name], remedy });
+      };
+      if (!isName(name)) refuse("is not a name", "Use letters, digits and _, and start with a letter.");
+      if (RESERVED_NAMES.includes(name)) refuse("already has a meaning in expressions");
+      if (owners.has(name)) refuse(`is also under "${owners.get(name)}"`, `Set it under "${owners.get(name)}" alone.`);
+      owners.set(name, section);
+    }
+  }
+}
+
+function wordsIn(value: unknown): string[] {
+  if (typeof value === "string") return value.match(/[\p{L}_][\p{L}\d_]*/gu) ?? [];
+  return typeof value === "object" && value !== null ? Object.values(value).flatMap(wordsIn) : [];
+}
+
+/** A parameter that the problem lacks and nothing uses is a misspelling; it would otherwise be ignored in silence. */
+function checkOverrides(config: Equations, below: readonly Layer[]): void {
+  const used = new Set(wordsIn([config, below]));
+  for (const section of ["parameters", "define"] as const) {
+    const known = Object.keys(mergeSection(below, section));
+    for (const name of Object.keys(config[section] ?? {})) {
+      if (known.includes(name) || used.has(name) || (section === "define" && !closest(name, known))) continue;
+      const details = { key: [section, name], remedy: suggestion(name, known) };
+      throw new StippleError("UNKNOWN_KEY", `the problem has no "${name}", and no expression uses it`, details);
+    }
+  }
+}
+
+function layersOf(plugin: ProblemPlugin & { file?: string }, preset?: string): Layer[] {
+  const file = plugin.file ?? `the problem "${plugin.name}"`;
+  const { parameters, define, fields, presets = {} } = plugin;
+  if (preset === undefined) return [{ parameters, define, fields, file }];
+  if (Object.hasOwn(presets, preset)) return [...layersOf(plugin), { ...presets[preset], file }];
+  throw unknownName("preset", preset, Object.keys(presets), { key: ["problem", "preset"] });
+}
+
+export function resolveProblem(
+  config: Equations & { manufacture: boolean },
+  plugin?: ProblemPlugin,
+  preset?: string,
+): Problem {
+  const below = plugin ? layersOf(plugin, preset) : [];
+  if (plugin) checkOverrides(config, below);
+  const layers = [...below, { parameters: config.parameters, define: config.define, fields: config.fields }];
+  const parameters = mergeSection(layers, "parameters");
+  const define = mergeSection(layers, "define");
+  const fields = mergeFields(layers);
+  checkNames({ parameters: Object.keys(parameters), define: Object.keys(define), fields: [...fields.keys()] });
+  if (config.manufacture && plugin?.rhs) {
+    const details = { key: ["manufacture"], remedy: "Write the equations as text, or add the forcing yourself." };
+    throw new StippleError("UNSUPPORTED", "a right side in code cannot be differentiated", details);
+  }
+  const scope = new Scope({ definitions: Object.entries(parameters) });
+  return {
+    parameters: mapValues(parameters, (source) => scope.number(source)),
+    define,
+    fields: Object.fromEntries([...fields].map(([name, sources]) => [name, completeField(name, sources, plugin)])),
+    functions: Object.entries(plugin?.functions ?? {}).map(([name, call]) => ({ name, call })),
+    rhs: plugin?.rhs,
+    manufacture: config.manufacture,
+  };
+}

@@ -1,0 +1,79 @@
+import { z } from "zod";
+import type { Equations } from "../simulation/problem.js";
+
+/** A number, or a constant expression such as "2*pi". */
+type Constant = number | string;
+/** A plugin's name, or its name under `type` together with its options. */
+type PluginChoice = string | Readonly<Record<string, unknown>>;
+
+/** A config, as a program gives it. The keys are those of a config file; plugins may be given as objects. */
+export interface Config extends Equations {
+  geometry: PluginChoice;
+  problem?: PluginChoice | { kind: "problem" };
+  manufacture?: boolean;
+  operator?: PluginChoice;
+  quadrature?: PluginChoice;
+  stabilizers?: PluginChoice | readonly PluginChoice[];
+  integrator?: PluginChoice;
+  time?: { start?: Constant; end: Constant };
+  output?: { file?: string; every?: Constant };
+  plugins?: readonly (string | { kind: string; name: string })[];
+  seed?: Constant;
+}
+
+const term = z.union([z.string(), z.number()]);
+const expression = z.union([z.string(), z.number(), z.array(term)]);
+
+const fieldSchema = z.strictObject({
+  equation: expression.optional().describe("the right side of du/dt"),
+  initial: expression.optional().describe("the values at the start; by default those of exact"),
+  exact: expression.optional().describe("the exact solution; errors are then reported"),
+});
+
+export const equationKeys = {
+  parameters: z.record(z.string(), term).optional().describe("named numbers; they may use each other"),
+  define: z.record(z.string(), expression).optional().describe("named expressions, scalar or vector"),
+  fields: z.record(z.string(), fieldSchema).optional().describe("the unknowns, each with its equation"),
+};
+
+/** The keys that are checked later, once plugins and parameters are known, are left open here. */
+const later = z.unknown().optional();
+
+export const configSchema = z.strictObject({
+  $schema: z.string().optional(),
+  geometry: later,
+  problem: later,
+  ...equationKeys,
+  manufacture: z.boolean().default(false).describe("derive the forcing that makes exact the solution"),
+  operator: later,
+  quadrature: later,
+  stabilizers: later,
+  integrator: later,
+  time: later,
+  output: later,
+  plugins: z.array(z.unknown()).default([]).describe("files with your own plugins"),
+  seed: later,
+});
+
+export const seedSchema = z.int().default(1).describe("of noise() and of random nodes");
+
+export const timeSchema = z.strictObject({ start: z.number().default(0), end: z.number() });
+
+export const outputSchema = z
+  .strictObject({
+    file: z.string().min(1).optional().describe("by default output/<config name>.h5"),
+    every: z.number().positive().optional().describe("time between saved frames; by default a fiftieth of the run"),
+  })
+  .default({});
+
+/** Keys that every geometry takes. */
+export const placementKeys = {
+  normalize: z.boolean().default(false).describe("centre the shape, and give it the area 4*pi"),
+  scale: z.number().positive().default(1).describe("multiply all coordinates, after normalize"),
+};
+
+/** Keys that every integrator takes. */
+export const steppingKeys = {
+  dt: z.number().positive().optional().describe("a fixed step; by default steps are chosen to meet the tolerance"),
+  tolerance: z.number().min(1e-13).max(0.1).optional().describe("relative error to aim at; by default 1e-5"),
+};

@@ -1,0 +1,16 @@
+/** A number for people: `digits` significant digits, and an exponent only when it is very small or large. */
+export function short(value: number, digits = 4): string {
+  if (!Number.isFinite(value) || value === 0) return String(value);
+  const rounded = Number(value.toPrecision(digits));
+  return Math.abs(rounded) < 1e-3 || Math.abs(rounded) >= 1e6 ? rounded.toExponential() : String(rounded);
+}
+
+/** "1 node", "2 nodes". */
+export function counted(count: number, singular: string, plural = `${singular}s`): string {
+  return `${count} ${count === 1 ? singular : plural}`;
+}
+
+/** Point `index` of an array of x, y, z triples. */
+export function shortPoint(points: ArrayLike<number>, index = 0): string {
+  return `(${[0, 1, 2].map((axis) => short(points[3 * index + axis])).join(", ")})`;
+}

@@ -1,0 +1,95 @@
+import type { Primitive } from "./primitives.js";
+import {
+  add,
+  apply,
+  callUser,
+  constant,
+  divide,
+  isConstant,
+  multiply,
+  negate,
+  ONE,
+  pass,
+  power,
+  type Scalar,
+  select,
+  subtract,
+  sum,
+  type UserFunction,
+  ZERO,
+} from "./scalar.js";
+
+/** The derivative of f = primitive(a, b, c), from the arguments and their derivatives. */
+type Rule = (args: readonly Scalar[], slopes: readonly Scalar[], f: Scalar) => Scalar;
+
+const square = (a: Scalar) => multiply(a, a);
+const flat: Rule = () => ZERO;
+const outer =
+  (slope: (a: Scalar, f: Scalar) => Scalar): Rule =>
+  ([a], [da], f) =>
+    multiply(slope(a, f), da);
+const arcsineSlope = (a: Scalar) => divide(ONE, apply("sqrt", subtract(ONE, square(a))));
+
+const RULES: Record<Primitive, Rule> = {
+  add: (_, [da, db]) => add(da, db),
+  negate: (_, [da]) => negate(da),
+  multiply: ([a, b], [da, db]) => add(multiply(da, b), multiply(a, db)),
+  divide: ([, b], [da, db], f) => divide(subtract(da, multiply(f, db)), b),
+  power: ([a, b], [da, db], f) =>
+    add(multiply(multiply(b, power(a, subtract(b, ONE))), da), multiply(multiply(f, apply("log", a)), db)),
+  sin: outer((a) => apply("cos", a)),
+  cos: outer((a) => negate(apply("sin", a))),
+  tan: outer((_, f) => add(ONE, square(f))),
+  asin: outer(arcsineSlope),
+  acos: outer((a) => negate(arcsineSlope(a))),
+  atan: outer((a) => divide(ONE, add(ONE, square(a)))),
+  sinh: outer((a) => apply("cosh", a)),
+  cosh: outer((a) => apply("sinh", a)),
+  tanh: outer((_, f) => subtract(ONE, square(f))),
+  exp: outer((_, f) => f),
+  log: outer((a) => divide(ONE, a)),
+  sqrt: outer((_, f) => divide(constant(0.5), f)),
+  abs: outer((a) => apply("sign", a)),
+  erf: outer((a) => multiply(constant(2 / Math.sqrt(Math.PI)), apply("exp", negate(square(a))))),
+  atan2: ([y, x], [dy, dx]) => divide(subtract(multiply(x, dy), multiply(y, dx)), add(square(x), square(y))),
+  min: ([a, b], [da, db]) => select(apply("atMost", a, b), da, db),
+  max: ([a, b], [da, db]) => select(apply("atMost", b, a), da, db),
+  select: ([condition], [, da, db]) => select(condition, da, db),
+  sign: flat,
+  floor: flat,
+  less: flat,
+  atMost: flat,
+  equal: flat,
+};
+
+/** A function in code has no formula to differentiate, so it gets central differences, good to about 1e-10. */
+function userSlope(callee: UserFunction, args: readonly Scalar[], which: number): Scalar {
+  const step = multiply(constant(1e-5), add(ONE, apply("abs", args[which])));
+  const shifted = (shift: Scalar) => callUser(callee, args.with(which, add(args[which], shift)));
+  return divide(subtract(shifted(step), shifted(negate(step))), add(step, step));
+}
+
+/**
+ * Differentiation by the chain rule. `base` is asked first about every node; it answers for those where the
+ * chain ends, and returns undefined to go on into a primitive or a user's function.
+ */
+export function chainRule(base: (node: Scalar) => Scalar | undefined): (node: Scalar) => Scalar {
+  const slopeOf: (node: Scalar) => Scalar = pass((node) => {
+    const known = base(node);
+    if (known) return known;
+    const slopes = node.args.map(slopeOf);
+    if (slopes.every((slope) => isConstant(slope, 0))) return ZERO;
+    if (node.op === "primitive") return RULES[node.name](node.args, slopes, node);
+    if (node.op !== "user") throw new Error(`no rule to differentiate ${node.op}`);
+    return sum(slopes.map((slope, which) => multiply(userSlope(node.callee, node.args, which), slope)));
+  });
+  return slopeOf;
+}
+
+/** The partial derivative with respect to the nodes that `isVariable` picks; all that is not pointwise is held fixed. */
+export function partial(isVariable: (node: Scalar) => boolean): (node: Scalar) => Scalar {
+  return chainRule((node) => {
+    if (isVariable(node)) return ONE;
+    return node.op === "primitive" || node.op === "user" ? undefined : ZERO;
+  });
+}

@@ -1,0 +1,71 @@
+// Turns pointwise parts of the graph into one JavaScript loop. The code is made of numbers, generated names and the
+// fixed templates below: no text of the user's gets into it.
+import { guarded } from "../core/plugin.js";
+import { PRIMITIVES, type Primitive } from "./primitives.js";
+import { pass, type Scalar, SPACE, type UserFunction } from "./scalar.js";
+
+/** Reads and writes arrays by their slot in `slots`. */
+export type Loop = (slots: readonly Float64Array[], count: number, time: number) => void;
+
+export interface LoopPlan {
+  outputs: readonly { node: Scalar; slot: number }[];
+  /** The slot that holds a node's values, or undefined if the loop is to compute it. A uniform node has one value. */
+  slotOf(node: Scalar): number | undefined;
+}
+
+const TEMPLATES: Partial<Record<Primitive, (...args: string[]) => string>> = {
+  add: (a, b) => `${a} + ${b}`,
+  multiply: (a, b) => `${a} * ${b}`,
+  divide: (a, b) => `${a} / ${b}`,
+  negate: (a) => `-${a}`,
+  less: (a, b) => `${a} < ${b} ? 1 : 0`,
+  atMost: (a, b) => `${a} <= ${b} ? 1 : 0`,
+  equal: (a, b) => `${a} === ${b} ? 1 : 0`,
+  select: (condition, a, b) => `${condition} !== 0 ? ${a} : ${b}`,
+};
+
+/** Math.pow is some twenty times slower than a few products. */
+function wholePower(base: string, exponent: Scalar): string | undefined {
+  if (exponent.op !== "constant" || !Number.isInteger(exponent.value) || Math.abs(exponent.value) > 8) return undefined;
+  const product = Array(Math.abs(exponent.value)).fill(base).join(" * ");
+  return exponent.value > 0 ? product : `1 / (${product})`;
+}
+
+export function compileLoop({ outputs, slotOf }: LoopPlan): Loop {
+  const [before, inside]: string[][] = [[], []];
+  const names = new Map<string, string>();
+  const callees: UserFunction[] = [];
+
+  /** Names a piece of code. Equal code gets one name, which removes common subexpressions. */
+  const bind = (code: string, lines: string[]) => {
+    if (!names.has(code)) {
+      names.set(code, `v${names.size}`);
+      lines.push(`const ${names.get(code)} = ${code};`);
+    }
+    return names.get(code) as string;
+  };
+  const array = (slot: number) => bind(`slots[${slot}]`, before);
+  const formula = (node: Scalar): string => {
+    const args = node.args.map(nameOf);
+    if (node.op === "user") {
+      if (!callees.includes(node.callee)) callees.push(node.callee);
+      return `+${bind(`callees[${callees.indexOf(node.callee)}].call`, before)}(${args})`;
+    }
+    if (node.op !== "primitive") throw new Error(`a loop cannot compute ${node.op}`);
+    const inline = node.name === "power" ? wholePower(args[0], node.args[1]) : TEMPLATES[node.name]?.(...args);
+    return inline ?? `${node.name in Math ? "Math" : "primitives"}.${node.name}(${args})`;
+  };
+  const nameOf: (node: Scalar) => string = pass((node) => {
+    if (node.op === "constant") return `(${Object.is(node.value, -0) ? "-0" : node.value})`;
+    if (node.op === "time") return "time";
+    const slot = slotOf(node);
+    const [lines, index] = node.varies & SPACE ? [inside, "i"] : [before, "0"];
+    return bind(slot === undefined ? formula(node) : `${array(slot)}[${index}]`, lines);
+  });
+
+  const stores = outputs.map(({ node, slot }) => `${array(slot)}[i] = ${nameOf(node)};`);
+  const body = [...before, "for (let i = 0; i < count; i++) {", ...inside, ...stores, "}"].join("\n");
+  const make = new Function("primitives", "callees", `"use strict"; return (slots, count, time) => {\n${body}\n};`);
+  const loop = make(PRIMITIVES, callees) as Loop;
+  return callees.length === 0 ? loop : guarded(`the function ${callees.map(({ name }) => name).join(" or ")}`, loop);
+}

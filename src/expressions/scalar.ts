@@ -1,0 +1,150 @@
+// The graph that all expressions are lowered to. Every node is one number per mesh node; vectors are triples of them.
+// Nodes are immutable and shared, so passes over the graph remember what they have visited.
+import { PRIMITIVES, type Primitive } from "./primitives.js";
+
+export const AXES = ["dx", "dy", "dz"] as const;
+/** What an operator supplies a matrix for: the components of the gradient, and the Laplacian. */
+export type Derivative = (typeof AXES)[number] | "lap";
+
+/** What a node's value varies with, as bits. `OPERATORS` marks nodes that apply a matrix to a field. */
+export const [SPACE, TIME, FIELDS, OPERATORS] = [1, 2, 4, 8];
+
+export interface UserFunction {
+  name: string;
+  call: (...args: number[]) => number;
+}
+
+type Operation =
+  | { op: "constant"; value: number }
+  | { op: "time" }
+  | { op: "coordinate"; axis: number }
+  | { op: "field"; index: number }
+  /** Values given per node, such as normals, noise or a column of a file. They are fetched only if used. */
+  | { op: "data"; values: () => ArrayLike<number> }
+  | { op: "primitive"; name: Primitive }
+  | { op: "user"; callee: UserFunction }
+  | { op: "derivative"; derivative: Derivative }
+  /** div(k grad u), with args = [k, u]. */
+  | { op: "diffusion" }
+  | { op: "integral" };
+
+export type Scalar = Operation & { args: readonly Scalar[]; varies: number };
+export type Triple = readonly [Scalar, Scalar, Scalar];
+
+export function triple(component: (axis: number) => Scalar): Triple {
+  return [component(0), component(1), component(2)];
+}
+
+function variesOf(args: readonly Scalar[]): number {
+  return args.reduce((bits, arg) => bits | arg.varies, 0);
+}
+
+export const constant = (value: number): Scalar => ({ op: "constant", value, args: [], varies: 0 });
+export const field = (index: number): Scalar => ({ op: "field", index, args: [], varies: SPACE | FIELDS });
+export const data = (values: () => ArrayLike<number>): Scalar => ({ op: "data", values, args: [], varies: SPACE });
+export const ZERO = constant(0);
+export const ONE = constant(1);
+export const NOW: Scalar = { op: "time", args: [], varies: TIME };
+export const POSITION = triple((axis) => ({ op: "coordinate", axis, args: [], varies: SPACE }));
+
+export function isConstant(node: Scalar, value: number): boolean {
+  return node.op === "constant" && node.value === value;
+}
+
+export function isPrimitive(node: Scalar, name: Primitive): boolean {
+  return node.op === "primitive" && node.name === name;
+}
+
+/** A primitive applied to its arguments, worked out at once if they are constants. */
+export function apply(name: Primitive, ...args: Scalar[]): Scalar {
+  const values = args.flatMap((arg) => (arg.op === "constant" ? [arg.value] : []));
+  const evaluate: (...args: number[]) => number = PRIMITIVES[name];
+  if (values.length === args.length) return constant(evaluate(...values));
+  return { op: "primitive", name, args, varies: variesOf(args) };
+}
+
+export function add(a: Scalar, b: Scalar): Scalar {
+  if (isConstant(a, 0)) return b;
+  return isConstant(b, 0) ? a : apply("add", a, b);
+}
+
+export const sum = (terms: readonly Scalar[]): Scalar => terms.reduce(add, ZERO);
+export const negate = (a: Scalar): Scalar => (isPrimitive(a, "negate") ? a.args[0] : apply("negate", a));
+export const subtract = (a: Scalar, b: Scalar): Scalar => add(a, negate(b));
+
+export function multiply(a: Scalar, b: Scalar): Scalar {
+  if (isConstant(a, 0) || isConstant(b, 0)) return ZERO;
+  if (isConstant(a, 1)) return b;
+  return isConstant(b, 1) ? a : apply("multiply", a, b);
+}
+
+export function divide(a: Scalar, b: Scalar): Scalar {
+  return isConstant(b, 1) || (isConstant(a, 0) && b.op !== "constant") ? a : apply("divide", a, b);
+}
+
+export function power(base: Scalar, exponent: Scalar): Scalar {
+  if (isConstant(exponent, 0)) return ONE;
+  return isConstant(exponent, 1) ? base : apply("power", base, exponent);
+}
+
+export function select(condition: Scalar, a: Scalar, b: Scalar): Scalar {
+  if (condition.op === "constant") return condition.value !== 0 ? a : b;
+  return isConstant(a, 0) && isConstant(b, 0) ? ZERO : apply("select", condition, a, b);
+}
+
+export const dot = (a: Triple, b: Triple): Scalar => sum(triple((axis) => multiply(a[axis], b[axis])));
+export const length = (a: Triple): Scalar => apply("sqrt", dot(a, a));
+
+export function cross(a: Triple, b: Triple): Triple {
+  return triple((axis) => {
+    const [j, k] = [(axis + 1) % 3, (axis + 2) % 3];
+    return subtract(multiply(a[j], b[k]), multiply(a[k], b[j]));
+  });
+}
+
+export function callUser(callee: UserFunction, args: readonly Scalar[]): Scalar {
+  return { op: "user", callee, args, varies: variesOf(args) };
+}
+
+function appliedBits(args: readonly Scalar[], operand: Scalar): number {
+  return variesOf(args) | (operand.varies & FIELDS ? OPERATORS : 0);
+}
+
+/** A derivative taken by the operator's matrix. */
+export function discrete(derivative: Derivative, operand: Scalar): Scalar {
+  if (!(operand.varies & SPACE)) return ZERO;
+  return { op: "derivative", derivative, args: [operand], varies: appliedBits([operand], operand) };
+}
+
+/** div(coefficient * grad(operand)), taken by the operator's Laplacian. */
+export function diffusion(coefficient: Scalar, operand: Scalar): Scalar {
+  if (!(coefficient.varies & SPACE)) return multiply(coefficient, discrete("lap", operand));
+  if (!(operand.varies & SPACE)) return ZERO;
+  const args = [coefficient, operand];
+  return { op: "diffusion", args, varies: appliedBits(args, operand) };
+}
+
+export function integral(integrand: Scalar): Scalar {
+  if (isConstant(integrand, 0)) return ZERO;
+  return { op: "integral", args: [integrand], varies: integrand.varies & ~SPACE };
+}
+
+/** A recursive pass over the graph that visits each node once. */
+export function pass<T>(visit: (node: Scalar) => T): (node: Scalar) => T {
+  const known = new Map<Scalar, T>();
+  return (node) => {
+    if (!known.has(node)) known.set(node, visit(node));
+    return known.get(node) as T;
+  };
+}
+
+/** Every node that the roots depend on, each after its arguments. */
+export function reachable(roots: readonly Scalar[]): Scalar[] {
+  const order: Scalar[] = [];
+  const visit: (node: Scalar) => void = pass((node) => {
+    node.args.forEach(visit);
+    order.push(node);
+  });
+  roots.forEach(visit);
+  return order;
+}

@@ -1,0 +1,72 @@
+import type { Factory, OptionSchemas, Reporter } from "../core/plugin.js";
+import type { Triple } from "../expressions/scalar.js";
+import type { Graph } from "./graph.js";
+import type { IntrinsicLaplacian } from "./intrinsic.js";
+
+/** What a geometry plugin makes. Only the nodes are needed; the rest is derived where it is missing. */
+export interface Shape {
+  /** x, y, z of one node after another. */
+  nodes: ArrayLike<number>;
+  /** Three node indices each. Without them the nodes are a point cloud. */
+  triangles?: ArrayLike<number>;
+  /** x, y, z per node, for a cloud. Their length and sign do not matter. */
+  normals?: ArrayLike<number>;
+  /** A formula in x, y and z that is zero on the surface and grows outwards. It gives exact normals and curvature. */
+  levelSet?: string;
+  /** The exact area, if it is known. The quadrature weights then add up to it. */
+  area?: number;
+  /** One value per node under each name, for use in expressions. */
+  data?: Record<string, ArrayLike<number>>;
+  /** Named sets of nodes. */
+  boundaries?: Record<string, ArrayLike<number>>;
+  /** Each node's vertex in an input file, or -1. */
+  sourceIndex?: ArrayLike<number>;
+}
+
+export interface GeometryContext {
+  /** Uniform in (0, 1), from the config's seed. */
+  random(): number;
+  /** The problem's parameters, which a level set may use. */
+  parameters: Readonly<Record<string, number>>;
+  /** Makes a path from the config usable. */
+  resolvePath(path: string): string;
+  report: Reporter;
+}
+
+export type GeometryPlugin<Schemas extends OptionSchemas = OptionSchemas> = Factory<Schemas, GeometryContext, Shape>;
+
+/** A shape made ready for computing. Its nodes are ordered so that neighbours lie close together in memory. */
+export interface Geometry {
+  kind: "surface";
+  count: number;
+  /** x, y, z of one node after another. */
+  nodes: Float64Array;
+  /** Unit normals, laid out like the nodes. They point outwards where the surface has an outside. */
+  normals: Float64Array;
+  /** Three node indices each, for drawing. */
+  triangles: Int32Array;
+  /** The nodes of each boundary. A closed surface has none. */
+  boundaries: Record<string, Int32Array>;
+  sourceIndex: Int32Array;
+  /** For each node, `size` indices: itself, then the nodes nearest to it that are reached along the surface. */
+  neighbours(size: number): Int32Array;
+
+  /** @internal Each node's place before reordering. Random numbers and ties go by it, so that they survive a shift. */
+  ids: Int32Array;
+  /** @internal */
+  data: Record<string, Float64Array>;
+  /** @internal The normal as a formula, when the surface is known exactly. */
+  normalFormula?: Triple;
+  /** @internal */
+  exactArea?: number;
+  /** @internal The triangles to compute on: those of the mesh, or every node's own triangles in a cloud. */
+  faces: Int32Array;
+  /** @internal Which nodes share an edge of `faces`. */
+  graph: Graph;
+  /** @internal */
+  intrinsic: IntrinsicLaplacian;
+}
+
+export function defineGeometry<Schemas extends OptionSchemas = Record<never, never>>(plugin: GeometryPlugin<Schemas>) {
+  return { ...plugin, kind: "geometry" as const };
+}

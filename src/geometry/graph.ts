@@ -1,0 +1,96 @@
+import { groupBy } from "../core/arrays.js";
+import { StippleError } from "../core/errors.js";
+import { shortPoint } from "../core/format.js";
+import { PriorityQueue } from "../core/queue.js";
+import { randomAt } from "../core/random.js";
+import type { Edges } from "./edges.js";
+import { squaredDistance } from "./vec3.js";
+
+/** Node i is joined to adjacent[start[i]] to adjacent[start[i + 1] - 1]. */
+export interface Graph {
+  count: number;
+  start: Int32Array;
+  adjacent: Int32Array;
+}
+
+export function graphOf(edges: Edges): Graph {
+  const { start, members } = groupBy(2 * edges.count, edges.vertexCount, (end) => edges.end(end >> 1, end & 1));
+  return { count: edges.vertexCount, start, adjacent: members.map((end) => edges.end(end >> 1, 1 - (end & 1))) };
+}
+
+/** The connected pieces: each node's piece, and each piece's number of nodes. */
+export function piecesOf({ count, start, adjacent }: Graph): { pieceOf: Int32Array; sizes: number[] } {
+  const pieceOf = new Int32Array(count).fill(-1);
+  const sizes: number[] = [];
+  for (let seed = 0; seed < count; seed++) {
+    if (pieceOf[seed] >= 0) continue;
+    const reached = [seed];
+    pieceOf[seed] = sizes.length;
+    for (const node of reached) {
+      for (let k = start[node]; k < start[node + 1]; k++) {
+        if (pieceOf[adjacent[k]] >= 0) continue;
+        pieceOf[adjacent[k]] = sizes.length;
+        reached.push(adjacent[k]);
+      }
+    }
+    sizes.push(reached.length);
+  }
+  return { pieceOf, sizes };
+}
+
+/**
+ * Grows patches along the edges of a graph, always by the adjacent node that is nearest to the centre. On a
+ * well-sampled surface these are the nearest neighbours; but a patch is connected, so it never jumps a gap.
+ */
+export class PatchGrower {
+  private readonly queue = new PriorityQueue();
+  private readonly seenIn: Int32Array;
+  /** Lattices are full of equal distances. A slight, fixed bias per node settles them, where rounding would waver. */
+  private readonly bias: Float64Array;
+  private round = 0;
+
+  constructor(
+    private readonly nodes: Float64Array,
+    private readonly graph: Graph,
+    ids: Int32Array,
+  ) {
+    this.seenIn = new Int32Array(graph.count);
+    this.bias = Float64Array.from(ids, (id) => 1 + 1e-4 * randomAt(0, id));
+  }
+
+  /** Writes up to `size` nodes to out[at...], the centre first, and returns how many its piece could supply. */
+  grow(centre: number, size: number, out: Int32Array, at = 0): number {
+    const { queue, seenIn, nodes, bias } = this;
+    const { start, adjacent } = this.graph;
+    const round = ++this.round;
+    queue.size = 0;
+    queue.push(centre, 0);
+    seenIn[centre] = round;
+    let found = 0;
+    while (found < size && queue.size > 0) {
+      const node = queue.pop();
+      out[at + found++] = node;
+      for (let k = start[node]; k < start[node + 1]; k++) {
+        const next = adjacent[k];
+        if (seenIn[next] === round) continue;
+        seenIn[next] = round;
+        queue.push(next, bias[next] * squaredDistance(nodes, centre, next));
+      }
+    }
+    return found;
+  }
+
+  /** The patch of every node, one after another. */
+  all(size: number): Int32Array {
+    const patches = new Int32Array(this.graph.count * size);
+    for (let node = 0; node < this.graph.count; node++) {
+      const found = this.grow(node, size, patches, node * size);
+      if (found === size) continue;
+      const piece = `the piece of surface at ${shortPoint(this.nodes, node)}`;
+      throw new StippleError("GEOMETRY_INVALID", `a stencil needs ${size} nodes, but ${piece} has only ${found}`, {
+        remedy: "Use more nodes, a lower order, or the operator cotangent.",
+      });
+    }
+    return patches;
+  }
+}

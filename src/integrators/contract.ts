@@ -1,0 +1,63 @@
+import type { Choices, Factory, OptionSchemas } from "../core/plugin.js";
+import type { Accuracy } from "../linalg/shifted-solver.js";
+import type { Workspace } from "../linalg/workspace.js";
+
+type Rate = (out: Float64Array, state: Float64Array, time: number) => void;
+
+/**
+ * du/dt = A(t) u + N(u, t): a stiff linear part, and the rest. A state holds all fields, one after another, in an array
+ * from the workspace. Integrators see nothing else, so each of them works with every operator.
+ */
+export interface System {
+  size: number;
+  /** out = A(t) u + N(u, t). */
+  rate: Rate;
+  /** out = A(t) u. */
+  implicitRate: Rate;
+  /** out = N(u, t). */
+  explicitRate: Rate;
+  /** Solves x - shift A(t) x = b, starting from the guess in `x`. */
+  solve(x: Float64Array, b: Float64Array, shift: number, time: number, accuracy?: Accuracy): void;
+}
+
+export interface IntegratorContext {
+  system: System;
+  workspace: Workspace;
+  /** An array for whatever must last from one step to the next. These arrays are all the state that a stepper may have. */
+  history(length: number): Float64Array;
+  /** The fixed step, if the config gives one; otherwise steps are fitted to `tolerance`. */
+  dt?: number;
+  tolerance: number;
+  /** The length of the run. */
+  duration: number;
+  /** The spectral radii of A and of the Jacobian of N, at the start. */
+  stiffness(): { implicit: number; explicit: number };
+}
+
+export interface Stepper extends Choices {
+  order: number;
+  /** Writes the state at time + dt to `next`, and an estimate of the local error to `error` if that is given. */
+  step(next: Float64Array, state: Float64Array, time: number, dt: number, error?: Float64Array): void;
+  /** The last step is kept. Until this is called it may be tried again, with a shorter dt. */
+  accept?(): void;
+  /** The error estimate is O(dt^(errorOrder + 1)). Without this, `error` is never given, and steps are doubled instead. */
+  errorOrder?: number;
+  /** The largest factor from one step to the next that is stable. */
+  maxGrowth?: number;
+  /** Whether A is stepped implicitly. */
+  implicit?: boolean;
+  /** The largest dt * |eigenvalue| of the explicitly stepped terms that can be stable. */
+  stabilityLimit?: number;
+}
+
+export type IntegratorPlugin<Schemas extends OptionSchemas = OptionSchemas> = Factory<
+  Schemas,
+  IntegratorContext,
+  Stepper
+>;
+
+export function defineIntegrator<Schemas extends OptionSchemas = Record<never, never>>(
+  plugin: IntegratorPlugin<Schemas>,
+) {
+  return { ...plugin, kind: "integrator" as const };
+}

@@ -1,0 +1,18 @@
+import { rungeKutta } from "./runge-kutta.js";
+
+const b = [35 / 384, 0, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84];
+
+export const dopri5 = rungeKutta("dopri5", "Dormand and Prince's adaptive pair; explicit, order 5", {
+  order: 5,
+  a: [
+    [1 / 5],
+    [3 / 40, 9 / 40],
+    [44 / 45, -56 / 15, 32 / 9],
+    [19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729],
+    [9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656],
+    b,
+  ],
+  b,
+  embedded: { b: [5179 / 57600, 0, 7571 / 16695, 393 / 640, -92097 / 339200, 187 / 2100, 1 / 40], errorOrder: 4 },
+  stabilityLimit: 3.4,
+});

@@ -1,0 +1,22 @@
+import { ark4 } from "./ark4.js";
+import { autoIntegrator } from "./auto.js";
+import { cnab2 } from "./cnab2.js";
+import type { IntegratorPlugin } from "./contract.js";
+import { dopri5 } from "./dopri5.js";
+import { euler } from "./euler.js";
+import { rk3 } from "./rk3.js";
+import { rk4 } from "./rk4.js";
+import { SBDF } from "./sbdf.js";
+import { ssprk3 } from "./ssprk3.js";
+
+export const INTEGRATORS: readonly IntegratorPlugin[] = [
+  autoIntegrator,
+  euler,
+  rk3,
+  ssprk3,
+  rk4,
+  dopri5,
+  ...SBDF,
+  cnab2,
+  ark4,
+];

@@ -1,0 +1,79 @@
+import { ark4 } from "./ark4.js";
+import { defineIntegrator, type IntegratorContext, type Stepper } from "./contract.js";
+import { valueWeights } from "./lagrange.js";
+
+/** u_new - dt implicit A u_new = sum_j (states[j] u_j + dt explicit[j] N_j) + dt lagged A u_0, with j = 0 the newest. */
+export interface Formula {
+  implicit: number;
+  states: readonly number[];
+  explicit: readonly number[];
+  lagged?: number;
+}
+
+export interface MultistepMethod {
+  order: number;
+  stabilityLimit: number;
+  maxGrowth: number;
+  /** `times` are those of the last `order` states, newest first, scaled so that the step goes from 0 to 1. */
+  formula(times: readonly number[]): Formula;
+}
+
+/**
+ * The guess, extrapolated from order + 1 states, misses by about the method's own local error. Cutting its residual a
+ * hundredfold therefore makes the solver's error negligible, at any dt.
+ */
+const ACCURACY = { tolerance: 1e-8, reduction: 1e-2 };
+
+/** The first steps are taken by ark4, whose order is no lower, so the start costs no accuracy. */
+function multistepper(method: MultistepMethod, context: IntegratorContext): Stepper {
+  const { system, workspace, history } = context;
+  const { order, stabilityLimit, maxGrowth } = method;
+  const depth = order + 1;
+  // Rings, in which step n writes to slot n % depth. `lengths` holds the step that was taken from each state.
+  const states = Array.from({ length: depth }, () => history(system.size));
+  const rates = Array.from({ length: depth }, () => history(system.size));
+  const lengths = history(depth);
+  const taken = history(1);
+  const known = workspace.vector(system.size);
+  const startSpace = workspace.child();
+  const starter = ark4.create({}, { ...context, workspace: startSpace });
+
+  return {
+    order,
+    errorOrder: order,
+    implicit: true,
+    stabilityLimit,
+    maxGrowth,
+    step(next, state, time, dt, error) {
+      const slots = states.map((_, back) => (taken[0] + depth - back) % depth);
+      workspace.combine(states[slots[0]], [1], [state]);
+      system.explicitRate(rates[slots[0]], state, time);
+      lengths[slots[0]] = dt;
+      if (taken[0] < order) return starter.step(next, state, time, dt, error);
+      startSpace.close();
+
+      const times = [0];
+      for (let back = 1; back < depth; back++) times.push(times[back - 1] - lengths[slots[back]] / dt);
+      const formula = method.formula(times.slice(0, order));
+      const past = slots.map((slot) => states[slot]);
+      if (formula.lagged) system.implicitRate(known, state, time);
+      workspace.combine(
+        known,
+        [dt * (formula.lagged ?? 0), ...formula.states, ...formula.explicit.map((weight) => dt * weight)],
+        [known, ...past.slice(0, formula.states.length), ...slots.map((slot) => rates[slot])],
+      );
+      const guess = valueWeights(times, 1);
+      workspace.combine(next, guess, past);
+      system.solve(next, known, dt * formula.implicit, time + dt, ACCURACY);
+      // The guess misses by dt^(order + 1) times that derivative of u; the local error is about half of it.
+      if (error) workspace.combine(error, [0.5, ...guess.map((weight) => -0.5 * weight)], [next, ...past]);
+    },
+    accept() {
+      taken[0]++;
+    },
+  };
+}
+
+export function multistep(name: string, summary: string, method: MultistepMethod) {
+  return defineIntegrator({ name, summary, create: (_, context) => multistepper(method, context) });
+}

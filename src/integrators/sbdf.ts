@@ -1,0 +1,25 @@
+// Semi-implicit backward differences (Ascher, Ruuth and Wetton 1995), with the variable steps of Wang and Ruuth (2008):
+// the slope of the states' interpolant at the new time equals A u there, plus N extrapolated to there.
+import { slopeWeights, valueWeights } from "./lagrange.js";
+import { type Formula, multistep } from "./multistep.js";
+
+function formula(times: readonly number[]): Formula {
+  const [newest, ...older] = slopeWeights([1, ...times]);
+  return {
+    implicit: 1 / newest,
+    states: older.map((weight) => -weight / newest),
+    explicit: valueWeights(times, 1).map((weight) => weight / newest),
+  };
+}
+
+const LIMITS = [
+  { order: 1, stabilityLimit: 2, maxGrowth: 2 },
+  { order: 2, stabilityLimit: 4 / 3, maxGrowth: 2 },
+  { order: 3, stabilityLimit: 20 / 21, maxGrowth: 1.4 },
+  { order: 4, stabilityLimit: 32 / 45, maxGrowth: 1.1 },
+];
+
+export const SBDF = LIMITS.map((limits) => {
+  const summary = `Semi-implicit backward differences; implicit-explicit, order ${limits.order}`;
+  return multistep(`sbdf${limits.order}`, summary, { ...limits, formula });
+});

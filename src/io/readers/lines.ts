@@ -1,0 +1,88 @@
+import { decodeText } from "../../config/files.js";
+import { StippleError } from "../../core/errors.js";
+
+const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+/** No coordinate is this large, and squares of products of such numbers would overflow. */
+export const LARGEST = 1e60;
+
+export const EXPORT_AGAIN = "The file is damaged or cut short. Export it again.";
+
+export function invalidFile(reason: string, remedy = EXPORT_AGAIN, line?: number): StippleError {
+  return new StippleError("FILE_INVALID", reason, line ? { line, remedy } : { remedy });
+}
+
+/** A word as it goes into a message: short, and without control characters. */
+export function quoted(word: string): string {
+  return JSON.stringify(word.length > 30 ? `${word.slice(0, 30)}...` : word);
+}
+
+/** The value of a decimal number, also with Fortran's exponent or a typographic minus; NaN for anything else. */
+export function parseNumber(word: string): number {
+  if (DECIMAL.test(word)) return Number(word);
+  const plain = word.replace(/\u2212/g, "-").replace(/d/i, "e");
+  return DECIMAL.test(plain) ? Number(plain) : Number.NaN;
+}
+
+/** Reads a text file line by line, and makes errors that name the line. */
+export class Lines {
+  /** The number of the line last read, from 1. */
+  number = 0;
+  private position = 0;
+  private readonly text: string;
+
+  constructor(bytes: Uint8Array) {
+    this.text = decodeText(bytes);
+  }
+
+  /** The next line that is not blank, trimmed and without its # comment; undefined at the end. */
+  next(): string | undefined {
+    for (let line = this.nextRaw(); line !== undefined; line = this.nextRaw()) {
+      const comment = line.indexOf("#");
+      const content = (comment < 0 ? line : line.slice(0, comment)).trim();
+      if (content) return content;
+    }
+    return undefined;
+  }
+
+  nextRaw(): string | undefined {
+    if (this.position >= this.text.length) return undefined;
+    const end = this.text.indexOf("\n", this.position);
+    const line = this.text.slice(this.position, end < 0 ? undefined : end);
+    this.position += line.length + 1;
+    this.number++;
+    return line;
+  }
+
+  /** The words of the next line, which must be there; `what` says what it should hold. */
+  words(what: string): string[] {
+    const line = this.next();
+    if (line === undefined) throw this.fault(`the file ends where ${what} should be`);
+    return line.split(/\s+/);
+  }
+
+  real(word: string | undefined): number {
+    const value = parseNumber(word ?? "");
+    if (Math.abs(value) < LARGEST) return value;
+    if (word === undefined) throw this.fault("a number is missing on this line");
+    const hasComma = /^[+-]?\d+,\d+$/.test(word);
+    const remedy = hasComma ? "Write decimals with a point; export with an English locale." : "Correct or remove it.";
+    throw this.fault(`${quoted(word)} is not a finite number`, remedy);
+  }
+
+  integer(word: string | undefined): number {
+    const value = this.real(word);
+    if (Number.isInteger(value)) return value;
+    throw this.fault(`${quoted(word ?? "")} is not a whole number`);
+  }
+
+  /** A count from a header. Every item takes at least two characters, so a false promise is refused at once. */
+  count(word: string | undefined, what: string): number {
+    const count = this.integer(word);
+    if (count >= 0 && 2 * count <= this.text.length - this.position + 1) return count;
+    throw this.fault(`the header promises ${word} ${what}, which the rest of the file is too short to hold`);
+  }
+
+  fault(reason: string, remedy?: string): StippleError {
+    return invalidFile(reason, remedy, Math.max(1, this.number));
+  }
+}

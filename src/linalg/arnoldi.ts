@@ -1,0 +1,54 @@
+import { EigenvalueDecomposition, Matrix } from "ml-matrix";
+import { randomAt, streamOf } from "../core/random.js";
+import { type LinearMap, orthonormalise } from "./krylov.js";
+import type { Workspace } from "./workspace.js";
+
+export interface RitzValue {
+  real: number;
+  imaginary: number;
+  /** |A v - value v| for its unit Ritz vector: small once it has converged to an eigenvalue. */
+  residual: number;
+}
+
+/** Estimates of the outermost eigenvalues, largest magnitude first, from `steps` steps of Arnoldi's iteration. */
+export function ritzValues(workspace: Workspace, size: number, apply: LinearMap, steps: number): RitzValue[] {
+  const columns = workspace.borrow((space) => hessenbergColumns(space, size, apply, Math.min(steps, size)));
+  if (!columns.flat().every(Number.isFinite)) return [{ real: Number.NaN, imaginary: 0, residual: Infinity }];
+  const count = columns.length;
+  const square = new Matrix(columns.map((_, i) => columns.map((column) => column[i] ?? 0)));
+  const { realEigenvalues, imaginaryEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(square);
+  const values = realEigenvalues.map((real, k) => {
+    const imaginary = imaginaryEigenvalues[k];
+    // A complex pair stores the real and imaginary parts of its eigenvector in two neighbouring columns.
+    const parts = (imaginary === 0 ? [k] : [k, k + Math.sign(imaginary)]).map((j) => eigenvectorMatrix.getColumn(j));
+    const last = Math.hypot(...parts.map((part) => part[count - 1])) / Math.hypot(...parts.flat());
+    return { real, imaginary, residual: last * columns[count - 1][count] };
+  });
+  return values.sort((a, b) => magnitude(b) - magnitude(a));
+}
+
+export function magnitude({ real, imaginary }: RitzValue): number {
+  return Math.hypot(real, imaginary);
+}
+
+/** The largest magnitude of an eigenvalue, to a few per cent. */
+export function spectralRadius(workspace: Workspace, size: number, apply: LinearMap): number {
+  return magnitude(ritzValues(workspace, size, apply, 16)[0]);
+}
+
+function hessenbergColumns(space: Workspace, size: number, apply: LinearMap, steps: number): number[][] {
+  const stream = streamOf(0, "arnoldi");
+  const basis = [space.vector(size)];
+  for (let i = 0; i < size; i++) basis[0][i] = randomAt(stream, i) - 0.5;
+  orthonormalise(space, basis, 0);
+  const columns: number[][] = [];
+  for (let k = 1; k <= steps; k++) {
+    basis.push(space.vector(size));
+    apply(basis[k], basis[k - 1]);
+    const column = orthonormalise(space, basis, k);
+    columns.push(column);
+    // The Krylov space has closed: what is left is rounding.
+    if (!(column[k] > 1e-10 * Math.hypot(...column))) break;
+  }
+  return columns;
+}

@@ -1,0 +1,89 @@
+import { type CompressedRows, paddedLength, SparseMatrix } from "./sparse.js";
+import type { Workspace } from "./workspace.js";
+
+/** Collects the entries of one row, in any order, summing those of one column. */
+export class RowSum {
+  readonly values: Float64Array;
+  readonly columns: Int32Array;
+  private readonly present: Uint8Array;
+  count = 0;
+
+  constructor(width: number) {
+    this.values = new Float64Array(width);
+    this.columns = new Int32Array(width);
+    this.present = new Uint8Array(width);
+  }
+
+  add(column: number, value: number): void {
+    if (!this.present[column]) {
+      this.present[column] = 1;
+      this.columns[this.count++] = column;
+    }
+    this.values[column] += value;
+  }
+
+  clear(): void {
+    for (let k = 0; k < this.count; k++) {
+      this.present[this.columns[k]] = 0;
+      this.values[this.columns[k]] = 0;
+    }
+    this.count = 0;
+  }
+}
+
+/** Adds the entries of a row to `sum`. It must name the same columns whenever it is asked for that row. */
+export type RowWriter = (sum: RowSum, row: number) => void;
+
+/** Builds a matrix row by row. A square one always stores its diagonal, which factorisations need. */
+export function assemble(workspace: Workspace, rows: number, width: number, write: RowWriter): SparseMatrix {
+  const sum = new RowSum(width);
+  const collect = (row: number) => {
+    sum.clear();
+    if (rows === width) sum.add(row, 0);
+    write(sum, row);
+  };
+  const rowStart = workspace.integers(rows + 1);
+  for (let row = 0; row < rows; row++) {
+    collect(row);
+    rowStart[row + 1] = rowStart[row] + paddedLength(sum.count);
+  }
+  const columns = workspace.integers(rowStart[rows]);
+  const values = workspace.vector(rowStart[rows]);
+  for (let row = 0; row < rows; row++) {
+    collect(row);
+    const start = rowStart[row];
+    const sorted = sum.columns.subarray(0, sum.count).sort();
+    for (let k = 0; k < sum.count; k++) {
+      columns[start + k] = sorted[k];
+      values[start + k] = sum.values[sorted[k]];
+    }
+    columns.fill(sorted[sum.count - 1], start + sum.count, rowStart[row + 1]);
+  }
+  return new SparseMatrix(workspace, width, rowStart, columns, values);
+}
+
+/** Gives a matrix new values in its old pattern. */
+export function refill({ rows, rowStart, columns, values }: SparseMatrix, sum: RowSum, write: RowWriter): void {
+  for (let row = 0; row < rows; row++) {
+    sum.clear();
+    write(sum, row);
+    for (let k = rowStart[row]; k < rowStart[row + 1]; k++) {
+      values[k] = sum.values[columns[k]];
+      sum.values[columns[k]] = 0;
+    }
+  }
+}
+
+/** Brings a square matrix from a plugin onto the shared memory, unless it is there already. */
+export function adopt(workspace: Workspace, size: number, matrix: CompressedRows): SparseMatrix {
+  if (matrix instanceof SparseMatrix) return matrix;
+  const { rowStart, columns, values } = matrix;
+  if (rowStart.length !== size + 1) throw new RangeError(`rowStart has ${rowStart.length} entries, not ${size + 1}`);
+  return assemble(workspace, size, size, (sum, row) => {
+    for (let k = rowStart[row]; k < rowStart[row + 1]; k++) {
+      if (!(columns[k] >= 0 && columns[k] < size)) throw new RangeError(`row ${row} has the column ${columns[k]}`);
+      if (!Number.isFinite(values[k])) throw new RangeError(`row ${row} has the value ${values[k]}`);
+      sum.add(columns[k], values[k]);
+    }
+  });
+}

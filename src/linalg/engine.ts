@@ -1,0 +1,61 @@
+import { readFileSync } from "node:fs";
+import { Worker } from "node:worker_threads";
+import { StippleError } from "../core/errors.js";
+import { packageFile } from "../core/package.js";
+import { Board, type KernelName } from "./board.js";
+import { type Block, Heap } from "./heap.js";
+
+/** An idle engine that has grown beyond this is dropped, so that the operating system gets its memory back. */
+const KEPT_BYTES = 256 * 2 ** 20;
+
+let compiled: WebAssembly.Module | undefined;
+let current: Engine | undefined;
+
+/** The shared memory, the kernels and the worker threads. One engine serves all the simulations of a process. */
+export class Engine {
+  readonly heap = new Heap();
+  private readonly board: Board;
+  private readonly workers: Worker[] = [];
+  private users = 0;
+
+  static acquire(): Engine {
+    current ??= new Engine();
+    current.users++;
+    return current;
+  }
+
+  private constructor() {
+    compiled ??= new WebAssembly.Module(readFileSync(packageFile("dist", "kernels.wasm")));
+    this.board = new Board({ module: compiled, memory: this.heap.memory, buffer: Board.newBuffer() });
+  }
+
+  release(): void {
+    if (--this.users > 0 || this.heap.highWater <= KEPT_BYTES) return;
+    for (const worker of this.workers) void worker.terminate();
+    current = undefined;
+  }
+
+  allocate(bytes: number): Block {
+    const block = this.heap.allocate(bytes);
+    this.board.announceGrowth();
+    return block;
+  }
+
+  run(kernel: KernelName, items: number, parts: number, args: readonly number[]): number {
+    while (this.workers.length < parts - 1) this.hire();
+    const sum = this.board.run(kernel, items, parts, args);
+    if (sum !== undefined) return sum;
+    throw new StippleError("THREAD_FAILED", `the kernel ${kernel} reached outside its memory`, {
+      remedy: "This is a fault in Stipple or in a plugin's matrices. Please report it, with the config.",
+    });
+  }
+
+  private hire(): void {
+    const workerData = { shared: this.board.shared, part: this.workers.length + 1 };
+    const worker = new Worker(packageFile("dist", "src", "linalg", "worker.js"), { workerData, execArgv: [] });
+    // A worker that cannot start costs only speed: the main thread claims its parts.
+    worker.on("error", () => {});
+    worker.unref();
+    this.workers.push(worker);
+  }
+}

@@ -1,0 +1,127 @@
+// Crout LU with partial pivoting on a row-major [A | B], in panels of four columns.
+// The size of A and the width of [A | B] are multiples of 4; `stride` is that width in bytes.
+import { real, realAt } from "./memory";
+
+/** The 4 x 4 block at `target` loses (4 x depth block at `left`) * (depth x 4 block at `top`). It stays in registers. */
+function updateBlock(target: usize, left: usize, top: usize, depth: i32, stride: usize): void {
+  const stride2 = stride * 2;
+  const stride3 = stride * 3;
+  let a0 = v128.load(target);
+  let a1 = v128.load(target, 16);
+  let b0 = v128.load(target + stride);
+  let b1 = v128.load(target + stride, 16);
+  let c0 = v128.load(target + stride2);
+  let c1 = v128.load(target + stride2, 16);
+  let d0 = v128.load(target + stride3);
+  let d1 = v128.load(target + stride3, 16);
+  for (let l = left, u = top, end = realAt(left, depth); l < end; l += 8, u += stride) {
+    const u0 = v128.load(u);
+    const u1 = v128.load(u, 16);
+    let factor = v128.load64_splat(l);
+    a0 = f64x2.sub(a0, f64x2.mul(factor, u0));
+    a1 = f64x2.sub(a1, f64x2.mul(factor, u1));
+    factor = v128.load64_splat(l + stride);
+    b0 = f64x2.sub(b0, f64x2.mul(factor, u0));
+    b1 = f64x2.sub(b1, f64x2.mul(factor, u1));
+    factor = v128.load64_splat(l + stride2);
+    c0 = f64x2.sub(c0, f64x2.mul(factor, u0));
+    c1 = f64x2.sub(c1, f64x2.mul(factor, u1));
+    factor = v128.load64_splat(l + stride3);
+    d0 = f64x2.sub(d0, f64x2.mul(factor, u0));
+    d1 = f64x2.sub(d1, f64x2.mul(factor, u1));
+  }
+  v128.store(target, a0);
+  v128.store(target, a1, 16);
+  v128.store(target + stride, b0);
+  v128.store(target + stride, b1, 16);
+  v128.store(target + stride2, c0);
+  v128.store(target + stride2, c1, 16);
+  v128.store(target + stride3, d0);
+  v128.store(target + stride3, d1, 16);
+}
+
+function swapRows(a: usize, b: usize, stride: usize): void {
+  for (let offset: usize = 0; offset < stride; offset += 16) {
+    const kept = v128.load(a + offset);
+    v128.store(a + offset, v128.load(b + offset));
+    v128.store(b + offset, kept);
+  }
+}
+
+/** Eliminates below the diagonal in columns k to k + 3. */
+function factorPanel(matrix: usize, size: i32, k: i32, stride: usize): void {
+  const end = matrix + (size as usize) * stride;
+  for (let column = k; column < k + 4; column++) {
+    const pivotRow = matrix + (column as usize) * stride;
+    let bestRow = pivotRow;
+    let best: f64 = 0;
+    for (let row = pivotRow; row < end; row += stride) {
+      const magnitude = abs(real(row, column));
+      bestRow = select(row, bestRow, magnitude > best);
+      best = select(magnitude, best, magnitude > best);
+    }
+    if (bestRow !== pivotRow) swapRows(pivotRow, bestRow, stride);
+
+    // The pivot row within the panel, zeroed up to the pivot, so that two vector updates serve every column.
+    const inverse = 1 / real(pivotRow, column);
+    const low = f64x2(0, column < k + 1 ? real(pivotRow, k + 1) : 0);
+    const high = f64x2(column < k + 2 ? real(pivotRow, k + 2) : 0, column < k + 3 ? real(pivotRow, k + 3) : 0);
+    for (let row = pivotRow + stride; row < end; row += stride) {
+      const multiplier = real(row, column) * inverse;
+      const factor = f64x2.splat(multiplier);
+      const panel = realAt(row, k);
+      v128.store(panel, f64x2.sub(v128.load(panel), f64x2.mul(factor, low)));
+      v128.store(panel, f64x2.sub(v128.load(panel, 16), f64x2.mul(factor, high)), 16);
+      store<f64>(realAt(row, column), multiplier);
+    }
+  }
+}
+
+/** Four values at `target` lose `factor` times the four at `source`. */
+function subtractFour(target: usize, factor: f64, source: usize): void {
+  const pair = f64x2.splat(factor);
+  v128.store(target, f64x2.sub(v128.load(target), f64x2.mul(pair, v128.load(source))));
+  v128.store(target, f64x2.sub(v128.load(target, 16), f64x2.mul(pair, v128.load(source, 16))), 16);
+}
+
+/** Completes rows k to k + 3 of U, to the right of their panel. */
+function finishRows(matrix: usize, k: i32, stride: usize): void {
+  const rows = matrix + (k as usize) * stride;
+  for (let offset = ((k + 4) as usize) << 3; offset < stride; offset += 32) {
+    updateBlock(rows + offset, rows, matrix + offset, k, stride);
+    for (let i = 1; i < 4; i++) {
+      const row = rows + (i as usize) * stride;
+      for (let j = 0; j < i; j++) subtractFour(row + offset, real(row, k + j), rows + (j as usize) * stride + offset);
+    }
+  }
+}
+
+/** Back substitution in the four right-hand sides that start `offset` bytes into each row. */
+function substitute(matrix: usize, size: i32, offset: usize, stride: usize): void {
+  for (let k = size - 4; k >= 0; k -= 4) {
+    const rows = matrix + (k as usize) * stride;
+    updateBlock(rows + offset, realAt(rows, k + 4), rows + 4 * stride + offset, size - k - 4, stride);
+    for (let i = 3; i >= 0; i--) {
+      const row = rows + (i as usize) * stride;
+      const target = row + offset;
+      for (let j = i + 1; j < 4; j++) subtractFour(target, real(row, k + j), rows + (j as usize) * stride + offset);
+      const pivot = f64x2.splat(real(row, k + i));
+      v128.store(target, f64x2.div(v128.load(target), pivot));
+      v128.store(target, f64x2.div(v128.load(target, 16), pivot), 16);
+    }
+  }
+}
+
+/** Overwrites B with A^-1 B. A singular A leaves huge or non-finite values. */
+export function solveDense(matrix: usize, size: i32, width: i32): void {
+  const stride = (width as usize) << 3;
+  for (let k = 0; k < size; k += 4) {
+    for (let i = k; i < size && k > 0; i += 4) {
+      const rows = matrix + (i as usize) * stride;
+      updateBlock(realAt(rows, k), rows, realAt(matrix, k), k, stride);
+    }
+    factorPanel(matrix, size, k, stride);
+    finishRows(matrix, k, stride);
+  }
+  for (let offset = (size as usize) << 3; offset < stride; offset += 32) substitute(matrix, size, offset, stride);
+}

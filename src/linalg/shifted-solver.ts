@@ -1,0 +1,105 @@
+import { IncompleteLu } from "./ilu.js";
+import { bicgstab, gmres, type KrylovSolver, type LinearMap } from "./krylov.js";
+import type { SparseMatrix } from "./sparse.js";
+import type { Workspace } from "./workspace.js";
+
+/** Up to this value of |shift| |A|, the plain iteration is done before a preconditioner would have paid for itself. */
+const MILD = 12;
+/** Diagonal boosts, tried in turn until the factors are sound. Fourth-order operators need the later ones. */
+const BOOSTS = [1, 1.02, 1.1, 1.3, 2, 4];
+
+/** No residual is asked to be less than this, relative to |b|. */
+const TIGHTEST = 1e-12;
+
+/** The residual must end below both tolerance * |b| and reduction * (the residual of the guess). */
+export interface Accuracy {
+  tolerance: number;
+  reduction?: number;
+}
+
+/** Solves (I - shift * A) x = b, the system of every implicit step. The answer does not depend on earlier solves. */
+export class ShiftedSolver {
+  private readonly residual: Float64Array;
+  private readonly guess: Float64Array;
+  private readonly fast: KrylovSolver;
+  private safe?: KrylovSolver;
+  private ilu?: IncompleteLu;
+  /** The shift that `ilu` holds the factors for, and whether they are of use. */
+  private factored?: { shift: number; sound: boolean };
+  private matrixNorm: number;
+  private shift = 0;
+  /** Matrix-vector products so far. */
+  products = 0;
+
+  constructor(
+    private readonly space: Workspace,
+    private readonly matrix: SparseMatrix,
+    private readonly blocks = space.partsFor(matrix.rows),
+  ) {
+    [this.residual, this.guess] = space.vectors(2, matrix.rows);
+    this.fast = bicgstab(space, matrix.rows);
+    this.matrixNorm = matrix.largestRowNorm();
+  }
+
+  /** To be called when the matrix has new values. */
+  refresh(): void {
+    this.matrixNorm = this.matrix.largestRowNorm();
+    this.factored = undefined;
+  }
+
+  /** `x` holds a guess on entry. Returns whether the iteration converged. */
+  solve(x: Float64Array, b: Float64Array, shift: number, { tolerance, reduction = 1 }: Accuracy): boolean {
+    const { space, residual, guess, apply } = this;
+    this.shift = shift;
+    const size = space.norm(b);
+    if (size === 0 || !Number.isFinite(size)) {
+      x.set(b);
+      return true;
+    }
+    const start = this.findResidual(x, b);
+    const stiffness = Math.abs(shift) * this.matrixNorm;
+    // Rounding in the product alone leaves a residual of about eps * stiffness * |x|.
+    const floor = Math.max(TIGHTEST, Number.EPSILON * stiffness);
+    const target = Math.max(floor * size, Math.min(tolerance * size, reduction * start));
+    if (start <= target) return true;
+
+    space.combine(guess, [1], [x]);
+    const precondition = stiffness > MILD ? this.preconditioner() : undefined;
+    if (this.fast.improve(x, residual, { apply, precondition, target, maxProducts: 2000 })) return true;
+    x.set(guess);
+    this.findResidual(x, b);
+    this.safe ??= gmres(space, x.length);
+    return this.safe.improve(x, residual, { apply, precondition: this.preconditioner(), target, maxProducts: 8000 });
+  }
+
+  private readonly apply: LinearMap = (out, x) => {
+    this.products++;
+    this.matrix.multiply(out, x, -this.shift, x, 1);
+  };
+
+  private findResidual(x: Float64Array, b: Float64Array): number {
+    this.apply(this.residual, x);
+    this.space.combine(this.residual, [1, -1], [b, this.residual]);
+    return this.space.norm(this.residual);
+  }
+
+  /** The factors for the nearest power of two, so that a slowly changing step seldom needs new ones. */
+  private preconditioner(): LinearMap | undefined {
+    const shift = Math.sign(this.shift) * 2 ** Math.round(Math.log2(Math.abs(this.shift)));
+    this.ilu ??= new IncompleteLu(this.space, this.matrix, this.blocks);
+    const { ilu } = this;
+    if (this.factored?.shift !== shift) {
+      this.factored = { shift, sound: BOOSTS.some((boost) => ilu.factor(-shift, boost) && this.isTame(ilu)) };
+    }
+    return this.factored.sound ? ilu.solve : undefined;
+  }
+
+  /** The true inverse does not amplify. Factors that do have unstable recurrences (the test of Chow and Saad 1997). */
+  private isTame(ilu: IncompleteLu): boolean {
+    return this.space.borrow((scratch) => {
+      const probe = scratch.vector(this.matrix.rows).fill(1);
+      ilu.solve(probe, probe);
+      return probe.every((value) => Math.abs(value) < 10);
+    });
+  }
+}

@@ -1,0 +1,143 @@
+import { availableParallelism } from "node:os";
+import { type KernelName, MAX_THREADS } from "./board.js";
+import { Engine } from "./engine.js";
+import type { Block } from "./heap.js";
+
+/** Below this many rows each, threads spend longer meeting than working. */
+const ROWS_PER_THREAD = 1500;
+const MAX_TERMS = 128;
+
+/**
+ * Arrays on the memory that threads share, and arithmetic on them. The arithmetic takes only such arrays, or views
+ * of them. All are given back together when the workspace closes.
+ */
+export class Workspace {
+  /** @internal */
+  readonly threads: number;
+  private readonly engine = Engine.acquire();
+  private readonly blocks: Block[] = [];
+  private readonly children = new Set<Workspace>();
+  private readonly terms = this.vector(2 * MAX_TERMS);
+  private closed = false;
+
+  /** @internal */
+  constructor(
+    threads = availableParallelism(),
+    private readonly parent?: Workspace,
+  ) {
+    this.threads = Math.min(threads, MAX_THREADS);
+  }
+
+  /** A new array of zeros. */
+  vector(length: number): Float64Array {
+    const start = this.reserve(8 * length);
+    return new Float64Array(this.engine.heap.memory.buffer, start, length);
+  }
+
+  /** out = sum of coefficients[k] * vectors[k]. `out` may be one of the vectors. Terms with coefficient 0 are not read. */
+  combine(out: Float64Array, coefficients: ArrayLike<number>, vectors: readonly Float64Array[]): void {
+    if (coefficients.length > MAX_TERMS) throw new RangeError(`combine takes at most ${MAX_TERMS} terms`);
+    let count = 0;
+    for (let k = 0; k < coefficients.length; k++) {
+      if (coefficients[k] === 0) continue;
+      this.terms[2 * count] = coefficients[k];
+      this.terms[2 * count++ + 1] = address(vectors[k], out.length);
+    }
+    this.run("combine", out.length, address(out), this.terms.byteOffset, count);
+  }
+
+  dot(x: Float64Array, y: Float64Array): number {
+    return this.run("dot", x.length, address(x), address(y, x.length));
+  }
+
+  /** The Euclidean norm. */
+  norm(x: Float64Array): number {
+    return Math.sqrt(this.dot(x, x));
+  }
+
+  /** @internal */
+  vectors(count: number, length: number): Float64Array[] {
+    return Array.from({ length: count }, () => this.vector(length));
+  }
+
+  /** @internal */
+  integers(length: number): Int32Array {
+    const start = this.reserve(4 * length);
+    return new Int32Array(this.engine.heap.memory.buffer, start, length);
+  }
+
+  /** @internal */
+  copyOf(values: ArrayLike<number>): Float64Array {
+    const copy = this.vector(values.length);
+    copy.set(values);
+    return copy;
+  }
+
+  /** @internal Runs a kernel over `rows` rows, on as many threads as pays. Returns the sum of the threads' results. */
+  run(kernel: KernelName, rows: number, ...args: number[]): number {
+    return this.runInParts(kernel, rows, this.partsFor(rows), args);
+  }
+
+  /** @internal */
+  runInParts(kernel: KernelName, rows: number, parts: number, args: readonly number[]): number {
+    if (this.closed) throw new Error("the simulation is closed");
+    return this.engine.run(kernel, rows, parts, args);
+  }
+
+  /** @internal */
+  partsFor(rows: number): number {
+    return Math.max(1, Math.min(this.threads, Math.floor(rows / ROWS_PER_THREAD)));
+  }
+
+  /** @internal A workspace that can be closed before this one. */
+  child(): Workspace {
+    const child = new Workspace(this.threads, this);
+    this.children.add(child);
+    return child;
+  }
+
+  /** @internal Lends `work` a workspace for its temporaries. */
+  borrow<T>(work: (scratch: Workspace) => T): T {
+    const scratch = this.child();
+    try {
+      return work(scratch);
+    } finally {
+      scratch.close();
+    }
+  }
+
+  /** @internal The memory held, with that of its children. */
+  get bytes(): number {
+    const own = this.blocks.reduce((sum, block) => sum + block.end - block.start, 0);
+    return [...this.children].reduce((sum, child) => sum + child.bytes, own);
+  }
+
+  /** @internal */
+  close(): void {
+    if (this.closed) return;
+    this.closed = true;
+    for (const child of this.children) child.close();
+    for (const block of this.blocks) this.engine.heap.free(block);
+    this.parent?.children.delete(this);
+    this.engine.release();
+  }
+
+  private reserve(bytes: number): number {
+    if (this.closed) throw new Error("the simulation is closed");
+    const block = this.engine.allocate(bytes);
+    this.blocks.push(block);
+    return block.start;
+  }
+}
+
+/** Whether kernels can reach the array. The heap's first page is never handed out, which tells it from fresh arrays. */
+export function isShared(array: Float64Array | Int32Array): boolean {
+  return array.byteOffset > 0 && array.buffer instanceof SharedArrayBuffer;
+}
+
+/** An array's address, for a kernel that will touch `length` entries of it. */
+export function address(array: Float64Array | Int32Array, length = array.length): number {
+  if (!isShared(array)) throw new TypeError("expected an array made by workspace.vector()");
+  if (array.length < length) throw new RangeError(`expected an array of ${length} entries, not ${array.length}`);
+  return array.byteOffset;
+}

@@ -1,0 +1,93 @@
+// RBF-FD in the tangent plane (Gunderman, Flyer and Fornberg 2020, with the splines and polynomials of Bayona et al.
+// 2017). A surface is a graph over its tangent plane with zero slope at the point of contact; so there, the plane's
+// gradient and Laplacian are exactly those of the surface.
+import { z } from "zod";
+import { lazy } from "../core/arrays.js";
+import { StippleError } from "../core/errors.js";
+import { AXES } from "../expressions/scalar.js";
+import { dot, minus, offset, pointAt, pointsFrom, tangentsOf, unit, type Vec3 } from "../geometry/vec3.js";
+import type { SparseMatrix } from "../linalg/sparse.js";
+import { defineOperator } from "./contract.js";
+import { GRADIENT, monomialCount, Stencils } from "./local-weights.js";
+
+export const stencilOptions = {
+  order: z.int().min(2).max(8).default(4).describe("errors fall like spacing^order"),
+  degree: z.int().min(2).max(10).optional().describe("of the polynomials; by default the order, rounded up to even"),
+  stencil: z.int().min(6).max(400).optional().describe("nodes per stencil; by default twice the polynomials, plus one"),
+  kernel: z
+    .union([
+      z.literal("phs"),
+      z.strictObject({ type: z.literal("phs").default("phs"), power: z.literal([3, 5, 7, 9, 11, 13]).optional() }),
+    ])
+    .optional()
+    .describe("the polyharmonic spline r^power, as { type: phs, power: 7 }"),
+};
+
+type StencilOptions = z.output<z.ZodObject<typeof stencilOptions>>;
+
+function settle({ order, kernel, ...given }: StencilOptions) {
+  // The Laplacian loses one order with the degree's last term, and even degrees win it back by symmetry.
+  const degree = given.degree ?? order + (order % 2);
+  const polynomials = monomialCount(degree, 2);
+  const stencil = given.stencil ?? 2 * polynomials + 1;
+  if (stencil < polynomials) {
+    const remedy = `Give at least ${polynomials}; about ${2 * polynomials} is stable.`;
+    const reason = `a stencil of ${stencil} nodes cannot carry polynomials of degree ${degree}`;
+    throw new StippleError("INVALID_VALUE", reason, { key: ["operator", "stencil"], remedy });
+  }
+  const power = (typeof kernel === "object" && kernel.power) || Math.min(7, 2 * degree + 1);
+  return { order, degree, stencil, kernel: { type: "phs", power } };
+}
+
+/** Tilts each normal by the slope that the surface has over its estimated tangent plane. */
+function refinedNormals(nodes: Float64Array, normals: Float64Array, gradient: readonly SparseMatrix[]): Float64Array {
+  const { rowStart, columns, rows } = gradient[0];
+  return pointsFrom(rows, (node) => {
+    const normal = pointAt(normals, node);
+    const slope: Vec3 = [0, 0, 0];
+    for (let k = rowStart[node]; k < rowStart[node + 1]; k++) {
+      const height = dot(normal, offset(nodes, node, columns[k]));
+      for (let axis = 0; axis < 3; axis++) slope[axis] += gradient[axis].values[k] * height;
+    }
+    return unit(minus(normal, slope));
+  });
+}
+
+export const rbfFd = defineOperator({
+  name: "rbf-fd",
+  summary: "Polyharmonic splines plus polynomials in the tangent plane; high order on smooth, well-sampled surfaces",
+  supports: ["surface"],
+  options: stencilOptions,
+  create(options, { geometry, workspace }) {
+    const settings = settle(options);
+    const { nodes } = geometry;
+    let { normals } = geometry;
+    const size = settings.stencil;
+    const stencils = new Stencils(
+      workspace,
+      {
+        ...{ nodes, centres: nodes, members: geometry.neighbours(size), size, dimension: 2 },
+        axesOf: (node) => tangentsOf(pointAt(normals, node)),
+      },
+      { degree: settings.degree, power: settings.kernel.power },
+    );
+    const gradientIn = (home = workspace) => {
+      const matrices = stencils.weights(GRADIENT, home);
+      for (const matrix of matrices) stencils.checkRegular(matrix, 1);
+      return matrices;
+    };
+    if (!geometry.normalFormula) normals = workspace.borrow((home) => refinedNormals(nodes, normals, gradientIn(home)));
+    const gradient = lazy(gradientIn);
+    const laplacian = lazy(() => {
+      const [matrix] = stencils.weights([{ laplacian: 1 }]);
+      stencils.checkRegular(matrix, 2);
+      return matrix;
+    });
+    return {
+      order: settings.degree,
+      settings,
+      normals,
+      matrix: (derivative) => (derivative === "lap" ? laplacian() : gradient()[AXES.indexOf(derivative)]),
+    };
+  },
+});

@@ -1,0 +1,26 @@
+import type { Choices, Factory, OptionSchemas, Reporter } from "../core/plugin.js";
+import type { Geometry } from "../geometry/contract.js";
+import type { Workspace } from "../linalg/workspace.js";
+
+export interface QuadratureContext {
+  geometry: Geometry;
+  workspace: Workspace;
+  report: Reporter;
+}
+
+export interface Quadrature extends Choices {
+  /** The integral of u is the sum of weights[i] * u[i]. */
+  weights: ArrayLike<number>;
+}
+
+export type QuadraturePlugin<Schemas extends OptionSchemas = OptionSchemas> = Factory<
+  Schemas,
+  QuadratureContext,
+  Quadrature
+>;
+
+export function defineQuadrature<Schemas extends OptionSchemas = Record<never, never>>(
+  plugin: QuadraturePlugin<Schemas>,
+) {
+  return { ...plugin, kind: "quadrature" as const };
+}

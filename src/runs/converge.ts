@@ -1,0 +1,124 @@
+import type { Overrides } from "../config/document.js";
+import type { Config } from "../config/schema.js";
+import { mapValues } from "../core/arrays.js";
+import { StippleError } from "../core/errors.js";
+import { type ErrorNorms, errorNorms } from "../simulation/diagnostics.js";
+import type { Simulation } from "../simulation/simulation.js";
+import { createSimulation, type LoadOptions, reporterFor, withConfig } from "./load.js";
+import { type MarchOptions, march } from "./march.js";
+
+export interface Level {
+  nodes: number;
+  /** The mean node spacing, sqrt(area / nodes). */
+  spacing: number;
+  dt?: number;
+  steps: number;
+  seconds: number;
+  errors: Record<string, ErrorNorms>;
+}
+
+export interface Study {
+  /** What is refined. */
+  variable: "spacing" | "dt";
+  levels: Level[];
+  /** For each field and norm, the least-squares slope of log error against log variable. */
+  orders: Record<string, ErrorNorms>;
+}
+
+type Options = LoadOptions & MarchOptions;
+
+/** Tight enough that the error in time hides neither that in space nor that of a fixed step. */
+const TIGHT_TOLERANCE = 1e-10;
+
+export function fittedOrder(sizes: readonly number[], errors: readonly number[]): number {
+  const mean = (values: number[]) => values.reduce((sum, value) => sum + value) / values.length;
+  const [x, y] = [sizes.map(Math.log), errors.map(Math.log)];
+  const centred = x.map((value) => value - mean(x));
+  return mean(centred.map((value, k) => value * y[k])) / mean(centred.map((value) => value * value));
+}
+
+/** Runs a config to its end without a file, and hands the finished simulation to `read`. */
+async function finished<T>(
+  config: string | Config,
+  options: Options,
+  set: Overrides,
+  read: (simulation: Simulation) => T,
+) {
+  const simulation = await createSimulation(config, { ...options, set: { ...options.set, ...set } });
+  try {
+    await march(simulation, options);
+    return read(simulation);
+  } finally {
+    simulation.close();
+  }
+}
+
+async function study(
+  config: string | Config,
+  options: Options,
+  variable: Study["variable"],
+  settings: readonly Overrides[],
+  errorsOf: (simulation: Simulation) => Level["errors"],
+): Promise<Study> {
+  const levels: Level[] = [];
+  for (const set of settings) {
+    reporterFor(options).notice(`level ${levels.length + 1} of ${settings.length}`);
+    const started = performance.now();
+    const level = await finished(config, options, set, (simulation) => {
+      const { geometry, steps, schedule } = simulation;
+      return {
+        nodes: geometry.count,
+        spacing: simulation.spacing,
+        dt: schedule.dt,
+        steps,
+        errors: errorsOf(simulation),
+      };
+    });
+    levels.push({ ...level, seconds: (performance.now() - started) / 1000 });
+  }
+  const sizes = levels.map((level) => level[variable] as number);
+  const orders = mapValues(levels[0].errors, (_, field) => {
+    const fit = (norm: keyof ErrorNorms) =>
+      fittedOrder(
+        sizes,
+        levels.map(({ errors }) => errors[field][norm]),
+      );
+    return { l1: fit("l1"), l2: fit("l2"), max: fit("max") };
+  });
+  return { variable, levels, orders };
+}
+
+/** Errors against the exact solution, on each number of nodes. */
+export async function convergeInSpace(config: string | Config, counts: readonly number[], options: Options = {}) {
+  const stepping = await withConfig(config, options, (resolved) => {
+    const { problem, dt, tolerance } = resolved.setup();
+    if (Object.values(problem.fields).some(({ exact }) => exact)) {
+      return dt ? {} : { "integrator.tolerance": Math.min(tolerance, TIGHT_TOLERANCE) };
+    }
+    const remedy = 'Give a field an "exact" solution; with "manufacture: true" any smooth formula will do.';
+    throw new StippleError("INVALID_VALUE", "there is no exact solution to measure errors against", {
+      key: ["fields"],
+      remedy,
+    });
+  });
+  const settings = counts.map((nodes) => ({ ...stepping, "geometry.nodes": nodes }));
+  return study(config, options, "spacing", settings, (simulation) =>
+    Object.fromEntries(
+      Object.entries(simulation.diagnostics()).flatMap(([name, { error }]) => (error ? [[name, error]] : [])),
+    ),
+  );
+}
+
+/** Errors in time alone: against a far more accurate run on the same nodes, so that no exact solution is needed. */
+export async function convergeInTime(config: string | Config, steps: readonly number[], options: Options = {}) {
+  const oneInterval = { "output.every": Number.MAX_VALUE };
+  reporterFor(options).notice("reference run");
+  const accurate = { ...oneInterval, integrator: { tolerance: TIGHT_TOLERANCE / 100 } };
+  const reference = await finished(config, options, accurate, (simulation) =>
+    Object.fromEntries(simulation.fieldNames.map((name) => [name, simulation.field(name)])),
+  );
+  const settings = steps.map((dt) => ({ ...oneInterval, "integrator.tolerance": null, "integrator.dt": dt }));
+  return study(config, options, "dt", settings, (simulation) =>
+    mapValues(reference, (values, name) => errorNorms(simulation.field(name), values, simulation.weights)),
+  );
+}

@@ -1,0 +1,44 @@
+import { ConfigDocument, type Overrides } from "../config/document.js";
+import { ResolvedConfig } from "../config/resolve.js";
+import type { Config } from "../config/schema.js";
+import { StippleError } from "../core/errors.js";
+import type { Reporter } from "../core/plugin.js";
+import { Simulation } from "../simulation/simulation.js";
+import { builtInRegistries } from "./built-ins.js";
+
+export interface LoadOptions {
+  /** Overrides by dotted key, as in `{ "geometry.nodes": 8000 }`. */
+  set?: Overrides;
+  /** By default all cores. */
+  threads?: number;
+  /** Told of repairs, automatic choices and warnings. */
+  onMessage?(message: string, level: "notice" | "warning"): void;
+}
+
+export function reporterFor({ onMessage }: LoadOptions): Reporter {
+  return { notice: (message) => onMessage?.(message, "notice"), warn: (message) => onMessage?.(message, "warning") };
+}
+
+/** Hands a loaded config to `work`. An error about one of its keys gets that key's file and line. */
+export async function withConfig<T>(
+  config: string | Config,
+  { set, threads = 1 }: LoadOptions,
+  work: (resolved: ResolvedConfig) => T | Promise<T>,
+): Promise<T> {
+  if (!(Number.isInteger(threads) && threads >= 1)) {
+    throw new StippleError("USAGE", `cannot run on ${threads} threads`, { remedy: "Give a whole number, 1 or more." });
+  }
+  const document = ConfigDocument.open(config).with(set);
+  try {
+    return await work(await ResolvedConfig.of(document, await builtInRegistries()));
+  } catch (error) {
+    throw document.locate(error);
+  }
+}
+
+/** Sets a simulation up at its start time, to be stepped by the caller, who must close it. No file is written. */
+export function createSimulation(config: string | Config, options: LoadOptions = {}): Promise<Simulation> {
+  return withConfig(config, options, (resolved) =>
+    Simulation.build(resolved.setup(), reporterFor(options), options.threads),
+  );
+}

@@ -1,0 +1,54 @@
+// What was decided for a run: stored with its result, and told to the user.
+import type { ResolvedConfig } from "../config/resolve.js";
+import { isRecord } from "../config/validate.js";
+import { mapValues } from "../core/arrays.js";
+import { short } from "../core/format.js";
+import type { Decision } from "../simulation/instantiate.js";
+import type { Setup } from "../simulation/setup.js";
+import type { Simulation } from "../simulation/simulation.js";
+
+/** The config with every default and automatic choice filled in. Running it repeats the run. */
+export function completeConfig(
+  resolved: ResolvedConfig,
+  setup: Setup,
+  { decisions, schedule }: Simulation,
+  file: string,
+) {
+  const { parameters, define, fields, manufacture } = setup.problem;
+  return {
+    geometry: decisions.geometry.config,
+    ...resolved.origins,
+    parameters,
+    define: mapValues(define, ({ text }) => text),
+    fields: mapValues(fields, (sources) => mapValues(sources, (source) => source?.text)),
+    manufacture,
+    operator: decisions.operator.config,
+    quadrature: decisions.quadrature.config,
+    stabilizers: decisions.stabilizers.map(({ config }) => config),
+    integrator: decisions.integrator.config,
+    time: setup.time,
+    output: { file, every: schedule.every },
+    seed: setup.seed,
+  };
+}
+
+function describeValue(value: unknown): string {
+  if (isRecord(value)) return Object.values(value).map(describeValue).join(" ");
+  return typeof value === "number" ? short(value, 6) : String(value);
+}
+
+export function describeDecision({ config: { type, ...options }, reason }: Decision): string {
+  const given = Object.entries(options).filter(([, value]) => value !== undefined);
+  const details = given.map(([name, value]) => `${name} ${describeValue(value)}`).join(", ");
+  return `${type}${details && ` (${details})`}${reason ? `, because ${reason}` : ""}`;
+}
+
+export function describeDecisions({ decisions, geometry }: Simulation): string[] {
+  const { type, file = type } = decisions.geometry.config;
+  return [
+    `geometry: ${file}, ${geometry.count} nodes`,
+    `operator: ${describeDecision(decisions.operator)}`,
+    `stabilizers: ${decisions.stabilizers.map(describeDecision).join("; ") || "none"}`,
+    `integrator: ${describeDecision(decisions.integrator)}`,
+  ];
+}

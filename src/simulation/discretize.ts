@@ -1,0 +1,53 @@
+import { lazy } from "../core/arrays.js";
+import { at, StippleError } from "../core/errors.js";
+import type { Reporter } from "../core/plugin.js";
+import { randomSequence } from "../core/random.js";
+import type { Host } from "../expressions/compile.js";
+import type { Geometry } from "../geometry/contract.js";
+import { prepare } from "../geometry/prepare.js";
+import type { Workspace } from "../linalg/workspace.js";
+import { Operators } from "../operators/operators.js";
+import type { Discretization } from "../stabilizers/contract.js";
+import { checkSupport, type Decision, instantiate } from "./instantiate.js";
+import type { SpaceSetup } from "./setup.js";
+
+export function buildGeometry(setup: SpaceSetup, report: Reporter): { geometry: Geometry; decision: Decision } {
+  const { parameters, resolvePath, placement } = setup;
+  const context = { random: randomSequence(setup.seed, "geometry"), parameters, resolvePath, report };
+  const { product: shape, decision } = instantiate("geometry", setup.geometry, context, ["nodes"]);
+  const geometry = at({ key: ["geometry"] }, () => prepare(shape, parameters, placement));
+  checkSupport("operator", setup.operator, geometry);
+  checkSupport("quadrature", setup.quadrature, geometry);
+  return { geometry, decision: { config: { ...decision.config, ...placement } } };
+}
+
+/** Builds the operator and the quadrature. The geometry takes over the operator's normals, if it has better ones. */
+export function discretize(setup: SpaceSetup, geometry: Geometry, workspace: Workspace, report: Reporter) {
+  const context = { geometry, workspace, report };
+  const operator = instantiate("operator", setup.operator, context, ["matrix"]);
+  geometry.normals = operator.product.normals ?? geometry.normals;
+  const quadrature = instantiate("quadrature", setup.quadrature, context, ["weights"]);
+  if (quadrature.product.weights.length !== geometry.count) {
+    const details = { key: ["quadrature"], remedy: "Correct the plugin." };
+    throw new StippleError("PLUGIN_INVALID", "the quadrature must give one weight per node", details);
+  }
+  const discretization: Discretization = {
+    ...context,
+    weights: workspace.copyOf(quadrature.product.weights),
+    operators: new Operators(operator.product, workspace, geometry.count),
+  };
+  return { discretization, decisions: { operator: operator.decision, quadrature: quadrature.decision } };
+}
+
+/** What compiled expressions run on. */
+export function hostOf({ geometry: { count, nodes }, weights, operators, workspace }: Discretization): Host {
+  const coordinates = [0, 1, 2].map((axis) => lazy(() => workspace.copyOf(nodes.filter((_, k) => k % 3 === axis))));
+  return {
+    count,
+    vector: (length) => workspace.vector(length),
+    coordinate: (axis) => coordinates[axis](),
+    differentiate: (out, derivative, values) => operators.apply(out, derivative, values),
+    diffuse: (out, coefficient, values) => operators.diffuse(out, coefficient, values),
+    integrate: (values) => workspace.dot(weights, values),
+  };
+}

@@ -1,0 +1,52 @@
+import { at, StippleError } from "../core/errors.js";
+import { type Choices, type Factory, guarded, type OptionSchemas, type Trait } from "../core/plugin.js";
+import type { Geometry } from "../geometry/contract.js";
+import type { Choice } from "./setup.js";
+
+/** What was chosen for a config key, with every option filled in, and why. */
+export interface Decision {
+  config: { type: string } & Record<string, unknown>;
+  reason?: string;
+}
+
+type AnyFactory = Pick<Factory<OptionSchemas, never, unknown>, "name" | "supports">;
+
+/** Refuses a plugin that does not work on this geometry, and names those that do. */
+export function checkSupport(key: string, { plugin, alternatives }: Choice<AnyFactory>, geometry: Geometry): void {
+  const traits: Trait[] = Object.keys(geometry.boundaries).length > 0 ? [geometry.kind, "boundary"] : [geometry.kind];
+  const lacking = ({ supports }: AnyFactory) => traits.find((trait) => supports && !supports.includes(trait));
+  if (!lacking(plugin)) return;
+  const able = alternatives.filter((other) => !lacking(other)).map(({ name }) => name);
+  const what = lacking(plugin) === "boundary" ? `a ${geometry.kind} with a boundary` : `a ${geometry.kind}`;
+  throw new StippleError("UNSUPPORTED", `${plugin.name} does not work on ${what}`, {
+    key: [key],
+    remedy: able.length > 0 ? `These do: ${able.join(", ")}.` : "Leave it out.",
+  });
+}
+
+/** Calls a plugin's factory. Whatever the factory or the product's methods throw names the plugin and its config key. */
+export function instantiate<Context, Product extends object>(
+  key: string,
+  { plugin, options }: Choice<Factory<OptionSchemas, Context, Product>>,
+  context: Context,
+  required: readonly (keyof Product & string)[],
+): { product: Product; decision: Decision } {
+  const culprit = `the plugin "${plugin.name}"`;
+  const made = at(
+    { key: [key] },
+    guarded(culprit, () => plugin.create(options, context)),
+  );
+  const missing = required.find((member) => made?.[member] === undefined);
+  if (missing) {
+    const remedy = `Its create() must return an object with ${required.join(" and ")}.`;
+    throw new StippleError("PLUGIN_INVALID", `${culprit} made no "${missing}"`, { key: [key], remedy });
+  }
+  const methods = Object.entries(made).filter(([, member]) => typeof member === "function");
+  const product = Object.assign(
+    made,
+    Object.fromEntries(methods.map(([name, f]) => [name, guarded(culprit, f.bind(made))])),
+  );
+  const { settings = {}, reason } = made as Choices;
+  const handedOver = settings.type !== undefined;
+  return { product, decision: { config: { type: plugin.name, ...(handedOver ? {} : options), ...settings }, reason } };
+}

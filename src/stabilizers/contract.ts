@@ -1,0 +1,50 @@
+import type { Choices, Factory, OptionSchemas, Reporter } from "../core/plugin.js";
+import type { Geometry } from "../geometry/contract.js";
+import type { Workspace } from "../linalg/workspace.js";
+import type { Operators } from "../operators/operators.js";
+
+/** One array per field, with one value per node. */
+export type Fields = Readonly<Record<string, Float64Array>>;
+
+/** Adds terms to `rates`, the time derivatives of `fields`. They are stepped explicitly. */
+export type AddRates = (rates: Fields, fields: Fields, time: number) => void;
+
+/** The nodes, and the means to compute on them. */
+export interface Discretization {
+  geometry: Geometry;
+  /** Quadrature weights, one per node. */
+  weights: Float64Array;
+  operators: Operators;
+  workspace: Workspace;
+  report: Reporter;
+}
+
+/** How fast a field is carried along. */
+export interface Transport {
+  /** Whether the speeds depend on time or on the fields. */
+  varies: boolean;
+  /** The speed at each node. The array is reused by the next call. */
+  speeds(fields: Fields, time: number): Float64Array;
+}
+
+export interface StabilizerContext extends Discretization {
+  fieldNames: readonly string[];
+  /** Only the fields whose equations carry them are listed. */
+  transport: ReadonlyMap<string, Transport>;
+}
+
+export interface Stabilizer extends Choices {
+  addRates: AddRates;
+}
+
+export interface StabilizerPlugin<Schemas extends OptionSchemas = OptionSchemas>
+  extends Factory<Schemas, StabilizerContext, Stabilizer> {
+  /** Whether `stabilizers: auto` should switch it on. */
+  automatic?(context: StabilizerContext): boolean;
+}
+
+export function defineStabilizer<Schemas extends OptionSchemas = Record<never, never>>(
+  plugin: StabilizerPlugin<Schemas>,
+) {
+  return { ...plugin, kind: "stabilizer" as const };
+}
