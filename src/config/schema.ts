@@ -75,5 +75,5 @@ export const placementKeys = {
 /** Keys that every integrator takes. */
 export const steppingKeys = {
   dt: z.number().positive().optional().describe("a fixed step; by default steps are chosen to meet the tolerance"),
-  tolerance: z.number().min(1e-13).max(0.1).optional().describe("relative error to aim at; by default 1e-5"),
+  tolerance: z.number().min(1e-12).max(0.1).optional().describe("relative error to aim at; by default 1e-5"),
 };

@@ -57,7 +57,7 @@ export const ark4 = defineIntegrator({
       step(next, state, time, dt, error) {
         const terms = [state, ...slopes];
         const shift = DIAGONAL * dt;
-        const accuracy = error && { tolerance: 1e-3 * tolerance };
+        const accuracy = error && 1e-3 * tolerance;
         system.implicitRate(stiff[0], state, time);
         system.explicitRate(mild[0], state, time);
         for (let stage = 1; stage < WEIGHTS.length; stage++) {

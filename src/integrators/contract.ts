@@ -1,5 +1,4 @@
 import type { Choices, Factory, OptionSchemas } from "../core/plugin.js";
-import type { Accuracy } from "../linalg/shifted-solver.js";
 import type { Workspace } from "../linalg/workspace.js";
 
 type Rate = (out: Float64Array, state: Float64Array, time: number) => void;
@@ -16,8 +15,11 @@ export interface System {
   implicitRate: Rate;
   /** out = N(u, t). */
   explicitRate: Rate;
-  /** Solves x - shift A(t) x = b, starting from the guess in `x`. */
-  solve(x: Float64Array, b: Float64Array, shift: number, time: number, accuracy?: Accuracy): void;
+  /**
+   * Solves x - shift A(t) x = b, starting from the guess in `x`, to a relative residual of `tolerance` (by default
+   * 1e-12). Returns the relative residual of the guess; of several fields, the least.
+   */
+  solve(x: Float64Array, b: Float64Array, shift: number, time: number, tolerance?: number): number;
 }
 
 export interface IntegratorContext {

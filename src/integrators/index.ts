@@ -6,7 +6,7 @@ import { dopri5 } from "./dopri5.js";
 import { euler } from "./euler.js";
 import { rk3 } from "./rk3.js";
 import { rk4 } from "./rk4.js";
-import { SBDF } from "./sbdf.js";
+import { sbdf } from "./sbdf.js";
 import { ssprk3 } from "./ssprk3.js";
 
 export const INTEGRATORS: readonly IntegratorPlugin[] = [
@@ -16,7 +16,7 @@ export const INTEGRATORS: readonly IntegratorPlugin[] = [
   ssprk3,
   rk4,
   dopri5,
-  ...SBDF,
+  ...([1, 2, 3, 4] as const).map(sbdf),
   cnab2,
   ark4,
 ];

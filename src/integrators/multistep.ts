@@ -19,10 +19,13 @@ export interface MultistepMethod {
 }
 
 /**
- * The guess, extrapolated from order + 1 states, misses by about the method's own local error. Cutting its residual a
- * hundredfold therefore makes the solver's error negligible, at any dt.
+ * The tolerance of the linear solves. The guess, extrapolated from order + 1 states, misses by about the method's own
+ * local error, so a fixed fraction of the mean miss so far adds little to the global error, at any dt. Extrapolation
+ * amplifies what earlier solves left by up to 2^(order + 1); with a smaller fraction than that, those remains die out.
  */
-const ACCURACY = { tolerance: 1e-8, reduction: 1e-2 };
+function solverTolerance(order: number, meanMiss: number): number {
+  return Math.min(1e-8, meanMiss * 2 ** -(order + 2));
+}
 
 /** The first steps are taken by ark4, whose order is no lower, so the start costs no accuracy. */
 function multistepper(method: MultistepMethod, context: IntegratorContext): Stepper {
@@ -33,7 +36,8 @@ function multistepper(method: MultistepMethod, context: IntegratorContext): Step
   const states = Array.from({ length: depth }, () => history(system.size));
   const rates = Array.from({ length: depth }, () => history(system.size));
   const lengths = history(depth);
-  const taken = history(1);
+  const [taken, totalMiss] = [history(1), history(1)];
+  let miss = 0;
   const known = workspace.vector(system.size);
   const startSpace = workspace.child();
   const starter = ark4.create({}, { ...context, workspace: startSpace });
@@ -64,12 +68,14 @@ function multistepper(method: MultistepMethod, context: IntegratorContext): Step
       );
       const guess = valueWeights(times, 1);
       workspace.combine(next, guess, past);
-      system.solve(next, known, dt * formula.implicit, time + dt, ACCURACY);
+      const tolerance = solverTolerance(order, totalMiss[0] / taken[0]);
+      miss = system.solve(next, known, dt * formula.implicit, time + dt, tolerance);
       // The guess misses by dt^(order + 1) times that derivative of u; the local error is about half of it.
       if (error) workspace.combine(error, [0.5, ...guess.map((weight) => -0.5 * weight)], [next, ...past]);
     },
     accept() {
       taken[0]++;
+      totalMiss[0] += miss;
     },
   };
 }

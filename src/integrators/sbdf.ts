@@ -12,14 +12,14 @@ function formula(times: readonly number[]): Formula {
   };
 }
 
-const LIMITS = [
-  { order: 1, stabilityLimit: 2, maxGrowth: 2 },
-  { order: 2, stabilityLimit: 4 / 3, maxGrowth: 2 },
-  { order: 3, stabilityLimit: 20 / 21, maxGrowth: 1.4 },
-  { order: 4, stabilityLimit: 32 / 45, maxGrowth: 1.1 },
-];
+const LIMITS = {
+  1: { stabilityLimit: 2, maxGrowth: 2 },
+  2: { stabilityLimit: 4 / 3, maxGrowth: 2 },
+  3: { stabilityLimit: 20 / 21, maxGrowth: 1.4 },
+  4: { stabilityLimit: 32 / 45, maxGrowth: 1.1 },
+};
 
-export const SBDF = LIMITS.map((limits) => {
-  const summary = `Semi-implicit backward differences; implicit-explicit, order ${limits.order}`;
-  return multistep(`sbdf${limits.order}`, summary, { ...limits, formula });
-});
+export function sbdf(order: keyof typeof LIMITS) {
+  const summary = `Semi-implicit backward differences, adaptive without a dt; implicit-explicit, order ${order}`;
+  return multistep(`sbdf${order}`, summary, { order, ...LIMITS[order], formula });
+}

@@ -5,8 +5,13 @@ type Kernel = (...args: number[]) => number;
 
 export const MAX_THREADS = 64;
 const MAX_ARGUMENTS = 16;
-/** Spinning answers within a microsecond, but wastes a busy machine; after this many looks a thread sleeps. */
-const SPINS = 4000;
+/** A spinning thread answers within a microsecond, a sleeping one in about a hundred. It sleeps after this many looks. */
+const SPINS = 30_000;
+/**
+ * Waiting STALL_MS longer than one's own part took means that a worker lost its core to another program. Once such waits
+ * fill a third of WINDOW_MS, spinning only wastes a busy machine, and the main thread does all parts for SOLO_MS.
+ */
+const [STALL_MS, WINDOW_MS, SOLO_MS] = [0.5, 60, 400];
 
 // The board is laid out in 64-byte lines, so that threads do not write to each other's.
 // Line 0 describes the job, line 1 tracks it, lines 2 and 3 hold its arguments, and each part then has one line.
@@ -34,6 +39,9 @@ export class Board {
   private readonly numbers: Float64Array;
   private readonly call: number[] = [];
   private pagesSeen = 0;
+  private soloUntil = 0;
+  private windowStart = 0;
+  private stalledMs = 0;
 
   static newBuffer(): SharedArrayBuffer {
     return new SharedArrayBuffer(64 * (4 + MAX_THREADS));
@@ -56,14 +64,8 @@ export class Board {
     for (let k = 0; k < Math.min(args.length, MAX_ARGUMENTS); k++) numbers[ARGUMENTS + k] = args[k];
     flags[FAILED] = 0;
     Atomics.store(flags, PENDING, parts);
-    for (let part = 0; part < parts; part++) Atomics.store(flags, openFlag(part), 1);
-    for (let part = 1; part < parts; part++) {
-      if (Atomics.load(flags, sleepFlag(part))) Atomics.notify(flags, openFlag(part));
-    }
-    for (let part = 0; part < parts; part++) this.claim(part);
-    for (let left = Atomics.load(flags, PENDING); left > 0; left = Atomics.load(flags, PENDING)) {
-      this.awaitChange(PENDING, left, sleepFlag(0));
-    }
+    if (parts > 1 && performance.now() > this.soloUntil) this.share(parts);
+    else for (let part = 0; part < parts; part++) this.perform(part);
     let sum = 0;
     for (let part = 0; part < parts; part++) sum += numbers[resultSlot(part)];
     return flags[FAILED] ? undefined : sum;
@@ -77,9 +79,33 @@ export class Board {
     }
   }
 
+  private share(parts: number): void {
+    const { flags } = this;
+    const started = performance.now();
+    for (let part = 1; part < parts; part++) {
+      Atomics.store(flags, openFlag(part), 1);
+      if (Atomics.load(flags, sleepFlag(part))) Atomics.notify(flags, openFlag(part));
+    }
+    this.perform(0);
+    const ownTime = performance.now() - started;
+    for (let part = 1; part < parts; part++) this.claim(part);
+    const waitingSince = performance.now();
+    for (let left = Atomics.load(flags, PENDING); left > 0; left = Atomics.load(flags, PENDING)) {
+      this.awaitChange(PENDING, left, sleepFlag(0));
+    }
+    const now = performance.now();
+    if (now - waitingSince < ownTime + STALL_MS) return;
+    if (now - this.windowStart > WINDOW_MS) [this.windowStart, this.stalledMs] = [now, 0];
+    this.stalledMs += Math.min(now - waitingSince, WINDOW_MS / 10);
+    if (this.stalledMs > WINDOW_MS / 3) this.soloUntil = now + SOLO_MS;
+  }
+
   private claim(part: number): void {
+    if (Atomics.compareExchange(this.flags, openFlag(part), 1, 0) === 1) this.perform(part);
+  }
+
+  private perform(part: number): void {
     const { flags, numbers, call } = this;
-    if (Atomics.compareExchange(flags, openFlag(part), 1, 0) !== 1) return;
     call.length = 3 + flags[ARGUMENT_COUNT];
     call[0] = Math.floor((flags[ITEMS] * part) / flags[PARTS]);
     call[1] = Math.floor((flags[ITEMS] * (part + 1)) / flags[PARTS]);

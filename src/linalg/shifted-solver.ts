@@ -9,13 +9,7 @@ const MILD = 12;
 const BOOSTS = [1, 1.02, 1.1, 1.3, 2, 4];
 
 /** No residual is asked to be less than this, relative to |b|. */
-const TIGHTEST = 1e-12;
-
-/** The residual must end below both tolerance * |b| and reduction * (the residual of the guess). */
-export interface Accuracy {
-  tolerance: number;
-  reduction?: number;
-}
+const TIGHTEST = 1e-14;
 
 /** Solves (I - shift * A) x = b, the system of every implicit step. The answer does not depend on earlier solves. */
 export class ShiftedSolver {
@@ -47,29 +41,32 @@ export class ShiftedSolver {
     this.factored = undefined;
   }
 
-  /** `x` holds a guess on entry. Returns whether the iteration converged. */
-  solve(x: Float64Array, b: Float64Array, shift: number, { tolerance, reduction = 1 }: Accuracy): boolean {
+  /**
+   * Improves the guess in `x` until the residual is at most tolerance * |b|. Returns the residual that the guess had,
+   * relative to |b|, or undefined if the iteration did not converge.
+   */
+  solve(x: Float64Array, b: Float64Array, shift: number, tolerance: number): number | undefined {
     const { space, residual, guess, apply } = this;
     this.shift = shift;
     const size = space.norm(b);
     if (size === 0 || !Number.isFinite(size)) {
       x.set(b);
-      return true;
+      return 1;
     }
     const start = this.findResidual(x, b);
     const stiffness = Math.abs(shift) * this.matrixNorm;
     // Rounding in the product alone leaves a residual of about eps * stiffness * |x|.
-    const floor = Math.max(TIGHTEST, Number.EPSILON * stiffness);
-    const target = Math.max(floor * size, Math.min(tolerance * size, reduction * start));
-    if (start <= target) return true;
+    const target = size * Math.max(tolerance, TIGHTEST, Number.EPSILON * stiffness);
+    if (start <= target) return start / size;
 
     space.combine(guess, [1], [x]);
     const precondition = stiffness > MILD ? this.preconditioner() : undefined;
-    if (this.fast.improve(x, residual, { apply, precondition, target, maxProducts: 2000 })) return true;
+    if (this.fast.improve(x, residual, { apply, precondition, target, maxProducts: 2000 })) return start / size;
     x.set(guess);
     this.findResidual(x, b);
     this.safe ??= gmres(space, x.length);
-    return this.safe.improve(x, residual, { apply, precondition: this.preconditioner(), target, maxProducts: 8000 });
+    const problem = { apply, precondition: this.preconditioner(), target, maxProducts: 8000 };
+    return this.safe.improve(x, residual, problem) ? start / size : undefined;
   }
 
   private readonly apply: LinearMap = (out, x) => {

@@ -17,8 +17,11 @@ export class Workspace {
   private readonly engine = Engine.acquire();
   private readonly blocks: Block[] = [];
   private readonly children = new Set<Workspace>();
-  private readonly terms = this.vector(2 * MAX_TERMS);
+  private readonly coefficients = this.vector(MAX_TERMS);
+  private readonly addresses = this.integers(MAX_TERMS);
   private closed = false;
+  /** @internal An array of several fields is shared out field by field, so that each thread keeps to the same nodes. */
+  fieldLength = 0;
 
   /** @internal */
   constructor(
@@ -40,14 +43,17 @@ export class Workspace {
     let count = 0;
     for (let k = 0; k < coefficients.length; k++) {
       if (coefficients[k] === 0) continue;
-      this.terms[2 * count] = coefficients[k];
-      this.terms[2 * count++ + 1] = address(vectors[k], out.length);
+      this.coefficients[count] = coefficients[k];
+      this.addresses[count++] = address(vectors[k], out.length);
     }
-    this.run("combine", out.length, address(out), this.terms.byteOffset, count);
+    const rows = this.rowsIn(out);
+    const { coefficients: factors, addresses } = this;
+    this.run("combine", rows, rows, out.length, address(out), factors.byteOffset, addresses.byteOffset, count);
   }
 
   dot(x: Float64Array, y: Float64Array): number {
-    return this.run("dot", x.length, address(x), address(y, x.length));
+    const rows = this.rowsIn(x);
+    return this.run("dot", rows, rows, x.length, address(x), address(y, x.length));
   }
 
   /** The Euclidean norm. */
@@ -92,6 +98,7 @@ export class Workspace {
   /** @internal A workspace that can be closed before this one. */
   child(): Workspace {
     const child = new Workspace(this.threads, this);
+    child.fieldLength = this.fieldLength;
     this.children.add(child);
     return child;
   }
@@ -120,6 +127,10 @@ export class Workspace {
     for (const block of this.blocks) this.engine.heap.free(block);
     this.parent?.children.delete(this);
     this.engine.release();
+  }
+
+  private rowsIn({ length }: Float64Array): number {
+    return length % this.fieldLength === 0 ? this.fieldLength : length;
   }
 
   private reserve(bytes: number): number {

@@ -3,6 +3,7 @@ import type { Derivative } from "../expressions/scalar.js";
 import type { Geometry } from "../geometry/contract.js";
 import type { CompressedRows } from "../linalg/sparse.js";
 import type { Workspace } from "../linalg/workspace.js";
+import type { Stencils } from "./local-weights.js";
 
 export interface OperatorContext {
   geometry: Geometry;
@@ -18,6 +19,8 @@ export interface Operator extends Choices {
   matrix(derivative: Derivative): CompressedRows;
   /** Better normals than the geometry's estimate, if the method finds them. */
   normals?: Float64Array;
+  /** @internal The stencils behind the matrices, if there is one per node. */
+  stencils?: Stencils;
 }
 
 export type OperatorPlugin<Schemas extends OptionSchemas = OptionSchemas> = Factory<Schemas, OperatorContext, Operator>;

@@ -13,12 +13,8 @@ export interface Functional {
   laplacian?: number;
 }
 
-export interface Approximation {
-  /** Of the polynomials. */
-  degree: number;
-  /** Of the spline; odd, and at least 3. */
-  power: number;
-}
+/** Stands for the spline's power where there is no spline, and the polynomials are fitted by weighted least squares. */
+export const LEAST_SQUARES = 0;
 
 export interface StencilLayout {
   nodes: Float64Array;
@@ -28,6 +24,8 @@ export interface StencilLayout {
   members: Int32Array;
   size: number;
   dimension: number;
+  /** Of the polynomials. */
+  degree: number;
   /** The `dimension` orthonormal axes of a stencil. */
   axesOf(stencil: number): readonly Vec3[];
 }
@@ -54,13 +52,12 @@ function monomialTable(degree: number, dimension: number): number[] {
 export class Stencils {
   private readonly rowStart: Int32Array;
   private readonly columns: Int32Array;
-  private readonly layout: Omit<StencilLayout, "members">;
+  readonly layout: Omit<StencilLayout, "members">;
   readonly count: number;
 
   constructor(
     private readonly workspace: Workspace,
     { members, ...layout }: StencilLayout,
-    private readonly approximation: Approximation,
   ) {
     const { size } = layout;
     const pitch = paddedLength(size);
@@ -76,12 +73,15 @@ export class Stencils {
     }
   }
 
-  /** The matrices are made in `home`. A stencil whose nodes cannot carry the polynomials gets non-finite or huge weights. */
-  weights(functionals: readonly Functional[], home = this.workspace): SparseMatrix[] {
-    const { nodes, centres, size, dimension } = this.layout;
+  /**
+   * `power` is that of the spline: odd and at least 3, or LEAST_SQUARES. The matrices are made in `home`. A stencil
+   * whose nodes cannot carry the polynomials gets non-finite or huge weights.
+   */
+  weights(power: number, functionals: readonly Functional[], home = this.workspace): SparseMatrix[] {
+    const { nodes, centres, size, dimension, degree } = this.layout;
     const values = functionals.map(() => home.vector(this.columns.length));
     this.workspace.borrow((scratch) => {
-      const table = monomialTable(this.approximation.degree, dimension);
+      const table = monomialTable(degree, dimension);
       const basis = scratch.integers(table.length);
       basis.set(table);
       const monomials = table.length / 3;
@@ -97,7 +97,7 @@ export class Stencils {
       const shared = (array: ArrayLike<number>) => address(scratch.copyOf(array));
       scratch.runInParts("stencilWeights", this.count, parts, [
         ...[shared(nodes), address(this.columns), size, shared(centres), address(this.axes(scratch)), dimension],
-        ...[this.approximation.power, address(basis), monomials, shared(jobs), functionals.length],
+        ...[power, address(basis), monomials, shared(jobs), functionals.length],
         ...[address(scratch.vector(parts * length)), length],
       ]);
     });

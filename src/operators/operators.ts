@@ -4,12 +4,15 @@ import { adopt } from "../linalg/assemble.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import { isShared, type Workspace } from "../linalg/workspace.js";
 import type { Operator } from "./contract.js";
+import type { Stencils } from "./local-weights.js";
 
 type Differentiate = (out: Float64Array, values: Float64Array) => void;
 
 /** The chosen operator, ready to apply. Any arrays will do; those from `workspace.vector` save a copy. */
 export class Operators {
   readonly order: number;
+  /** @internal */
+  readonly stencils?: Stencils;
   private readonly matrices = new Map<Derivative, SparseMatrix>();
   private readonly staging = lazy(() => this.workspace.vectors(2, this.count));
   private readonly products = lazy(() => this.workspace.vectors(2, this.count));
@@ -21,6 +24,7 @@ export class Operators {
     private readonly count: number,
   ) {
     this.order = operator.order ?? 2;
+    this.stencils = operator.stencils;
   }
 
   readonly dx: Differentiate = (out, values) => this.apply(out, "dx", values);

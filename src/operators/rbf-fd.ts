@@ -6,6 +6,8 @@ import { lazy } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { AXES } from "../expressions/scalar.js";
 import { dot, minus, offset, pointAt, pointsFrom, tangentsOf, unit, type Vec3 } from "../geometry/vec3.js";
+import type { Geometry } from "../geometry/contract.js";
+import { isQuasiUniform } from "../geometry/spacing.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import { defineOperator } from "./contract.js";
 import { GRADIENT, monomialCount, Stencils } from "./local-weights.js";
@@ -13,7 +15,7 @@ import { GRADIENT, monomialCount, Stencils } from "./local-weights.js";
 export const stencilOptions = {
   order: z.int().min(2).max(8).default(4).describe("errors fall like spacing^order"),
   degree: z.int().min(2).max(10).optional().describe("of the polynomials; by default the order, rounded up to even"),
-  stencil: z.int().min(6).max(400).optional().describe("nodes per stencil; by default twice the polynomials, plus one"),
+  stencil: z.int().min(6).max(400).optional().describe("nodes per stencil; by default twice the polynomials, or 3 times on uneven nodes"),
   kernel: z
     .union([
       z.literal("phs"),
@@ -25,11 +27,11 @@ export const stencilOptions = {
 
 type StencilOptions = z.output<z.ZodObject<typeof stencilOptions>>;
 
-function settle({ order, kernel, ...given }: StencilOptions) {
+function settle({ order, kernel, ...given }: StencilOptions, geometry: Geometry) {
   // The Laplacian loses one order with the degree's last term, and even degrees win it back by symmetry.
   const degree = given.degree ?? order + (order % 2);
   const polynomials = monomialCount(degree, 2);
-  const stencil = given.stencil ?? 2 * polynomials + 1;
+  const stencil = given.stencil ?? (isQuasiUniform(geometry) ? 2 : 3) * polynomials + 1;
   if (stencil < polynomials) {
     const remedy = `Give at least ${polynomials}; about ${2 * polynomials} is stable.`;
     const reason = `a stencil of ${stencil} nodes cannot carry polynomials of degree ${degree}`;
@@ -59,27 +61,29 @@ export const rbfFd = defineOperator({
   supports: ["surface"],
   options: stencilOptions,
   create(options, { geometry, workspace }) {
-    const settings = settle(options);
+    const settings = settle(options, geometry);
     const { nodes } = geometry;
     let { normals } = geometry;
     const size = settings.stencil;
-    const stencils = new Stencils(
-      workspace,
-      {
-        ...{ nodes, centres: nodes, members: geometry.neighbours(size), size, dimension: 2 },
-        axesOf: (node) => tangentsOf(pointAt(normals, node)),
-      },
-      { degree: settings.degree, power: settings.kernel.power },
-    );
+    const { power } = settings.kernel;
+    const stencils = new Stencils(workspace, {
+      nodes,
+      centres: nodes,
+      members: geometry.neighbours(size),
+      size,
+      dimension: 2,
+      degree: settings.degree,
+      axesOf: (node) => tangentsOf(pointAt(normals, node)),
+    });
     const gradientIn = (home = workspace) => {
-      const matrices = stencils.weights(GRADIENT, home);
+      const matrices = stencils.weights(power, GRADIENT, home);
       for (const matrix of matrices) stencils.checkRegular(matrix, 1);
       return matrices;
     };
     if (!geometry.normalFormula) normals = workspace.borrow((home) => refinedNormals(nodes, normals, gradientIn(home)));
     const gradient = lazy(gradientIn);
     const laplacian = lazy(() => {
-      const [matrix] = stencils.weights([{ laplacian: 1 }]);
+      const [matrix] = stencils.weights(power, [{ laplacian: 1 }]);
       stencils.checkRegular(matrix, 2);
       return matrix;
     });
@@ -87,6 +91,7 @@ export const rbfFd = defineOperator({
       order: settings.degree,
       settings,
       normals,
+      stencils,
       matrix: (derivative) => (derivative === "lap" ? laplacian() : gradient()[AXES.indexOf(derivative)]),
     };
   },

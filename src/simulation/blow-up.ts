@@ -1,9 +1,10 @@
 import { StippleError } from "../core/errors.js";
 import { short } from "../core/format.js";
+import type { Graph } from "../geometry/graph.js";
 import type { Stepper } from "../integrators/contract.js";
 import type { PdeSystem } from "./system.js";
 
-/** Each time a field has grown by this factor, the fixed step is checked for stability. */
+/** Each time a field has grown by this factor, it is looked at. */
 const SUSPICIOUS_GROWTH = 1e3;
 const OVERFLOWING = 1e100;
 
@@ -20,35 +21,54 @@ export function stableStep(stepper: Stepper, stiffness: { implicit: number; expl
   return (stepper.stabilityLimit ?? Infinity) / Math.max(stiffness.explicit, stepper.implicit ? 0 : stiffness.implicit);
 }
 
-/** Stops a run whose fields overflow, or grow because its fixed step is unstable. Growth that is real goes on. */
+/** Near 0 for a resolved field, and about 1 for noise. */
+function roughnessOf(values: Float64Array, { start, adjacent }: Graph): number {
+  let [jumps, squares] = [0, 0];
+  values.forEach((value, node) => {
+    for (let k = start[node]; k < start[node + 1]; k++) {
+      jumps += (value - values[adjacent[k]]) ** 2;
+      squares += 2 * value * value;
+    }
+  });
+  return jumps / squares;
+}
+
+/** Stops a run whose fields overflow, outgrow an unstable step, or turn into growing noise. Growth that is real goes on. */
 export class BlowUpWatch {
+  /** Each field's norm and roughness when it was last looked at. */
   private readonly checked: number[];
+  private readonly roughness: number[];
 
   constructor(
     private readonly system: PdeSystem,
     private readonly stepper: Stepper,
     private readonly dt: number | undefined,
-    sizes: readonly number[],
+    private readonly graph: Graph,
   ) {
-    this.checked = [...sizes];
+    this.checked = system.layout.names.map(() => 0);
+    this.roughness = [...this.checked];
   }
 
-  /** `sizes` are the fields' norms at `time`, and `previous` is the state one step before. */
-  inspect(sizes: readonly number[], time: number, previous: Float64Array, previousTime: number): void {
-    const { system, stepper, dt, checked } = this;
+  /** Looks at a state whose fields have the norms `sizes`. `before` is the state one step earlier, with its time. */
+  inspect(state: Float64Array, sizes: readonly number[], time: number, before: [Float64Array, number]): void {
+    const { system, stepper, dt, checked, roughness } = this;
     sizes.forEach((size, k) => {
-      checked[k] ||= size;
       const isLost = !(size < OVERFLOWING);
       if (!isLost && size <= SUSPICIOUS_GROWTH * checked[k]) return;
+      const [isFirstLook, wasSmooth] = [checked[k] === 0, roughness[k] < 0.1];
       checked[k] = size;
+      roughness[k] = roughnessOf(system.layout.list(state)[k], this.graph);
+      if (isFirstLook && !isLost) return;
+
       const name = system.layout.names[k];
-      const limit = dt ? stableStep(stepper, system.stiffness(previous, previousTime)) : Infinity;
+      const limit = dt ? stableStep(stepper, system.stiffness(...before)) : Infinity;
       if (dt && dt > limit) {
-        const remedy = `Leave dt out, or make it less than ${short(0.8 * limit, 2)}. If it blows up even so, the equation does.`;
+        const remedy = `Leave dt out, or make it less than ${short(0.8 * limit, 2)}. If that fails too, check the equation.`;
         throw blowUp(name, time, `dt = ${short(dt)} is too long to be stable`, remedy);
       }
-      const how = Number.isNaN(size) ? "it is no longer a number" : "it grows without bound";
-      if (isLost) throw blowUp(name, time, how, dt ? `Try a shorter dt. ${UNBOUNDED_REMEDY}` : UNBOUNDED_REMEDY);
+      const remedy = dt ? `Try a shorter dt. ${UNBOUNDED_REMEDY}` : UNBOUNDED_REMEDY;
+      if (isLost) throw blowUp(name, time, Number.isNaN(size) ? "it is no longer a number" : "it grows without bound", remedy);
+      if (wasSmooth && roughness[k] > 0.4) throw blowUp(name, time, "noise from node to node has overgrown it", remedy);
     });
   }
 }

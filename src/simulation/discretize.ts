@@ -23,6 +23,7 @@ export function buildGeometry(setup: SpaceSetup, report: Reporter): { geometry: 
 
 /** Builds the operator and the quadrature. The geometry takes over the operator's normals, if it has better ones. */
 export function discretize(setup: SpaceSetup, geometry: Geometry, workspace: Workspace, report: Reporter) {
+  workspace.fieldLength = geometry.count;
   const context = { geometry, workspace, report };
   const operator = instantiate("operator", setup.operator, context, ["matrix"]);
   geometry.normals = operator.product.normals ?? geometry.normals;

@@ -2,7 +2,7 @@ import { compile, type Host } from "../expressions/compile.js";
 import { coefficientsOf, type LinearTerm } from "../expressions/linear.js";
 import { ONE, type Scalar, SPACE, TIME } from "../expressions/scalar.js";
 import { assemble, RowSum, type RowWriter, refill } from "../linalg/assemble.js";
-import { type Accuracy, ShiftedSolver } from "../linalg/shifted-solver.js";
+import { ShiftedSolver } from "../linalg/shifted-solver.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import type { Discretization } from "../stabilizers/contract.js";
 
@@ -41,8 +41,8 @@ export class LinearBlock {
     this.matrix.multiply(out, x, this.factor, out, keep);
   }
 
-  /** Solves x - shift A(time) x = b, and returns whether that converged. */
-  solve(x: Float64Array, b: Float64Array, shift: number, time: number, accuracy: Accuracy): boolean {
+  /** Solves x - shift A(time) x = b, as ShiftedSolver does. */
+  solve(x: Float64Array, b: Float64Array, shift: number, time: number, tolerance: number): number | undefined {
     this.moveTo(time);
     // Threads would split a coupled block between its fields, and the preconditioner would lose the coupling.
     this.solver ??= new ShiftedSolver(
@@ -50,7 +50,7 @@ export class LinearBlock {
       this.matrix,
       this.first < this.last ? 1 : undefined,
     );
-    return this.solver.solve(x, b, shift * this.factor, accuracy);
+    return this.solver.solve(x, b, shift * this.factor, tolerance);
   }
 
   private moveTo(time: number): void {

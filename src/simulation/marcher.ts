@@ -1,4 +1,5 @@
 import { StippleError } from "../core/errors.js";
+import type { Graph } from "../geometry/graph.js";
 import type { Stepper } from "../integrators/contract.js";
 import { withErrorEstimate } from "../integrators/doubling.js";
 import type { Workspace } from "../linalg/workspace.js";
@@ -14,6 +15,7 @@ export interface MarcherParts {
   system: PdeSystem;
   stepper: Stepper;
   workspace: Workspace;
+  graph: Graph;
   schedule: Schedule;
   tolerance: number;
   history(length: number): Float64Array;
@@ -37,7 +39,8 @@ export class Marcher {
     this.time = schedule.start;
     this.next = workspace.vector(system.size);
     this.stepper = schedule.dt ? stepper : withErrorEstimate(stepper, workspace, system.size);
-    this.watch = new BlowUpWatch(system, stepper, schedule.dt, this.sizesOf(state));
+    this.watch = new BlowUpWatch(system, stepper, schedule.dt, parts.graph);
+    this.watch.inspect(state, this.sizesOf(state), this.time, [state, this.time]);
     if (schedule.dt) return;
     const control = new StepControl(this.stepper, tolerance, system, workspace, history);
     control.begin(state, schedule.start, schedule.end);
@@ -47,7 +50,7 @@ export class Marcher {
   /** Takes one step. The way to `target` is divided evenly, so that the last step lands on it exactly. */
   stepTowards(target: number): void {
     const { reached, sizes } = this.adaptive ? this.controlledStep(target, this.adaptive) : this.fixedStep(target);
-    this.watch.inspect(sizes, reached, this.state, this.time);
+    this.watch.inspect(this.next, sizes, reached, [this.state, this.time]);
     this.stepper.accept?.();
     [this.state, this.next] = [this.next, this.state];
     this.time = reached;

@@ -96,7 +96,7 @@ export class Simulation {
     this.system = system;
     this.model = model;
     this.stepper = integrator.product;
-    this.marcher = new Marcher(state, { ...shared, stepper: this.stepper, schedule });
+    this.marcher = new Marcher(state, { ...shared, stepper: this.stepper, graph: geometry.graph, schedule });
     this.exactAt = exactSolutions(model, host);
     this.decisions = {
       geometry: decision,

@@ -3,6 +3,8 @@ import type { Workspace } from "../linalg/workspace.js";
 import type { PdeSystem } from "./system.js";
 
 const SAFETY = 0.9;
+/** Below this, an error estimate is mostly rounding and what the linear solver left. */
+const ROUNDING = 1e-12;
 /** A field that has decayed below this fraction of its peak is no longer followed in relative terms. */
 const NEGLIGIBLE = 1e-6;
 
@@ -31,7 +33,7 @@ export class StepControl {
     this.maxGrowth = maxGrowth;
     // The global error goes like dt^order and the estimate like dt^(errorOrder + 1); this power makes the former
     // follow the tolerance. The floor spares first-order methods millions of steps.
-    this.localTolerance = Math.max(tolerance ** ((errorOrder + 1) / order), 1e-3 * tolerance, 1e-14);
+    this.localTolerance = Math.max(tolerance ** ((errorOrder + 1) / order), 1e-3 * tolerance, ROUNDING);
   }
 
   get proposal(): number {

@@ -5,13 +5,10 @@ import { coefficientsOf, expressionOf, type LinearTerm, orderOf, splitLinear } f
 import { type Scalar, sum, TIME } from "../expressions/scalar.js";
 import type { System } from "../integrators/contract.js";
 import { spectralRadius } from "../linalg/arnoldi.js";
-import type { Accuracy } from "../linalg/shifted-solver.js";
 import type { Workspace } from "../linalg/workspace.js";
 import type { AddRates, Discretization } from "../stabilizers/contract.js";
 import type { Layout } from "./layout.js";
 import { type LinearBlock, linearBlocks } from "./linear-block.js";
-
-const TO_ROUNDING: Accuracy = { tolerance: 0 };
 
 /**
  * Sorts an equation's terms. Linear ones of second or higher order are stiff. Linear first-order ones with steady
@@ -81,16 +78,20 @@ export class PdeSystem implements System {
     for (const addRates of this.extras) addRates(layout.named(out), layout.named(state), time);
   };
 
-  readonly solve = (x: Float64Array, b: Float64Array, shift: number, time: number, accuracy = TO_ROUNDING): void => {
+  readonly solve = (x: Float64Array, b: Float64Array, shift: number, time: number, tolerance = 1e-12): number => {
     const { layout } = this;
     for (const index of this.mild) this.workspace.combine(layout.list(x)[index], [1], [layout.list(b)[index]]);
+    let best = 1;
     for (const block of this.stiff) {
-      if (block.solve(layout.span(x, block), layout.span(b, block), shift, time, accuracy)) continue;
+      const miss = block.solve(layout.span(x, block), layout.span(b, block), shift, time, tolerance);
+      best = Math.min(best, miss ?? 1);
+      if (miss !== undefined) continue;
       const names = layout.names.slice(block.first, block.last + 1).join(", ");
       throw new StippleError("SOLVER_FAILED", `the implicit step for ${names} did not converge at t = ${short(time)}`, {
         remedy: "Check that no diffusivity is negative. Then use a shorter dt, or leave dt out.",
       });
     }
+    return best;
   };
 
   /** The spectral radii of A, and of the Jacobian of N by finite differences. */

@@ -1,7 +1,19 @@
 import { z } from "zod";
-import { rangeOf, total } from "../core/arrays.js";
-import { spectralRadius } from "../linalg/arnoldi.js";
+import { rangeOf } from "../core/arrays.js";
+import { StippleError } from "../core/errors.js";
 import { defineStabilizer, type Fields, type StabilizerContext } from "./contract.js";
+import { fitDamping, laplacianDamping } from "./damping.js";
+
+function dampingFor({ rule, power }: { rule: string; power?: number }, context: StabilizerContext) {
+  const { stencils, order } = context.operators;
+  if (rule !== "laplacian" && stencils && power === undefined) return { settings: { rule: "fit" }, damp: fitDamping(stencils) };
+  if (rule === "fit") {
+    const reason = "the rule fit takes no power, and needs an operator with stencils, such as rbf-fd";
+    throw new StippleError("UNSUPPORTED", reason, { remedy: "Leave the rule out." });
+  }
+  const settings = { rule: "laplacian", power: power ?? 1 + Math.ceil(order / 2) };
+  return { settings, damp: laplacianDamping(context, settings.power) };
+}
 
 /** The largest speed of each field that is to be damped. */
 function topSpeeds({ fieldNames, transport }: StabilizerContext, given?: number) {
@@ -17,41 +29,24 @@ function topSpeeds({ fieldNames, transport }: StabilizerContext, given?: number)
     .map((name) => ({ name, speedAt: speedOf(name) }));
 }
 
-/**
- * Adds -(strength * speed / h) (-L / rho)^power u, where rho is the spectral radius of the Laplacian L. The finest mode
- * then dies in about the time that it takes to cross one node spacing h, whatever the size of the shape, while a
- * resolved mode loses only O(h^(2 power - 1)).
- */
 export const hyperviscosity = defineStabilizer({
   name: "hyperviscosity",
-  summary: "Damps the finest modes with a power of the Laplacian; on by default where there is transport",
+  summary: "Damps the modes that the nodes do not resolve; on by default where there is transport",
   options: {
-    strength: z.number().positive().default(1).describe("damping rate of the finest mode, in units of speed/spacing"),
-    power: z.int().min(1).max(8).optional().describe("of the Laplacian; by default 4, or 5 above order 6"),
+    rule: z.enum(["auto", "fit", "laplacian"]).default("auto").describe("distance from a local fit, or a power of the Laplacian"),
+    strength: z.number().positive().default(1).describe("multiplies the damping"),
+    power: z.int().min(1).max(8).optional().describe("for the rule laplacian; by default 1 + order/2"),
     speed: z.number().positive().optional().describe("for all fields; by default found from each field's equation"),
   },
   automatic: ({ transport }) => transport.size > 0,
-  create({ strength, speed, ...options }, context) {
-    const { geometry, weights, operators, workspace, report } = context;
-    const power = options.power ?? (operators.order > 6 ? 5 : 4);
-    const damped = topSpeeds(context, speed);
-    if (damped.length === 0) report.warn("hyperviscosity does nothing, as no equation has transport; give it a speed");
-    const laplacian = operators.matrix("lap");
-    const radius = spectralRadius(workspace, geometry.count, operators.lap);
-    const spacing = Math.sqrt(total(weights) / geometry.count);
-    const scratch = workspace.vectors(2, geometry.count);
+  create(options, context) {
+    const damped = topSpeeds(context, options.speed);
+    if (damped.length === 0) context.report.warn("hyperviscosity does nothing, as no equation has transport; give it a speed");
+    const { settings, damp } = dampingFor(options, context);
     return {
-      settings: { power },
+      settings,
       addRates(rates, fields, time) {
-        for (const { name, speedAt } of damped) {
-          let source = fields[name];
-          for (let k = 1; k < power; k++) {
-            laplacian.multiply(scratch[k % 2], source, -1 / radius);
-            source = scratch[k % 2];
-          }
-          const rate = (strength * speedAt(fields, time)) / spacing;
-          laplacian.multiply(rates[name], source, rate / radius, rates[name], 1);
-        }
+        for (const { name, speedAt } of damped) damp(rates[name], fields[name], options.strength * speedAt(fields, time));
       },
     };
   },

@@ -57,6 +57,21 @@ function fillKernel(matrix: usize, width: i32, local: usize, pitch: i32, size: i
   }
 }
 
+/**
+ * In place of A, the diagonal of inverse weights 1 / w with w = (1 - r^2 / 5)^14, close to exp(-3 r^2). The same system
+ * then gives the weights of the weighted least-squares fit by the polynomials alone.
+ */
+function fillInverseWeights(matrix: usize, width: i32, local: usize, pitch: i32, size: i32): void {
+  for (let j = 0; j < size; j++) {
+    const x = real(local, j);
+    const y = real(local, pitch + j);
+    const z = real(local, 2 * pitch + j);
+    let weight: f64 = 1;
+    for (let k = 0; k < 14; k++) weight *= 1 - (x * x + y * y + z * z) / 5;
+    setReal(matrix, j * width + j, 1 / weight);
+  }
+}
+
 /** Fills the rows of P^T, each monomial being an earlier one times a coordinate, and mirrors them into P. */
 function fillMonomials(matrix: usize, width: i32, local: usize, pitch: i32, size: i32, basis: usize, count: i32): void {
   for (let m = 0; m < count; m++) {
@@ -109,7 +124,8 @@ export function stencilWeights(
     const own = members + (((stencil * pitch) as usize) << 2);
     memory.fill(local, 0, ((3 * pitch + order * width) as usize) << 3);
     const radius = localise(local, pitch, nodes, own, size, realAt(centres, 3 * stencil), axes);
-    fillKernel(matrix, width, local, pitch, size, power);
+    if (power > 0) fillKernel(matrix, width, local, pitch, size, power);
+    else fillInverseWeights(matrix, width, local, pitch, size);
     fillMonomials(matrix, width, local, pitch, size, basis, monomials);
     for (let i = size + monomials; i < order; i++) setReal(matrix, i * width + i, 1);
 
@@ -122,7 +138,7 @@ export function stencilWeights(
       const gz = slope(functional, axes, 2) / radius;
       const laplacian = real(functional, 4) / (radius * radius);
       // At the origin, for r = |x - x_j|: grad r^k = -k r^(k-2) x_j, and lap r^k = k (k + d - 2) r^(k-2).
-      for (let j = 0; j < size; j++) {
+      for (let j = 0; j < size && power > 0; j++) {
         const x = real(local, j);
         const y = real(local, pitch + j);
         const z = real(local, 2 * pitch + j);

@@ -1,7 +1,8 @@
-import { laneSum, real, realAt, setReal } from "./memory";
+// A vector of `length` entries is taken as segments of `rows` each; a kernel works on [from, to) of every segment.
+import { integer, laneSum, real, realAt, setReal } from "./memory";
 
-/** out = sum of coefficient * vector. `terms` holds `count` pairs of doubles: coefficient, address. `out` may be a term. */
-export function combine(from: i32, to: i32, _part: i32, out: usize, terms: usize, count: i32): f64 {
+/** out = sum of coefficient * vector. `vectors` holds the addresses of `count` vectors; `out` may be one of them. */
+function combineRange(from: i32, to: i32, out: usize, coefficients: usize, vectors: usize, count: i32): void {
   let i = from;
   for (; i + 8 <= to; i += 8) {
     let a = f64x2.splat(0);
@@ -9,8 +10,8 @@ export function combine(from: i32, to: i32, _part: i32, out: usize, terms: usize
     let c = a;
     let d = a;
     for (let term = 0; term < count; term++) {
-      const factor = v128.load64_splat(realAt(terms, 2 * term));
-      const source = realAt(real(terms, 2 * term + 1) as usize, i);
+      const factor = v128.load64_splat(realAt(coefficients, term));
+      const source = realAt(integer(vectors, term) as usize, i);
       a = f64x2.add(a, f64x2.mul(factor, v128.load(source)));
       b = f64x2.add(b, f64x2.mul(factor, v128.load(source, 16)));
       c = f64x2.add(c, f64x2.mul(factor, v128.load(source, 32)));
@@ -24,13 +25,12 @@ export function combine(from: i32, to: i32, _part: i32, out: usize, terms: usize
   }
   for (; i < to; i++) {
     let sum: f64 = 0;
-    for (let term = 0; term < count; term++) sum += real(terms, 2 * term) * real(real(terms, 2 * term + 1) as usize, i);
+    for (let term = 0; term < count; term++) sum += real(coefficients, term) * real(integer(vectors, term) as usize, i);
     setReal(out, i, sum);
   }
-  return 0;
 }
 
-export function dot(from: i32, to: i32, _part: i32, x: usize, y: usize): f64 {
+function dotRange(from: i32, to: i32, x: usize, y: usize): f64 {
   let a = f64x2.splat(0);
   let b = a;
   let c = a;
@@ -46,5 +46,16 @@ export function dot(from: i32, to: i32, _part: i32, x: usize, y: usize): f64 {
   }
   let sum = laneSum(f64x2.add(f64x2.add(a, b), f64x2.add(c, d)));
   for (; i < to; i++) sum += real(x, i) * real(y, i);
+  return sum;
+}
+
+export function combine(from: i32, to: i32, _part: i32, rows: i32, length: i32, out: usize, coefficients: usize, vectors: usize, count: i32): f64 {
+  for (let start = 0; start < length; start += rows) combineRange(start + from, start + to, out, coefficients, vectors, count);
+  return 0;
+}
+
+export function dot(from: i32, to: i32, _part: i32, rows: i32, length: i32, x: usize, y: usize): f64 {
+  let sum: f64 = 0;
+  for (let start = 0; start < length; start += rows) sum += dotRange(start + from, start + to, x, y);
   return sum;
 }

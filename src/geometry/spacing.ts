@@ -1,0 +1,22 @@
+import type { Geometry } from "./contract.js";
+import { distance } from "./vec3.js";
+
+/** For each node, the length of its shortest and of its longest edge. */
+export function edgeLengths({ count, nodes, graph }: Geometry): { shortest: Float64Array; longest: Float64Array } {
+  const shortest = new Float64Array(count).fill(Infinity);
+  const longest = new Float64Array(count);
+  for (let node = 0; node < count; node++) {
+    for (let k = graph.start[node]; k < graph.start[node + 1]; k++) {
+      const length = distance(nodes, node, graph.adjacent[k]);
+      shortest[node] = Math.min(shortest[node], length);
+      longest[node] = Math.max(longest[node], length);
+    }
+  }
+  return { shortest, longest };
+}
+
+/** Whether no node is crowded on one side and bare on another. Gradual changes of spacing are allowed. */
+export function isQuasiUniform(geometry: Geometry): boolean {
+  const { shortest, longest } = edgeLengths(geometry);
+  return shortest.every((length, node) => length > 0.25 * longest[node]);
+}

@@ -1,0 +1,62 @@
+// Operators that damp the finest modes at a rate of about 1 / h, for a node spacing h, and leave resolved ones alone.
+// Times a speed, that rate is the one at which transport itself acts on those modes, whatever the size of the shape.
+import { quantile, total } from "../core/arrays.js";
+import { spectralRadius } from "../linalg/arnoldi.js";
+import { LEAST_SQUARES, type Stencils } from "../operators/local-weights.js";
+import type { Discretization } from "./contract.js";
+
+/** rates -= speed * (the operator) values. */
+export type Damping = (rates: Float64Array, values: Float64Array, speed: number) => void;
+
+/**
+ * (2 / h) (u - Pu), where Pu is the value at a node of the least-squares polynomial on its stencil. For an even degree p
+ * this acts like h^(p+1) (-lap)^(p/2+1) on resolved modes, and is O(h^p) on any nodes. Unlike a power of the Laplacian
+ * it levels off, so it reaches all unresolved modes without making the finest ones stiff; and it costs one product.
+ */
+export function fitDamping(stencils: Stencils): Damping {
+  const [matrix] = stencils.weights(LEAST_SQUARES, [{ value: 1 }]);
+  const { rowStart, columns, values } = matrix;
+  const { size } = stencils.layout;
+  for (let node = 0; node < matrix.rows; node++) {
+    const spacing = stencils.radius(node) * Math.sqrt(Math.PI / size);
+    for (let k = rowStart[node]; k < rowStart[node] + size; k++) {
+      values[k] = (2 * ((columns[k] === node ? 1 : 0) - values[k])) / spacing;
+    }
+  }
+  return (rates, field, speed) => matrix.multiply(rates, field, -speed, rates, 1);
+}
+
+/**
+ * (1 / h) (-L / rho)^power, where rho is the spectral radius of the Laplacian L. Where the spacing varies widely, h and
+ * rho are local, and stand in the middle of the product: for a symmetric L that still conserves, and only dissipates.
+ */
+export function laplacianDamping(discretization: Discretization, power: number): Damping {
+  const { geometry, operators, workspace } = discretization;
+  const laplacian = operators.matrix("lap");
+  const { radii, spacings } = localScales(discretization);
+  const typical = quantile(radii, 0.5);
+  const middle = radii.map((radius, node) => (typical / radius) ** power / spacings[node]);
+  const scratch = workspace.vectors(2, geometry.count);
+  return (rates, field, speed) => {
+    let source = field;
+    for (let k = 1; k <= power; k++) {
+      const out = scratch[k % 2];
+      laplacian.multiply(out, source, -1 / typical);
+      if (k === Math.ceil(power / 2)) for (let node = 0; node < out.length; node++) out[node] *= middle[node];
+      source = out;
+    }
+    workspace.combine(rates, [1, -speed], [rates, source]);
+  };
+}
+
+function localScales({ geometry: { count }, weights, operators, workspace }: Discretization) {
+  const laplacian = operators.matrix("lap");
+  const norms = new Float64Array(count).map((_, node) => laplacian.rowNorm(node));
+  if (laplacian.largestRowNorm() < 2 * quantile(norms, 0.5)) {
+    const radius = spectralRadius(workspace, count, operators.lap);
+    return { radii: norms.fill(radius), spacings: new Float64Array(count).fill(Math.sqrt(total(weights) / count)) };
+  }
+  // On a hexagonal lattice of cell area h^2, a row's norm is 6.9 / h^2 and the spectral radius is 3/4 of that.
+  const radii = norms.map((norm) => 0.75 * norm);
+  return { radii, spacings: norms.map((norm) => Math.sqrt(6.9 / norm)) };
+}
