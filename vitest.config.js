@@ -6,6 +6,7 @@ const project = (name, test) => ({ extends: true, test: { name, ...test } });
 export default defineConfig({
   resolve: { alias: { "stipple-pde": fileURLToPath(new URL("src/index.ts", import.meta.url)) } },
   test: {
+    maxWorkers: 2,
     testTimeout: 120_000,
     hookTimeout: 300_000,
     server: { deps: { external: [/\/dist\//] } },

@@ -21,7 +21,8 @@ export function closest(word: string, known: readonly string[]): string | undefi
   let best: string | undefined;
   let least = Math.min(typed.length - 1, Math.max(1, Math.floor(typed.length / 3))) + 1;
   for (const name of known) {
-    const distance = editDistance(typed, name.toLowerCase());
+    // First letters are seldom mistyped, so they settle a tie.
+    const distance = editDistance(typed, name.toLowerCase()) + (name[0] === word[0] ? 0 : 0.5);
     if (distance < least) [best, least] = [name, distance];
   }
   const sharesStart = (name: string) =>

@@ -37,7 +37,9 @@ function multistepper(method: MultistepMethod, context: IntegratorContext): Step
   const rates = Array.from({ length: depth }, () => history(system.size));
   const lengths = history(depth);
   const [taken, totalMiss] = [history(1), history(1)];
-  let miss = 0;
+  // Whether N of the newest state is in its slot already, from the error estimate of the step that made it.
+  const hasRate = history(1);
+  let [miss, foundNextRate] = [0, false];
   const known = workspace.vector(system.size);
   const startSpace = workspace.child();
   const starter = ark4.create({}, { ...context, workspace: startSpace });
@@ -51,7 +53,8 @@ function multistepper(method: MultistepMethod, context: IntegratorContext): Step
     step(next, state, time, dt, error) {
       const slots = states.map((_, back) => (taken[0] + depth - back) % depth);
       workspace.combine(states[slots[0]], [1], [state]);
-      system.explicitRate(rates[slots[0]], state, time);
+      if (!hasRate[0]) system.explicitRate(rates[slots[0]], state, time);
+      foundNextRate = false;
       lengths[slots[0]] = dt;
       if (taken[0] < order) return starter.step(next, state, time, dt, error);
       startSpace.close();
@@ -60,22 +63,31 @@ function multistepper(method: MultistepMethod, context: IntegratorContext): Step
       for (let back = 1; back < depth; back++) times.push(times[back - 1] - lengths[slots[back]] / dt);
       const formula = method.formula(times.slice(0, order));
       const past = slots.map((slot) => states[slot]);
+      const pastRates = slots.map((slot) => rates[slot]);
       if (formula.lagged) system.implicitRate(known, state, time);
       workspace.combine(
         known,
         [dt * (formula.lagged ?? 0), ...formula.states, ...formula.explicit.map((weight) => dt * weight)],
-        [known, ...past.slice(0, formula.states.length), ...slots.map((slot) => rates[slot])],
+        [known, ...past.slice(0, formula.states.length), ...pastRates],
       );
       const guess = valueWeights(times, 1);
       workspace.combine(next, guess, past);
       const tolerance = solverTolerance(order, totalMiss[0] / taken[0]);
       miss = system.solve(next, known, dt * formula.implicit, time + dt, tolerance);
-      // The guess misses by dt^(order + 1) times that derivative of u; the local error is about half of it.
-      if (error) workspace.combine(error, [0.5, ...guess.map((weight) => -0.5 * weight)], [next, ...past]);
+      if (!error) return;
+
+      // The error has two parts: 1 / (order + 1) of what the guess missed, and dt times what extrapolating N missed.
+      // The oldest slot is free for the new N, and is where the next step will look for it.
+      system.explicitRate(pastRates[order], next, time + dt);
+      foundNextRate = true;
+      const stateWeights = [1, ...guess.map((weight) => -weight)].map((weight) => weight / depth);
+      const rateWeights = [...valueWeights(times.slice(0, order), 1), -1].map((weight) => dt * weight);
+      workspace.combine(error, [...stateWeights, ...rateWeights], [next, ...past, ...pastRates]);
     },
     accept() {
       taken[0]++;
       totalMiss[0] += miss;
+      hasRate[0] = Number(foundNextRate);
     },
   };
 }

@@ -5,9 +5,9 @@ import { z } from "zod";
 import { lazy } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { AXES } from "../expressions/scalar.js";
-import { dot, minus, offset, pointAt, pointsFrom, tangentsOf, unit, type Vec3 } from "../geometry/vec3.js";
 import type { Geometry } from "../geometry/contract.js";
 import { isQuasiUniform } from "../geometry/spacing.js";
+import { dot, minus, offset, pointAt, pointsFrom, tangentsOf, unit, type Vec3 } from "../geometry/vec3.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import { defineOperator } from "./contract.js";
 import { GRADIENT, monomialCount, Stencils } from "./local-weights.js";
@@ -15,7 +15,12 @@ import { GRADIENT, monomialCount, Stencils } from "./local-weights.js";
 export const stencilOptions = {
   order: z.int().min(2).max(8).default(4).describe("errors fall like spacing^order"),
   degree: z.int().min(2).max(10).optional().describe("of the polynomials; by default the order, rounded up to even"),
-  stencil: z.int().min(6).max(400).optional().describe("nodes per stencil; by default twice the polynomials, or 3 times on uneven nodes"),
+  stencil: z
+    .int()
+    .min(6)
+    .max(400)
+    .optional()
+    .describe("nodes per stencil; by default twice the polynomials, or 3 times on uneven nodes"),
   kernel: z
     .union([
       z.literal("phs"),
@@ -31,13 +36,16 @@ function settle({ order, kernel, ...given }: StencilOptions, geometry: Geometry)
   // The Laplacian loses one order with the degree's last term, and even degrees win it back by symmetry.
   const degree = given.degree ?? order + (order % 2);
   const polynomials = monomialCount(degree, 2);
-  const stencil = given.stencil ?? (isQuasiUniform(geometry) ? 2 : 3) * polynomials + 1;
+  // Uneven nodes leave some stencils lopsided, and crowd others. Spare nodes and a stiffer spline keep their weights small.
+  const isEven = isQuasiUniform(geometry);
+  const stencil = given.stencil ?? (isEven ? 2 * polynomials + 1 : 3 * polynomials + 7);
   if (stencil < polynomials) {
     const remedy = `Give at least ${polynomials}; about ${2 * polynomials} is stable.`;
     const reason = `a stencil of ${stencil} nodes cannot carry polynomials of degree ${degree}`;
     throw new StippleError("INVALID_VALUE", reason, { key: ["operator", "stencil"], remedy });
   }
-  const power = (typeof kernel === "object" && kernel.power) || Math.min(7, 2 * degree + 1);
+  const power =
+    (typeof kernel === "object" && kernel.power) || Math.min(7, isEven ? 2 * degree + 1 : degree > 4 ? 5 : 3);
   return { order, degree, stencil, kernel: { type: "phs", power } };
 }
 

@@ -67,7 +67,8 @@ export class BlowUpWatch {
         throw blowUp(name, time, `dt = ${short(dt)} is too long to be stable`, remedy);
       }
       const remedy = dt ? `Try a shorter dt. ${UNBOUNDED_REMEDY}` : UNBOUNDED_REMEDY;
-      if (isLost) throw blowUp(name, time, Number.isNaN(size) ? "it is no longer a number" : "it grows without bound", remedy);
+      if (isLost)
+        throw blowUp(name, time, Number.isNaN(size) ? "it is no longer a number" : "it grows without bound", remedy);
       if (wasSmooth && roughness[k] > 0.4) throw blowUp(name, time, "noise from node to node has overgrown it", remedy);
     });
   }

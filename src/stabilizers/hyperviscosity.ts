@@ -6,7 +6,8 @@ import { fitDamping, laplacianDamping } from "./damping.js";
 
 function dampingFor({ rule, power }: { rule: string; power?: number }, context: StabilizerContext) {
   const { stencils, order } = context.operators;
-  if (rule !== "laplacian" && stencils && power === undefined) return { settings: { rule: "fit" }, damp: fitDamping(stencils) };
+  if (rule !== "laplacian" && stencils && power === undefined)
+    return { settings: { rule: "fit" }, damp: fitDamping(stencils) };
   if (rule === "fit") {
     const reason = "the rule fit takes no power, and needs an operator with stencils, such as rbf-fd";
     throw new StippleError("UNSUPPORTED", reason, { remedy: "Leave the rule out." });
@@ -33,7 +34,10 @@ export const hyperviscosity = defineStabilizer({
   name: "hyperviscosity",
   summary: "Damps the modes that the nodes do not resolve; on by default where there is transport",
   options: {
-    rule: z.enum(["auto", "fit", "laplacian"]).default("auto").describe("distance from a local fit, or a power of the Laplacian"),
+    rule: z
+      .enum(["auto", "fit", "laplacian"])
+      .default("auto")
+      .describe("distance from a local fit, or a power of the Laplacian"),
     strength: z.number().positive().default(1).describe("multiplies the damping"),
     power: z.int().min(1).max(8).optional().describe("for the rule laplacian; by default 1 + order/2"),
     speed: z.number().positive().optional().describe("for all fields; by default found from each field's equation"),
@@ -41,12 +45,14 @@ export const hyperviscosity = defineStabilizer({
   automatic: ({ transport }) => transport.size > 0,
   create(options, context) {
     const damped = topSpeeds(context, options.speed);
-    if (damped.length === 0) context.report.warn("hyperviscosity does nothing, as no equation has transport; give it a speed");
+    if (damped.length === 0)
+      context.report.warn("hyperviscosity does nothing, as no equation has transport; give it a speed");
     const { settings, damp } = dampingFor(options, context);
     return {
       settings,
       addRates(rates, fields, time) {
-        for (const { name, speedAt } of damped) damp(rates[name], fields[name], options.strength * speedAt(fields, time));
+        for (const { name, speedAt } of damped)
+          damp(rates[name], fields[name], options.strength * speedAt(fields, time));
       },
     };
   },

@@ -49,8 +49,19 @@ function dotRange(from: i32, to: i32, x: usize, y: usize): f64 {
   return sum;
 }
 
-export function combine(from: i32, to: i32, _part: i32, rows: i32, length: i32, out: usize, coefficients: usize, vectors: usize, count: i32): f64 {
-  for (let start = 0; start < length; start += rows) combineRange(start + from, start + to, out, coefficients, vectors, count);
+export function combine(
+  from: i32,
+  to: i32,
+  _part: i32,
+  rows: i32,
+  length: i32,
+  out: usize,
+  coefficients: usize,
+  vectors: usize,
+  count: i32,
+): f64 {
+  for (let start = 0; start < length; start += rows)
+    combineRange(start + from, start + to, out, coefficients, vectors, count);
   return 0;
 }
 

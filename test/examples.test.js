@@ -1,0 +1,54 @@
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { example, finished, ROOT, regionsAbove } from "./support.js";
+
+const between = (value, low, high) => {
+  expect(value).toBeGreaterThan(low);
+  expect(value).toBeLessThan(high);
+};
+const errorBelow = (bound) => (run) => expect(run.diagnostics().u.error.l2).toBeLessThan(bound);
+
+function regions(run, name) {
+  const { min, max } = run.diagnostics()[name];
+  return regionsAbove(run.field(name), run.geometry.triangles, (min + max) / 2);
+}
+
+/** What each example must show. */
+const CHECKS = {
+  heat: errorBelow(3e-5),
+  advection: errorBelow(3e-3),
+  "advection-diffusion": errorBelow(1e-4),
+  turing(run) {
+    between(regions(run, "u"), 16, 25);
+    between(run.diagnostics().u.min, -6, -5);
+    between(run.diagnostics().u.max, 14.5, 15.5);
+  },
+  "turing-stripes"(run) {
+    // Without the quadratic term, u and -u are alike; spots would be lopsided.
+    const { min, max } = run.diagnostics().u;
+    between(max, 0.2, 0.3);
+    between(-min / max, 0.97, 1.03);
+  },
+  "gray-scott": (run) => between(regions(run, "v"), 100, 400),
+  schnakenberg(run) {
+    // At rest, the sum of the two equations integrates to mean(u) = a + b = 1.
+    between(run.diagnostics().u.integral / ((4 * Math.PI ** 2) / 3), 0.999, 1.001);
+    between(regions(run, "u"), 10, 40);
+  },
+  "fitzhugh-nagumo"(run) {
+    // A plain front would have died out long before; spirals keep part of the sphere excited.
+    between(run.diagnostics().u.integral / (9 * Math.PI), 0.15, 0.5);
+    between(run.diagnostics().u.max, 0.99, 1.001);
+  },
+  brusselator(run) {
+    between(run.diagnostics().u.integral / (4 * Math.PI), 0.99, 1.01);
+    between(regions(run, "u"), 15, 150);
+  },
+};
+
+const names = readdirSync(join(ROOT, "configs")).flatMap((file) => (file.endsWith(".yaml") ? file.slice(0, -5) : []));
+
+test.each(names)("configs/%s.yaml", async (name) => {
+  CHECKS[name](await finished(example(name)));
+});

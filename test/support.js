@@ -1,0 +1,92 @@
+// Shared by the tests. Whole simulations go through the built package, which is what users get, and is faster.
+import { spawnSync } from "node:child_process";
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { onTestFinished } from "vitest";
+import { createSimulation } from "../dist/src/index.js";
+
+export { fittedOrder } from "../dist/src/runs/converge.js";
+
+export const ROOT = fileURLToPath(new URL("..", import.meta.url));
+export const BIN = join(ROOT, "bin", "stipple.js");
+export const example = (name) => join(ROOT, "configs", `${name}.yaml`);
+
+/** A folder with these files, removed when the test ends. */
+export function folderWith(files = {}) {
+  const folder = mkdtempSync(join(tmpdir(), "stipple-"));
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), content);
+  }
+  return folder;
+}
+
+/** Runs the command. `json` is its parsed standard output. */
+export function stipple(cwd, ...args) {
+  const { status, stdout, stderr } = spawnSync(process.execPath, [BIN, ...args], {
+    cwd,
+    encoding: "utf8",
+    maxBuffer: 2 ** 28,
+  });
+  return { status, stdout, stderr, json: args.includes("--json") && status === 0 ? JSON.parse(stdout) : undefined };
+}
+
+/** A simulation at its start, closed when the test ends. What it said is in `messages`. */
+export async function started(config, set) {
+  const messages = [];
+  // Test files run side by side, so each keeps to one thread.
+  const simulation = await createSimulation(config, { set, threads: 1, onMessage: (text) => messages.push(text) });
+  onTestFinished(() => simulation.close());
+  return Object.assign(simulation, { messages });
+}
+
+export async function finished(config, set) {
+  const simulation = await started(config, set);
+  for (let frame = 1; !simulation.done; frame++) simulation.advanceTo(simulation.schedule.timeOf(frame));
+  return simulation;
+}
+
+export const finalError = async (config, set) => (await finished(config, set)).diagnostics().u.error.l2;
+
+export function largestDifference(a, b) {
+  if (a.length !== b.length) return Infinity;
+  return Array.from(a).reduce((largest, value, k) => Math.max(largest, Math.abs(value - b[k])), 0);
+}
+
+/** The error that `work` ends with. */
+export async function failureOf(work) {
+  try {
+    await work();
+  } catch (error) {
+    return error;
+  }
+  throw new Error("expected an error");
+}
+
+/** The number of connected regions in which a field is above `level`. */
+export function regionsAbove(values, triangles, level) {
+  const parent = Array.from(values, (_, node) => node);
+  const root = (node) => {
+    while (parent[node] !== node) node = parent[node] = parent[parent[node]];
+    return node;
+  };
+  triangles.forEach((a, k) => {
+    const b = triangles[k % 3 === 2 ? k - 2 : k + 1];
+    if (values[a] > level && values[b] > level) parent[root(a)] = root(b);
+  });
+  return parent.filter((above, node) => above === node && values[node] > level).length;
+}
+
+export const sphere = (nodes, options) => ({ type: "sphere", nodes, ...options });
+export const HARMONIC = "(x^2 - 3*y^2)*x*z";
+/** u_t = lap(u) for a spherical harmonic of degree 4. */
+export const heatOn = (geometry, more) => ({
+  geometry,
+  problem: "heat",
+  fields: { u: { exact: `exp(-20*t)*${HARMONIC}` } },
+  time: { end: 0.05 },
+  ...more,
+});
