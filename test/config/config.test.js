@@ -113,7 +113,7 @@ describe("plugins", () => {
     ["export default {", /cannot load .*p.ts/],
     ["export const a = 1", /exports no plugin/],
     [PROBLEM.replace("TYPE", "").replace("functions", "function"), /p.ts: function: .*Did you mean "functions"/s],
-    [PROBLEM.replace("TYPE", "").replace('"loss(u)"', '"los(u)"'), /p.ts: fields.u.equation: .*Did you mean "loss"/s],
+    [PROBLEM.replace("TYPE", "").replace('"loss(u)"', '"losss(u)"'), /p.ts: fields.u.equation: .*Did you mean "loss"/s],
   ])("a faulty file is named: %#", async (source, message) => {
     const error = await failureOf(() => started(fileOf([GOOD[0], "problem: p.ts", GOOD[2]], { "p.ts": source })));
     expect([error.exitStatus, error.message]).toEqual([2, expect.stringMatching(message)]);
