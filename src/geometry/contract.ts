@@ -21,6 +21,8 @@ export interface Shape {
   boundaries?: Record<string, ArrayLike<number>>;
   /** Each node's vertex in an input file, or -1. */
   sourceIndex?: ArrayLike<number>;
+  /** What was done to the input, for the user to read. */
+  repairs?: readonly string[];
 }
 
 export interface GeometryContext {
@@ -59,6 +61,8 @@ export interface Geometry {
   normalFormula?: Triple;
   /** @internal */
   exactArea?: number;
+  /** @internal */
+  repairs: readonly string[];
   /** @internal The triangles to compute on: those of the mesh, or every node's own triangles in a cloud. */
   faces: Int32Array;
   /** @internal Which nodes share an edge of `faces`. */

@@ -5,6 +5,7 @@ import { normalOfLevelSet } from "../expressions/calculus.js";
 import { pointwise } from "../expressions/pointwise.js";
 import { add, constant, divide, POSITION, type Triple, triple } from "../expressions/scalar.js";
 import { Scope } from "../expressions/scope.js";
+import { clean } from "./clean.js";
 import { drawingTriangles } from "./cloud/drawing.js";
 import { CLOUD_COPIES, triangulateCloud } from "./cloud/triangulate.js";
 import type { Geometry, Shape } from "./contract.js";
@@ -57,10 +58,18 @@ export function prepare(shape: Shape, parameters: Record<string, number> = {}, p
     data: mapValues(shape.data ?? {}, (values) => pickRows(values, ids)),
     normalFormula: moved ? formulaIn(original) : formula,
     exactArea: shape.area && shape.area * factor ** 2,
+    repairs: shape.repairs ?? [],
     faces: surface.faces,
     graph: surface.graph,
     intrinsic,
   };
+}
+
+/** A cloud with the triangles that would be drawn for it, less any point that they miss. */
+export function cloudMesh(cloud: Shape) {
+  const { nodes, triangles, data } = prepare(cloud);
+  const mesh = clean({ nodes, triangles, data }, () => {});
+  return { ...mesh, triangles: mesh.triangles as Int32Array };
 }
 
 function meshSurface(nodes: Float64Array, triangles: Int32Array, exact?: Float64Array) {
@@ -81,11 +90,13 @@ function cloudSurface(nodes: Float64Array, ids: Int32Array, known: Float64Array 
   return { normals, triangles, faces, graph, intrinsic, edge: new Edges(triangles, ids.length).boundaryVertices() };
 }
 
-/** Open edges that have no name yet are called `edge`. */
+/** The named sets, as far as they lie on open edges. The rest of those edges is called `edge`. */
 function withEdge(named: Record<string, Int32Array>, open: Int32Array): Record<string, Int32Array> {
   const taken = new Set(Object.values(named).flatMap((members) => [...members]));
-  const edge = open.filter((node) => !taken.has(node));
-  return edge.length > 0 ? { edge, ...named } : named;
+  const isOpen = new Set(open);
+  const edge = open.filter((node) => !taken.has(node) || named.edge?.includes(node));
+  const all = { ...mapValues(named, (members) => members.filter((node) => isOpen.has(node))), edge };
+  return Object.fromEntries(Object.entries(all).filter(([, members]) => members.length > 0));
 }
 
 /** New coordinates are factor * (old - centre). */

@@ -83,3 +83,9 @@ export function pointsFrom(count: number, pointOf: (index: number) => Vec3): Flo
   for (let index = 0; index < count; index++) setPoint(points, index, pointOf(index));
   return points;
 }
+
+export function totalArea(points: ArrayLike<number>, triangles: ArrayLike<number>): number {
+  let area = 0;
+  for (let face = 0; face < triangles.length / 3; face++) area += norm(faceNormal(points, triangles, face)) / 2;
+  return area;
+}

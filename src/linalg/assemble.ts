@@ -1,3 +1,4 @@
+import { groupBy } from "../core/arrays.js";
 import { type CompressedRows, paddedLength, SparseMatrix } from "./sparse.js";
 import type { Workspace } from "./workspace.js";
 
@@ -72,6 +73,18 @@ export function refill({ rows, rowStart, columns, values }: SparseMatrix, sum: R
       sum.values[columns[k]] = 0;
     }
   }
+}
+
+export function transpose(
+  workspace: Workspace,
+  { rows, width, rowStart, columns, values }: SparseMatrix,
+): SparseMatrix {
+  const rowOf = new Int32Array(columns.length);
+  for (let row = 0; row < rows; row++) rowOf.fill(row, rowStart[row], rowStart[row + 1]);
+  const { start, members } = groupBy(columns.length, width, (entry) => columns[entry]);
+  return assemble(workspace, width, rows, (sum, column) => {
+    for (let k = start[column]; k < start[column + 1]; k++) sum.add(rowOf[members[k]], values[members[k]]);
+  });
 }
 
 /** Brings a square matrix from a plugin onto the shared memory, unless it is there already. */

@@ -1,16 +1,96 @@
-import { defineOperator } from "./contract.js";
+import { StippleError } from "../core/errors.js";
+import { short, shortPoint } from "../core/format.js";
+import type { Geometry } from "../geometry/contract.js";
+import { dot, norm, pointAt } from "../geometry/vec3.js";
+import type { Workspace } from "../linalg/workspace.js";
+import { defineOperator, type Operator } from "./contract.js";
 import { cotangent } from "./cotangent.js";
-import { rbfFd, stencilOptions } from "./rbf-fd.js";
+import { GRADIENT, LEAST_SQUARES } from "./local-weights.js";
+import { rbfFd, type StencilOptions, slopesOver, stencilOptions, TangentPlaneOperator } from "./rbf-fd.js";
+import { growthRate } from "./spectrum.js";
+
+const DEFAULT_ORDER = 4;
+/** Beyond this angle within a stencil, the surface is about to stop being a graph over the tangent plane. */
+const LARGEST_TURN = 85;
+/** Two different fits of a stencil must agree on its normal to this many degrees, or the surface is not smooth there. */
+const LARGEST_DOUBT = 3;
+
+const degrees = (radians: number) => (180 * radians) / Math.PI;
+
+/** The first node whose normal is more than LARGEST_TURN from that of one of its `neighbours`. */
+function sharpTurn({ count, nodes, normals }: Geometry, start: Int32Array, neighbours: Int32Array): string | undefined {
+  const least = Math.cos((LARGEST_TURN * Math.PI) / 180);
+  for (let node = 0; node < count; node++) {
+    const normal = pointAt(normals, node);
+    for (let k = start[node]; k < start[node + 1]; k++) {
+      if (dot(normal, pointAt(normals, neighbours[k])) > least) continue;
+      return `the surface turns by more than ${LARGEST_TURN} degrees within the stencil at ${shortPoint(nodes, node)}`;
+    }
+  }
+  return undefined;
+}
+
+/** Least squares and interpolation give the same normal on a smooth surface, but not at a crease or on noise. */
+function roughness({ stencils, normals }: TangentPlaneOperator, { count, nodes }: Geometry, workspace: Workspace) {
+  const slopes = workspace.borrow((home) =>
+    slopesOver(nodes, normals, stencils.weights(LEAST_SQUARES, GRADIENT, home)),
+  );
+  for (let node = 0; node < count; node++) {
+    if (degrees(norm(pointAt(slopes, node))) < LARGEST_DOUBT) continue;
+    return `the surface is rough or creased, on the scale of its nodes, at ${shortPoint(nodes, node)}`;
+  }
+  return undefined;
+}
+
+/** rbf-fd with these options, or why it cannot be trusted. The cheap tests come first. */
+function attempt(options: StencilOptions, geometry: Geometry, workspace: Workspace): TangentPlaneOperator | string {
+  try {
+    const operator = new TangentPlaneOperator(options, geometry, workspace);
+    const fault =
+      sharpTurn(geometry, operator.stencils.rowStart, operator.stencils.columns) ??
+      (geometry.normalFormula ? undefined : roughness(operator.refineNormals(), geometry, workspace));
+    if (fault) return fault;
+    const rate = growthRate(operator.matrix("lap"), geometry, workspace);
+    return rate === undefined ? operator : `its Laplacian would have a growing mode (eigenvalue +${short(rate, 2)})`;
+  } catch (error) {
+    if (error instanceof StippleError && error.code === "GEOMETRY_INVALID") return error.reason;
+    throw error;
+  }
+}
+
+/** What was asked for; then, if that is above the default, the even orders down to it. */
+function ladder(options: StencilOptions): StencilOptions[] {
+  const lower = [6, 4].filter((order) => order < (options.degree ?? options.order));
+  return [options, ...lower.map((order) => ({ order }))];
+}
 
 export const autoOperator = defineOperator({
   name: "auto",
-  summary: "rbf-fd where the nodes resolve a smooth surface, otherwise cotangent",
+  summary: "rbf-fd where the nodes resolve a smooth, closed surface and its spectrum is stable; otherwise cotangent",
   options: stencilOptions,
-  create(options, context) {
-    if (context.geometry.normalFormula || context.geometry.faces !== context.geometry.triangles) {
-      const operator = rbfFd.create(options, context);
-      return { ...operator, settings: { type: rbfFd.name, ...operator.settings }, reason: "the surface is smooth" };
+  create(options, context): Operator {
+    const { geometry, workspace, report } = context;
+    const isAskedFor = options.order > DEFAULT_ORDER || options.degree || options.stencil || options.kernel;
+    const { graph, boundaries } = geometry;
+    let fault =
+      Object.keys(boundaries).length > 0 ? "the surface has an edge" : sharpTurn(geometry, graph.start, graph.adjacent);
+    const warn = () => isAskedFor && fault && report.warn(`the operator's options cannot be met, because ${fault}`);
+    for (const rung of fault ? [] : ladder(options)) {
+      const home = workspace.child();
+      const operator = attempt(rung, geometry, home);
+      if (typeof operator === "string") {
+        home.close();
+        fault = operator;
+        continue;
+      }
+      warn();
+      return Object.assign(operator, {
+        settings: { type: rbfFd.name, ...operator.settings },
+        reason: "the nodes resolve a smooth surface, and the spectrum is stable",
+        isStable: true,
+      });
     }
-    return { ...cotangent.create({}, context), settings: { type: cotangent.name }, reason: "the surface is a mesh" };
+    warn();
+    return { ...cotangent.create({}, context), settings: { type: cotangent.name }, reason: fault };
   },
 });

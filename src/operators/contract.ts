@@ -17,6 +17,8 @@ export interface Operator extends Choices {
   order?: number;
   /** One row and one column per node. Each matrix is asked for at most once, and only if it is needed. */
   matrix(derivative: Derivative): CompressedRows;
+  /** Set this if the Laplacian is known to have no growing mode. Otherwise its spectrum is examined before a run. */
+  isStable?: boolean;
   /** Better normals than the geometry's estimate, if the method finds them. */
   normals?: Float64Array;
   /** @internal The stencils behind the matrices, if there is one per node. */

@@ -47,6 +47,7 @@ export const cotangent = defineOperator({
   supports: ["surface", "boundary"],
   create: (_, { geometry, workspace }) => ({
     order: 2,
+    isStable: true,
     matrix: (derivative) =>
       derivative === "lap"
         ? cotangentLaplacian(geometry, workspace)

@@ -50,8 +50,8 @@ function monomialTable(degree: number, dimension: number): number[] {
 
 /** A set of stencils. Each functional becomes a matrix with one row per stencil; they all share one pattern. */
 export class Stencils {
-  private readonly rowStart: Int32Array;
-  private readonly columns: Int32Array;
+  readonly rowStart: Int32Array;
+  readonly columns: Int32Array;
   readonly layout: Omit<StencilLayout, "members">;
   readonly count: number;
 

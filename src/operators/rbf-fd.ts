@@ -4,13 +4,14 @@
 import { z } from "zod";
 import { lazy } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
-import { AXES } from "../expressions/scalar.js";
+import { AXES, type Derivative } from "../expressions/scalar.js";
 import type { Geometry } from "../geometry/contract.js";
 import { isQuasiUniform } from "../geometry/spacing.js";
 import { dot, minus, offset, pointAt, pointsFrom, tangentsOf, unit, type Vec3 } from "../geometry/vec3.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
-import { defineOperator } from "./contract.js";
-import { GRADIENT, monomialCount, Stencils } from "./local-weights.js";
+import type { Workspace } from "../linalg/workspace.js";
+import { defineOperator, type Operator } from "./contract.js";
+import { type Functional, GRADIENT, monomialCount, Stencils } from "./local-weights.js";
 
 export const stencilOptions = {
   order: z.int().min(2).max(8).default(4).describe("errors fall like spacing^order"),
@@ -30,7 +31,7 @@ export const stencilOptions = {
     .describe("the polyharmonic spline r^power, as { type: phs, power: 7 }"),
 };
 
-type StencilOptions = z.output<z.ZodObject<typeof stencilOptions>>;
+export type StencilOptions = z.output<z.ZodObject<typeof stencilOptions>>;
 
 function settle({ order, kernel, ...given }: StencilOptions, geometry: Geometry) {
   // The Laplacian loses one order with the degree's last term, and even degrees win it back by symmetry.
@@ -49,8 +50,12 @@ function settle({ order, kernel, ...given }: StencilOptions, geometry: Geometry)
   return { order, degree, stencil, kernel: { type: "phs", power } };
 }
 
-/** Tilts each normal by the slope that the surface has over its estimated tangent plane. */
-function refinedNormals(nodes: Float64Array, normals: Float64Array, gradient: readonly SparseMatrix[]): Float64Array {
+/** The gradient, within each tangent plane, of the surface's height over that plane. It is zero for the true normals. */
+export function slopesOver(
+  nodes: Float64Array,
+  normals: Float64Array,
+  gradient: readonly SparseMatrix[],
+): Float64Array {
   const { rowStart, columns, rows } = gradient[0];
   return pointsFrom(rows, (node) => {
     const normal = pointAt(normals, node);
@@ -59,8 +64,52 @@ function refinedNormals(nodes: Float64Array, normals: Float64Array, gradient: re
       const height = dot(normal, offset(nodes, node, columns[k]));
       for (let axis = 0; axis < 3; axis++) slope[axis] += gradient[axis].values[k] * height;
     }
-    return unit(minus(normal, slope));
+    return slope;
   });
+}
+
+/** The method on one geometry. Nothing is solved for until it is asked for. */
+export class TangentPlaneOperator implements Operator {
+  readonly settings: ReturnType<typeof settle>;
+  readonly order: number;
+  readonly stencils: Stencils;
+  normals: Float64Array;
+  private readonly gradient = lazy(() => this.solve(GRADIENT, 1));
+  private readonly laplacian = lazy(() => this.solve([{ laplacian: 1 }], 2)[0]);
+
+  constructor(
+    options: StencilOptions,
+    private readonly geometry: Geometry,
+    private readonly workspace: Workspace,
+  ) {
+    this.settings = settle(options, geometry);
+    const { degree, stencil: size } = this.settings;
+    const { nodes } = geometry;
+    this.order = degree;
+    this.normals = geometry.normals;
+    const axesOf = (node: number) => tangentsOf(pointAt(this.normals, node));
+    const members = geometry.neighbours(size);
+    this.stencils = new Stencils(workspace, { nodes, centres: nodes, members, size, dimension: 2, degree, axesOf });
+  }
+
+  /** Tilts estimated normals by the slope that the stencils find. One such step brings them to the stencils' order. */
+  refineNormals(): this {
+    const { geometry, normals } = this;
+    if (geometry.normalFormula) return this;
+    const slopes = this.workspace.borrow((home) => slopesOver(geometry.nodes, normals, this.solve(GRADIENT, 1, home)));
+    this.normals = pointsFrom(geometry.count, (node) => unit(minus(pointAt(normals, node), pointAt(slopes, node))));
+    return this;
+  }
+
+  matrix(derivative: Derivative): SparseMatrix {
+    return derivative === "lap" ? this.laplacian() : this.gradient()[AXES.indexOf(derivative)];
+  }
+
+  private solve(functionals: readonly Functional[], derivativeOrder: number, home = this.workspace): SparseMatrix[] {
+    const matrices = this.stencils.weights(this.settings.kernel.power, functionals, home);
+    for (const matrix of matrices) this.stencils.checkRegular(matrix, derivativeOrder);
+    return matrices;
+  }
 }
 
 export const rbfFd = defineOperator({
@@ -68,39 +117,5 @@ export const rbfFd = defineOperator({
   summary: "Polyharmonic splines plus polynomials in the tangent plane; high order on smooth, well-sampled surfaces",
   supports: ["surface"],
   options: stencilOptions,
-  create(options, { geometry, workspace }) {
-    const settings = settle(options, geometry);
-    const { nodes } = geometry;
-    let { normals } = geometry;
-    const size = settings.stencil;
-    const { power } = settings.kernel;
-    const stencils = new Stencils(workspace, {
-      nodes,
-      centres: nodes,
-      members: geometry.neighbours(size),
-      size,
-      dimension: 2,
-      degree: settings.degree,
-      axesOf: (node) => tangentsOf(pointAt(normals, node)),
-    });
-    const gradientIn = (home = workspace) => {
-      const matrices = stencils.weights(power, GRADIENT, home);
-      for (const matrix of matrices) stencils.checkRegular(matrix, 1);
-      return matrices;
-    };
-    if (!geometry.normalFormula) normals = workspace.borrow((home) => refinedNormals(nodes, normals, gradientIn(home)));
-    const gradient = lazy(gradientIn);
-    const laplacian = lazy(() => {
-      const [matrix] = stencils.weights(power, [{ laplacian: 1 }]);
-      stencils.checkRegular(matrix, 2);
-      return matrix;
-    });
-    return {
-      order: settings.degree,
-      settings,
-      normals,
-      stencils,
-      matrix: (derivative) => (derivative === "lap" ? laplacian() : gradient()[AXES.indexOf(derivative)]),
-    };
-  },
+  create: (options, { geometry, workspace }) => new TangentPlaneOperator(options, geometry, workspace).refineNormals(),
 });

@@ -1,9 +1,11 @@
 import type { Choices, Factory, OptionSchemas, Reporter } from "../core/plugin.js";
 import type { Geometry } from "../geometry/contract.js";
 import type { Workspace } from "../linalg/workspace.js";
+import type { Operators } from "../operators/operators.js";
 
 export interface QuadratureContext {
   geometry: Geometry;
+  operators: Operators;
   workspace: Workspace;
   report: Reporter;
 }

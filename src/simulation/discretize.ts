@@ -1,5 +1,6 @@
 import { lazy } from "../core/arrays.js";
 import { at, StippleError } from "../core/errors.js";
+import { short } from "../core/format.js";
 import type { Reporter } from "../core/plugin.js";
 import { randomSequence } from "../core/random.js";
 import type { Host } from "../expressions/compile.js";
@@ -7,6 +8,7 @@ import type { Geometry } from "../geometry/contract.js";
 import { prepare } from "../geometry/prepare.js";
 import type { Workspace } from "../linalg/workspace.js";
 import { Operators } from "../operators/operators.js";
+import { growthRate } from "../operators/spectrum.js";
 import type { Discretization } from "../stabilizers/contract.js";
 import { checkSupport, type Decision, instantiate } from "./instantiate.js";
 import type { SpaceSetup } from "./setup.js";
@@ -16,6 +18,7 @@ export function buildGeometry(setup: SpaceSetup, report: Reporter): { geometry: 
   const context = { random: randomSequence(setup.seed, "geometry"), parameters, resolvePath, report };
   const { product: shape, decision } = instantiate("geometry", setup.geometry, context, ["nodes"]);
   const geometry = at({ key: ["geometry"] }, () => prepare(shape, parameters, placement));
+  for (const repair of geometry.repairs) report.notice(`repair: ${repair}`);
   checkSupport("operator", setup.operator, geometry);
   checkSupport("quadrature", setup.quadrature, geometry);
   return { geometry, decision: { config: { ...decision.config, ...placement } } };
@@ -27,7 +30,9 @@ export function discretize(setup: SpaceSetup, geometry: Geometry, workspace: Wor
   const context = { geometry, workspace, report };
   const operator = instantiate("operator", setup.operator, context, ["matrix"]);
   geometry.normals = operator.product.normals ?? geometry.normals;
-  const quadrature = instantiate("quadrature", setup.quadrature, context, ["weights"]);
+  const operators = new Operators(operator.product, workspace, geometry.count);
+  if (!operator.product.isStable) warnOfGrowth(operators, geometry, workspace, report);
+  const quadrature = instantiate("quadrature", setup.quadrature, { ...context, operators }, ["weights"]);
   if (quadrature.product.weights.length !== geometry.count) {
     const details = { key: ["quadrature"], remedy: "Correct the plugin." };
     throw new StippleError("PLUGIN_INVALID", "the quadrature must give one weight per node", details);
@@ -35,9 +40,18 @@ export function discretize(setup: SpaceSetup, geometry: Geometry, workspace: Wor
   const discretization: Discretization = {
     ...context,
     weights: workspace.copyOf(quadrature.product.weights),
-    operators: new Operators(operator.product, workspace, geometry.count),
+    operators,
   };
   return { discretization, decisions: { operator: operator.decision, quadrature: quadrature.decision } };
+}
+
+function warnOfGrowth(operators: Operators, geometry: Geometry, workspace: Workspace, report: Reporter): void {
+  const rate = growthRate(operators.matrix("lap"), geometry, workspace);
+  if (rate === undefined) return;
+  report.warn(
+    `this operator's Laplacian has a growing mode on these nodes (eigenvalue about +${short(rate, 2)}), so diffusion ` +
+      "will blow up. Leave the operator out, and a stable one is chosen.",
+  );
 }
 
 /** What compiled expressions run on. */

@@ -41,11 +41,12 @@ export function instantiate<Context, Product extends object>(
     const remedy = `Its create() must return an object with ${required.join(" and ")}.`;
     throw new StippleError("PLUGIN_INVALID", `${culprit} made no "${missing}"`, { key: [key], remedy });
   }
-  const methods = Object.entries(made).filter(([, member]) => typeof member === "function");
-  const product = Object.assign(
-    made,
-    Object.fromEntries(methods.map(([name, f]) => [name, guarded(culprit, f.bind(made))])),
-  );
+  const product = new Proxy(made, {
+    get(target, name) {
+      const member: unknown = Reflect.get(target, name);
+      return typeof member === "function" ? guarded(culprit, member.bind(target)) : member;
+    },
+  });
   const { settings = {}, reason } = made as Choices;
   const handedOver = settings.type !== undefined;
   return { product, decision: { config: { type: plugin.name, ...(handedOver ? {} : options), ...settings }, reason } };

@@ -46,14 +46,17 @@ export function scopesOn(
 /** Type-checks and lowers every expression of a problem. No operator is needed yet. */
 export function lowerProblem(problem: Problem, geometry: Geometry, seed: number): FieldModel[] {
   const scopeWith = scopesOn(geometry, problem, seed);
-  const scope = scopeWith(Object.keys(problem.fields).map((name, index) => [name, field(index)]));
+  const unknowns = Object.keys(problem.fields).map((name, index): [string, Value] => [name, field(index)]);
+  const scope = scopeWith(unknowns);
+  // Where fields cannot be used, a field's name means the file's column of that name, as in `initial: temperature`.
+  const given = scopeWith(unknowns.filter(([name]) => !Object.hasOwn(geometry.data, name)));
   for (const name of Object.keys(problem.define)) scope.lookUp(name);
   const fields = Object.entries(problem.fields).map(([name, sources]) => ({
     name,
     sources,
     equation: scope.scalar(sources.equation),
-    exact: sources.exact && withoutFields(scope, sources.exact),
-    initial: withoutFields(scope, sources.initial),
+    exact: sources.exact && withoutFields(given, sources.exact),
+    initial: withoutFields(given, sources.initial),
   }));
   if (!problem.manufacture) return fields;
 

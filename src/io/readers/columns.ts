@@ -45,7 +45,8 @@ export function shapeOfColumns(headings: readonly string[], columns: readonly Ar
     new Float64Array(3 * count).map((_, k) => columns[picked[k % 3]]?.[(k / 3) | 0] ?? 0);
   const position = positionColumns(headings) ?? [];
   const normal = findTriple(headings, NORMAL_NAMES);
-  const others = [...headings.keys()].filter((k) => !position.includes(k) && !normal?.includes(k));
+  const hasNumbers = (k: number) => Array.prototype.some.call(columns[k], Number.isFinite);
+  const others = [...headings.keys()].filter((k) => !position.includes(k) && !normal?.includes(k) && hasNumbers(k));
   return {
     nodes: interleaved(position),
     normals: normal && interleaved(normal),

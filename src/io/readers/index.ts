@@ -2,13 +2,20 @@ import { extname } from "node:path";
 import { readBytes } from "../../config/files.js";
 import { at, StippleError } from "../../core/errors.js";
 import { suggestion } from "../../core/suggest.js";
-import type { Shape } from "../../geometry/contract.js";
+import { type FileShape, readGmsh } from "./gmsh.js";
 import { invalidFile } from "./lines.js";
 import { readObj } from "./obj.js";
+import { readOff } from "./off.js";
+import { readPly } from "./ply.js";
+import { readStl } from "./stl.js";
 import { readTable } from "./table.js";
 
-export const READERS: ReadonlyMap<string, (bytes: Buffer) => Shape> = new Map([
+export const READERS = new Map<string, (bytes: Buffer) => FileShape>([
   [".obj", readObj],
+  [".ply", readPly],
+  [".stl", readStl],
+  [".off", readOff],
+  [".msh", readGmsh],
   [".xyz", readTable],
   [".csv", readTable],
   [".txt", readTable],
@@ -16,7 +23,7 @@ export const READERS: ReadonlyMap<string, (bytes: Buffer) => Shape> = new Map([
 ]);
 
 /** A mesh or a cloud, as its file has it. */
-export function readShape(file: string): Shape {
+export function readShape(file: string): FileShape {
   const bytes = readBytes(file);
   const suffix = extname(file).toLowerCase();
   const read = READERS.get(suffix);

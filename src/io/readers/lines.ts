@@ -30,7 +30,11 @@ export class Lines {
   private position = 0;
   private readonly text: string;
 
-  constructor(bytes: Uint8Array) {
+  /** `fileSize` is given where the text is only the head of a file. */
+  constructor(
+    bytes: Uint8Array,
+    private readonly fileSize = 0,
+  ) {
     this.text = decodeText(bytes);
   }
 
@@ -60,13 +64,13 @@ export class Lines {
     return line.split(/\s+/);
   }
 
-  real(word: string | undefined): number {
+  real(word: string | undefined, largest = LARGEST): number {
     const value = parseNumber(word ?? "");
-    if (Math.abs(value) < LARGEST) return value;
+    if (Math.abs(value) < largest) return value;
     if (word === undefined) throw this.fault("a number is missing on this line");
     const hasComma = /^[+-]?\d+,\d+$/.test(word);
     const remedy = hasComma ? "Write decimals with a point; export with an English locale." : "Correct or remove it.";
-    throw this.fault(`${quoted(word)} is not a finite number`, remedy);
+    throw this.fault(`${quoted(word)} is not a usable number`, remedy);
   }
 
   integer(word: string | undefined): number {
@@ -75,10 +79,15 @@ export class Lines {
     throw this.fault(`${quoted(word ?? "")} is not a whole number`);
   }
 
-  /** A count from a header. Every item takes at least two characters, so a false promise is refused at once. */
+  /** Whether the rest of the file could hold this many items. */
+  hasRoomFor(count: number): boolean {
+    return count <= Math.max(this.text.length, this.fileSize) - this.position;
+  }
+
+  /** A count from a header. A false promise is refused at once. */
   count(word: string | undefined, what: string): number {
     const count = this.integer(word);
-    if (count >= 0 && 2 * count <= this.text.length - this.position + 1) return count;
+    if (count === 0 || (count > 0 && this.hasRoomFor(count))) return count;
     throw this.fault(`the header promises ${word} ${what}, which the rest of the file is too short to hold`);
   }
 

@@ -1,0 +1,157 @@
+// Isotropic remeshing by local edits, after Botsch and Kobbelt (2004): split long edges, collapse short ones, flip, and
+// relax along the surface. Here flips aim at Delaunay triangles, and the last rounds steer the count to its target.
+import { cross, dot, minus, norm, plus, tangential, times, unit, type Vec3 } from "../vec3.js";
+import {
+  apexOf,
+  canMove,
+  type EditableMesh,
+  facesOn,
+  gap,
+  neighboursOf,
+  normalOf,
+  normalThrough,
+  type Vertex,
+} from "./editable-mesh.js";
+import type { Original } from "./original.js";
+
+const [SHAPING_ROUNDS, COUNTING_ROUNDS, POLISHING_ROUNDS] = [4, 4, 3];
+const [TOO_LONG, TOO_SHORT] = [4 / 3, 3 / 4];
+
+const midpoint = (a: Vertex, b: Vertex) => times(plus(a.point, b.point), 0.5);
+/** Of the two ends of an edge, the freer one gives way. */
+const rank = (vertex: Vertex) => (vertex.isCorner ? 2 : Math.min(1, vertex.along.length));
+
+export class Remesher {
+  readonly mesh: EditableMesh;
+
+  constructor(private readonly original: Original) {
+    this.mesh = original.editableCopy();
+  }
+
+  /** Spreads `count` nodes evenly, or as few more as the topology needs. */
+  spread(count: number): void {
+    const { edgeLength } = this.original;
+    for (let round = 0; round < SHAPING_ROUNDS + COUNTING_ROUNDS + POLISHING_ROUNDS; round++) {
+      if (round < SHAPING_ROUNDS) {
+        // Nodes on a sliver's long edges would crowd each other, so each pass of splits is followed by collapses.
+        for (let pass = 0; pass < 40 && this.splitLonger(TOO_LONG * edgeLength) > count / 100; pass++) {
+          this.collapseShorter(edgeLength / 3, Infinity);
+        }
+        while (this.collapseShorter(TOO_SHORT * edgeLength, TOO_LONG * edgeLength) > count / 100) this.flipToDelaunay();
+      } else {
+        this.steerTo(count);
+      }
+      this.flipToDelaunay();
+      this.relax();
+    }
+    this.flipToDelaunay();
+  }
+
+  flipToDelaunay(): void {
+    let pending = this.mesh.vertices();
+    for (let pass = 0; pass < 20 && pending.length > 0; pass++) {
+      const touched = new Set<Vertex>();
+      for (const a of pending) {
+        for (const b of neighboursOf(a)) if (a.id < b.id) for (const vertex of this.flip(a, b)) touched.add(vertex);
+      }
+      pending = [...touched];
+    }
+  }
+
+  /** Returns the four vertices of a flip that was made, and none otherwise. */
+  private flip(a: Vertex, b: Vertex): Vertex[] {
+    const faces = facesOn(a, b);
+    if (faces.length !== 2 || a.along.includes(b)) return [];
+    const [c, d] = [apexOf(faces[0], a, b), apexOf(faces[1], a, b)];
+    if (cotangentAt(c, a, b) + cotangentAt(d, a, b) > -1e-3 || c === d || facesOn(c, d).length > 0) return [];
+    if ([a, b].some((end) => end.along.length === 0 && end.faces.length <= 3)) return [];
+    // The new pair of faces may not be folded more than the old pair, unless gently: thin parts would be pinched off.
+    const flatness = (p: Vertex, q: Vertex, r: Vertex, s: Vertex) =>
+      dot(unit(normalThrough(p.point, q.point, r.point)), unit(normalThrough(q.point, p.point, s.point)));
+    if (flatness(c, d, a, b) < Math.min(0.5, flatness(a, b, c, d))) return [];
+    this.mesh.flip(a, b, faces);
+    return [a, b, c, d];
+  }
+
+  private split(a: Vertex, b: Vertex): void {
+    this.mesh.splitEdge(a, b, this.original.siteAt(midpoint(a, b), [a, b], a.along.includes(b)));
+  }
+
+  private splitLonger(limit: number): number {
+    const edges = this.mesh.edges((length) => length > limit).sort((p, q) => q.length - p.length);
+    for (const { a, b } of edges) this.split(a, b);
+    return edges.length;
+  }
+
+  /** Merges the ends of an edge, unless that would harm the mesh or make an edge longer than `longest`. */
+  private collapse(a: Vertex, b: Vertex, longest: number): boolean {
+    const [gone, kept] = rank(a) <= rank(b) ? [a, b] : [b, a];
+    const isMutual = rank(gone) === rank(kept) && !kept.isCorner;
+    const target = isMutual ? midpoint(a, b) : kept.point;
+    const isNear = (vertex: Vertex) =>
+      neighboursOf(vertex).every((other) => norm(minus(other.point, target)) <= longest);
+    if (!isNear(gone) || !isNear(kept) || !this.mesh.canCollapse(gone, kept)) return false;
+    if (gone.isCorner && gap(a, b) > this.original.edgeLength / 2) return false;
+    const site = isMutual ? this.original.siteAt(target, [kept], kept.along.length > 0) : kept;
+    if (!canMove(gone, site.point, kept) || !canMove(kept, site.point, gone)) return false;
+    this.mesh.collapse(gone, kept);
+    [kept.point, kept.home] = [site.point, site.home];
+    return true;
+  }
+
+  private collapseShorter(limit: number, longest: number): number {
+    const before = this.mesh.count;
+    for (const { a, b } of this.mesh.edges((length) => length < limit).sort((p, q) => p.length - q.length)) {
+      const length = gap(a, b);
+      // A very short edge goes whatever its neighbours' lengths; the next splits mend those.
+      if (a.faces.length > 0 && b.faces.length > 0 && length < limit)
+        this.collapse(a, b, length < limit / 2 ? Infinity : longest);
+    }
+    return before - this.mesh.count;
+  }
+
+  /** Splits the longest edges or collapses the shortest, none next to another, until the count is met. */
+  private steerTo(count: number): void {
+    const { mesh } = this;
+    if (mesh.count === count) return;
+    const isShort = mesh.count < count;
+    const touched = new Set<Vertex>();
+    for (const { a, b } of mesh.edges().sort((p, q) => (isShort ? q.length - p.length : p.length - q.length))) {
+      if (mesh.count === count) return;
+      if (touched.has(a) || touched.has(b)) continue;
+      if (isShort) this.split(a, b);
+      if (isShort || this.collapse(a, b, Infinity)) touched.add(a).add(b);
+    }
+  }
+
+  private relax(): void {
+    for (const vertex of this.mesh.vertices()) {
+      if (vertex.isCorner || vertex.along.length % 2 === 1) continue;
+      const onFeature = vertex.along.length > 0;
+      const site = this.original.siteAt(
+        onFeature ? midpoint(vertex.along[0], vertex.along[1]) : relaxed(vertex),
+        [vertex],
+        onFeature,
+      );
+      if (canMove(vertex, site.point)) [vertex.point, vertex.home] = [site.point, site.home];
+    }
+  }
+}
+
+function cotangentAt({ point }: Vertex, a: Vertex, b: Vertex): number {
+  const [toA, toB] = [minus(a.point, point), minus(b.point, point)];
+  return dot(toA, toB) / norm(cross(toA, toB));
+}
+
+/** A vertex moved within its tangent plane to the centre of mass of its faces. Large faces draw it, which evens them out. */
+function relaxed(vertex: Vertex): Vec3 {
+  let [pull, normal, total]: [Vec3, Vec3, number] = [[0, 0, 0], [0, 0, 0], 0];
+  for (const face of vertex.faces) {
+    const own = normalOf(face);
+    const area = norm(own);
+    for (const corner of face) pull = plus(pull, minus(corner.point, vertex.point), area / 2);
+    normal = plus(normal, own, dot(normal, own) < 0 ? -1 : 1);
+    total += area;
+  }
+  return plus(vertex.point, tangential(pull, unit(normal)), 1 / (total || 1));
+}
