@@ -2,12 +2,13 @@ import yargs from "yargs";
 import { messageOf, StippleError } from "../core/errors.js";
 import { VERSION } from "../core/package.js";
 import { closest } from "../core/suggest.js";
+import { checkCommand } from "./check.js";
 import { convergeCommand } from "./converge.js";
 import { initCommand } from "./init.js";
 import { listCommand } from "./list.js";
 import { runCommand } from "./run.js";
 
-const COMMANDS = [runCommand, convergeCommand, initCommand, listCommand];
+const COMMANDS = [runCommand, checkCommand, convergeCommand, initCommand, listCommand];
 
 function usageError(message: string, flags: readonly string[]): StippleError {
   const unknown = /^Unknown arguments?: ([^,]+)/.exec(message)?.[1];

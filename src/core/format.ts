@@ -12,5 +12,14 @@ export function counted(count: number, singular: string, plural = `${singular}s`
 
 /** Point `index` of an array of x, y, z triples. */
 export function shortPoint(points: ArrayLike<number>, index = 0): string {
-  return `(${[0, 1, 2].map((axis) => short(points[3 * index + axis])).join(", ")})`;
+  // Survey coordinates are large, and differ in their last digits.
+  const shown = (value: number) =>
+    Math.abs(value) > 100 && Math.abs(value) < 1e9 ? Number(value.toFixed(2)) : short(value);
+  return `(${[0, 1, 2].map((axis) => shown(points[3 * index + axis])).join(", ")})`;
+}
+
+/** "1.5 GB". */
+export function byteSize(bytes: number): string {
+  const power = Math.min(4, Math.max(0, Math.floor(Math.log10(bytes) / 3)));
+  return `${short(bytes / 1000 ** power, 2)} ${["bytes", "kB", "MB", "GB", "TB"][power]}`;
 }

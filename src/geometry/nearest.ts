@@ -54,10 +54,9 @@ export class Walker {
     this.seenIn = new Int32Array(cells.length / 3);
   }
 
-  /** One of the cells at a vertex, or -1. */
-  cellAt(vertex: number): number {
+  cellsAt(vertex: number): number[] {
     const { start, members } = this.around;
-    return start[vertex] < start[vertex + 1] ? Math.floor(members[start[vertex]] / 3) : -1;
+    return Array.from(members.subarray(start[vertex], start[vertex + 1]), (corner) => Math.floor(corner / 3));
   }
 
   walk(p: Vec3, from: number): Nearest & { cell: number } {

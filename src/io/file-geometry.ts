@@ -1,10 +1,19 @@
 import { z } from "zod";
 import { at, StippleError } from "../core/errors.js";
-import { clean } from "../geometry/clean.js";
+import { type CleanShape, clean } from "../geometry/clean.js";
 import { defineGeometry } from "../geometry/contract.js";
+import { nextSide } from "../geometry/edges.js";
 import { resample } from "../geometry/remesh/resample.js";
 import { nodeCount } from "../geometry/shapes/options.js";
+import { distance, totalArea } from "../geometry/vec3.js";
 import { readShape } from "./readers/index.js";
+
+/** Programs for design export a flat or straight part as a few long faces, with no vertex inside it. */
+function isCoarse({ nodes, triangles }: CleanShape): boolean {
+  if (!triangles) return false;
+  const limit = 0.3 * Math.sqrt(totalArea(nodes, triangles));
+  return triangles.some((vertex, side) => distance(nodes, vertex, triangles[nextSide(side)]) > limit);
+}
 
 export const fileGeometry = defineGeometry({
   name: "file",
@@ -23,6 +32,9 @@ export const fileGeometry = defineGeometry({
     }
     const repairs: string[] = [];
     const shape = at({ file: path }, () => clean(read, (repair) => repairs.push(repair)));
+    if (!nodes && isCoarse(shape)) {
+      report.warn(`the faces of ${file} are too large to carry a field; add "nodes: 8000" to the geometry`);
+    }
     return { ...(nodes ? resample(shape, nodes, report) : shape), repairs };
   },
 });

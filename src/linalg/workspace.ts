@@ -79,6 +79,13 @@ export class Workspace {
     return copy;
   }
 
+  /** @internal */
+  integersOf(values: ArrayLike<number>): Int32Array {
+    const copy = this.integers(values.length);
+    copy.set(values);
+    return copy;
+  }
+
   /** @internal Runs a kernel over `rows` rows, on as many threads as pays. Returns the sum of the threads' results. */
   run(kernel: KernelName, rows: number, ...args: number[]): number {
     return this.runInParts(kernel, rows, this.partsFor(rows), args);

@@ -5,8 +5,7 @@ import { dot, norm, pointAt } from "../geometry/vec3.js";
 import type { Workspace } from "../linalg/workspace.js";
 import { defineOperator, type Operator } from "./contract.js";
 import { cotangent } from "./cotangent.js";
-import { GRADIENT, LEAST_SQUARES } from "./local-weights.js";
-import { rbfFd, type StencilOptions, slopesOver, stencilOptions, TangentPlaneOperator } from "./rbf-fd.js";
+import { rbfFd, type StencilOptions, stencilOptions, TangentPlaneOperator } from "./rbf-fd.js";
 import { growthRate } from "./spectrum.js";
 
 const DEFAULT_ORDER = 4;
@@ -31,10 +30,8 @@ function sharpTurn({ count, nodes, normals }: Geometry, start: Int32Array, neigh
 }
 
 /** Least squares and interpolation give the same normal on a smooth surface, but not at a crease or on noise. */
-function roughness({ stencils, normals }: TangentPlaneOperator, { count, nodes }: Geometry, workspace: Workspace) {
-  const slopes = workspace.borrow((home) =>
-    slopesOver(nodes, normals, stencils.weights(LEAST_SQUARES, GRADIENT, home)),
-  );
+function roughness(operator: TangentPlaneOperator, { count, nodes }: Geometry): string | undefined {
+  const slopes = operator.refineNormals().remainingSlopes();
   for (let node = 0; node < count; node++) {
     if (degrees(norm(pointAt(slopes, node))) < LARGEST_DOUBT) continue;
     return `the surface is rough or creased, on the scale of its nodes, at ${shortPoint(nodes, node)}`;
@@ -48,7 +45,7 @@ function attempt(options: StencilOptions, geometry: Geometry, workspace: Workspa
     const operator = new TangentPlaneOperator(options, geometry, workspace);
     const fault =
       sharpTurn(geometry, operator.stencils.rowStart, operator.stencils.columns) ??
-      (geometry.normalFormula ? undefined : roughness(operator.refineNormals(), geometry, workspace));
+      (geometry.normalFormula ? undefined : roughness(operator, geometry));
     if (fault) return fault;
     const rate = growthRate(operator.matrix("lap"), geometry, workspace);
     return rate === undefined ? operator : `its Laplacian would have a growing mode (eigenvalue +${short(rate, 2)})`;

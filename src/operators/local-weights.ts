@@ -1,114 +1,96 @@
-// The local approximation that every stencil method shares: a polyharmonic spline r^power plus polynomials, fitted to
-// a stencil's nodes, turns any linear functional into weights. A method says which nodes, axes and functionals.
+// The local approximation that every method shares: a basis, fitted to a patch of nodes, turns any linear functional
+// into weights. A method says which patches, axes, targets, basis and functionals.
+import { groupBy } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { shortPoint } from "../core/format.js";
 import type { Vec3 } from "../geometry/vec3.js";
 import { paddedLength, SparseMatrix } from "../linalg/sparse.js";
 import { address, type Workspace } from "../linalg/workspace.js";
+import { type Basis, monomialCount, monomialTable } from "./basis.js";
+import { type Functional, numbersOf } from "./functionals.js";
 
-/** value * u + gradient . grad(u) + laplacian * lap(u), taken at a stencil's centre and within the span of its axes. */
-export interface Functional {
-  value?: number;
-  gradient?: Vec3;
-  laplacian?: number;
-}
-
-/** Stands for the spline's power where there is no spline, and the polynomials are fitted by weighted least squares. */
-export const LEAST_SQUARES = 0;
-
-export interface StencilLayout {
+export interface Patches {
   nodes: Float64Array;
-  /** Where each stencil's functionals are taken: x, y, z each. */
+  /** x, y, z of each patch. */
   centres: Float64Array;
-  /** `size` node indices per stencil. */
+  /** The nodes of one patch after another. */
   members: Int32Array;
-  size: number;
+  /** How many members each patch has, if they all have the same; or where each patch starts, and the last one ends. */
+  sizes: number | Int32Array;
   dimension: number;
-  /** Of the polynomials. */
-  degree: number;
-  /** The `dimension` orthonormal axes of a stencil. */
-  axesOf(stencil: number): readonly Vec3[];
+  /** A patch's `dimension` orthonormal axes; by default x, y and z. */
+  axesOf?(patch: number): readonly Vec3[];
 }
 
-export function monomialCount(degree: number, dimension: number): number {
-  return dimension === 0 ? 1 : (monomialCount(degree, dimension - 1) * (degree + dimension)) / dimension;
+/** The points at which functionals are taken. Each gives a row of weights. */
+export interface Targets {
+  points: Float64Array;
+  patchOf: Int32Array;
+  /** The unit of the offsets in a functional's terms. */
+  reaches?: Float64Array;
 }
 
-/**
- * Three integers per monomial, lowest degree first: the earlier monomial and the axis whose product it is, and its
- * degree if it is a power of that axis alone (otherwise 0).
- */
-function monomialTable(degree: number, dimension: number): number[] {
-  const monomials = [{ parent: 0, axis: 0, degree: 0, isPure: true }];
-  for (const [parent, { axis: lowest, degree: reached, isPure }] of monomials.entries()) {
-    for (let axis = lowest; axis < dimension && reached < degree; axis++) {
-      monomials.push({ parent, axis, degree: reached + 1, isPure: isPure && (reached === 0 || axis === lowest) });
-    }
-  }
-  return monomials.flatMap(({ parent, axis, degree, isPure }) => [parent, axis, isPure ? degree : 0]);
-}
+const GLOBAL_AXES: readonly Vec3[] = [
+  [1, 0, 0],
+  [0, 1, 0],
+  [0, 0, 1],
+];
+/** The doubles at the head of a thread's scratch: the kernel's record of a patch, and its table of powers. */
+const SCRATCH_HEAD = 24 + 3 * 24;
 
-/** A set of stencils. Each functional becomes a matrix with one row per stencil; they all share one pattern. */
+/** Patches with their targets. Each functional becomes a matrix with one row per target; they all share one pattern. */
 export class Stencils {
   readonly rowStart: Int32Array;
   readonly columns: Int32Array;
-  readonly layout: Omit<StencilLayout, "members">;
   readonly count: number;
+  readonly patches: Omit<Patches, "members">;
+  readonly points: Float64Array;
 
+  /** Without targets, there is one at the centre of each patch. */
   constructor(
     private readonly workspace: Workspace,
-    { members, ...layout }: StencilLayout,
+    { members, ...patches }: Patches,
+    private readonly targets?: Targets,
   ) {
-    const { size } = layout;
-    const pitch = paddedLength(size);
-    this.layout = layout;
-    this.count = members.length / size;
-    this.rowStart = workspace.integers(this.count + 1);
-    this.columns = workspace.integers(this.count * pitch);
+    this.patches = patches;
+    this.points = targets?.points ?? patches.centres;
+    this.count = this.points.length / 3;
+    const rowStart = workspace.integers(this.count + 1);
+    for (let row = 0; row < this.count; row++) rowStart[row + 1] = rowStart[row] + paddedLength(this.size(row));
+    const columns = workspace.integers(rowStart[this.count]);
+    const { sizes } = patches;
     for (let row = 0; row < this.count; row++) {
-      const sorted = members.slice(row * size, (row + 1) * size).sort();
-      this.columns.set(sorted, row * pitch);
-      this.columns.fill(sorted[size - 1], row * pitch + size, (row + 1) * pitch);
-      this.rowStart[row + 1] = (row + 1) * pitch;
+      const [patch, size] = [this.patchOf(row), this.size(row)];
+      const first = typeof sizes === "number" ? patch * sizes : sizes[patch];
+      const sorted = members.subarray(first, first + size).sort();
+      columns.set(sorted, rowStart[row]);
+      columns.fill(sorted[size - 1], rowStart[row] + size, rowStart[row + 1]);
     }
+    [this.rowStart, this.columns] = [rowStart, columns];
+  }
+
+  /** The number of nodes behind a row. */
+  size(row: number): number {
+    const [{ sizes }, patch] = [this.patches, this.patchOf(row)];
+    return typeof sizes === "number" ? sizes : sizes[patch + 1] - sizes[patch];
   }
 
   /**
-   * `power` is that of the spline: odd and at least 3, or LEAST_SQUARES. The matrices are made in `home`. A stencil
-   * whose nodes cannot carry the polynomials gets non-finite or huge weights.
+   * One matrix per functional, made in the workspace that `homeOf` names for it. A patch whose nodes cannot carry the
+   * polynomials gets non-finite or huge weights.
    */
-  weights(power: number, functionals: readonly Functional[], home = this.workspace): SparseMatrix[] {
-    const { nodes, centres, size, dimension, degree } = this.layout;
-    const values = functionals.map(() => home.vector(this.columns.length));
-    this.workspace.borrow((scratch) => {
-      const table = monomialTable(degree, dimension);
-      const basis = scratch.integers(table.length);
-      basis.set(table);
-      const monomials = table.length / 3;
-      // Six numbers per functional: its five coefficients, and the address of its weights.
-      const jobs = functionals.flatMap(({ value = 0, gradient = [0, 0, 0], laplacian = 0 }, k) => [
-        ...[value, ...gradient, laplacian],
-        address(values[k]),
-      ]);
-      // Each thread needs the local coordinates, and the padded system with its right-hand sides.
-      const order = paddedLength(size + monomials);
-      const length = 3 * paddedLength(size) + order * (order + paddedLength(functionals.length)) + 8;
-      const parts = Math.max(1, Math.min(scratch.threads, Math.floor(this.count / 500)));
-      const shared = (array: ArrayLike<number>) => address(scratch.copyOf(array));
-      scratch.runInParts("stencilWeights", this.count, parts, [
-        ...[shared(nodes), address(this.columns), size, shared(centres), address(this.axes(scratch)), dimension],
-        ...[power, address(basis), monomials, shared(jobs), functionals.length],
-        ...[address(scratch.vector(parts * length)), length],
-      ]);
-    });
-    return values.map((weights) => new SparseMatrix(home, nodes.length / 3, this.rowStart, this.columns, weights));
+  weights(basis: Basis, functionals: readonly Functional[], homeOf = (_: number) => this.workspace): SparseMatrix[] {
+    const values = functionals.map((_, k) => homeOf(k).vector(this.columns.length));
+    this.workspace.borrow((scratch) => this.solve(scratch, basis, functionals, values));
+    const width = this.patches.nodes.length / 3;
+    return values.map((weights, k) => new SparseMatrix(homeOf(k), width, this.rowStart, this.columns, weights));
   }
 
   /** Refuses a matrix of derivative weights with a row that only a singular stencil gives. */
   checkRegular(matrix: SparseMatrix, derivativeOrder: number): void {
     for (let row = 0; row < this.count; row++) {
       if (matrix.rowNorm(row) * this.radius(row) ** derivativeOrder < 1e9) continue;
-      const where = shortPoint(this.layout.centres, row);
+      const where = shortPoint(this.points, row);
       const reason = `the stencil at ${where} is singular: its nodes cannot carry polynomials of that degree`;
       throw new StippleError("GEOMETRY_INVALID", reason, {
         remedy: "Leave the operator out so that a safe one is chosen, or give a lower order or a larger stencil.",
@@ -116,32 +98,75 @@ export class Stencils {
     }
   }
 
-  /** The distance from a stencil's centre to its farthest node. */
+  /** The distance from the centre of a row's patch to its farthest node. */
   radius(row: number): number {
-    const { nodes, centres } = this.layout;
+    const { nodes, centres } = this.patches;
+    const [{ rowStart, columns }, centre] = [this, 3 * this.patchOf(row)];
     let farthest = 0;
-    for (let k = this.rowStart[row]; k < this.rowStart[row + 1]; k++) {
+    for (let k = rowStart[row]; k < rowStart[row + 1]; k++) {
       let squared = 0;
-      for (let axis = 0; axis < 3; axis++)
-        squared += (nodes[3 * this.columns[k] + axis] - centres[3 * row + axis]) ** 2;
+      for (let axis = 0; axis < 3; axis++) squared += (nodes[3 * columns[k] + axis] - centres[centre + axis]) ** 2;
       farthest = Math.max(farthest, squared);
     }
     return Math.sqrt(farthest);
   }
 
-  /** Nine numbers per stencil: three axes, of which those beyond its dimension are zero. */
+  private patchOf(row: number): number {
+    return this.targets ? this.targets.patchOf[row] : row;
+  }
+
+  /** Writes the record that kernels/patch.ts calls Job, and runs the kernel on it. */
+  private solve(scratch: Workspace, basis: Basis, functionals: readonly Functional[], values: Float64Array[]): void {
+    const { nodes, centres, dimension } = this.patches;
+    const { degree, kernel } = basis;
+    const reals = (array: ArrayLike<number>) => address(scratch.copyOf(array));
+    const integers = (array: ArrayLike<number>) => address(scratch.integersOf(array));
+    const patchCount = centres.length / 3;
+    const { table, targets, largest, busiest } = this.schedule();
+    const terms = functionals.map((functional) => [functional].flat());
+    const ends = terms.map((_, k) => terms.slice(0, k + 1).flat().length);
+    const monomials = monomialCount(degree, dimension);
+    const [pitch, order] = [paddedLength(largest), paddedLength(monomials + (kernel ? largest : 0))];
+    const spare = kernel ? 0 : 2 * monomials * pitch;
+    const length = SCRATCH_HEAD + 3 * pitch + spare + order * (order + paddedLength(busiest * functionals.length)) + 8;
+    const parts = Math.max(1, Math.min(scratch.threads, patchCount, Math.floor(this.count / 500)));
+    const job = integers([
+      ...[reals(nodes), reals([0, 0, 0]), address(this.columns), integers(table)],
+      ...[reals(centres), address(this.axes(scratch)), integers(targets), reals(this.points)],
+      ...[this.targets?.reaches ? reals(this.targets.reaches) : 0, address(this.rowStart)],
+      integers(terms.flatMap((own, k) => [ends[k] - own.length, ends[k], address(values[k])])),
+      ...[reals(terms.flat().flatMap(numbersOf)), integers(monomialTable(degree, dimension)), reals([0])],
+      ...[address(scratch.vector(parts * length)), length, functionals.length, monomials, degree, dimension],
+      ...[kernel ? 1 : 0, kernel?.power ?? 0],
+    ]);
+    scratch.runInParts("stencilWeights", patchCount, parts, [job]);
+  }
+
+  /** Per patch: where a row of its members starts, their number, and where its targets start in `targets`. */
+  private schedule() {
+    const patchCount = this.patches.centres.length / 3;
+    const { start, members: targets } = groupBy(this.count, patchCount, (row) => this.patchOf(row));
+    const table = new Int32Array(3 * (patchCount + 1)).fill(this.count);
+    let [largest, busiest] = [0, 0];
+    for (let patch = 0; patch < patchCount; patch++) {
+      const [row, served] = [targets[start[patch]], start[patch + 1] - start[patch]];
+      table[3 * patch + 2] = start[patch];
+      if (served === 0) continue;
+      table[3 * patch] = this.rowStart[row];
+      table[3 * patch + 1] = this.size(row);
+      [largest, busiest] = [Math.max(largest, this.size(row)), Math.max(busiest, served)];
+    }
+    return { table, targets, largest, busiest };
+  }
+
+  /** Nine numbers per patch: three axes, of which those beyond its dimension are zero. */
   private axes(scratch: Workspace): Float64Array {
-    const axes = scratch.vector(9 * this.count);
-    for (let stencil = 0; stencil < this.count; stencil++) {
-      const own = this.layout.axesOf(stencil);
-      for (let k = 0; k < 3 * own.length; k++) axes[9 * stencil + k] = own[(k / 3) | 0][k % 3];
+    const { centres, dimension, axesOf } = this.patches;
+    const axes = scratch.vector(3 * centres.length);
+    for (let patch = 0; patch < centres.length / 3; patch++) {
+      const own = axesOf?.(patch) ?? GLOBAL_AXES;
+      for (let k = 0; k < 3 * dimension; k++) axes[9 * patch + k] = own[(k / 3) | 0][k % 3];
     }
     return axes;
   }
 }
-
-export const GRADIENT: readonly Functional[] = [
-  { gradient: [1, 0, 0] },
-  { gradient: [0, 1, 0] },
-  { gradient: [0, 0, 1] },
-];

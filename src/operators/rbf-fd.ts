@@ -7,11 +7,13 @@ import { StippleError } from "../core/errors.js";
 import { AXES, type Derivative } from "../expressions/scalar.js";
 import type { Geometry } from "../geometry/contract.js";
 import { isQuasiUniform } from "../geometry/spacing.js";
-import { dot, minus, offset, pointAt, pointsFrom, tangentsOf, unit, type Vec3 } from "../geometry/vec3.js";
+import { dot, minus, norm, offset, pointAt, pointsFrom, tangentsOf, unit, type Vec3 } from "../geometry/vec3.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import type { Workspace } from "../linalg/workspace.js";
+import { type Kernel, monomialCount } from "./basis.js";
 import { defineOperator, type Operator } from "./contract.js";
-import { type Functional, GRADIENT, monomialCount, Stencils } from "./local-weights.js";
+import { GRADIENT, LAPLACIAN } from "./functionals.js";
+import { Stencils } from "./local-weights.js";
 
 export const stencilOptions = {
   order: z.int().min(2).max(8).default(4).describe("errors fall like spacing^order"),
@@ -47,15 +49,11 @@ function settle({ order, kernel, ...given }: StencilOptions, geometry: Geometry)
   }
   const power =
     (typeof kernel === "object" && kernel.power) || Math.min(7, isEven ? 2 * degree + 1 : degree > 4 ? 5 : 3);
-  return { order, degree, stencil, kernel: { type: "phs", power } };
+  return { order, degree, stencil, kernel: { type: "phs", power } as Kernel };
 }
 
 /** The gradient, within each tangent plane, of the surface's height over that plane. It is zero for the true normals. */
-export function slopesOver(
-  nodes: Float64Array,
-  normals: Float64Array,
-  gradient: readonly SparseMatrix[],
-): Float64Array {
+function slopesOver(nodes: Float64Array, normals: Float64Array, gradient: readonly SparseMatrix[]): Float64Array {
   const { rowStart, columns, rows } = gradient[0];
   return pointsFrom(rows, (node) => {
     const normal = pointAt(normals, node);
@@ -74,8 +72,8 @@ export class TangentPlaneOperator implements Operator {
   readonly order: number;
   readonly stencils: Stencils;
   normals: Float64Array;
-  private readonly gradient = lazy(() => this.solve(GRADIENT, 1));
-  private readonly laplacian = lazy(() => this.solve([{ laplacian: 1 }], 2)[0]);
+  private readonly gradient = lazy(() => this.stencils.weights(this.settings, GRADIENT));
+  private laplacian?: SparseMatrix;
 
   constructor(
     options: StencilOptions,
@@ -89,26 +87,44 @@ export class TangentPlaneOperator implements Operator {
     this.normals = geometry.normals;
     const axesOf = (node: number) => tangentsOf(pointAt(this.normals, node));
     const members = geometry.neighbours(size);
-    this.stencils = new Stencils(workspace, { nodes, centres: nodes, members, size, dimension: 2, degree, axesOf });
+    this.stencils = new Stencils(workspace, { nodes, centres: nodes, members, sizes: size, dimension: 2, axesOf });
   }
 
-  /** Tilts estimated normals by the slope that the stencils find. One such step brings them to the stencils' order. */
+  /** Tilts estimated normals by the slope of a least-squares fit. One such step brings them to the stencils' order. */
   refineNormals(): this {
-    const { geometry, normals } = this;
+    const { geometry, normals, stencils, order } = this;
     if (geometry.normalFormula) return this;
-    const slopes = this.workspace.borrow((home) => slopesOver(geometry.nodes, normals, this.solve(GRADIENT, 1, home)));
-    this.normals = pointsFrom(geometry.count, (node) => unit(minus(pointAt(normals, node), pointAt(slopes, node))));
+    const slopes = this.workspace.borrow((home) =>
+      slopesOver(
+        geometry.nodes,
+        normals,
+        stencils.weights({ degree: order }, GRADIENT, () => home),
+      ),
+    );
+    const tilted = (node: number) => unit(minus(pointAt(normals, node), pointAt(slopes, node)));
+    // A singular stencil keeps its normal, and is found when its weights are.
+    this.normals = pointsFrom(geometry.count, (node) =>
+      norm(tilted(node)) > 0.5 ? tilted(node) : pointAt(normals, node),
+    );
     return this;
   }
 
-  matrix(derivative: Derivative): SparseMatrix {
-    return derivative === "lap" ? this.laplacian() : this.gradient()[AXES.indexOf(derivative)];
+  /** The slopes that interpolation still finds over the refined normals. The Laplacian comes out of the same solves. */
+  remainingSlopes(): Float64Array {
+    const { geometry, workspace, stencils, settings } = this;
+    return workspace.borrow((scratch) => {
+      const homeOf = (k: number) => (k === 0 ? workspace : scratch);
+      const [laplacian, ...gradient] = stencils.weights(settings, [LAPLACIAN, ...GRADIENT], homeOf);
+      this.laplacian = laplacian;
+      return slopesOver(geometry.nodes, this.normals, gradient);
+    });
   }
 
-  private solve(functionals: readonly Functional[], derivativeOrder: number, home = this.workspace): SparseMatrix[] {
-    const matrices = this.stencils.weights(this.settings.kernel.power, functionals, home);
-    for (const matrix of matrices) this.stencils.checkRegular(matrix, derivativeOrder);
-    return matrices;
+  matrix(derivative: Derivative): SparseMatrix {
+    if (derivative === "lap") this.laplacian ??= this.stencils.weights(this.settings, [LAPLACIAN])[0];
+    const matrix = derivative === "lap" ? (this.laplacian as SparseMatrix) : this.gradient()[AXES.indexOf(derivative)];
+    this.stencils.checkRegular(matrix, derivative === "lap" ? 2 : 1);
+    return matrix;
   }
 }
 

@@ -3,7 +3,9 @@ import type { ResolvedConfig } from "../config/resolve.js";
 import { isRecord } from "../config/validate.js";
 import { mapValues } from "../core/arrays.js";
 import { short } from "../core/format.js";
+import type { Reporter } from "../core/plugin.js";
 import type { Decision } from "../simulation/instantiate.js";
+import { misfitOf, patternOf } from "../simulation/pattern-scale.js";
 import type { Setup } from "../simulation/setup.js";
 import type { Simulation } from "../simulation/simulation.js";
 
@@ -51,4 +53,11 @@ export function describeDecisions({ decisions, geometry }: Simulation): string[]
     `stabilizers: ${decisions.stabilizers.map(describeDecision).join("; ") || "none"}`,
     `integrator: ${describeDecision(decisions.integrator)}`,
   ];
+}
+
+/** Warns if a reaction-diffusion problem's patterns do not fit the shape or its nodes. */
+export function warnOfMisfit(simulation: Simulation, report: Reporter): void {
+  const pattern = patternOf(simulation);
+  const misfit = pattern && misfitOf(pattern, simulation.geometry.count);
+  if (misfit) report.warn(misfit);
 }

@@ -10,7 +10,7 @@ import type { FieldDiagnostics } from "../simulation/diagnostics.js";
 import { Simulation } from "../simulation/simulation.js";
 import { type LoadOptions, reporterFor, withConfig } from "./load.js";
 import { type MarchOptions, march } from "./march.js";
-import { completeConfig, describeDecisions } from "./record.js";
+import { completeConfig, describeDecisions, warnOfMisfit } from "./record.js";
 
 export interface RunOptions extends LoadOptions, MarchOptions {
   /** The result file, instead of the config's. */
@@ -45,6 +45,7 @@ export function run(config: string | Config, options: RunOptions = {}): Promise<
     const simulation = Simulation.build(setup, report, options.threads);
     try {
       for (const line of describeDecisions(simulation)) report.notice(line);
+      warnOfMisfit(simulation, report);
       const { geometry, weights, model } = simulation;
       const writer = new ResultWriter(hdf5, output, {
         ...{ geometry, weights, config: completeConfig(resolved, setup, simulation, output) },

@@ -6,7 +6,7 @@ import { randomSequence } from "../core/random.js";
 import type { Host } from "../expressions/compile.js";
 import type { Geometry } from "../geometry/contract.js";
 import { prepare } from "../geometry/prepare.js";
-import type { Workspace } from "../linalg/workspace.js";
+import { Workspace } from "../linalg/workspace.js";
 import { Operators } from "../operators/operators.js";
 import { growthRate } from "../operators/spectrum.js";
 import type { Discretization } from "../stabilizers/contract.js";
@@ -43,6 +43,22 @@ export function discretize(setup: SpaceSetup, geometry: Geometry, workspace: Wor
     operators,
   };
   return { discretization, decisions: { operator: operator.decision, quadrature: quadrature.decision } };
+}
+
+/** Lends `work` a geometry with its operators, where there is no problem to solve. */
+export function withDiscretization<T>(
+  setup: SpaceSetup,
+  report: Reporter,
+  threads: number | undefined,
+  work: (made: ReturnType<typeof discretize>) => T,
+): T {
+  const { geometry } = buildGeometry(setup, report);
+  const workspace = new Workspace(threads);
+  try {
+    return work(discretize(setup, geometry, workspace, report));
+  } finally {
+    workspace.close();
+  }
 }
 
 function warnOfGrowth(operators: Operators, geometry: Geometry, workspace: Workspace, report: Reporter): void {

@@ -149,6 +149,15 @@ export class Simulation {
     return Object.fromEntries(this.fieldNames.map((name, k) => [name, diagnose(values[k], this.weights, exact[k])]));
   }
 
+  /** @internal The longest step that is stable for the chosen integrator now, and the fastest rate of any term. */
+  stability(): { chosen: number; fastestRate: number } {
+    const stiffness = this.system.stiffness(this.marcher.state, this.time);
+    return {
+      chosen: stableStep(this.stepper, stiffness),
+      fastestRate: Math.max(stiffness.implicit, stiffness.explicit),
+    };
+  }
+
   /** @internal Views of the present fields, valid until the next step. */
   values(): Float64Array[] {
     this.checkOpen();

@@ -2,7 +2,8 @@
 // Times a speed, that rate is the one at which transport itself acts on those modes, whatever the size of the shape.
 import { quantile, total } from "../core/arrays.js";
 import { spectralRadius } from "../linalg/arnoldi.js";
-import { LEAST_SQUARES, type Stencils } from "../operators/local-weights.js";
+import { VALUE } from "../operators/functionals.js";
+import type { Stencils } from "../operators/local-weights.js";
 import type { Discretization } from "./contract.js";
 
 /** rates -= speed * (the operator) values. */
@@ -13,11 +14,11 @@ export type Damping = (rates: Float64Array, values: Float64Array, speed: number)
  * this acts like h^(p+1) (-lap)^(p/2+1) on resolved modes, and is O(h^p) on any nodes. Unlike a power of the Laplacian
  * it levels off, so it reaches all unresolved modes without making the finest ones stiff; and it costs one product.
  */
-export function fitDamping(stencils: Stencils): Damping {
-  const [matrix] = stencils.weights(LEAST_SQUARES, [{ value: 1 }]);
+export function fitDamping(stencils: Stencils, degree: number): Damping {
+  const [matrix] = stencils.weights({ degree }, [VALUE]);
   const { rowStart, columns, values } = matrix;
-  const { size } = stencils.layout;
   for (let node = 0; node < matrix.rows; node++) {
+    const size = stencils.size(node);
     const spacing = stencils.radius(node) * Math.sqrt(Math.PI / size);
     for (let k = rowStart[node]; k < rowStart[node] + size; k++) {
       values[k] = (2 * ((columns[k] === node ? 1 : 0) - values[k])) / spacing;

@@ -7,7 +7,7 @@ import { fitDamping, laplacianDamping } from "./damping.js";
 function dampingFor({ rule, power }: { rule: string; power?: number }, context: StabilizerContext) {
   const { stencils, order } = context.operators;
   if (rule !== "laplacian" && stencils && power === undefined)
-    return { settings: { rule: "fit" }, damp: fitDamping(stencils) };
+    return { settings: { rule: "fit" }, damp: fitDamping(stencils, order) };
   if (rule === "fit") {
     const reason = "the rule fit takes no power, and needs an operator with stencils, such as rbf-fd";
     throw new StippleError("UNSUPPORTED", reason, { remedy: "Leave the rule out." });

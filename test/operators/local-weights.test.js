@@ -1,25 +1,33 @@
-import { Matrix, solve } from "ml-matrix";
+import { solve } from "ml-matrix";
 import { expect, onTestFinished, test } from "vitest";
 import { randomSequence } from "../../src/core/random.js";
 import { Workspace } from "../../src/linalg/workspace.js";
-import { LEAST_SQUARES, monomialCount, Stencils } from "../../src/operators/local-weights.js";
+import { monomialCount } from "../../src/operators/basis.js";
+import { LAPLACIAN } from "../../src/operators/functionals.js";
+import { Stencils } from "../../src/operators/local-weights.js";
 import { largestDifference } from "../support.js";
 
-const AXES = Matrix.eye(3).to2DArray();
+const padded = (point) => [...point, 0, 0].slice(0, 3);
 
-function weightsOf(points, { dimension, degree, power }, functionals) {
+/** The weights of each functional at the point `at`, on one patch about the origin. */
+function weightsOf(
+  points,
+  { dimension, degree, power, kernel = power && { type: "phs", power } },
+  functionals,
+  at = [0],
+) {
   const space = new Workspace(1);
   onTestFinished(() => space.close());
-  const stencils = new Stencils(space, {
-    nodes: Float64Array.from(points.flatMap((point) => [...point, 0, 0].slice(0, 3))),
+  const nodes = Float64Array.from(points.flatMap(padded));
+  const patches = {
+    nodes,
     centres: new Float64Array(3),
     members: Int32Array.from(points.keys()),
-    size: points.length,
+    sizes: points.length,
     dimension,
-    degree,
-    axesOf: () => AXES.slice(0, dimension),
-  });
-  return stencils.weights(power, functionals).map(({ values }) => [...values.subarray(0, points.length)]);
+  };
+  const stencils = new Stencils(space, patches, { points: Float64Array.from(padded(at)), patchOf: new Int32Array(1) });
+  return stencils.weights({ degree, kernel }, functionals).map(({ values }) => [...values.subarray(0, points.length)]);
 }
 
 function exponents(degree, dimension) {
@@ -38,7 +46,7 @@ function scattered(count, dimension) {
 
 test("with as many nodes as polynomials, the weights are the classical finite differences", () => {
   const points = [-1, 0, 1, 2, 3, 4, 5, 6].map((x) => [x]);
-  const [weights] = weightsOf(points, { dimension: 1, degree: 7, power: 3 }, [{ laplacian: 1 }]);
+  const [weights] = weightsOf(points, { dimension: 1, degree: 7, power: 3 }, [LAPLACIAN]);
   const classical = [7 / 10, -7 / 18, -27 / 10, 19 / 4, -67 / 18, 9 / 5, -1 / 2, 11 / 180];
   expect(largestDifference(weights, classical)).toBeLessThan(1e-9);
 });
@@ -66,21 +74,27 @@ test.each([
     ...basis.map((p) => [+(order(p) === 0), +(order(p) === 1 && p[1] === 1), order(p) === 2 && p.includes(2) ? 2 : 0]),
   ];
   const expected = solve(system, right);
-  const found = weightsOf(points, { dimension, degree, power }, [
-    { value: 1 },
-    { gradient: [0, 1, 0] },
-    { laplacian: 1 },
-  ]);
+  const found = weightsOf(points, { dimension, degree, power }, [{ value: 1 }, { gradient: [0, 1, 0] }, LAPLACIAN]);
   for (const [k, weights] of found.entries()) {
     expect(largestDifference(weights, expected.getColumn(k).slice(0, count))).toBeLessThan(1e-7);
   }
 });
 
-test("least-squares weights reproduce polynomials", () => {
-  const points = scattered(31, 2);
-  const [weights] = weightsOf(points, { dimension: 2, degree: 4, power: LEAST_SQUARES }, [{ value: 1 }]);
-  for (const powers of exponents(4, 2)) {
+test.each([undefined, 5])("any functional, off the centre, is exact for polynomials (power %s)", (power) => {
+  const [points, at] = [scattered(70, 3), [0.2, -0.3, 0.1]];
+  const functional = { value: 2, gradient: [1, -2, 3], second: [1, 2, 3, 4, 5, 6] };
+  const [weights] = weightsOf(points, { dimension: 3, degree: 4, power }, [functional], at);
+  const derivative = (powers, [axis, ...more]) =>
+    axis === undefined
+      ? monomial(at, powers)
+      : powers[axis] && powers[axis] * derivative(powers.with(axis, powers[axis] - 1), more);
+  const orders = [[], [0], [1], [2], [0, 0], [1, 1], [2, 2], [0, 1], [0, 2], [1, 2]];
+  const coefficients = Object.values(functional).flat();
+  for (const powers of exponents(4, 3)) {
     const value = weights.reduce((sum, weight, k) => sum + weight * monomial(points[k], powers), 0);
-    expect(value).toBeCloseTo(monomial([0, 0], powers), 11);
+    expect(value).toBeCloseTo(
+      orders.reduce((sum, axes, k) => sum + coefficients[k] * derivative(powers, axes), 0),
+      8,
+    );
   }
 });

@@ -22,46 +22,92 @@ function flattestDirection(offsets: readonly Vec3[], count: number): Vec3 {
 /** Two sheets are told apart when each is this many times smoother than they are far apart. */
 const CLEAR_GAP = 12;
 const FEWEST_ON_SHEET = 6;
+/** A point and its neighbours. */
+export const LARGEST_PATCH = 31;
 /** How many terms each kind of polynomial has. */
 const [CONSTANT, QUADRATIC, CUBIC] = [1, 6, 10];
 
-/** A point over the tangent plane: its height, and the terms of a cubic there. Lengths are in units of the whole patch. */
-interface Sample {
-  terms: number[];
-  height: number;
+function inner(a: Float64Array, b: Float64Array, count: number): number {
+  let sum = 0;
+  for (let k = 0; k < count; k++) sum += a[k] * b[k];
+  return sum;
 }
 
-const evaluated = (terms: readonly number[], coefficients: readonly number[]) =>
-  terms.reduce((sum, term, k) => sum + term * coefficients[k], 0);
+const termsAt = (x: number, y: number) => [1, x, y, x * x, x * y, y * y, x * x * x, x * x * y, x * y * y, y * y * y];
 
-/** The residuals of a fit of the heights. With `sides`, the points of side 1 may lie higher or lower by a gap. */
-function fitHeights(samples: readonly Sample[], termCount: number, sides?: readonly number[]) {
-  const rows = samples.map(({ terms }, k) => [...terms.slice(0, termCount), sides?.[k] ?? 0]);
-  const fit = new SmallFit(termCount + 1);
-  for (const [k, row] of rows.entries()) fit.add(row, samples[k].height);
-  const coefficients = fit.solve();
-  const residuals = rows.map((row, k) => samples[k].height - evaluated(row, coefficients));
-  return { coefficients, residuals, gap: coefficients[termCount] };
-}
+/** Heights over a patch of points. Its polynomials are made orthonormal once, so that each fit is only a projection. */
+class Relief {
+  private readonly basis = Array.from({ length: CUBIC }, () => new Float64Array(LARGEST_PATCH));
+  private readonly heights = new Float64Array(LARGEST_PATCH);
+  private readonly rest = new Float64Array(LARGEST_PATCH);
+  private readonly step = new Float64Array(LARGEST_PATCH);
+  /** 1 for the points of one sheet, and 0 for those of the other. */
+  readonly sides = new Float64Array(LARGEST_PATCH);
+  private count = 0;
 
-/**
- * If the samples lie on two parallel sheets, the side of each and the fit. The first guess is the sign of what one
- * surface leaves over; then fitting two and reassigning the points alternate.
- */
-function twoSheets(samples: readonly Sample[], firstTerms: number) {
-  let sides = fitHeights(samples, firstTerms).residuals.map((residual) => Number(residual > 0));
-  for (let round = 0; round < 6; round++) {
-    const fit = fitHeights(samples, round < 2 ? QUADRATIC : CUBIC, sides);
-    const scatter = Math.hypot(...fit.residuals) / Math.sqrt(samples.length - CUBIC);
-    const upper = sides.filter(Boolean).length;
-    const isClear = Math.abs(fit.gap) > Math.max(CLEAR_GAP * scatter, 1e-5);
-    if (isClear) return Math.min(upper, samples.length - upper) >= FEWEST_ON_SHEET ? { sides, ...fit } : undefined;
-    const next = sides.map((side, k) => (fit.residuals[k] / fit.gap + side > 0.5 ? 1 : 0));
-    if (round >= 2 && next.every((side, k) => side === sides[k])) break;
-    sides = next;
+  load(points: readonly Vec3[]): void {
+    const { basis, heights } = this;
+    this.count = points.length;
+    for (let j = 0; j < points.length; j++) {
+      const terms = termsAt(points[j][0], points[j][1]);
+      for (let k = 0; k < CUBIC; k++) basis[k][j] = terms[k];
+      heights[j] = points[j][2];
+    }
+    for (let k = 0; k < CUBIC; k++) {
+      this.residuals(basis[k], basis[k], k);
+      const length = Math.sqrt(inner(basis[k], basis[k], points.length));
+      for (let j = 0; j < points.length; j++) basis[k][j] = length > 1e-6 ? basis[k][j] / length : 0;
+    }
   }
-  return undefined;
+
+  /**
+   * Whether the points lie on two parallel sheets. The first guess at their sides is the sign of what one surface
+   * leaves over; then fitting two with a gap between them, and reassigning the points, alternate.
+   */
+  splits(firstTerms: number): boolean {
+    const { count, heights, sides, rest, step } = this;
+    this.residuals(rest, heights, firstTerms);
+    for (let j = 0; j < count; j++) sides[j] = rest[j] > 0 ? 1 : 0;
+    for (let round = 0; round < 6; round++) {
+      const terms = round < 2 ? QUADRATIC : CUBIC;
+      if (round === 0 || round === 2) this.residuals(rest, heights, terms);
+      this.residuals(step, sides, terms);
+      const [along, squared] = [inner(rest, step, count), inner(step, step, count)];
+      if (squared < 1e-9) return false;
+      const gap = along / squared;
+      const scatter = Math.sqrt(Math.max(0, inner(rest, rest, count) - gap * along) / (count - CUBIC));
+      const upper = inner(sides, sides, count);
+      if (Math.abs(gap) > Math.max(CLEAR_GAP * scatter, 1e-5)) return Math.min(upper, count - upper) >= FEWEST_ON_SHEET;
+      if (this.reassign(gap) === 0 && round >= 2) return false;
+    }
+    return false;
+  }
+
+  /** Gives each point to the nearer sheet, and returns how many changed sides. */
+  private reassign(gap: number): number {
+    const { count, sides, rest, step } = this;
+    let changes = 0;
+    for (let j = 0; j < count; j++) {
+      const side = rest[j] / gap - step[j] + sides[j] > 0.5 ? 1 : 0;
+      changes += Math.abs(side - sides[j]);
+      sides[j] = side;
+    }
+    return changes;
+  }
+
+  /** What a fit by the first `termCount` terms leaves of the values. */
+  private residuals(out: Float64Array, values: Float64Array, termCount: number): void {
+    const { basis, count } = this;
+    for (let j = 0; j < count; j++) out[j] = values[j];
+    for (let k = 0; k < termCount; k++) {
+      const direction = basis[k];
+      const along = inner(out, direction, count);
+      for (let j = 0; j < count; j++) out[j] -= along * direction[j];
+    }
+  }
 }
+
+const relief = new Relief();
 
 /**
  * The normal at the centre, and which of its neighbours, given as offsets with the nearest first, lie on its sheet.
@@ -73,14 +119,18 @@ export function fitSheet(offsets: readonly Vec3[], known?: Vec3): { normal: Vec3
   const up = known ?? flattestDirection(offsets, offsets.length);
   const [east, north] = tangentsOf(up);
   const reach = norm(offsets[offsets.length - 1]);
-  const samples = [[0, 0, 0] as Vec3, ...offsets].map((to) => {
-    const [x, y, height] = [east, north, up].map((axis) => dot(to, axis) / reach);
-    return { terms: [1, x, y, x * x, x * y, y * y, x * x * x, x * x * y, x * y * y, y * y * y], height };
-  });
-  const split =
-    samples.length > 2 * CUBIC ? (twoSheets(samples, QUADRATIC) ?? twoSheets(samples, CONSTANT)) : undefined;
-  if (!split) return { normal: known ?? flattestDirection(offsets, 10), members: all };
-  const [, alongEast, alongNorth] = split.coefficients;
+  // Lengths are in units of the whole patch.
+  const points = [[0, 0, 0] as Vec3, ...offsets].map(
+    (to): Vec3 => [dot(to, east) / reach, dot(to, north) / reach, dot(to, up) / reach],
+  );
+  relief.load(points);
+  const isSplit = points.length > 2 * CUBIC && (relief.splits(QUADRATIC) || relief.splits(CONSTANT));
+  if (!isSplit) return { normal: known ?? flattestDirection(offsets, 10), members: all };
+
+  const { sides } = relief;
+  const fit = new SmallFit(CUBIC + 1);
+  for (const [k, [x, y, height]] of points.entries()) fit.add([...termsAt(x, y), sides[k]], height);
+  const [, alongEast, alongNorth] = fit.solve();
   const normal = known ?? unit(plus(plus(up, east, -alongEast), north, -alongNorth));
-  return { normal, members: all.filter((k) => split.sides[k + 1] === split.sides[0]) };
+  return { normal, members: all.filter((k) => sides[k + 1] === sides[0]) };
 }

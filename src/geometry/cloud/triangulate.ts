@@ -3,10 +3,9 @@
 import { randomAt } from "../../core/random.js";
 import { KdTree } from "../kd-tree.js";
 import { dot, norm, offset, pointAt, setPoint, tangentsOf, unit, type Vec3 } from "../vec3.js";
-import { fitSheet } from "./sheet.js";
+import { fitSheet, LARGEST_PATCH } from "./sheet.js";
 
 export const CLOUD_COPIES = 3;
-const NEIGHBOURS = 30;
 
 /** A corner of a Voronoi cell in the tangent plane. `owner` is the neighbour whose wall starts there, or -1. */
 interface Corner {
@@ -61,7 +60,7 @@ export function triangulateCloud(nodes: Float64Array, ids: Int32Array, given?: F
   const normals = new Float64Array(nodes.length);
   const faces: number[] = [];
   for (let node = 0; node < ids.length; node++) {
-    const near = Array.from(tree.nearest(pointAt(nodes, node), NEIGHBOURS + 1)).filter((other) => other !== node);
+    const near = Array.from(tree.nearest(pointAt(nodes, node), LARGEST_PATCH)).filter((other) => other !== node);
     const known = given && norm(pointAt(given, node)) > 0 ? unit(pointAt(given, node)) : undefined;
     const offsets = near.map((other) => offset(nodes, node, other));
     const { normal, members } = fitSheet(offsets, known);

@@ -36,7 +36,7 @@ export class Original {
 
   editableCopy(): EditableMesh {
     const { faceWalker, featureWalker } = this;
-    const homeOf = (vertex: number) => (featureWalker.cellAt(vertex) < 0 ? faceWalker : featureWalker).cellAt(vertex);
+    const homeOf = (vertex: number) => featureWalker.cellsAt(vertex)[0] ?? faceWalker.cellsAt(vertex)[0];
     const mesh = new EditableMesh(this.nodes, this.edges, this.features, homeOf);
     for (const vertex of mesh.vertices()) vertex.isCorner = isCorner(vertex);
     return mesh;
@@ -46,7 +46,8 @@ export class Original {
   siteAt(point: Vec3, near: readonly Vertex[], onFeature: boolean): Site {
     if (this.snap && !onFeature) return { point: this.snap(point), home: 0 };
     const walker = onFeature ? this.featureWalker : this.faceWalker;
-    const found = near.map((vertex) => walker.walk(point, onFeature ? vertex.home : this.faceOf(vertex)));
+    const starts = new Set(near.flatMap((vertex) => (onFeature ? vertex.home : this.facesNear(vertex))));
+    const found = [...starts].map((cell) => walker.walk(point, cell));
     const best = found.reduce((a, b) => (b.squaredDistance < a.squaredDistance ? b : a));
     return { point: this.snap?.(best.point) ?? best.point, home: best.cell };
   }
@@ -58,8 +59,12 @@ export class Original {
     return { corners: walker.cells.subarray(3 * cell, 3 * cell + 3), weights };
   }
 
-  private faceOf({ home, along }: Vertex): number {
-    return along.length > 0 ? faceOfSide(this.edges.members[this.edges.start[this.features[home]]]) : home;
+  /** A walk does not turn back round a sharp wedge, so from a feature it must start on every side. */
+  private facesNear({ home, along, isCorner }: Vertex): number[] {
+    if (along.length === 0) return [home];
+    const [{ edges }, edge] = [this, this.features[home]];
+    if (isCorner) return [0, 1].flatMap((which) => this.faceWalker.cellsAt(edges.end(edge, which)));
+    return Array.from(edges.members.subarray(edges.start[edge], edges.start[edge + 1]), faceOfSide);
   }
 
   private segmentsOf(edges: readonly number[]): Int32Array {

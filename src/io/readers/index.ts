@@ -32,6 +32,7 @@ export function readShape(file: string): FileShape {
     throw new StippleError("FILE_INVALID", `cannot tell the format of ${file} from its suffix`, { remedy });
   }
   return at({ file }, () => {
+    if (bytes.length === 0) throw invalidFile("the file is empty");
     const shape = read(bytes);
     if (shape.nodes.length === 0) throw invalidFile("it holds no points", "Check that this is the right file.");
     return shape;

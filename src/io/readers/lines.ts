@@ -81,7 +81,7 @@ export class Lines {
 
   /** Whether the rest of the file could hold this many items. */
   hasRoomFor(count: number): boolean {
-    return count <= Math.max(this.text.length, this.fileSize) - this.position;
+    return count <= Math.max(0, Math.max(this.text.length, this.fileSize) - this.position);
   }
 
   /** A count from a header. A false promise is refused at once. */

@@ -55,6 +55,16 @@ function headerOf(above: readonly string[], separator: string, width: number): s
   return named ?? rows.slice(0, 1).find((cells) => cells.length === width && !cells.some(isNumeric));
 }
 
+/** Whether a line that is no row of data was meant as one: titles are not mostly numbers, and do not follow a header. */
+function isDamagedRow(line: string, above: readonly string[]): boolean {
+  return SEPARATORS.some((separator) => {
+    const cells = cellsOf(line, separator);
+    const numbers = cells.filter(isNumeric).length;
+    const isUnderHeader = positionColumns(headerOf(above, separator, cells.length) ?? []);
+    return isUnderHeader ? numbers > 0 && cells.length > 1 : numbers >= 2 && numbers > 0.6 * cells.length;
+  });
+}
+
 /** Without a header: x, y, z, then three columns of unit vectors are normals, and the rest are column4 and so on. */
 function guessHeadings(columns: readonly number[][], given?: readonly string[]): string[] {
   const headings = columns.map((_, k) => ["x", "y", "z"][k] ?? (given?.[k] || `column${k + 1}`));
@@ -80,9 +90,9 @@ export function readTable(bytes: Uint8Array): Shape {
   for (; line !== undefined; line = content()) {
     separator = isComment(line) ? undefined : separatorOf(uncommented(line), above);
     if (separator) break;
-    // Titles do not start with several numbers; a damaged first row does.
-    if (/^\s*([+-]?\d*\.\d+[\s,;]+){2}/.test(line))
+    if (!isComment(line) && isDamagedRow(line, above)) {
       throw lines.fault("this row is not all numbers", "Correct or remove it.");
+    }
     above.push(line);
   }
   if (line === undefined || !separator)

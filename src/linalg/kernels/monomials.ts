@@ -1,0 +1,50 @@
+import { integer, real, realAt, setReal } from "./memory";
+import { addReal, Patch, POWERS, roundUp } from "./patch";
+
+/** Tabulates 0, 0, 1, c, c^2, ... for each coordinate c. The zeros stand for the negative powers in derivatives. */
+function tabulate(patch: Patch): void {
+  for (let axis = 0; axis < 3; axis++) {
+    const coordinate = axis === 0 ? patch.x : axis === 1 ? patch.y : patch.z;
+    let power: f64 = 1;
+    for (let k = 0; k <= patch.job.degree; k++, power *= coordinate)
+      setReal(patch.powers, axis * POWERS + 2 + k, power);
+  }
+}
+
+/** Writes P^T: one row of `stride` numbers per monomial, with its values at the members. */
+export function fillMonomials(patch: Patch, rows: usize, stride: i32): void {
+  const exponents = patch.job.exponents;
+  const size = patch.size;
+  for (let m = 0, count = patch.job.monomials; m < count; m++) {
+    const row = realAt(rows, m * stride);
+    const parent = realAt(rows, integer(exponents, 5 * m + 3) * stride);
+    const coordinate = realAt(patch.xs, integer(exponents, 5 * m + 4) * roundUp(size));
+    for (let j = 0; j < size; j++) setReal(row, j, m === 0 ? 1 : real(parent, j) * real(coordinate, j));
+  }
+}
+
+/** Adds the functional of each monomial to a column of the matrix. */
+export function addMonomials(patch: Patch, column: usize): void {
+  const exponents = patch.job.exponents;
+  tabulate(patch);
+  for (let m = 0, count = patch.job.monomials; m < count; m++) {
+    const a = integer(exponents, 5 * m);
+    const b = integer(exponents, 5 * m + 1);
+    const c = integer(exponents, 5 * m + 2);
+    // From here, entries 2, 1 and 0 are the power itself and the two below it.
+    const xs = realAt(patch.powers, a);
+    const ys = realAt(patch.powers, POWERS + b);
+    const zs = realAt(patch.powers, 2 * POWERS + c);
+    const x = real(xs, 2);
+    const y = real(ys, 2);
+    const z = real(zs, 2);
+    const dx = (a as f64) * real(xs, 1);
+    const dy = (b as f64) * real(ys, 1);
+    const dz = (c as f64) * real(zs, 1);
+    const alongX = patch.value * x + patch.gx * dx + patch.xx * ((a * (a - 1)) as f64) * real(xs, 0);
+    const alongY = (patch.gy * x + patch.xy * dx) * dy + patch.yy * x * ((b * (b - 1)) as f64) * real(ys, 0);
+    const mixedZ = (patch.gz * x + patch.xz * dx) * y + patch.yz * x * dy;
+    const twiceZ = patch.zz * x * y * ((c * (c - 1)) as f64) * real(zs, 0);
+    addReal(column, m * patch.width, (alongX * y + alongY) * z + mixedZ * dz + twiceZ);
+  }
+}

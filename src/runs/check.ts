@@ -1,0 +1,113 @@
+import { extname } from "node:path";
+import type { ResolvedConfig } from "../config/resolve.js";
+import type { Config } from "../config/schema.js";
+import { indices, quantile, total } from "../core/arrays.js";
+import type { Reporter } from "../core/plugin.js";
+import { type Survey, survey } from "../geometry/survey.js";
+import { pointAt, type Vec3 } from "../geometry/vec3.js";
+import { RK4_STABILITY_LIMIT } from "../integrators/rk4.js";
+import { READERS } from "../io/readers/index.js";
+import { eigenvaluesNearZero, growthRate, MOST_NODES_FOR_SOLVES } from "../operators/spectrum.js";
+import { withDiscretization } from "../simulation/discretize.js";
+import type { Decision } from "../simulation/instantiate.js";
+import { type Pattern, patternOf } from "../simulation/pattern-scale.js";
+import { Simulation } from "../simulation/simulation.js";
+import type { Discretization } from "../stabilizers/contract.js";
+import { type LoadOptions, reporterFor, withConfig } from "./load.js";
+import { warnOfMisfit } from "./record.js";
+
+export interface SpaceReport extends Survey {
+  operator: Decision;
+  /** The rows of the Laplacian with the largest weights for their area, as multiples of the median row. */
+  worstStencils: { node: number; at: Vec3; ratio: number }[];
+  /** Of the Laplacian: the rightmost ones, unless there are too many nodes. Equal ones may appear once. */
+  eigenvalues: { real: number; imaginary: number }[];
+  /** Whether no growing mode was found. */
+  stable: boolean;
+}
+
+export interface TimeReport {
+  stabilizers: Decision[];
+  integrator: Decision;
+  /** The longest stable step at the start, of this integrator and of rk4. Null where there is no limit. */
+  stableStep: { chosen: number | null; explicit: number | null };
+  pattern?: Pattern;
+  output: { frames: number; bytes: number };
+}
+
+export type CheckReport = SpaceReport & Partial<TimeReport> & { memory: { bytes: number }; warnings: string[] };
+
+const [WORST_SHOWN, EIGENVALUES_SHOWN, ARNOLDI_STEPS] = [3, 6, 40];
+
+function worstStencils({ geometry: { count, nodes, intrinsic }, operators }: Discretization) {
+  const norms = intrinsic.areas.map((area, node) => area * operators.matrix("lap").rowNorm(node));
+  const [median, least] = [quantile(norms, 0.5), quantile(norms, 1 - (WORST_SHOWN - 1) / (count - 1))];
+  const worst = Array.from(indices(count).filter((node) => norms[node] >= least)).sort((a, b) => norms[b] - norms[a]);
+  return worst.slice(0, WORST_SHOWN).map((node) => ({ node, at: pointAt(nodes, node), ratio: norms[node] / median }));
+}
+
+function spaceReport(discretization: Discretization, operator: Decision): SpaceReport {
+  const { geometry, weights, operators, workspace } = discretization;
+  const laplacian = operators.matrix("lap");
+  const growth = growthRate(laplacian, geometry, workspace);
+  const isSmall = geometry.count <= MOST_NODES_FOR_SOLVES;
+  const lowest = isSmall ? eigenvaluesNearZero(laplacian, total(weights), workspace, ARNOLDI_STEPS) : [];
+  const beyond = growth !== undefined && !(lowest[0]?.real > 0.9 * growth) ? [{ real: growth, imaginary: 0 }] : [];
+  return {
+    ...survey(geometry, weights),
+    operator,
+    worstStencils: worstStencils(discretization),
+    eigenvalues: [...beyond, ...lowest].slice(0, EIGENVALUES_SHOWN).map(({ real, imaginary }) => ({ real, imaginary })),
+    stable: growth === undefined,
+  };
+}
+
+function timeReport(simulation: Simulation): TimeReport {
+  const { decisions, schedule, geometry, fieldNames } = simulation;
+  const { chosen, fastestRate } = simulation.stability();
+  const finite = (step: number) => (Number.isFinite(step) ? step : null);
+  const frames = schedule.intervals + 1;
+  return {
+    stabilizers: decisions.stabilizers,
+    integrator: decisions.integrator,
+    stableStep: { chosen: finite(chosen), explicit: finite(RK4_STABILITY_LIMIT / fastestRate) },
+    pattern: patternOf(simulation),
+    output: { frames, bytes: geometry.count * (60 + 8 * frames * fieldNames.length) + 4 * geometry.triangles.length },
+  };
+}
+
+/** The process's peak so far, in bytes. */
+const peakMemory = () => ({ bytes: 1024 * process.resourceUsage().maxRSS });
+
+function examine(resolved: ResolvedConfig, report: Reporter, threads?: number) {
+  if (Object.keys(resolved.problem.fields).length === 0) {
+    return withDiscretization(resolved.spaceSetup(), report, threads, ({ discretization, decisions }) => {
+      discretization.operators.matrix("lap");
+      return { memory: peakMemory(), ...spaceReport(discretization, decisions.operator) };
+    });
+  }
+  const simulation = Simulation.build(resolved.setup(), report, threads);
+  try {
+    const time = timeReport(simulation);
+    warnOfMisfit(simulation, report);
+    // Solvers take their memory at their first step, so the peak is measured after one.
+    simulation.step();
+    return { memory: peakMemory(), ...spaceReport(simulation.discretization, simulation.decisions.operator), ...time };
+  } finally {
+    simulation.close();
+  }
+}
+
+/** Sets a config up as a run would, and reports on it. A config needs only its geometry; a mesh file will do too. */
+export function check(config: string | Config, options: LoadOptions = {}): Promise<CheckReport> {
+  const isShape = typeof config === "string" && READERS.has(extname(config).toLowerCase());
+  const warnings: string[] = [];
+  const warn = (message: string) => {
+    warnings.push(message);
+    reporterFor(options).warn(message);
+  };
+  return withConfig(isShape ? { geometry: { file: config } } : config, options, (resolved) => ({
+    ...examine(resolved, { notice() {}, warn }, options.threads),
+    warnings,
+  }));
+}

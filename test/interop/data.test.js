@@ -1,0 +1,94 @@
+// Public meshes and clouds, with no operator, stabilizer or integrator in any config.
+import { execFileSync } from "node:child_process";
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { run } from "../../dist/src/index.js";
+import { finalError, finished, folderWith, heatOn, ROOT, regionsAbove, started } from "../support.js";
+import { data } from "./support.js";
+
+const AREAS = { "spot.obj": 5.70952, "cow.obj": 108.845, "fandisk.obj": 60.6691, "stanford-bunny.obj": 0.0571288 };
+const FILES = readdirSync(data(".")).filter((name) => name !== "README.md");
+const surfaceOf = (name, more) => ({
+  file: data(name),
+  normalize: true,
+  ...(name === "box.msh" && { surface: true }),
+  ...more,
+});
+
+test.each(Object.keys(AREAS))("heat on %s agrees with refined finite elements", async (name) => {
+  const vertices = readFileSync(data(name), "utf8").match(/^v .*/gm).join("\n");
+  const folder = folderWith({ "bare.obj": vertices });
+  const geometries = [{ file: data(name) }, { file: data(name), nodes: 8000 }, { file: join(folder, "bare.obj") }];
+  const results = [];
+  for (const geometry of geometries.slice(0, name === "spot.obj" ? 3 : 2)) {
+    const config = {
+      geometry,
+      problem: "heat",
+      fields: { u: { initial: "x + y + z" } },
+      time: { end: (0.2 * AREAS[name]) / (4 * Math.PI) },
+    };
+    results.push((await run(config, { output: join(folder, `${results.length}.h5`), threads: 1 })).output);
+  }
+  const script = join(ROOT, "test", "interop", "heat-reference.py");
+  const [own, resampled, bare = 0] = JSON.parse(execFileSync("/usr/bin/python3", [script, data(name), ...results]));
+  expect(Math.max(own, resampled)).toBeLessThan(0.02);
+  expect(bare).toBeLessThan(0.05);
+});
+
+test("heat on maximal-determinant nodes, whose normals are estimated", async () => {
+  expect(await finalError(heatOn({ file: data("sphere-md-4096.xyz") }))).toBeLessThan(1e-4);
+});
+
+test.each(FILES)("noise on %s decays and keeps its mean", async (name) => {
+  const simulation = await started({
+    geometry: surfaceOf(name),
+    problem: "heat",
+    fields: { u: { initial: "noise()" } },
+    time: { end: 1 },
+  });
+  const before = simulation.diagnostics().u;
+  simulation.advanceTo(10);
+  const { min, max, integral } = simulation.diagnostics().u;
+  expect(max - min).toBeLessThan(0.25 * (before.max - before.min));
+  expect(Math.abs(integral - before.integral) / (4 * Math.PI)).toBeLessThan(2e-3);
+});
+
+const CLOSED = ["spot.obj", "cow.obj", "fandisk.obj", "spot.ply", "torus.STL", "multibody.stl", "ballA.off"];
+
+test.each([...CLOSED.map((name) => [name, 8000]), ["spot.obj"], ["frog-cloud.xyz"]])(
+  "Turing spots form on %s (nodes: %s)",
+  async (name, nodes) => {
+    const simulation = await finished({ geometry: surfaceOf(name, { nodes }), problem: "turing", time: { end: 600 } });
+    const { min, max } = simulation.diagnostics().u;
+    const spots = regionsAbove(simulation.field("u"), simulation.geometry.triangles, 5);
+    expect([min > -8 && min < -3, max > 10 && max < 22, spots >= 10 && spots <= 35]).toEqual([true, true, true]);
+  },
+);
+
+test.each([undefined, 8000])("a blob carried round Spot stays bounded (nodes: %s)", async (nodes) => {
+  const simulation = await started({
+    geometry: { file: data("spot.obj"), nodes },
+    problem: "advection",
+    define: { velocity: "cross(normal, [0, 0, 1])" },
+    fields: { u: { initial: "exp(-20*((x - 0.35)^2 + y^2 + (z - 0.3)^2))" } },
+    time: { end: 20 },
+  });
+  const mass = simulation.diagnostics().u.integral;
+  for (let time = 1; time <= 20; time++) {
+    simulation.advanceTo(time);
+    const { min, max, integral } = simulation.diagnostics().u;
+    expect(Math.max(max, -min)).toBeLessThan(1.1);
+    expect(integral / mass).toBeCloseTo(1, 1);
+  }
+});
+
+test("rbf-fd on Spot's own vertices gets a warning", async () => {
+  const { messages } = await started({
+    geometry: { file: data("spot.obj") },
+    operator: "rbf-fd",
+    problem: "heat",
+    time: { end: 1 },
+  });
+  expect(messages.join()).toMatch(/growing mode/);
+});
