@@ -1,9 +1,11 @@
-// Builds dist/: the WebAssembly kernels, then the TypeScript.
+// Builds dist/: the WebAssembly kernels, the TypeScript, the viewer's script, the letters of pictures, the JSON Schema.
 import { spawnSync } from "node:child_process";
-import { rmSync } from "node:fs";
+import { copyFileSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { buildSync } from "esbuild";
+import { glyphs } from "./glyphs.js";
 
 const require = createRequire(import.meta.url);
 const root = fileURLToPath(new URL("..", import.meta.url));
@@ -24,3 +26,17 @@ const memoryFlags = "--initialMemory 1 --maximumMemory 65536";
 const flags = `${kernelFlags} ${memoryFlags} --disableWarning 112`.split(" ");
 tool("assemblyscript", "asc", "src/linalg/kernels/index.ts", "-o", "dist/kernels.wasm", ...flags);
 tool("typescript", "tsc");
+
+const [browser, dist] = [join(root, "src", "post", "viewer", "browser"), join(root, "dist")];
+const licenceOf = (name) => `${name}\n${readFileSync(join(root, "node_modules", name, "LICENSE"), "utf8")}`;
+// Pages are passed on, so each carries the licences of the code in it.
+const banner = { js: `/*\n${["three", "d3-array", "d3-scale-chromatic"].map(licenceOf).join("\n")}*/` };
+const entryPoints = [join(browser, "main.ts"), join(browser, "page.css")];
+buildSync({ entryPoints, outdir: join(dist, "viewer"), bundle: true, minify: true, target: "es2022", banner });
+copyFileSync(join(browser, "page.html"), join(dist, "viewer", "page.html"));
+
+writeFileSync(join(dist, "glyphs.json"), JSON.stringify(glyphs()));
+writeFileSync(join(dist, "glyphs.LICENSE"), licenceOf("@fontsource/roboto"));
+
+const { configJsonSchema } = await import("../dist/src/runs/json-schema.js");
+writeFileSync(join(dist, "schema.json"), JSON.stringify(await configJsonSchema(), null, 1));

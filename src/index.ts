@@ -6,6 +6,7 @@ export { defineGeometry, type Geometry, type Shape } from "./geometry/contract.j
 export { defineIntegrator } from "./integrators/contract.js";
 export type { CompressedRows } from "./linalg/sparse.js";
 export { defineOperator } from "./operators/contract.js";
+export { openResult, type Result } from "./post/result.js";
 export { defineQuadrature } from "./quadrature/contract.js";
 export { createSimulation } from "./runs/load.js";
 export type { Progress } from "./runs/march.js";

@@ -25,14 +25,14 @@ export function text(describe: string) {
   return { type: "string", nargs: 1, describe, coerce: (value: string | string[]) => [value].flat().at(-1) } as const;
 }
 
-/** The numbers in a comma-separated flag. */
-export function numbersIn(flag: string, value: string): number[] {
-  return value.split(",").map((word) => {
-    if (word.trim() !== "" && Number.isFinite(Number(word))) return Number(word);
-    throw new StippleError("USAGE", `--${flag}: "${word}" is not a number`, {
-      remedy: "Separate numbers with commas.",
-    });
-  });
+/** The numbers in a comma-separated flag; `count` of them, if that is given. */
+export function numbersIn(flag: string, value: string, count?: number): number[] {
+  const words = value.split(",");
+  const remedy = `Give ${count === 1 ? "one number" : `${count ?? "the"} numbers, with commas between them`}.`;
+  const odd = words.find((word) => word.trim() === "" || !Number.isFinite(Number(word)));
+  if (odd !== undefined) throw new StippleError("USAGE", `--${flag}: "${odd}" is not a number`, { remedy });
+  if (count && words.length !== count) throw new StippleError("USAGE", `--${flag} cannot be ${value}`, { remedy });
+  return words.map(Number);
 }
 
 export function configFlags(parser: Argv<CommonFlags>) {

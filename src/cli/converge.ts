@@ -1,7 +1,9 @@
+import { basename, join } from "node:path";
 import { StippleError } from "../core/errors.js";
 import { short } from "../core/format.js";
 import type { Study } from "../runs/converge.js";
 import { command, configFlags, numbersIn, runOptions, text } from "./command.js";
+import { outputFlags } from "./result-flags.js";
 import { table } from "./terminal.js";
 
 function describe({ variable, levels, orders }: Study): string[] {
@@ -27,7 +29,8 @@ export const convergeCommand = command(
   (parser) =>
     configFlags(parser)
       .option("nodes", text("node counts, as in 1000,4000,16000"))
-      .option("dt", text("time steps, as in 0.1,0.05,0.025")),
+      .option("dt", text("time steps, as in 0.1,0.05,0.025"))
+      .options(outputFlags("output/<config name>-convergence.svg")),
   async (flags, terminal) => {
     const values = flags.nodes ? numbersIn("nodes", flags.nodes) : flags.dt ? numbersIn("dt", flags.dt) : [];
     if ((flags.nodes && flags.dt) || new Set(values).size < 2) {
@@ -35,8 +38,15 @@ export const convergeCommand = command(
       throw new StippleError("USAGE", "give either --nodes or --dt, with at least two different values", { remedy });
     }
     const { convergeInSpace, convergeInTime } = await import("../runs/converge.js");
+    const [{ plotStudy }, { checkReplaceable, stemOf }] = [
+      await import("../post/convergence-plot.js"),
+      await import("../post/output.js"),
+    ];
+    const plot = flags.output ?? join("output", `${basename(stemOf(flags.config))}-convergence.svg`);
+    checkReplaceable(plot, flags.force);
     const converge = flags.nodes ? convergeInSpace : convergeInTime;
     const study = await converge(flags.config, [...new Set(values)], await runOptions(flags, terminal));
-    terminal.result(study, () => describe(study));
+    plotStudy(study, plot, flags.force);
+    terminal.result({ ...study, plot }, () => [...describe(study), `Wrote ${plot}`]);
   },
 );

@@ -4,11 +4,29 @@ import { VERSION } from "../core/package.js";
 import { closest } from "../core/suggest.js";
 import { checkCommand } from "./check.js";
 import { convergeCommand } from "./converge.js";
+import { exportCommand } from "./export.js";
+import { infoCommand } from "./info.js";
 import { initCommand } from "./init.js";
+import { integrateCommand } from "./integrate.js";
 import { listCommand } from "./list.js";
+import { probeCommand } from "./probe.js";
+import { renderCommand } from "./render.js";
 import { runCommand } from "./run.js";
+import { viewCommand } from "./view.js";
 
-const COMMANDS = [runCommand, checkCommand, convergeCommand, initCommand, listCommand];
+const COMMANDS = [
+  runCommand,
+  checkCommand,
+  convergeCommand,
+  initCommand,
+  listCommand,
+  infoCommand,
+  viewCommand,
+  renderCommand,
+  exportCommand,
+  probeCommand,
+  integrateCommand,
+];
 
 function usageError(message: string, flags: readonly string[]): StippleError {
   const unknown = /^Unknown arguments?: ([^,]+)/.exec(message)?.[1];
@@ -34,7 +52,7 @@ export async function main(args: string[]): Promise<number> {
     .scriptName("stipple")
     .usage("$0 <command>\n\nTime-dependent PDEs on scattered nodes.")
     .locale("en")
-    .parserConfiguration({ "dot-notation": false })
+    .parserConfiguration({ "dot-notation": false, "nargs-eats-options": true })
     .option("json", { type: "boolean", describe: "print the result as one JSON value" })
     .option("quiet", { type: "boolean", describe: "print no progress and no notices" })
     .option("verbose", { type: "boolean", describe: "print stack traces" })

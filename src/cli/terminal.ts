@@ -1,4 +1,5 @@
-import { short } from "../core/format.js";
+import { once } from "node:events";
+import { counted, short } from "../core/format.js";
 import type { Progress } from "../runs/march.js";
 
 export interface CommonFlags {
@@ -51,6 +52,17 @@ export class Terminal {
   result(value: unknown, lines: () => readonly string[]): void {
     this.clearBar();
     process.stdout.write(`${this.flags.json ? JSON.stringify(value) : lines().join("\n")}\n`);
+  }
+
+  /** Tells which files were written. */
+  wrote(files: readonly string[]): void {
+    const more = files.length > 1 ? ` and ${counted(files.length - 1, "more file")}` : "";
+    this.result({ output: files[0], files }, () => [`Wrote ${files[0]}${more}`]);
+  }
+
+  /** Prints text of any length, no faster than its reader takes it. */
+  async stream(pieces: Iterable<string>): Promise<void> {
+    for (const piece of pieces) if (!process.stdout.write(piece)) await once(process.stdout, "drain");
   }
 
   clearBar(): void {

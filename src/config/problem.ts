@@ -4,7 +4,7 @@ import { type Key, StippleError } from "../core/errors.js";
 import { closest, suggestion, unknownName } from "../core/suggest.js";
 import { RESERVED_NAMES, Scope, type Source } from "../expressions/scope.js";
 import { isName } from "../expressions/tokens.js";
-import type { Equations, Expression, Problem, ProblemPlugin } from "../simulation/problem.js";
+import type { Equations, Expression, FieldDefinition, Problem, ProblemPlugin } from "../simulation/problem.js";
 
 /** Equations, and the file to blame for them. The config's file is filled in later, with its lines. */
 interface Layer extends Equations {
@@ -18,6 +18,10 @@ function sourceOf(expression: Expression, { file }: Layer, key: Key): Source {
   return { text, place: file ? { file, key } : { key } };
 }
 
+function optionalSource(expression: Expression | undefined, layer: Layer, key: Key): Source | undefined {
+  return expression === undefined ? undefined : sourceOf(expression, layer, key);
+}
+
 function mergeSection(layers: readonly Layer[], section: "parameters" | "define"): Record<string, Source> {
   const sources = layers.map((layer) =>
     mapValues<Expression, Source>(layer[section] ?? {}, (text, name) => sourceOf(text, layer, [section, name])),
@@ -25,16 +29,35 @@ function mergeSection(layers: readonly Layer[], section: "parameters" | "define"
   return Object.fromEntries(sources.flatMap((own) => Object.entries(own)));
 }
 
-function mergeFields(layers: readonly Layer[]): Map<string, FieldSources> {
+function initialOf(
+  name: string,
+  { initial }: FieldDefinition,
+  layer: Layer,
+  constants: Scope,
+): FieldSources["initial"] {
+  const key = ["fields", name, "initial"];
+  if (typeof initial !== "object" || !("file" in initial)) return optionalSource(initial, layer, key);
+  const time = optionalSource(initial.time, layer, [...key, "time"]);
+  return {
+    file: initial.file,
+    field: initial.field ?? name,
+    time: time && constants.number(time),
+    place: sourceOf(0, layer, key).place,
+  };
+}
+
+function mergeFields(layers: readonly Layer[], constants: Scope): Map<string, FieldSources> {
   const fields = new Map<string, FieldSources>();
   for (const layer of layers) {
     for (const [name, definition] of Object.entries(layer.fields ?? {})) {
-      const given = Object.entries(definition).filter(([, text]) => text !== undefined);
-      const own: FieldSources = Object.fromEntries(
-        given.map(([part, text]) => [part, sourceOf(text, layer, ["fields", name, part])]),
-      );
-      // An exact solution also replaces the initial values of the layers below it.
-      fields.set(name, { ...fields.get(name), ...(own.exact && { initial: own.exact }), ...own });
+      const below = fields.get(name);
+      const part = (key: "equation" | "exact") => optionalSource(definition[key], layer, ["fields", name, key]);
+      fields.set(name, {
+        equation: part("equation") ?? below?.equation,
+        exact: part("exact") ?? below?.exact,
+        // An exact solution also replaces the initial values of the layers below it.
+        initial: initialOf(name, definition, layer, constants) ?? part("exact") ?? below?.initial,
+      });
     }
   }
   return fields;
@@ -104,13 +127,13 @@ export function resolveProblem(
   const layers = [...below, { parameters: config.parameters, define: config.define, fields: config.fields }];
   const parameters = mergeSection(layers, "parameters");
   const define = mergeSection(layers, "define");
-  const fields = mergeFields(layers);
+  const scope = new Scope({ definitions: Object.entries(parameters) });
+  const fields = mergeFields(layers, scope);
   checkNames({ parameters: Object.keys(parameters), define: Object.keys(define), fields: [...fields.keys()] });
   if (config.manufacture && plugin?.rhs) {
     const details = { key: ["manufacture"], remedy: "Write the equations as text, or add the forcing yourself." };
     throw new StippleError("UNSUPPORTED", "a right side in code cannot be differentiated", details);
   }
-  const scope = new Scope({ definitions: Object.entries(parameters) });
   return {
     parameters: mapValues(parameters, (source) => scope.number(source)),
     define,

@@ -84,7 +84,7 @@ export class ResolvedConfig {
     };
   }
 
-  setup(): Setup {
+  setup(): Omit<Setup, "readStored"> {
     const space = this.spaceSetup();
     if (Object.keys(this.problem.fields).length === 0) {
       const remedy = 'Name a "problem" (see "stipple list problems"), or write equations under "fields".';

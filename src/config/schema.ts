@@ -24,9 +24,18 @@ export interface Config extends Equations {
 const term = z.union([z.string(), z.number()]);
 const expression = z.union([z.string(), z.number(), z.array(term)]);
 
+const stored = z.strictObject({
+  file: z.string().min(1).describe("an earlier result"),
+  field: z.string().optional().describe("by default the field of the same name"),
+  time: term.optional().describe("by default the last"),
+});
+
 const fieldSchema = z.strictObject({
   equation: expression.optional().describe("the right side of du/dt"),
-  initial: expression.optional().describe("the values at the start; by default those of exact"),
+  initial: z
+    .union([...expression.options, stored])
+    .optional()
+    .describe("the values at the start; by default those of exact"),
   exact: expression.optional().describe("the exact solution; errors are then reported"),
 });
 

@@ -53,6 +53,8 @@ export interface Geometry {
   /** For each node, `size` indices: itself, then the nodes nearest to it that are reached along the surface. */
   neighbours(size: number): Int32Array;
 
+  /** @internal What it was prepared from. */
+  shape: Shape;
   /** @internal Each node's place before reordering. Random numbers and ties go by it, so that they survive a shift. */
   ids: Int32Array;
   /** @internal */

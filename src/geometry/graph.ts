@@ -3,7 +3,7 @@ import { StippleError } from "../core/errors.js";
 import { shortPoint } from "../core/format.js";
 import { PriorityQueue } from "../core/queue.js";
 import { randomAt } from "../core/random.js";
-import type { Edges } from "./edges.js";
+import { type Edges, nextSide, previousSide } from "./edges.js";
 import { squaredDistance } from "./vec3.js";
 
 /** Node i is joined to adjacent[start[i]] to adjacent[start[i + 1] - 1]. */
@@ -93,4 +93,12 @@ export class PatchGrower {
     }
     return patches;
   }
+}
+
+/** The graph of a set of triangles in little memory, at the price of listing most neighbours twice. */
+export function graphOfCorners(triangles: Int32Array, count: number): Graph {
+  const { start, members } = groupBy(2 * triangles.length, count, (end) => triangles[end >> 1]);
+  for (let k = 0; k < members.length; k++)
+    members[k] = triangles[(members[k] & 1 ? nextSide : previousSide)(members[k] >> 1)];
+  return { count, start, adjacent: members };
 }

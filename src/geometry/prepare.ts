@@ -54,6 +54,7 @@ export function prepare(shape: Shape, parameters: Record<string, number> = {}, p
     boundaries: withEdge(named, surface.edge),
     sourceIndex: ids.map((id) => shape.sourceIndex?.[id] ?? -1),
     neighbours: (size) => grower().all(size),
+    shape,
     ids,
     data: mapValues(shape.data ?? {}, (values) => pickRows(values, ids)),
     normalFormula: moved ? formulaIn(original) : formula,

@@ -15,6 +15,7 @@ import { Simulation } from "../simulation/simulation.js";
 import type { Discretization } from "../stabilizers/contract.js";
 import { type LoadOptions, reporterFor, withConfig } from "./load.js";
 import { warnOfMisfit } from "./record.js";
+import { setupOf } from "./stored.js";
 
 export interface SpaceReport extends Survey {
   operator: Decision;
@@ -79,14 +80,14 @@ function timeReport(simulation: Simulation): TimeReport {
 /** The process's peak so far, in bytes. */
 const peakMemory = () => ({ bytes: 1024 * process.resourceUsage().maxRSS });
 
-function examine(resolved: ResolvedConfig, report: Reporter, threads?: number) {
+async function examine(resolved: ResolvedConfig, report: Reporter, threads?: number) {
   if (Object.keys(resolved.problem.fields).length === 0) {
     return withDiscretization(resolved.spaceSetup(), report, threads, ({ discretization, decisions }) => {
       discretization.operators.matrix("lap");
       return { memory: peakMemory(), ...spaceReport(discretization, decisions.operator) };
     });
   }
-  const simulation = Simulation.build(resolved.setup(), report, threads);
+  const simulation = Simulation.build(await setupOf(resolved, report), report, threads);
   try {
     const time = timeReport(simulation);
     warnOfMisfit(simulation, report);
@@ -106,8 +107,8 @@ export function check(config: string | Config, options: LoadOptions = {}): Promi
     warnings.push(message);
     reporterFor(options).warn(message);
   };
-  return withConfig(isShape ? { geometry: { file: config } } : config, options, (resolved) => ({
-    ...examine(resolved, { notice() {}, warn }, options.threads),
+  return withConfig(isShape ? { geometry: { file: config } } : config, options, async (resolved) => ({
+    ...(await examine(resolved, { notice() {}, warn }, options.threads)),
     warnings,
   }));
 }

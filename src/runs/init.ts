@@ -1,9 +1,12 @@
-import { copyFileSync, existsSync, mkdirSync, readdirSync } from "node:fs";
+import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { StippleError } from "../core/errors.js";
 import { packageFile } from "../core/package.js";
 import { unknownName } from "../core/suggest.js";
 import { unwritable } from "../io/result/writer.js";
+
+/** A copy of the JSON Schema goes beside the config, so that editors complete it. */
+const SCHEMA = "stipple.schema.json";
 
 export function exampleNames(): string[] {
   const configs = readdirSync(packageFile("configs")).filter((file) => file.endsWith(".yaml"));
@@ -25,9 +28,13 @@ export function initFolder(example: string, folder = example): string[] {
     });
   try {
     mkdirSync(folder, { recursive: true });
-    for (const file of files) copyFileSync(packageFile("configs", file), join(folder, file));
+    for (const file of files) {
+      const hint = file === config ? `# yaml-language-server: $schema=${SCHEMA}\n` : "";
+      writeFileSync(join(folder, file), hint + readFileSync(packageFile("configs", file), "utf8"));
+    }
+    copyFileSync(packageFile("dist", "schema.json"), join(folder, SCHEMA));
   } catch (cause) {
     throw unwritable(folder, cause);
   }
-  return files.map((file) => join(folder, file));
+  return [...files, SCHEMA].map((file) => join(folder, file));
 }

@@ -5,6 +5,7 @@ import { StippleError } from "../core/errors.js";
 import type { Reporter } from "../core/plugin.js";
 import { Simulation } from "../simulation/simulation.js";
 import { builtInRegistries } from "./built-ins.js";
+import { setupOf } from "./stored.js";
 
 export interface LoadOptions {
   /** Overrides by dotted key, as in `{ "geometry.nodes": 8000 }`. */
@@ -38,7 +39,7 @@ export async function withConfig<T>(
 
 /** Sets a simulation up at its start time, to be stepped by the caller, who must close it. No file is written. */
 export function createSimulation(config: string | Config, options: LoadOptions = {}): Promise<Simulation> {
-  return withConfig(config, options, (resolved) =>
-    Simulation.build(resolved.setup(), reporterFor(options), options.threads),
+  return withConfig(config, options, async (resolved) =>
+    Simulation.build(await setupOf(resolved, reporterFor(options)), reporterFor(options), options.threads),
   );
 }

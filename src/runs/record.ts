@@ -22,7 +22,11 @@ export function completeConfig(
     ...resolved.origins,
     parameters,
     define: mapValues(define, ({ text }) => text),
-    fields: mapValues(fields, (sources) => mapValues(sources, (source) => source?.text)),
+    fields: mapValues(fields, ({ equation, initial, exact }) => ({
+      equation: equation.text,
+      initial: "text" in initial ? initial.text : { ...initial, place: undefined },
+      exact: exact?.text,
+    })),
     manufacture,
     operator: decisions.operator.config,
     quadrature: decisions.quadrature.config,

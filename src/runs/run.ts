@@ -11,6 +11,7 @@ import { Simulation } from "../simulation/simulation.js";
 import { type LoadOptions, reporterFor, withConfig } from "./load.js";
 import { type MarchOptions, march } from "./march.js";
 import { completeConfig, describeDecisions, warnOfMisfit } from "./record.js";
+import { setupOf } from "./stored.js";
 
 export interface RunOptions extends LoadOptions, MarchOptions {
   /** The result file, instead of the config's. */
@@ -38,7 +39,8 @@ export function run(config: string | Config, options: RunOptions = {}): Promise<
   const started = performance.now();
   const seconds = () => (performance.now() - started) / 1000;
   return withConfig(config, options, async (resolved) => {
-    const [setup, report] = [resolved.setup(), reporterFor(options)];
+    const report = reporterFor(options);
+    const setup = await setupOf(resolved, report);
     const output = options.output ?? outputOf(resolved);
     checkOutput(output, options.force ?? false);
     const hdf5 = await loadHdf5();

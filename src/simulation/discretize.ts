@@ -71,14 +71,17 @@ function warnOfGrowth(operators: Operators, geometry: Geometry, workspace: Works
 }
 
 /** What compiled expressions run on. */
-export function hostOf({ geometry: { count, nodes }, weights, operators, workspace }: Discretization): Host {
+export function hostOf(
+  { geometry: { count, nodes }, weights, workspace }: Pick<Discretization, "geometry" | "weights" | "workspace">,
+  operators: () => Operators,
+): Host {
   const coordinates = [0, 1, 2].map((axis) => lazy(() => workspace.copyOf(nodes.filter((_, k) => k % 3 === axis))));
   return {
     count,
     vector: (length) => workspace.vector(length),
     coordinate: (axis) => coordinates[axis](),
-    differentiate: (out, derivative, values) => operators.apply(out, derivative, values),
-    diffuse: (out, coefficient, values) => operators.diffuse(out, coefficient, values),
+    differentiate: (out, derivative, values) => operators().apply(out, derivative, values),
+    diffuse: (out, coefficient, values) => operators().diffuse(out, coefficient, values),
     integrate: (values) => workspace.dot(weights, values),
   };
 }

@@ -1,11 +1,12 @@
-import { StippleError } from "../core/errors.js";
+import { at, StippleError } from "../core/errors.js";
 import { randomAt, streamOf } from "../core/random.js";
 import { Calculus, rateOf } from "../expressions/calculus.js";
 import { add, data, FIELDS, field, type Scalar, subtract, triple } from "../expressions/scalar.js";
 import { constantsOf, Scope, type Source } from "../expressions/scope.js";
 import type { Value } from "../expressions/values.js";
 import type { Geometry } from "../geometry/contract.js";
-import type { Problem } from "./problem.js";
+import type { Problem, StoredValues } from "./problem.js";
+import type { Setup } from "./setup.js";
 
 /** One field of a problem, its text lowered to the scalar graph. */
 export interface FieldModel {
@@ -44,19 +45,23 @@ export function scopesOn(
 }
 
 /** Type-checks and lowers every expression of a problem. No operator is needed yet. */
-export function lowerProblem(problem: Problem, geometry: Geometry, seed: number): FieldModel[] {
+export function lowerProblem({ problem, seed, readStored }: Setup, geometry: Geometry): FieldModel[] {
   const scopeWith = scopesOn(geometry, problem, seed);
   const unknowns = Object.keys(problem.fields).map((name, index): [string, Value] => [name, field(index)]);
   const scope = scopeWith(unknowns);
   // Where fields cannot be used, a field's name means the file's column of that name, as in `initial: temperature`.
   const given = scopeWith(unknowns.filter(([name]) => !Object.hasOwn(geometry.data, name)));
   for (const name of Object.keys(problem.define)) scope.lookUp(name);
+  const initialOf = (initial: Source | StoredValues) =>
+    "text" in initial
+      ? withoutFields(given, initial)
+      : data(() => at(initial.place, () => readStored(initial, geometry)));
   const fields = Object.entries(problem.fields).map(([name, sources]) => ({
     name,
     sources,
     equation: scope.scalar(sources.equation),
     exact: sources.exact && withoutFields(given, sources.exact),
-    initial: withoutFields(given, sources.initial),
+    initial: initialOf(sources.initial),
   }));
   if (!problem.manufacture) return fields;
 

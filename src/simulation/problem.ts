@@ -9,8 +9,8 @@ export type Expression = string | number | readonly (string | number)[];
 export interface FieldDefinition {
   /** The right side of du/dt. */
   equation?: Expression;
-  /** By default `exact` at the start. */
-  initial?: Expression;
+  /** By default `exact` at the start. A file is an earlier result: by default its field of this name, at its end. */
+  initial?: Expression | { file: string; field?: string; time?: number | string };
   /** If it is given, errors are reported. */
   exact?: Expression;
 }
@@ -39,11 +39,19 @@ export function defineProblem(problem: ProblemPlugin) {
   return { ...problem, kind: "problem" as const };
 }
 
+/** A frame of an earlier result. */
+export interface StoredValues {
+  file: string;
+  field: string;
+  time?: number;
+  place: Source["place"];
+}
+
 /** A problem with all overrides applied. */
 export interface Problem {
   parameters: Record<string, number>;
   define: Record<string, Source>;
-  fields: Record<string, { equation: Source; initial: Source; exact?: Source }>;
+  fields: Record<string, { equation: Source; initial: Source | StoredValues; exact?: Source }>;
   functions: UserFunction[];
   rhs?: ProblemPlugin["rhs"];
   manufacture: boolean;

@@ -1,11 +1,11 @@
 import type { Selection } from "../core/plugin.js";
-import type { GeometryPlugin } from "../geometry/contract.js";
+import type { Geometry, GeometryPlugin } from "../geometry/contract.js";
 import type { Placement } from "../geometry/prepare.js";
 import type { IntegratorPlugin } from "../integrators/contract.js";
 import type { OperatorPlugin } from "../operators/contract.js";
 import type { QuadraturePlugin } from "../quadrature/contract.js";
 import type { StabilizerPlugin } from "../stabilizers/contract.js";
-import type { Problem } from "./problem.js";
+import type { Problem, StoredValues } from "./problem.js";
 
 /** A chosen plugin, with the others of its kind, which an error may offer instead. */
 export interface Choice<Plugin> extends Selection<Plugin> {
@@ -33,4 +33,6 @@ export interface Setup extends SpaceSetup {
   tolerance: number;
   time: { start: number; end: number };
   every?: number;
+  /** Brings a frame of an earlier result to these nodes. */
+  readStored(stored: StoredValues, geometry: Geometry): Float64Array;
 }

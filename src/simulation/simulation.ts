@@ -69,9 +69,9 @@ export class Simulation {
     const schedule = new Schedule(setup, report);
     const { geometry, decision } = buildGeometry(setup, report);
     checkSupport("integrator", setup.integrator, geometry);
-    const model = lowerProblem(setup.problem, geometry, setup.seed);
+    const model = lowerProblem(setup, geometry);
     const { discretization, decisions } = discretize(setup, geometry, workspace, report);
-    const host = hostOf(discretization);
+    const host = hostOf(discretization, () => discretization.operators);
     const layout = new Layout(Object.keys(setup.problem.fields), geometry.count);
     const state = initialState(model, layout, host, geometry, schedule.start);
 

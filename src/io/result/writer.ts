@@ -5,6 +5,7 @@ import { VERSION } from "../../core/package.js";
 import type { Geometry } from "../../geometry/contract.js";
 import type { FieldDiagnostics } from "../../simulation/diagnostics.js";
 import { type Dataset, type File, FORMAT, FORMAT_VERSION, type Group, type Hdf5, type Status } from "./hdf5.js";
+import { writeTree } from "./tree.js";
 import { xdmfIndex } from "./xdmf.js";
 
 export interface ResultHeader {
@@ -111,6 +112,7 @@ export class ResultWriter {
     table(file, "weights", weights);
     table(file, "triangles", geometry.triangles, 3);
     table(file, "sourceIndex", geometry.sourceIndex);
+    writeTree(file.create_group("restart").create_group("geometry"), { shape: geometry.shape, ids: geometry.ids });
     const boundaries = file.create_group("boundaries");
     for (const [name, members] of Object.entries(geometry.boundaries)) table(boundaries, name, members);
   }

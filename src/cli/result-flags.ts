@@ -1,0 +1,74 @@
+// What the commands on a result file share.
+import type { Argv } from "yargs";
+import type { CameraOptions } from "../post/picture/camera.js";
+import type { Result } from "../post/result.js";
+import type { Selection } from "../post/selection.js";
+import { numbersIn, text } from "./command.js";
+import type { CommonFlags, Terminal } from "./terminal.js";
+
+export const resultFile = (parser: Argv<CommonFlags>) =>
+  parser.positional("file", { type: "string", demandOption: true, describe: "a result" });
+
+export const FIELDS = {
+  field: { type: "string", array: true, nargs: 1, describe: "fields to take, as in u,v; by default all" },
+} as const;
+export const timeFlag = (usual: string) => ({ time: text(`a time, first, last or all; by default ${usual}`) });
+export const COLORMAP = {
+  colormap: text("viridis, magma, inferno, plasma, cividis, turbo, blue-red or gray; add _r to reverse"),
+};
+export const CAMERA = {
+  camera: text("azimuth,elevation in degrees; a direction x,y,z; or x, -x, y, -y, z, -z, top, front, ..."),
+  up: text("the axis that points up; by default z"),
+};
+
+export function outputFlags(usual: string) {
+  return {
+    output: text(`where to write; by default ${usual}`),
+    force: { type: "boolean", describe: "replace an existing file" },
+  } as const;
+}
+
+export function numberIn(flag: string, value?: string): number | undefined {
+  return value === undefined ? undefined : numbersIn(flag, value, 1)[0];
+}
+
+export function selectionOf({ field, time }: { field?: string[]; time?: string }): Selection {
+  const word = (["first", "last", "all"] as const).find((known) => known === time);
+  return { fields: field?.flatMap((names) => names.split(",")), time: word ?? numberIn("time", time) };
+}
+
+export function cameraFrom({ camera, up }: { camera?: string; up?: string }): CameraOptions {
+  return { camera: camera && /\d/.test(camera) ? numbersIn("camera", camera) : camera, up: up as CameraOptions["up"] };
+}
+
+export async function withResult(file: string, terminal: Terminal, work: (result: Result) => void | Promise<void>) {
+  const { openResult } = await import("../post/result.js");
+  const result = await openResult(file, terminal);
+  try {
+    await work(result);
+  } finally {
+    result.close();
+  }
+}
+
+/** Prints a table as CSV, or writes it to the file that was asked for. */
+export async function deliverCsv(
+  header: string[],
+  rows: Iterable<number[]>,
+  { output, force }: { output?: string; force?: boolean },
+  terminal: Terminal,
+) {
+  const [{ csvHeader, csvRow }, { writeOutput }] = await Promise.all([
+    import("../post/csv.js"),
+    import("../post/output.js"),
+  ]);
+  const lines = (function* () {
+    yield csvHeader(header);
+    for (const row of rows) yield csvRow(row);
+  })();
+  if (output === undefined) return terminal.stream(lines);
+  writeOutput(output, force, (write) => {
+    for (const line of lines) write(line);
+  });
+  terminal.wrote([output]);
+}

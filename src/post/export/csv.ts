@@ -1,0 +1,23 @@
+import { csvHeader, csvRow } from "../csv.js";
+import { writeOutput } from "../output.js";
+import type { Exporter } from "./contract.js";
+
+/** One row per node. With several frames, a column of times comes first. */
+export const csv: Exporter = {
+  suffixes: [".csv"],
+  time: "last",
+  write: ({ result, fields, frames, path, force }) => [
+    writeOutput(path, force, (write) => {
+      const [nodes, hasTime] = [result.nodes(), frames.length > 1];
+      write(csvHeader([...(hasTime ? ["time"] : []), "x", "y", "z", ...fields]));
+      for (const frame of frames) {
+        const columns = fields.map((name) => result.frame(name, frame));
+        const time = hasTime ? [result.times[frame]] : [];
+        for (let node = 0; node < result.count; node++) {
+          const [x, y, z] = [nodes[3 * node], nodes[3 * node + 1], nodes[3 * node + 2]];
+          write(csvRow([...time, x, y, z, ...columns.map((column) => column[node])]));
+        }
+      }
+    }),
+  ],
+};

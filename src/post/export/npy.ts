@@ -1,0 +1,45 @@
+import { join } from "node:path";
+import { StippleError } from "../../core/errors.js";
+import { checkReplaceable, type Write, writeOutput } from "../output.js";
+import type { Exporter } from "./contract.js";
+
+/** The head of a version 1.0 file: a Python dict, padded so that the data starts at a multiple of 64 bytes. */
+function header(type: string, shape: readonly number[]): Buffer {
+  const dict = `{'descr': '${type}', 'fortran_order': False, 'shape': (${shape.join(", ")},), }`;
+  const text = `${dict.padEnd(Math.ceil((dict.length + 11) / 64) * 64 - 11)}\n`;
+  return Buffer.from(`\x93NUMPY\x01\x00${String.fromCharCode(text.length & 255, text.length >> 8)}${text}`, "latin1");
+}
+
+const table = (values: Float64Array | Int32Array, width?: number) => (write: Write) => {
+  write(header(values instanceof Int32Array ? "<i4" : "<f8", width ? [values.length / width, width] : [values.length]));
+  write(values);
+};
+
+/** A folder with one array per file; or, for a path that ends in .npy, one field alone. */
+export const npy: Exporter = {
+  suffixes: ["-npy", ".npy"],
+  time: "all",
+  write({ result, fields, frames, path, force }) {
+    const series = (name: string) => (write: Write) => {
+      write(header("<f8", [frames.length, result.count]));
+      for (const frame of frames) write(result.frame(name, frame));
+    };
+    if (/\.npy$/i.test(path)) {
+      if (fields.length === 1) return [writeOutput(path, force, series(fields[0]))];
+      const remedy = "Choose one with --field, or give a folder as --output.";
+      throw new StippleError("USAGE", `one .npy file cannot hold the fields ${fields.join(", ")}`, { remedy });
+    }
+    const files = new Map([
+      ["time", table(Float64Array.from(frames, (frame) => result.times[frame]))],
+      ["nodes", table(result.nodes(), 3)],
+      ["normals", table(result.normals(), 3)],
+      ["weights", table(result.weights())],
+      ["triangles", table(result.triangles(), 3)],
+    ]);
+    // Some file systems do not tell u from U.
+    const isTaken = (name: string) => [...files.keys()].some((other) => other.toLowerCase() === name.toLowerCase());
+    for (const [k, name] of fields.entries()) files.set(isTaken(name) ? `${name}-field${k}` : name, series(name));
+    for (const name of files.keys()) checkReplaceable(join(path, `${name}.npy`), force);
+    return [...files].map(([name, fill]) => writeOutput(join(path, `${name}.npy`), force, fill));
+  },
+};

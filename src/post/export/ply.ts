@@ -1,0 +1,41 @@
+import { rangeOf } from "../../core/arrays.js";
+import { StippleError } from "../../core/errors.js";
+import { MARK, writeOutput } from "../output.js";
+import { colourTable } from "../picture/colormaps.js";
+import { levelOf, usableRange } from "../picture/scale.js";
+import type { Exporter } from "./contract.js";
+
+const TAKEN = ["nx", "ny", "nz", "red", "green", "blue", "alpha"];
+
+/** A binary mesh, coloured by the first field, with all fields as properties of its vertices. */
+export const ply: Exporter = {
+  suffixes: [".ply"],
+  time: "last",
+  write({ result, fields, frames, path, force, colormap, range }) {
+    if (frames.length > 1)
+      throw new StippleError("USAGE", "a PLY file holds one time", { remedy: "Choose it with --time." });
+    const [nodes, normals, triangles] = [result.nodes(), result.normals(), result.triangles()];
+    const columns = fields.map((name) => result.frame(name, frames[0]));
+    const { min, max } = rangeOf(columns[0]);
+    const [colours, limits] = [colourTable(colormap), usableRange(range ?? [min, max])];
+    const header = [
+      ...["ply", "format binary_little_endian 1.0", `comment ${MARK}: ${fields[0]} at t = ${result.times[frames[0]]}`],
+      `element vertex ${result.count}`,
+      ...["double x", "double y", "double z", "float nx", "float ny", "float nz"].map((own) => `property ${own}`),
+      ...["red", "green", "blue"].map((name) => `property uchar ${name}`),
+      ...fields.map((name) => `property double ${TAKEN.includes(name) ? `${name}_field` : name}`),
+      ...[`element face ${triangles.length / 3}`, "property list uchar int vertex_indices", "end_header\n"],
+    ];
+    const vertices = Buffer.alloc(result.count * (39 + 8 * fields.length));
+    for (let node = 0, at = 0; node < result.count; node++) {
+      const level = levelOf(columns[0][node], limits);
+      for (let axis = 0; axis < 3; axis++) at = vertices.writeDoubleLE(nodes[3 * node + axis], at);
+      for (let axis = 0; axis < 3; axis++) at = vertices.writeFloatLE(normals[3 * node + axis], at);
+      for (let channel = 0; channel < 3; channel++) vertices[at++] = colours[3 * level + channel];
+      for (const column of columns) at = vertices.writeDoubleLE(column[node], at);
+    }
+    const faces = Buffer.alloc((13 * triangles.length) / 3, 3);
+    for (let k = 0; k < triangles.length; k++) faces.writeInt32LE(triangles[k], 1 + 4 * k + Math.floor(k / 3));
+    return [writeOutput(path, force, (write) => [header.join("\n"), vertices, faces].forEach(write))];
+  },
+};

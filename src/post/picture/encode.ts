@@ -1,0 +1,45 @@
+import { crc32 } from "node:zlib";
+import gifenc from "gifenc";
+import { PNG } from "pngjs";
+import { MARK } from "../output.js";
+import type { Frame } from "./legend.js";
+
+const [FRAME_MS, LAST_FRAME_MS] = [80, 1500];
+/** The signature and IHDR of a PNG; the header, full palette and looping block of a GIF. Our mark goes after them. */
+const [PNG_HEAD, GIF_HEAD] = [33, 13 + 768 + 19];
+
+const inserted = (file: Uint8Array, at: number, block: Uint8Array) =>
+  Buffer.concat([file.subarray(0, at), block, file.subarray(at)]);
+
+export function encodePng(pixels: Uint8Array, { width, height }: Frame): Buffer {
+  const image = Object.assign(new PNG({ width, height }), { data: Buffer.from(pixels.buffer) });
+  const chunk = Buffer.from(`....tEXtSoftware\0${MARK}....`);
+  chunk.writeUInt32BE(chunk.length - 12);
+  chunk.writeUInt32BE(crc32(chunk.subarray(4, -4)), chunk.length - 4);
+  return inserted(PNG.sync.write(image, { colorType: 2, deflateStrategy: 0 }), PNG_HEAD, chunk);
+}
+
+/** One palette, from a few of the frames, serves them all; so colours do not flicker. */
+export function encodeGif(
+  frames: readonly number[],
+  pixelsOf: (frame: number) => Uint8Array,
+  { width, height }: Frame,
+): Buffer {
+  const samples = [0, 0.3, 0.6, 1].map((share) => pixelsOf(frames[Math.round(share * (frames.length - 1))]));
+  const found = gifenc.quantize(Uint8Array.from(Buffer.concat(samples)), 255);
+  const palette = Array.from({ length: 256 }, (_, k) => found[k] ?? [255, 255, 255]);
+  const encoder = gifenc.GIFEncoder();
+  frames.forEach((frame, k) => {
+    const options = {
+      palette: k === 0 ? palette : undefined,
+      delay: k === frames.length - 1 ? LAST_FRAME_MS : FRAME_MS,
+    };
+    encoder.writeFrame(gifenc.applyPalette(pixelsOf(frame), palette), width, height, options);
+  });
+  encoder.finish();
+  return inserted(
+    encoder.bytesView(),
+    GIF_HEAD,
+    Buffer.from(`\x21\xfe${String.fromCharCode(MARK.length)}${MARK}\0`, "latin1"),
+  );
+}

@@ -1,0 +1,74 @@
+import { LEVELS } from "./colormaps.js";
+import { type Box, FAINT, INK, type Pen } from "./pen.js";
+import { labelledTicks, type Range } from "./scale.js";
+
+export interface Legend {
+  field: string;
+  caption: string;
+  colours: Uint8Array;
+  range: Range;
+}
+
+export interface Frame {
+  width: number;
+  height: number;
+}
+
+export const textSizeFor = ({ width, height }: Frame) => Math.max(11, Math.min(width, height) / 36);
+const isUpright = ({ width, height }: Frame) => height > 1.05 * width;
+
+/** The part of a picture that the legend leaves free. The bar is at the right, or in an upright picture at the bottom. */
+export function stageOf(frame: Frame): Box {
+  const size = textSizeFor(frame);
+  const [right, bottom] = isUpright(frame) ? [size, 4.5 * size] : [7.5 * size, 1.5 * size];
+  return { x: size, y: 2.5 * size, width: frame.width - size - right, height: frame.height - 2.5 * size - bottom };
+}
+
+function drawBar(pen: Pen, bar: Box, { colours, range }: Legend, size: number): void {
+  const isLying = bar.width > bar.height;
+  for (let level = 0; level < LEVELS; level++) {
+    // Each level covers all that is left of the bar, so no seam shows between them.
+    const left = 1 - level / LEVELS;
+    const box = isLying
+      ? { ...bar, x: bar.x + bar.width * (1 - left), width: bar.width * left }
+      : { ...bar, height: bar.height * left };
+    pen.rectangle(box, `rgb(${colours.subarray(3 * level, 3 * level + 3).join(",")})`);
+  }
+  for (const { value, label } of labelledTicks(range, isLying ? 4 : Math.min(6, bar.height / (3 * size)))) {
+    const share = (value - range[0]) / (range[1] - range[0]);
+    const [x, y] = isLying
+      ? [bar.x + share * bar.width, bar.y + bar.height]
+      : [bar.x + bar.width, bar.y + (1 - share) * bar.height];
+    const [dx, dy] = isLying ? [0, 0.35 * size] : [0.35 * size, 0];
+    pen.line(
+      [
+        [x, y],
+        [x + dx, y + dy],
+      ],
+      FAINT,
+      size / 14,
+    );
+    pen.text(label, x + 1.8 * dx, y + 3 * dy, { size: 0.9 * size, align: isLying ? "middle" : "start" });
+  }
+}
+
+export function drawCaption(pen: Pen, frame: Frame, caption: string): void {
+  const size = textSizeFor(frame);
+  pen.text(caption, 1.2 * size, 1.5 * size, { size: 1.2 * size, colour: INK });
+}
+
+/** A caption at the top left, and a labelled colour bar. */
+export function drawLegend(pen: Pen, frame: Frame, legend: Legend): void {
+  const { width, height } = frame;
+  const size = textSizeFor(frame);
+  drawCaption(pen, frame, legend.caption);
+  if (isUpright(frame)) {
+    const bar = { x: 0.16 * width, y: height - 3.2 * size, width: 0.68 * width, height: size };
+    drawBar(pen, bar, legend, size);
+    pen.text(legend.field, width / 2, bar.y - 0.8 * size, { size: 1.1 * size, align: "middle" });
+    return;
+  }
+  const bar = { x: width - 6 * size, y: 0.22 * height, width: 1.1 * size, height: 0.6 * height };
+  drawBar(pen, bar, legend, size);
+  pen.text(legend.field, bar.x + bar.width / 2, bar.y - 1.4 * size, { size: 1.2 * size, align: "middle" });
+}

@@ -1,0 +1,26 @@
+export interface Box {
+  x: number;
+  y: number;
+  width: number;
+  height: number;
+}
+
+export interface TextStyle {
+  size: number;
+  align?: "start" | "middle" | "end";
+  colour?: string;
+}
+
+/** What legends and charts are drawn with, into a PNG, an SVG or a page. y runs downwards; colours are those of CSS. */
+export interface Pen {
+  rectangle(box: Box, colour: string): void;
+  /** Through x, y pairs. */
+  line(points: readonly (readonly number[])[], colour: string, width: number): void;
+  dot(x: number, y: number, radius: number, colour: string): void;
+  /** y is the middle of a line of digits. */
+  text(text: string, x: number, y: number, style: TextStyle): void;
+}
+
+export const [INK, FAINT, GRID] = ["#1f2430", "#667085", "#e4e7ec"];
+/** From the middle of a digit down to its baseline, as a share of the size. */
+export const TO_BASELINE = 0.355;

@@ -1,0 +1,50 @@
+import { rangeOf } from "../core/arrays.js";
+import { StippleError } from "../core/errors.js";
+import { short, shortPoint } from "../core/format.js";
+import type { Reporter } from "../core/plugin.js";
+import { pointsFrom, type Vec3 } from "../geometry/vec3.js";
+import type { ResultReader } from "../io/result/reader.js";
+import { applyRows, interpolation } from "../operators/interpolate.js";
+import { type Selection, selected } from "./selection.js";
+
+/** The values at one saved time: for each field, one per point. */
+export interface ProbeFrame {
+  time: number;
+  fields: Record<string, Float64Array>;
+}
+
+/** A point of 1 to 3 coordinates, completed with zeros. */
+export function pointOf(coordinates: readonly number[]): Vec3 {
+  if (coordinates.length >= 1 && coordinates.length <= 3 && coordinates.every(Number.isFinite)) {
+    return [coordinates[0], coordinates[1] ?? 0, coordinates[2] ?? 0];
+  }
+  throw new StippleError("USAGE", `(${coordinates.join(", ")}) is not a point`, { remedy: "Give x, y and z." });
+}
+
+/** Interpolates fields at points. The frames are read as they are asked for. */
+export function probe(
+  result: ResultReader,
+  at: readonly (readonly number[])[],
+  selection: Selection,
+  report: Reporter,
+) {
+  const { fields, frames } = selected(result, selection, report);
+  const points = pointsFrom(at.length, (k) => pointOf(at[k]));
+  const weights = interpolation(result.sampling(), points);
+  const { max } = rangeOf(weights.misses);
+  if (max > 1) {
+    const where = shortPoint(points, weights.misses.indexOf(max));
+    report.warn(`${where} lies ${short(max, 2)} node spacings off the surface; the nearest place on it is probed`);
+  }
+  const used = at.length > 0 ? rangeOf(weights.columns) : { min: 0, max: 0 };
+  const valuesOf = (name: string, frame: number) =>
+    applyRows(weights, result.frame(name, frame, used.min, used.max + 1), used.min);
+  return (function* (): Generator<ProbeFrame> {
+    for (const frame of frames) {
+      yield {
+        time: result.times[frame],
+        fields: Object.fromEntries(fields.map((name) => [name, valuesOf(name, frame)])),
+      };
+    }
+  })();
+}

@@ -1,0 +1,114 @@
+import { StippleError } from "../core/errors.js";
+import type { Reporter } from "../core/plugin.js";
+import { loadHdf5 } from "../io/result/hdf5.js";
+import { ResultReader } from "../io/result/reader.js";
+import { type LoadOptions, reporterFor } from "../runs/load.js";
+import type { ExportOptions } from "./export/index.js";
+import { type Info, infoOf } from "./info.js";
+import { type Integrals, integrate } from "./integrate.js";
+import type { RenderOptions } from "./picture/render.js";
+import { type ProbeFrame, probe } from "./probe.js";
+import type { Selection } from "./selection.js";
+import type { ViewOptions } from "./viewer/page.js";
+
+/** A result file, open for reading until it is closed. Fields are read one frame at a time. */
+export class Result {
+  /** The saved times. */
+  readonly times: Float64Array;
+  readonly fieldNames: readonly string[];
+
+  /** @internal */
+  constructor(
+    private readonly reader: ResultReader,
+    private readonly report: Reporter,
+  ) {
+    this.times = reader.times.slice();
+    this.fieldNames = [...reader.fieldNames];
+  }
+
+  get status(): Info["status"] {
+    return this.reader.status;
+  }
+
+  /** With every default and automatic choice filled in. */
+  get config(): Record<string, unknown> {
+    return this.reader.config;
+  }
+
+  /** x, y, z of one node after another. */
+  get nodes(): Float64Array {
+    return this.reader.nodes();
+  }
+
+  get normals(): Float64Array {
+    return this.reader.normals();
+  }
+
+  get weights(): Float64Array {
+    return this.reader.weights();
+  }
+
+  get triangles(): Int32Array {
+    return this.reader.triangles();
+  }
+
+  get sourceIndex(): Int32Array {
+    return this.reader.sourceIndex();
+  }
+
+  get boundaries(): Record<string, Int32Array> {
+    return this.reader.boundaries();
+  }
+
+  /** A field at the saved time nearest to `time`, or in a frame by its number; by default the last. */
+  field(name: string, { time, frame }: { time?: number; frame?: number } = {}): Float64Array {
+    if (frame === undefined || this.times[frame] !== undefined) {
+      return this.reader.frame(name, frame ?? this.reader.frameAt(time, this.report));
+    }
+    throw new StippleError("INVALID_VALUE", `there is no frame ${frame}`, {
+      remedy: `Give 0 to ${this.times.length - 1}.`,
+    });
+  }
+
+  /** One value per saved time. `error` is there if the field has an exact solution. */
+  diagnostics(name: string): { min: Float64Array; max: Float64Array; integral: Float64Array; error?: Float64Array } {
+    return this.reader.diagnostics(name);
+  }
+
+  info(): Info {
+    return infoOf(this.reader);
+  }
+
+  /** Interpolates at points, each [x, y, z]. Yields one saved time after another. */
+  probe(points: readonly (readonly number[])[], selection: Selection = {}): Iterable<ProbeFrame> {
+    return probe(this.reader, points, selection, this.report);
+  }
+
+  /** Integrates expressions over the geometry. They may use the fields, derivatives, and the run's own names. */
+  integrate(expressions: string | readonly string[], selection: Pick<Selection, "time"> = {}): Promise<Integrals> {
+    return integrate(this.reader, [expressions].flat(), selection, this.report);
+  }
+
+  /** Returns the files written. */
+  async export(options: ExportOptions): Promise<string[]> {
+    return (await import("./export/index.js")).exportResult(this.reader, options, this.report);
+  }
+
+  /** Writes a PNG, or an animated GIF, and returns its path. */
+  async render(options: RenderOptions = {}): Promise<string> {
+    return (await import("./picture/render.js")).render(this.reader, options, this.report);
+  }
+
+  /** Writes the viewer's page, and returns its path. */
+  async view(options: ViewOptions = {}): Promise<string> {
+    return (await import("./viewer/page.js")).writePage(this.reader, options, this.report);
+  }
+
+  close(): void {
+    this.reader.close();
+  }
+}
+
+export async function openResult(file: string, options: Pick<LoadOptions, "onMessage"> = {}): Promise<Result> {
+  return new Result(new ResultReader(await loadHdf5(), file), reporterFor(options));
+}

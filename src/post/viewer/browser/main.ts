@@ -1,0 +1,125 @@
+// The viewer's controls. Their values are all of its state.
+import { short, shortPoint } from "../../../core/format.js";
+import { drawChart } from "../../picture/chart.js";
+import { COLORMAPS, colourTable } from "../../picture/colormaps.js";
+import { drawLegend } from "../../picture/legend.js";
+import { usableRange } from "../../picture/scale.js";
+import type { Payload } from "../payload.js";
+import { element, fillSelect, frameOf, penOn, savePng, unpack } from "./dom.js";
+import { Stage } from "./stage.js";
+
+const FRAME_MS = 80;
+const PLOTS: Record<string, string[]> = {
+  "least and greatest value": ["min", "max"],
+  integral: ["integral"],
+  "relative error": ["error"],
+};
+
+const payload: Payload = JSON.parse(element("data").textContent ?? "");
+const nodes = new Int32Array(unpack(payload.nodes));
+const [field, colormap, range, style, diagnostic] = ["field", "colormap", "range", "style", "diagnostic"].map(
+  element<HTMLSelectElement>,
+);
+const [scene, legend, chart] = ["scene", "legend", "chart"].map(element<HTMLCanvasElement>);
+const [slider, picked] = [element<HTMLInputElement>("time"), element("picked")];
+const last = payload.times.length - 1;
+
+let pointer: { x: number; y: number } | undefined;
+let player: number | undefined;
+let placeOfTime = (_: number) => 0;
+let valueAt = (_: number) => 0;
+
+const chosenField = () => payload.fields[field.selectedIndex];
+
+function showPicked(stage: Stage): void {
+  const vertex = pointer && stage.pick(pointer.x, pointer.y);
+  picked.hidden = vertex === undefined;
+  if (vertex === undefined || !pointer) return;
+  const place = payload.centre.map((centre, axis) => centre + payload.radius * stage.positions[3 * vertex + axis]);
+  const node = nodes[vertex] < 0 ? "" : `node ${nodes[vertex]} `;
+  picked.textContent = `${field.value} = ${short(valueAt(vertex), 6)}\n${node}at ${shortPoint(place)}`;
+  picked.style.left = `${Math.max(0, Math.min(pointer.x + 14, scene.clientWidth - picked.offsetWidth))}px`;
+  picked.style.top = `${Math.max(0, pointer.y - picked.offsetHeight - 12)}px`;
+}
+
+function showChart(): void {
+  const { diagnostics } = chosenField();
+  const offered = Object.keys(PLOTS).filter((name) => PLOTS[name][0] in diagnostics);
+  if (offered.length !== diagnostic.length) fillSelect(diagnostic, offered, diagnostic.value);
+  const curves = PLOTS[diagnostic.value].map((label) => ({ label, x: payload.diagnosticTimes, y: diagnostics[label] }));
+  const axes = { x: { label: "t" }, y: { label: field.value, isLog: curves[0].label === "error" } };
+  const cursor = payload.times[slider.valueAsNumber];
+  placeOfTime = drawChart(penOn(chart), { x: 0, y: 0, ...frameOf(chart) }, { curves, ...axes, cursor }, 12.5);
+}
+
+function show(stage: Stage): void {
+  const [{ name, frames }, now] = [chosenField(), slider.valueAsNumber];
+  const spanned = range.value === "fixed" ? frames : [frames[now]];
+  const [low, high] = usableRange([
+    Math.min(...spanned.map(({ min }) => min)),
+    Math.max(...spanned.map(({ max }) => max)),
+  ]);
+  const [values, colours] = [new Float32Array(unpack(frames[now].values)), colourTable(colormap.value)];
+  valueAt = (vertex) => values[vertex] + frames[now].offset;
+  stage.show((vertex) => (valueAt(vertex) - low) / (high - low), colours, style.value === "points");
+  drawLegend(penOn(legend), frameOf(legend), {
+    field: name,
+    caption: `t = ${short(payload.times[now], 6)}`,
+    colours,
+    range: [low, high],
+  });
+  element("now").textContent = `${now + 1} / ${last + 1}`;
+  showChart();
+  showPicked(stage);
+}
+
+function goTo(frame: number): void {
+  slider.valueAsNumber = frame;
+  slider.dispatchEvent(new Event("input"));
+}
+
+function togglePlaying(): void {
+  clearInterval(player);
+  player =
+    player === undefined ? setInterval(() => goTo((slider.valueAsNumber + 1) % (last + 1)), FRAME_MS) : undefined;
+  element("play").textContent = player === undefined ? "Play" : "Pause";
+}
+
+function connect(stage: Stage): void {
+  for (const control of [field, colormap, range, style, diagnostic, slider])
+    control.addEventListener("input", () => show(stage));
+  for (const type of ["pointermove", "pointerdown", "pointerleave"] as const) {
+    scene.addEventListener(type, ({ offsetX: x, offsetY: y, buttons, pointerType }) => {
+      // A finger always leaves when it is lifted, so what it picked stays.
+      if (type === "pointerleave" && pointerType === "touch") return;
+      pointer = type === "pointerdown" || (type === "pointermove" && buttons === 0) ? { x, y } : undefined;
+      showPicked(stage);
+    });
+  }
+  chart.onclick = ({ offsetX }) => {
+    const misses = payload.times.map((time) => Math.abs(placeOfTime(time) - offsetX));
+    goTo(misses.indexOf(Math.min(...misses)));
+  };
+  element("play").onclick = togglePlaying;
+  element("reset").onclick = () => stage.reset();
+  element("save").onclick = () => savePng([scene, legend], `${payload.title}-${field.value}-${slider.value}.png`);
+  new ResizeObserver(() => {
+    stage.resize();
+    show(stage);
+  }).observe(scene);
+}
+
+element("title").textContent = payload.title;
+element("notes").textContent = payload.notes.join("\n");
+fillSelect(
+  field,
+  payload.fields.map(({ name }) => name),
+);
+fillSelect(colormap, [...new Set([...COLORMAPS, payload.colormap])], payload.colormap);
+Object.assign(slider, { max: last, value: last });
+try {
+  connect(new Stage(scene, payload));
+} catch (error) {
+  element("stage").textContent =
+    `This page needs WebGL 2, which the browser did not give (${error}). "stipple render" draws without it.`;
+}

@@ -1,0 +1,114 @@
+import * as three from "three";
+import { OrbitControls } from "three/addons/controls/OrbitControls.js";
+import { totalArea } from "../../../geometry/vec3.js";
+import { LEVELS } from "../../picture/colormaps.js";
+import { stageOf } from "../../picture/legend.js";
+import type { Payload } from "../payload.js";
+import { frameOf, unpack } from "./dom.js";
+import { fieldMaterial } from "./material.js";
+
+const DISTANCE = 7;
+
+/** The shape, drawn with WebGL. */
+export class Stage {
+  readonly positions: Float32Array;
+  private readonly renderer: three.WebGLRenderer;
+  private readonly camera = new three.PerspectiveCamera(20, 1, 0.02, 100);
+  private readonly controls: OrbitControls;
+  private readonly shares: three.BufferAttribute;
+  private readonly texture = new three.DataTexture(new Uint8Array(4 * LEVELS), LEVELS, 1);
+  private readonly uniforms = { colours: new three.Uniform(this.texture), pointSize: new three.Uniform(1) };
+  private readonly surface: three.Mesh;
+  private readonly points: three.Points;
+  private readonly spacing: number;
+  private hasPoints = false;
+
+  constructor(
+    private readonly canvas: HTMLCanvasElement,
+    private readonly payload: Payload,
+  ) {
+    this.renderer = new three.WebGLRenderer({ canvas, antialias: true, preserveDrawingBuffer: true });
+    this.renderer.setClearColor(0xffffff);
+    this.positions = new Float32Array(unpack(payload.positions));
+    const [triangles, count] = [new Uint32Array(unpack(payload.triangles)), this.positions.length / 3];
+    this.spacing = Math.sqrt(totalArea(this.positions, triangles) / count) || 0.02;
+    this.shares = new three.BufferAttribute(new Float32Array(count), 1);
+    const attributes = {
+      position: new three.BufferAttribute(this.positions, 3),
+      normal: new three.BufferAttribute(new Float32Array(unpack(payload.normals)), 3),
+      share: this.shares,
+    };
+    const geometry = () => Object.assign(new three.BufferGeometry(), { attributes });
+    const material = (POINTS: boolean) => fieldMaterial(this.uniforms, { POINTS, SHADED: !payload.isFlat });
+    this.surface = new three.Mesh(geometry().setIndex(new three.BufferAttribute(triangles, 1)), material(false));
+    this.points = new three.Points(geometry(), material(true));
+
+    this.camera.up.fromArray(payload.camera.pole);
+    this.camera.position.fromArray(payload.camera.back).multiplyScalar(DISTANCE);
+    this.controls = new OrbitControls(this.camera, canvas);
+    Object.assign(this.controls, { minDistance: 0.1, maxDistance: 40, zoomToCursor: true });
+    if (payload.isFlat) {
+      this.controls.mouseButtons.LEFT = three.MOUSE.PAN;
+      this.controls.touches.ONE = three.TOUCH.PAN;
+    }
+    this.controls.addEventListener("change", () => this.draw());
+  }
+
+  /** `shareOf` gives each vertex's place along the colour bar. */
+  show(shareOf: (vertex: number) => number, colours: Uint8Array, hasPoints: boolean): void {
+    const { shares, texture } = this;
+    for (let vertex = 0; vertex < shares.count; vertex++) shares.array[vertex] = shareOf(vertex);
+    texture.image.data?.set(Array.from({ length: 4 * LEVELS }, (_, k) => colours[3 * (k >> 2) + (k & 3)] ?? 255));
+    shares.needsUpdate = texture.needsUpdate = true;
+    this.hasPoints = hasPoints;
+    this.draw();
+  }
+
+  /** Fits the shape, as it is first seen, into the part of the canvas that the legend leaves free. */
+  resize(): void {
+    const { camera, positions } = this;
+    const { width, height } = frameOf(this.canvas);
+    const free = stageOf({ width, height });
+    const [right, up, back] = (["right", "up", "back"] as const).map(
+      (axis) => new three.Vector3(...this.payload.camera[axis]),
+    );
+    let slope = 0;
+    for (let point = new three.Vector3(), k = 0; k < positions.length; k += 3) {
+      point.fromArray(positions, k);
+      const reach = Math.max(Math.abs(point.dot(right)) / free.width, Math.abs(point.dot(up)) / free.height);
+      slope = Math.max(slope, (1.04 * height * reach) / (DISTANCE - point.dot(back)));
+    }
+    camera.fov = three.MathUtils.radToDeg(2 * Math.atan(slope));
+    camera.setViewOffset(
+      width,
+      height,
+      (width - free.width) / 2 - free.x,
+      (height - free.height) / 2 - free.y,
+      width,
+      height,
+    );
+    this.uniforms.pointSize.value = (0.4 * this.spacing * height * devicePixelRatio) / slope;
+    this.renderer.setPixelRatio(devicePixelRatio);
+    this.renderer.setSize(width, height, false);
+  }
+
+  reset(): void {
+    this.controls.reset();
+  }
+
+  /** The vertex nearest to where a pixel's ray meets the shape. */
+  pick(x: number, y: number): number | undefined {
+    const { width, height } = frameOf(this.canvas);
+    const ray = new three.Raycaster();
+    ray.setFromCamera(new three.Vector2((2 * x) / width - 1, 1 - (2 * y) / height), this.camera);
+    const [hit] = ray.intersectObject(this.surface);
+    if (!hit?.face) return undefined;
+    const distanceOf = (vertex: number) =>
+      hit.point.distanceTo(new three.Vector3().fromArray(this.positions, 3 * vertex));
+    return [hit.face.a, hit.face.b, hit.face.c].sort((a, b) => distanceOf(a) - distanceOf(b))[0];
+  }
+
+  private draw(): void {
+    this.renderer.render(this.hasPoints ? this.points : this.surface, this.camera);
+  }
+}

@@ -1,0 +1,115 @@
+import { readFileSync } from "node:fs";
+import { basename } from "node:path";
+import { mapValues } from "../../core/arrays.js";
+import { StippleError } from "../../core/errors.js";
+import { counted } from "../../core/format.js";
+import { packageFile } from "../../core/package.js";
+import type { Reporter } from "../../core/plugin.js";
+import { escapeMarkup } from "../../io/markup.js";
+import type { ResultReader } from "../../io/result/reader.js";
+import { checkReplaceable, type Destination, MARK, stemOf, writeOutput } from "../output.js";
+import { type CameraOptions, cameraOf } from "../picture/camera.js";
+import { COLORMAPS, colourTable } from "../picture/colormaps.js";
+import { type Scene, sceneOf } from "../picture/scene.js";
+import { type Selection, selected, thinned } from "../selection.js";
+import type { PackedField, Payload } from "./payload.js";
+import { thinScene } from "./thin.js";
+
+export interface ViewOptions extends CameraOptions, Destination, Pick<Selection, "fields"> {
+  /** By default the result's name. */
+  title?: string;
+  colormap?: string;
+  /** The page is thinned to at most this many megabytes; by default 20. */
+  maxSize?: number;
+}
+
+/** Frames are dropped down to this many before any vertex is. */
+const FEWEST_FRAMES = 20;
+const MOST_DIAGNOSTICS = 1000;
+/** In base64: a vertex with its normal, its node and its triangles; one value; and what goes with each frame of a field. */
+const [VERTEX_BYTES, VALUE_BYTES, FRAME_BYTES] = [76, 16 / 3, 140];
+const [SMALLEST_SIZE, LARGEST_SIZE] = [2, 400];
+
+const pack = (array: Float32Array | Int32Array) =>
+  Buffer.from(array.buffer, array.byteOffset, array.byteLength).toString("base64");
+const asset = (name: string) => readFileSync(packageFile("dist", "viewer", name), "utf8");
+
+/** The vertices and the frames that fit into so many bytes. */
+function fitted(whole: Scene, allFrames: readonly number[], fields: number, bytes: number) {
+  const fewest = Math.min(FEWEST_FRAMES, allFrames.length);
+  const scene = thinScene(
+    whole,
+    Math.max(100, (bytes - fewest * fields * FRAME_BYTES) / (VERTEX_BYTES + fewest * fields * VALUE_BYTES)),
+  );
+  const count = scene.nodes.length;
+  const room = Math.floor((bytes - count * VERTEX_BYTES) / (fields * (count * VALUE_BYTES + FRAME_BYTES)));
+  return { scene, frames: thinned(allFrames, Math.max(fewest, room)) };
+}
+
+function packField(result: ResultReader, name: string, scene: Scene, frames: number[], plotted: number[]): PackedField {
+  const series = result.diagnostics(name);
+  return {
+    name,
+    frames: frames.map((frame) => {
+      const [min, max] = [series.min[frame], series.max[frame]];
+      // Single precision would lose small changes on a large level.
+      const offset = max - min < 0.01 * Math.abs(min) ? min : 0;
+      const values = Float32Array.from(scene.sample(result.frame(name, frame)).map((value) => value - offset));
+      return { min, max, offset, values: pack(values) };
+    }),
+    diagnostics: mapValues(series, (values) => plotted.map((frame) => values[frame])),
+  };
+}
+
+function payloadOf(result: ResultReader, options: ViewOptions, fixedBytes: number, report: Reporter): Payload {
+  const { title = basename(stemOf(result.path)), colormap = COLORMAPS[0], maxSize = 20 } = options;
+  const { fields, frames: all } = selected(result, { fields: options.fields }, report);
+  const [whole, plotted] = [sceneOf(result), thinned(all, MOST_DIAGNOSTICS)];
+  const bytes = 1e6 * maxSize - fixedBytes - 25 * plotted.length * (1 + 4 * fields.length);
+  const { scene, frames } = fitted(whole, all, fields.length, bytes);
+  const shown = `${scene.nodes.length} of ${whole.nodes.length} points and ${frames.length} of ${all.length} frames`;
+  const thinning =
+    scene !== whole || frames.length < all.length ? [`Thinned to fit ${maxSize} MB: it shows ${shown}.`] : [];
+  for (const note of thinning) report.notice(`${note} --max-size changes that.`);
+  const { operator, integrator } = result.config;
+  const summary = [
+    counted(result.count, "node"),
+    operator.type,
+    integrator.type,
+    ...(result.status === "complete" ? [] : [result.status]),
+  ];
+  return {
+    ...{ title, notes: [summary.join(" · "), ...thinning], colormap, camera: cameraOf(options, scene.facing) },
+    ...{
+      positions: pack(scene.positions),
+      normals: pack(scene.normals),
+      triangles: pack(scene.triangles),
+      nodes: pack(scene.nodes),
+    },
+    ...{ centre: scene.centre, radius: scene.radius, isFlat: scene.facing !== undefined },
+    times: frames.map((frame) => result.times[frame]),
+    diagnosticTimes: plotted.map((frame) => result.times[frame]),
+    fields: fields.map((name) => packField(result, name, scene, frames, plotted)),
+  };
+}
+
+/** Writes one HTML file that needs nothing else, and returns its path. */
+export function writePage(result: ResultReader, options: ViewOptions, report: Reporter): string {
+  const { output = `${stemOf(result.path)}.html`, maxSize = SMALLEST_SIZE, force } = options;
+  if (!(maxSize >= SMALLEST_SIZE && maxSize <= LARGEST_SIZE)) {
+    throw new StippleError("USAGE", `cannot fit a page into ${maxSize} MB`, {
+      remedy: `Give ${SMALLEST_SIZE} to ${LARGEST_SIZE}.`,
+    });
+  }
+  checkReplaceable(output, force);
+  colourTable(options.colormap);
+  const [template, style, script] = ["page.html", "page.css", "main.js"].map(asset);
+  const payload = payloadOf(result, options, template.length + style.length + script.length + 10_000, report);
+  // With every "<" escaped, no text in the data can end its script element.
+  const data = JSON.stringify(payload).replaceAll("<", "\\u003c");
+  const slots: Record<string, string> = {
+    head: `<meta name="generator" content="${MARK}">\n<title>${escapeMarkup(payload.title)}</title>\n<style>${style}</style>`,
+    scripts: `<script id="data" type="application/json">${data}</script>\n<script>${script}</script>`,
+  };
+  return writeOutput(output, force, (write) => write(template.replace(/<!--(\w+)-->/g, (_, name) => slots[name])));
+}

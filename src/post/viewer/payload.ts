@@ -1,0 +1,31 @@
+import type { Vec3 } from "../../geometry/vec3.js";
+import type { Camera } from "../picture/camera.js";
+
+/** The bytes of a Float32Array or an Int32Array, in base64. */
+export type Packed = string;
+
+export interface PackedField {
+  name: string;
+  /** Per frame shown: the range over all nodes, and the values at the vertices less `offset`. */
+  frames: { min: number; max: number; offset: number; values: Packed }[];
+  /** Against `Payload.diagnosticTimes`. */
+  diagnostics: Record<string, number[]>;
+}
+
+/** All that the page knows of a result. */
+export interface Payload {
+  title: string;
+  notes: string[];
+  positions: Packed;
+  normals: Packed;
+  triangles: Packed;
+  nodes: Packed;
+  centre: Vec3;
+  radius: number;
+  isFlat: boolean;
+  camera: Camera;
+  colormap: string;
+  times: number[];
+  diagnosticTimes: number[];
+  fields: PackedField[];
+}

@@ -1,0 +1,45 @@
+// Initial values from an earlier result.
+import type { ResolvedConfig } from "../config/resolve.js";
+import { rangeOf } from "../core/arrays.js";
+import { StippleError } from "../core/errors.js";
+import { short, shortPoint } from "../core/format.js";
+import type { Reporter } from "../core/plugin.js";
+import type { Geometry } from "../geometry/contract.js";
+import { loadHdf5 } from "../io/result/hdf5.js";
+import { ResultReader } from "../io/result/reader.js";
+import { applyRows, interpolation } from "../operators/interpolate.js";
+import type { Setup } from "../simulation/setup.js";
+
+/** A node more than this many of the old spacings from the old shape is on another shape. */
+const FARTHEST = 3;
+
+function onNodes(result: ResultReader, values: Float64Array, { nodes }: Geometry): Float64Array {
+  const old = result.nodes();
+  if (old.length === nodes.length && old.every((value, k) => value === nodes[k])) return values;
+  const weights = interpolation(result.sampling(), nodes);
+  const { max } = rangeOf(weights.misses);
+  if (max <= FARTHEST) return applyRows(weights, values);
+  const where = shortPoint(nodes, weights.misses.indexOf(max));
+  const reason = `${result.path} is on another shape: the node at ${where} lies ${short(max, 2)} spacings from it`;
+  throw new StippleError("GEOMETRY_INVALID", reason, {
+    remedy: 'Use the same geometry, with the same "normalize" and "scale". The nodes may differ.',
+  });
+}
+
+/** A config's setup, with the means to read the results that it starts from. */
+export async function setupOf(resolved: ResolvedConfig, report: Reporter): Promise<Setup> {
+  const setup = resolved.setup();
+  const needsFiles = Object.values(setup.problem.fields).some(({ initial }) => "file" in initial);
+  const hdf5 = needsFiles ? await loadHdf5() : undefined;
+  return {
+    ...setup,
+    readStored({ file, field, time }, geometry) {
+      const result = new ResultReader(hdf5 as NonNullable<typeof hdf5>, setup.resolvePath(file));
+      try {
+        return onNodes(result, result.frame(field, result.frameAt(time, report)), geometry);
+      } finally {
+        result.close();
+      }
+    },
+  };
+}
