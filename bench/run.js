@@ -1,5 +1,5 @@
 // npm run bench [-- case ...]. docs/performance.md has the method and what it needs.
-import { existsSync, mkdtempSync, rmSync } from "node:fs";
+import { existsSync, mkdtempSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -22,7 +22,57 @@ function scipy(nodes, end) {
 
 const cost = ({ seconds, megabytes }) => `${seconds.toFixed(2)} s, ${megabytes.toFixed(0)} MB`;
 
+const command = (...args) => measure([process.execPath, join(root, "bin", "stipple.js"), ...args, "--json", "--quiet"]);
+
+/** A torus of rings by around vertices, as an OBJ file. */
+function torusFile(rings, around) {
+  const at = (i, j) => (i % rings) * around + (j % around) + 1;
+  const cells = Array.from({ length: rings * around }, (_, k) => [Math.floor(k / around), k % around]);
+  const vertices = cells.map(([i, j]) => {
+    const [a, b] = [(2 * Math.PI * i) / rings, (2 * Math.PI * j) / around];
+    return `v ${(3 + Math.cos(b)) * Math.cos(a)} ${(3 + Math.cos(b)) * Math.sin(a)} ${Math.sin(b)}`;
+  });
+  const faces = cells.map(([i, j]) => `f ${at(i, j)} ${at(i + 1, j)} ${at(i + 1, j + 1)} ${at(i, j + 1)}`);
+  writeFileSync(join(scratch, "torus.obj"), [...vertices, ...faces].join("\n"));
+  return join(scratch, "torus.obj");
+}
+
 const CASES = {
+  mesh() {
+    for (const [rings, around] of [
+      [1250, 400],
+      [500, 1000],
+    ]) {
+      const run = stipple(
+        "heat.yaml",
+        `geometry={file: ${torusFile(rings, around)}}`,
+        "time.end=1e-6",
+        "output.every=1e-6",
+      )();
+      console.log(`A mesh of ${rings} by ${around} vertices, loaded, set up and stepped: ${cost(run)}`);
+    }
+  },
+  result() {
+    const sets = [
+      "geometry.nodes=500000",
+      "fields.u.equation=-u",
+      "integrator={type: euler, dt: 1e-4}",
+      "output.every=1e-4",
+    ];
+    const { output } = stipple("heat.yaml", ...sets)().result;
+    console.log(`A result of ${(statSync(output).size / 1e9).toFixed(1)} GB, on 500000 nodes`);
+    const exports = ["csv", "vtu", "vtkhdf", "ply", "npy"].map((format) => [
+      "export",
+      "--format",
+      format,
+      "--output",
+      join(scratch, "out"),
+    ]);
+    for (const [name, ...flags] of [["info"], ["probe", "--at", "1,0,0"], ["render"], ["view"], ...exports]) {
+      console.log(`  ${[name, ...flags.slice(0, 2)].join(" ")}: ${cost(command(name, output, ...flags))}`);
+      rmSync(join(scratch, "out"), { recursive: true, force: true });
+    }
+  },
   turing() {
     const fixed = stipple("turing.yaml", "integrator={type: sbdf2, dt: 0.05}");
     const [theirs, ...ours] = sideBySide([scipy(10_000, 600), fixed, stipple("turing.yaml")]);

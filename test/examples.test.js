@@ -30,6 +30,7 @@ const CHECKS = {
     between(max, 0.2, 0.3);
     between(-min / max, 0.97, 1.03);
   },
+  "implicit-surface": (run) => between(regions(run, "u"), 30, 60),
   "gray-scott": (run) => between(regions(run, "v"), 100, 400),
   schnakenberg(run) {
     // At rest, the sum of the two equations integrates to mean(u) = a + b = 1.

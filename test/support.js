@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { onTestFinished } from "vitest";
-import { createSimulation } from "../dist/src/index.js";
+import { createSimulation, openResult, run } from "../dist/src/index.js";
 
 export { fittedOrder } from "../dist/src/runs/converge.js";
 
@@ -89,4 +89,22 @@ export const heatOn = (geometry, more) => ({
   fields: { u: { exact: `exp(-20*t)*${HARMONIC}` } },
   time: { end: 0.05 },
   ...more,
+});
+
+/** Runs a config into a new folder, and opens its result until the test ends. What the result said is in `messages`. */
+export async function resultOf(config, { name = "a.h5", set } = {}) {
+  const folder = folderWith();
+  const { output } = await run(config, { set, threads: 1, output: join(folder, name) });
+  const messages = [];
+  const result = await openResult(output, { onMessage: (text) => messages.push(text) });
+  onTestFinished(() => result.close());
+  return Object.assign(result, { folder, path: output, messages });
+}
+
+/** Two fields that differ, and both change. */
+export const twoFields = (geometry = sphere(600)) => ({
+  geometry,
+  fields: { u: { equation: "lap(u)", exact: "exp(-2*t)*z" }, v: { equation: "1", initial: "x*y" } },
+  time: { end: 1 },
+  output: { every: 0.25 },
 });

@@ -25,6 +25,11 @@ export function text(describe: string) {
   return { type: "string", nargs: 1, describe, coerce: (value: string | string[]) => [value].flat().at(-1) } as const;
 }
 
+/** An option that may be repeated. The parser's own lists would take a value that starts with a minus sign for a flag. */
+export function texts(describe: string) {
+  return { type: "string", nargs: 1, describe, coerce: (value: string | string[]) => [value].flat() } as const;
+}
+
 /** The numbers in a comma-separated flag; `count` of them, if that is given. */
 export function numbersIn(flag: string, value: string, count?: number): number[] {
   const words = value.split(",");
@@ -38,7 +43,7 @@ export function numbersIn(flag: string, value: string, count?: number): number[]
 export function configFlags(parser: Argv<CommonFlags>) {
   return parser
     .positional("config", { type: "string", demandOption: true, describe: "a YAML or JSON file" })
-    .option("set", { type: "string", array: true, nargs: 1, describe: "override a key, as in geometry.nodes=8000" })
+    .option("set", texts("override a key, as in geometry.nodes=8000"))
     .option("threads", text("threads to use; by default all cores"));
 }
 

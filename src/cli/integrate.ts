@@ -1,4 +1,4 @@
-import { command } from "./command.js";
+import { command, texts } from "./command.js";
 import { deliverCsv, outputFlags, resultFile, selectionOf, timeFlag, withResult } from "./result-flags.js";
 
 export const integrateCommand = command(
@@ -6,12 +6,7 @@ export const integrateCommand = command(
   "Integrate expressions over the geometry, as CSV over time",
   (parser) =>
     resultFile(parser).options({
-      expr: {
-        type: "string",
-        array: true,
-        nargs: 1,
-        describe: 'such as "u^2"; may be repeated; by default each field',
-      },
+      expr: texts('such as "u^2"; may be repeated; by default each field'),
       ...{ ...timeFlag("all"), ...outputFlags("standard output") },
     }),
   (flags, terminal) =>

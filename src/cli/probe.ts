@@ -1,7 +1,7 @@
 import { StippleError } from "../core/errors.js";
 import { minus, norm, plus, type Vec3 } from "../geometry/vec3.js";
 import type { ProbeFrame } from "../post/probe.js";
-import { command, numbersIn, text } from "./command.js";
+import { command, numbersIn, text, texts } from "./command.js";
 import {
   deliverCsv,
   FIELDS,
@@ -47,7 +47,7 @@ export const probeCommand = command(
   "Interpolate at points or along a line, as CSV over time",
   (parser) =>
     resultFile(parser).options({
-      at: { type: "string", array: true, nargs: 1, describe: "a point x,y,z; may be repeated" },
+      at: texts("a point x,y,z; may be repeated"),
       ...{ from: text("the start of a line"), to: text("its end"), points: text("along the line; by default 101") },
       ...{ ...FIELDS, ...timeFlag("all"), ...outputFlags("standard output") },
     }),

@@ -3,14 +3,14 @@ import type { Argv } from "yargs";
 import type { CameraOptions } from "../post/picture/camera.js";
 import type { Result } from "../post/result.js";
 import type { Selection } from "../post/selection.js";
-import { numbersIn, text } from "./command.js";
+import { numbersIn, text, texts } from "./command.js";
 import type { CommonFlags, Terminal } from "./terminal.js";
 
 export const resultFile = (parser: Argv<CommonFlags>) =>
   parser.positional("file", { type: "string", demandOption: true, describe: "a result" });
 
 export const FIELDS = {
-  field: { type: "string", array: true, nargs: 1, describe: "fields to take, as in u,v; by default all" },
+  field: texts("fields to take, as in u,v; by default all"),
 } as const;
 export const timeFlag = (usual: string) => ({ time: text(`a time, first, last or all; by default ${usual}`) });
 export const COLORMAP = {

@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { follow } from "../docs.js";
 import { example, folderWith, stipple } from "../support.js";
 import { python } from "./support.js";
 
@@ -38,3 +39,5 @@ print(json.dumps(dict(types=types, error=error, area=w.sum(), attrs=attrs, confi
   expect(found.area).toBeCloseTo(4 * Math.PI, 10);
   expect(found.config.geometry.nodes).toBe(4096);
 });
+
+test("the docs' Python example runs", () => follow("docs/results.md", ["sh", "python"]));

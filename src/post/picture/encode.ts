@@ -19,6 +19,18 @@ export function encodePng(pixels: Uint8Array, { width, height }: Frame): Buffer 
   return inserted(PNG.sync.write(image, { colorType: 2, deflateStrategy: 0 }), PNG_HEAD, chunk);
 }
 
+/** A Bayer matrix. Its fixed pattern breaks up the bands of a small palette, and does not flicker. */
+const DITHER = [0, 8, 2, 10, 12, 4, 14, 6, 3, 11, 1, 9, 15, 7, 13, 5].map((rank) => 0.5 * (rank - 7.5));
+
+function dithered(pixels: Uint8Array, width: number): Uint8Array {
+  const clamped = new Uint8ClampedArray(pixels.buffer);
+  for (let pixel = 0; pixel < pixels.length / 4; pixel++) {
+    const shift = DITHER[4 * (Math.floor(pixel / width) & 3) + ((pixel % width) & 3)];
+    for (let at = 4 * pixel; at < 4 * pixel + 3; at++) if (clamped[at] < 255) clamped[at] += shift;
+  }
+  return pixels;
+}
+
 /** One palette, from a few of the frames, serves them all; so colours do not flicker. */
 export function encodeGif(
   frames: readonly number[],
@@ -34,7 +46,7 @@ export function encodeGif(
       palette: k === 0 ? palette : undefined,
       delay: k === frames.length - 1 ? LAST_FRAME_MS : FRAME_MS,
     };
-    encoder.writeFrame(gifenc.applyPalette(pixelsOf(frame), palette), width, height, options);
+    encoder.writeFrame(gifenc.applyPalette(dithered(pixelsOf(frame), width), palette), width, height, options);
   });
   encoder.finish();
   return inserted(

@@ -1,0 +1,38 @@
+// npm run gallery [-- name ...]: runs examples, and draws the pictures of docs/gallery.md.
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { openResult, run } from "../dist/src/index.js";
+
+const root = fileURLToPath(new URL("..", import.meta.url));
+
+/** By example: how it is drawn. */
+const PICTURES = {
+  turing: { size: [400, 300] },
+  "turing-stripes": { colormap: "cividis" },
+  "gray-scott": { field: "v", colormap: "magma" },
+  schnakenberg: { camera: [-60, 45] },
+  "fitzhugh-nagumo": { colormap: "inferno", camera: "y" },
+  brusselator: { colormap: "plasma" },
+  "implicit-surface": {},
+  "advection-diffusion": { colormap: "blue-red", camera: [-60, 45] },
+};
+
+const scratch = mkdtempSync(join(tmpdir(), "stipple-gallery-"));
+try {
+  for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PICTURES)) {
+    const { output } = await run(join(root, "configs", `${name}.yaml`), { output: join(scratch, `${name}.h5`) });
+    const result = await openResult(output);
+    console.log(
+      await result.render({
+        size: [300, 225],
+        ...PICTURES[name],
+        output: join(root, "docs", "gallery", `${name}.png`),
+      }),
+    );
+    result.close();
+  }
+} finally {
+  rmSync(scratch, { recursive: true, force: true });
+}

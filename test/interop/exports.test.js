@@ -1,0 +1,97 @@
+import { renameSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { folderWith, resultOf, twoFields } from "../support.js";
+import { python } from "./support.js";
+
+/** A result with its exports, in a folder that has been moved since. */
+async function moved(format) {
+  const result = await resultOf(twoFields(), { name: "r&d.h5" });
+  if (format) await result.export({ format });
+  const wanted = {
+    times: [...result.times],
+    v: [...result.field("v")],
+    points: [...result.nodes],
+    cells: [...result.triangles],
+  };
+  const folder = join(folderWith(), "elsewhere");
+  renameSync(result.folder, folder);
+  return { stem: join(folder, "r&d"), wanted };
+}
+
+const DESCRIBE_GRID = `
+import json, sys
+from vtkmodules.util.numpy_support import vtk_to_numpy
+def describe(grid, times):
+    flat = lambda array: vtk_to_numpy(array).ravel().tolist()
+    print(json.dumps(dict(times=list(times), v=flat(grid.GetPointData().GetArray("v")), points=flat(grid.GetPoints().GetData()),
+                          cells=flat(grid.GetCells().GetConnectivityArray()))))`;
+
+const hasParaView = python(
+  "import importlib.util, json; print(json.dumps(bool(importlib.util.find_spec('paraview'))))",
+);
+
+test("VTK reads the last file of the VTU series", async () => {
+  const { stem, wanted } = await moved("vtu");
+  const script = `${DESCRIBE_GRID}
+import os, xml.etree.ElementTree as tree
+from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
+entries = tree.parse(sys.argv[1]).findall("Collection/DataSet")
+reader = vtkXMLUnstructuredGridReader()
+reader.SetFileName(os.path.join(os.path.dirname(sys.argv[1]), entries[-1].get("file")))
+reader.Update()
+describe(reader.GetOutput(), [float(entry.get("timestep")) for entry in entries])`;
+  expect(python(script, `${stem}.pvd`)).toEqual(wanted);
+});
+
+// Debian's python3-paraview replaces python3-vtk9, and is too large for every CI run.
+test.runIf(hasParaView).each([
+  ["pvd", "PVDReader(FileName=path)"],
+  ["xdmf", "XDMFReader(FileNames=[path])"],
+])("ParaView reads the %s with %s", async (suffix, reader) => {
+  const { stem, wanted } = await moved("vtu");
+  const script = `${DESCRIBE_GRID}
+from paraview.simple import *
+path = sys.argv[1]
+source = ${reader}
+source.UpdatePipelineInformation()
+times = list(source.TimestepValues)
+source.UpdatePipeline(times[-1])
+describe(source.GetClientSideObject().GetOutputDataObject(0), times)`;
+  expect(python(script, `${stem}.${suffix}`)).toEqual(wanted);
+});
+
+test("the VTKHDF file has the specified layout", async () => {
+  const { stem, wanted } = await moved("vtkhdf");
+  const script = `
+import h5py, json, sys
+root = h5py.File(sys.argv[1])["VTKHDF"]
+steps, count = root["Steps"], root["NumberOfPoints"][0]
+assert root.attrs["Type"] == b"UnstructuredGrid" and list(root.attrs["Version"]) == [2, 0] and steps.attrs["NSteps"] == 5
+assert root["Offsets"][-1] == root["NumberOfConnectivityIds"][0] == 3 * root["NumberOfCells"][0] and set(root["Types"][:]) == {5}
+assert list(steps["NumberOfParts"]) == [1] * 5 and steps["CellOffsets"].shape == (5, 1)
+first = steps["PointDataOffsets/v"][-1]
+print(json.dumps(dict(times=steps["Values"][:].tolist(), v=root["PointData/v"][first:first + count].tolist(),
+                      points=root["Points"][:].ravel().tolist(), cells=root["Connectivity"][:].tolist())))`;
+  expect(python(script, `${stem}.vtkhdf`)).toEqual(wanted);
+});
+
+test("NumPy reads the arrays", async () => {
+  const { stem, wanted } = await moved("npy");
+  const script = `
+import json, sys, numpy
+load = lambda name: numpy.load(f"{sys.argv[1]}/{name}.npy")
+print(json.dumps(dict(times=load("time").tolist(), v=load("v")[-1].tolist(), points=load("nodes").ravel().tolist(),
+                      cells=load("triangles").ravel().tolist())))`;
+  expect(python(script, `${stem}-npy`)).toEqual(wanted);
+});
+
+test("Pillow plays the GIF", async () => {
+  const gif = await (await resultOf(twoFields())).render({ time: "all", size: [200, 150] });
+  const script = `
+import json, sys
+from PIL import Image, ImageSequence
+frames = [frame.convert("RGB").tobytes() for frame in ImageSequence.Iterator(Image.open(sys.argv[1]))]
+print(json.dumps([len(set(frames)), len(frames[0]), list(frames[-1][:3])]))`;
+  expect(python(script, gif)).toEqual([5, 200 * 150 * 3, [255, 255, 255]]);
+});

@@ -1,0 +1,85 @@
+import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { pathToFileURL } from "node:url";
+import { chromium } from "playwright-core";
+import { PNG } from "pngjs";
+import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
+import { resultOf, twoFields } from "../support.js";
+import { data } from "./support.js";
+
+let browser;
+beforeAll(async () => {
+  const executablePath = process.env.CHROMIUM ?? execFileSync("which", ["chromium"], { encoding: "utf8" }).trim();
+  const offline = ["--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"];
+  browser = await chromium.launch({ executablePath, args: ["--enable-unsafe-swiftshader", ...offline] });
+});
+afterAll(() => browser?.close());
+
+/** Opens a page. The test fails if it logs an error or asks for anything but itself. */
+async function opened(path, viewport = { width: 1100, height: 700 }) {
+  const [page, url, faults] = [await browser.newPage({ viewport }), pathToFileURL(path).href, []];
+  page.on("console", (message) => message.type() === "error" && faults.push(message.text()));
+  page.on("pageerror", (error) => faults.push(error.message));
+  page.on(
+    "request",
+    (request) => request.url() !== url && !request.url().startsWith("data:") && faults.push(request.url()),
+  );
+  onTestFinished(() => expect(faults).toEqual([]));
+  await page.goto(url);
+  await page.getByText(/^\d+ \/ \d+$/).waitFor();
+  return page;
+}
+
+const pixelsOf = async (page) => {
+  const url = await page.locator("#scene").evaluate((canvas) => canvas.toDataURL());
+  return PNG.sync.read(Buffer.from(url.split(",")[1], "base64")).data;
+};
+
+/** The share of the picture that an action changes. */
+async function changedBy(page, action) {
+  const before = await pixelsOf(page);
+  await action();
+  return (await pixelsOf(page)).filter((value, k) => Math.abs(value - before[k]) > 8).length / before.length;
+}
+
+async function pick(page, result, name, frame) {
+  await page.locator("#scene").hover({ position: { x: 200, y: 260 } });
+  const [, value, node] = /= (\S+)\nnode (\d+)/.exec(await page.locator("#picked").textContent());
+  expect(Number(value) / result.field(name, { frame })[node]).toBeCloseTo(1, 5);
+}
+
+test("every control changes the picture, and a picked value is the file's", async () => {
+  const result = await resultOf(twoFields());
+  const page = await opened(await result.view({ title: "</script> & <b>" }));
+  expect([await page.title(), await page.locator("h1").textContent()]).toEqual(["</script> & <b>", "</script> & <b>"]);
+  await pick(page, result, "u", 4);
+  const drag = async () => {
+    await page.mouse.down();
+    await page.mouse.move(350, 400);
+    await page.mouse.up();
+  };
+  const actions = [
+    () => page.locator("#time").fill("1"),
+    () => page.locator("#field").selectOption("v"),
+    () => page.locator("#range").selectOption("frame"),
+    () => page.locator("#colormap").selectOption("magma"),
+    drag,
+    () => page.mouse.wheel(0, -600).then(() => page.waitForTimeout(200)),
+    () => page.locator("#reset").click(),
+    () => page.locator("#style").selectOption("points"),
+  ];
+  for (const action of actions) expect(await changedBy(page, action), String(action)).toBeGreaterThan(0.03);
+  await pick(page, result, "v", 1);
+
+  const [download] = await Promise.all([page.waitForEvent("download"), page.locator("#save").click()]);
+  expect(PNG.sync.read(readFileSync(await download.path())).width).toBe(760);
+  await page.locator("#play").click();
+  await page.getByText("4 / 5").waitFor();
+});
+
+test("a bare cloud fits a phone", async () => {
+  const result = await resultOf(twoFields({ file: data("frog-cloud.xyz") }));
+  const page = await opened(await result.view(), { width: 390, height: 800 });
+  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(390);
+  expect(await changedBy(page, () => page.locator("#field").selectOption("v"))).toBeGreaterThan(0.03);
+});
