@@ -11,6 +11,8 @@ export interface KrylovProblem {
   target: number;
   /** Give up after this many products. */
   maxProducts: number;
+  /** Of the first residual, if it is known. */
+  residualNorm?: number;
 }
 
 export interface KrylovSolver {
@@ -22,7 +24,7 @@ export interface KrylovSolver {
 export function bicgstab(space: Workspace, size: number): KrylovSolver {
   const [shadow, p, v, t, z] = space.vectors(5, size);
   return {
-    improve(x, r, { apply, precondition, target, maxProducts }) {
+    improve(x, r, { apply, precondition, target, maxProducts, residualNorm = space.norm(r) }) {
       /** Sets image = A P^-1 direction, and returns P^-1 direction. */
       const product = (image: Float64Array, direction: Float64Array) => {
         precondition?.(z, direction);
@@ -32,17 +34,17 @@ export function bicgstab(space: Workspace, size: number): KrylovSolver {
       /** Moves x and its residual along a direction, and returns the residual's norm. */
       const move = (length: number, direction: Float64Array, image: Float64Array) => {
         space.combine(x, [1, length], [x, direction]);
-        space.combine(r, [1, -length], [r, image]);
-        return space.norm(r);
+        return space.combine(r, [1, -length], [r, image]);
       };
-      space.combine(shadow, [1], [r]);
-      space.combine(p, [1], [r]);
-      let rho = space.dot(shadow, r);
+      // From a good guess one product is often enough, so the first residual is not copied until more are needed.
+      let rho = residualNorm ** 2;
       for (let products = 0; products < maxProducts; products += 2) {
-        const first = product(v, p);
-        const alpha = rho / space.dot(shadow, v);
+        const isFirst = products === 0;
+        const first = product(v, isFirst ? r : p);
+        const alpha = rho / space.dot(isFirst ? r : shadow, v);
         if (!Number.isFinite(alpha)) return false;
         if (move(alpha, first, v) <= target) return true;
+        if (isFirst) for (const copy of [shadow, p]) space.combine(copy, [1, alpha], [r, v]);
         const second = product(t, r);
         const omega = space.dot(t, r) / space.dot(t, t);
         if (!Number.isFinite(omega) || omega === 0) return false;

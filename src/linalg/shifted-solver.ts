@@ -14,7 +14,6 @@ const TIGHTEST = 1e-14;
 /** Solves (I - shift * A) x = b, the system of every implicit step. The answer does not depend on earlier solves. */
 export class ShiftedSolver {
   private readonly residual: Float64Array;
-  private readonly guess: Float64Array;
   private readonly fast: KrylovSolver;
   private safe?: KrylovSolver;
   private ilu?: IncompleteLu;
@@ -30,7 +29,7 @@ export class ShiftedSolver {
     private readonly matrix: SparseMatrix,
     private readonly blocks = space.partsFor(matrix.rows),
   ) {
-    [this.residual, this.guess] = space.vectors(2, matrix.rows);
+    this.residual = space.vector(matrix.rows);
     this.fast = bicgstab(space, matrix.rows);
     this.matrixNorm = matrix.largestRowNorm();
   }
@@ -46,7 +45,7 @@ export class ShiftedSolver {
    * relative to |b|, or undefined if the iteration did not converge.
    */
   solve(x: Float64Array, b: Float64Array, shift: number, tolerance: number): number | undefined {
-    const { space, residual, guess, apply } = this;
+    const { space, residual, apply } = this;
     this.shift = shift;
     const size = space.norm(b);
     if (size === 0 || !Number.isFinite(size)) {
@@ -59,11 +58,11 @@ export class ShiftedSolver {
     const target = size * Math.max(tolerance, TIGHTEST, Number.EPSILON * stiffness);
     if (start <= target) return start / size;
 
-    space.combine(guess, [1], [x]);
     const precondition = stiffness > MILD ? this.preconditioner() : undefined;
-    if (this.fast.improve(x, residual, { apply, precondition, target, maxProducts: 2000 })) return start / size;
-    x.set(guess);
-    this.findResidual(x, b);
+    if (this.fast.improve(x, residual, { apply, precondition, target, maxProducts: 2000, residualNorm: start }))
+      return start / size;
+    // What BiCGStab leaves is kept only if it is better than the guess was.
+    if (!(this.findResidual(x, b) < start)) this.findResidual(x.fill(0), b);
     this.safe ??= gmres(space, x.length);
     const problem = { apply, precondition: this.preconditioner(), target, maxProducts: 8000 };
     return this.safe.improve(x, residual, problem) ? start / size : undefined;
@@ -76,8 +75,7 @@ export class ShiftedSolver {
 
   private findResidual(x: Float64Array, b: Float64Array): number {
     this.apply(this.residual, x);
-    this.space.combine(this.residual, [1, -1], [b, this.residual]);
-    return this.space.norm(this.residual);
+    return this.space.combine(this.residual, [1, -1], [b, this.residual]);
   }
 
   /** The factors for the nearest power of two, so that a slowly changing step seldom needs new ones. */

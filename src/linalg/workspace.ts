@@ -37,8 +37,11 @@ export class Workspace {
     return new Float64Array(this.engine.heap.memory.buffer, start, length);
   }
 
-  /** out = sum of coefficients[k] * vectors[k]. `out` may be one of the vectors. Terms with coefficient 0 are not read. */
-  combine(out: Float64Array, coefficients: ArrayLike<number>, vectors: readonly Float64Array[]): void {
+  /**
+   * out = sum of coefficients[k] * vectors[k]. `out` may be one of the vectors. Terms with coefficient 0 are not read.
+   * Returns the norm of `out`, which costs nothing more.
+   */
+  combine(out: Float64Array, coefficients: ArrayLike<number>, vectors: readonly Float64Array[]): number {
     if (coefficients.length > MAX_TERMS) throw new RangeError(`combine takes at most ${MAX_TERMS} terms`);
     let count = 0;
     for (let k = 0; k < coefficients.length; k++) {
@@ -48,7 +51,9 @@ export class Workspace {
     }
     const rows = this.rowsIn(out);
     const { coefficients: factors, addresses } = this;
-    this.run("combine", rows, rows, out.length, address(out), factors.byteOffset, addresses.byteOffset, count);
+    return Math.sqrt(
+      this.run("combine", rows, rows, out.length, address(out), factors.byteOffset, addresses.byteOffset, count),
+    );
   }
 
   dot(x: Float64Array, y: Float64Array): number {

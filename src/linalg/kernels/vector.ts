@@ -1,8 +1,9 @@
 // A vector of `length` entries is taken as segments of `rows` each; a kernel works on [from, to) of every segment.
 import { integer, laneSum, real, realAt, setReal } from "./memory";
 
-/** out = sum of coefficient * vector. `vectors` holds the addresses of `count` vectors; `out` may be one of them. */
-function combineRange(from: i32, to: i32, out: usize, coefficients: usize, vectors: usize, count: i32): void {
+/** out = sum of coefficient * vector. `vectors` holds the addresses of `count` vectors; `out` may be one of them. Returns |out|^2. */
+function combineRange(from: i32, to: i32, out: usize, coefficients: usize, vectors: usize, count: i32): f64 {
+  let squares = f64x2.splat(0);
   let i = from;
   for (; i + 8 <= to; i += 8) {
     let a = f64x2.splat(0);
@@ -22,12 +23,17 @@ function combineRange(from: i32, to: i32, out: usize, coefficients: usize, vecto
     v128.store(target, b, 16);
     v128.store(target, c, 32);
     v128.store(target, d, 48);
+    const first = f64x2.add(f64x2.mul(a, a), f64x2.mul(b, b));
+    squares = f64x2.add(squares, f64x2.add(first, f64x2.add(f64x2.mul(c, c), f64x2.mul(d, d))));
   }
+  let total = laneSum(squares);
   for (; i < to; i++) {
     let sum: f64 = 0;
     for (let term = 0; term < count; term++) sum += real(coefficients, term) * real(integer(vectors, term) as usize, i);
     setReal(out, i, sum);
+    total += sum * sum;
   }
+  return total;
 }
 
 function dotRange(from: i32, to: i32, x: usize, y: usize): f64 {
@@ -60,9 +66,11 @@ export function combine(
   vectors: usize,
   count: i32,
 ): f64 {
-  for (let start = 0; start < length; start += rows)
-    combineRange(start + from, start + to, out, coefficients, vectors, count);
-  return 0;
+  let sum: f64 = 0;
+  for (let start = 0; start < length; start += rows) {
+    sum += combineRange(start + from, start + to, out, coefficients, vectors, count);
+  }
+  return sum;
 }
 
 export function dot(from: i32, to: i32, _part: i32, rows: i32, length: i32, x: usize, y: usize): f64 {
