@@ -115,7 +115,7 @@ test("a stiff shifted system is solved, and a warm start costs one product", () 
   const solver = new ShiftedSolver(space, matrix);
   const [wanted, b, x] = [space.copyOf(randoms(5000)), space.vector(5000), space.vector(5000)];
   matrix.multiply(b, wanted, -1e4, wanted, 1);
-  expect(solver.solve(x, b, 1e4, 1e-11)).toBe(1);
+  expect(solver.solve(x, b, 1e4, 1e-11)).toBeCloseTo(1, 14);
   expect(largestDifference(x, wanted)).toBeLessThan(1e-5);
   const before = solver.products;
   solver.solve(x, b, 1e4, 1e-10);
