@@ -11,16 +11,30 @@ function listed(label: string, items: readonly string[], none = "none"): Rows {
   return (items.length > 0 ? items : [none]).map((item, k) => [k === 0 ? label : "", item]);
 }
 
-function shapeRows({ nodes, area, bounds, spacing, repairs, pieces, boundaries, edges, data }: SpaceReport): Rows {
+function shapeRows({
+  nodes,
+  dimension,
+  measure,
+  bounds,
+  spacing,
+  repairs,
+  pieces,
+  boundaries,
+  edges,
+  data,
+}: SpaceReport): Rows {
   const sizes = `${pieces.slice(0, 8).join(", ")}${pieces.length > 8 ? ", ..." : ""}`;
   const open = Object.entries(boundaries).map(([name, count]) => `${name}: ${counted(count, "node")}`);
   const junctions = edges.nonManifold > 0 ? [`${counted(edges.nonManifold, "edge")} with more than two faces`] : [];
   return [
-    ["nodes", `${nodes}, on an area of ${short(area)}, from ${shortPoint(bounds.min)} to ${shortPoint(bounds.max)}`],
+    [
+      "nodes",
+      `${nodes}, on ${["a length", "an area", "a volume"][dimension - 1]} of ${short(measure)}, from ${shortPoint(bounds.min)} to ${shortPoint(bounds.max)}`,
+    ],
     ["spacing", `${short(spacing.mean, 3)} on average; from ${short(spacing.min, 3)} to ${short(spacing.max, 3)}`],
     ...listed("repairs", repairs),
     ["pieces", pieces.length > 1 ? `${pieces.length}, of ${sizes} nodes` : "1"],
-    ...listed("edges", [...open, ...junctions], "none: the surface is closed"),
+    ...listed("edges", [...open, ...junctions], "none"),
     ...(data.length > 0 ? [["data", data.join(", ")]] : []),
   ];
 }

@@ -4,14 +4,23 @@ import { type Key, StippleError } from "../core/errors.js";
 import { closest, suggestion, unknownName } from "../core/suggest.js";
 import { RESERVED_NAMES, Scope, type Source } from "../expressions/scope.js";
 import { isName } from "../expressions/tokens.js";
-import type { Equations, Expression, FieldDefinition, Problem, ProblemPlugin } from "../simulation/problem.js";
+import type {
+  BoundaryCondition,
+  ConditionSource,
+  Equations,
+  Expression,
+  FieldDefinition,
+  FieldSources,
+  Problem,
+  ProblemPlugin,
+} from "../simulation/problem.js";
 
 /** Equations, and the file to blame for them. The config's file is filled in later, with its lines. */
 interface Layer extends Equations {
   file?: string;
 }
 
-type FieldSources = Partial<Problem["fields"][string]>;
+type Merged = Partial<FieldSources>;
 
 function sourceOf(expression: Expression, { file }: Layer, key: Key): Source {
   const text = Array.isArray(expression) ? `[${expression.join(", ")}]` : String(expression);
@@ -29,12 +38,7 @@ function mergeSection(layers: readonly Layer[], section: "parameters" | "define"
   return Object.fromEntries(sources.flatMap((own) => Object.entries(own)));
 }
 
-function initialOf(
-  name: string,
-  { initial }: FieldDefinition,
-  layer: Layer,
-  constants: Scope,
-): FieldSources["initial"] {
+function initialOf(name: string, { initial }: FieldDefinition, layer: Layer, constants: Scope): Merged["initial"] {
   const key = ["fields", name, "initial"];
   if (typeof initial !== "object" || !("file" in initial)) return optionalSource(initial, layer, key);
   const time = optionalSource(initial.time, layer, [...key, "time"]);
@@ -46,8 +50,25 @@ function initialOf(
   };
 }
 
-function mergeFields(layers: readonly Layer[], constants: Scope): Map<string, FieldSources> {
-  const fields = new Map<string, FieldSources>();
+function conditionOf(given: BoundaryCondition, layer: Layer, key: Key): ConditionSource {
+  const [[kind, value]] = Object.entries(given);
+  const isSlope = /neumann/i.test(kind);
+  const parts = "robin" in given ? given.robin : { a: Number(!isSlope), b: Number(isSlope), value };
+  const source = (part: "a" | "b" | "value") =>
+    sourceOf(parts[part], layer, [...key, kind, ...("robin" in given ? [part] : [])]);
+  return { a: source("a"), b: source("b"), value: source("value"), isOnLaplacian: kind.startsWith("laplacian"), given };
+}
+
+function conditionsOf(field: string, { boundary = {} }: FieldDefinition, layer: Layer): FieldSources["boundary"] {
+  return mapValues(boundary, (given, name) =>
+    [given]
+      .flat()
+      .map((own, k) => conditionOf(own, layer, ["fields", field, "boundary", name, ...(own === given ? [] : [k])])),
+  );
+}
+
+function mergeFields(layers: readonly Layer[], constants: Scope): Map<string, Merged> {
+  const fields = new Map<string, Merged>();
   for (const layer of layers) {
     for (const [name, definition] of Object.entries(layer.fields ?? {})) {
       const below = fields.get(name);
@@ -57,19 +78,23 @@ function mergeFields(layers: readonly Layer[], constants: Scope): Map<string, Fi
         exact: part("exact") ?? below?.exact,
         // An exact solution also replaces the initial values of the layers below it.
         initial: initialOf(name, definition, layer, constants) ?? part("exact") ?? below?.initial,
+        boundary: { ...below?.boundary, ...conditionsOf(name, definition, layer) },
+        steady: definition.steady ?? below?.steady,
       });
     }
   }
   return fields;
 }
 
-function completeField(name: string, { equation, initial, exact }: FieldSources, plugin?: ProblemPlugin) {
+function completeField(name: string, merged: Merged, isSteady: boolean, plugin?: ProblemPlugin): FieldSources {
   const key = ["fields", name];
+  const { equation, exact, boundary = {}, steady = false } = merged;
+  const initial = merged.initial ?? (steady || isSteady ? { text: "0", place: { key } } : undefined);
   const known = Object.keys(plugin?.fields ?? {});
   const inCode = plugin?.rhs && known.includes(name) ? { text: "0", place: { key } } : undefined;
   const rightSide = equation ?? inCode;
   if (!rightSide && plugin && !known.includes(name)) throw unknownName("field", name, known, { key });
-  if (rightSide && initial) return { equation: rightSide, initial, exact };
+  if (rightSide && initial) return { equation: rightSide, initial, exact, boundary, steady };
   const [missing, remedy] = rightSide
     ? ["initial values", 'Add "initial", or "exact".']
     : ["equation", `Add "equation", the right side of d${name}/dt.`];
@@ -118,7 +143,7 @@ function layersOf(plugin: ProblemPlugin & { file?: string }, preset?: string): L
 }
 
 export function resolveProblem(
-  config: Equations & { manufacture: boolean },
+  config: Equations & { manufacture: boolean; steady: boolean },
   plugin?: ProblemPlugin,
   preset?: string,
 ): Problem {
@@ -130,16 +155,19 @@ export function resolveProblem(
   const scope = new Scope({ definitions: Object.entries(parameters) });
   const fields = mergeFields(layers, scope);
   checkNames({ parameters: Object.keys(parameters), define: Object.keys(define), fields: [...fields.keys()] });
-  if (config.manufacture && plugin?.rhs) {
-    const details = { key: ["manufacture"], remedy: "Write the equations as text, or add the forcing yourself." };
+  if ((config.manufacture || config.steady) && plugin?.rhs) {
+    const details = { key: [config.steady ? "steady" : "manufacture"], remedy: "Write the equations as text." };
     throw new StippleError("UNSUPPORTED", "a right side in code cannot be differentiated", details);
   }
   return {
     parameters: mapValues(parameters, (source) => scope.number(source)),
     define,
-    fields: Object.fromEntries([...fields].map(([name, sources]) => [name, completeField(name, sources, plugin)])),
+    fields: Object.fromEntries(
+      [...fields].map(([name, sources]) => [name, completeField(name, sources, config.steady, plugin)]),
+    ),
     functions: Object.entries(plugin?.functions ?? {}).map(([name, call]) => ({ name, call })),
     rhs: plugin?.rhs,
     manufacture: config.manufacture,
+    steady: config.steady,
   };
 }

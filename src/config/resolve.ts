@@ -4,6 +4,7 @@ import { at, type Key, StippleError } from "../core/errors.js";
 import type { Named, OptionSchemas, OptionsOf, Registry } from "../core/plugin.js";
 import { closest } from "../core/suggest.js";
 import { constantsOf, Scope } from "../expressions/scope.js";
+import type { Equations } from "../simulation/problem.js";
 import type { Choice, Setup, SpaceSetup } from "../simulation/setup.js";
 import type { ConfigDocument } from "./document.js";
 import { type DefinedPlugin, isPlugin, isPluginFile, loadPluginFile, type Registries, register } from "./plugins.js";
@@ -47,7 +48,7 @@ export class ResolvedConfig {
     private readonly chosen?: { name: string; preset?: string; written: string },
   ) {
     const plugin = chosen && at({ key: ["problem"] }, () => registries.problem.get(chosen.name));
-    this.problem = resolveProblem(config, plugin, chosen?.preset);
+    this.problem = resolveProblem(config as typeof config & Equations, plugin, chosen?.preset);
     this.constants = new Scope({ values: constantsOf(this.problem.parameters) });
   }
 
@@ -101,6 +102,7 @@ export class ResolvedConfig {
   }
 
   private time(): Setup["time"] {
+    if (this.config.steady) return { start: 0, end: 0 };
     const time = validate(timeSchema, this.config.time ?? {}, ["time"], this.constants);
     if (time.end > time.start) return time;
     const details = { key: ["time", "end"], remedy: `Give more than ${time.start}.` };

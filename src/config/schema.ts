@@ -11,6 +11,7 @@ export interface Config extends Equations {
   geometry: PluginChoice;
   problem?: PluginChoice | { kind: "problem" };
   manufacture?: boolean;
+  steady?: boolean;
   operator?: PluginChoice;
   quadrature?: PluginChoice;
   stabilizers?: PluginChoice | readonly PluginChoice[];
@@ -30,6 +31,19 @@ const stored = z.strictObject({
   time: term.optional().describe("by default the last"),
 });
 
+const condition = z
+  .strictObject({
+    dirichlet: term.optional().describe("u, or exact"),
+    neumann: term.optional().describe("du/dn, or exact"),
+    robin: z.strictObject({ a: term, b: term, value: term }).optional().describe("a*u + b*du/dn = value"),
+    laplacian: term.optional().describe("lap(u), for a field of fourth order"),
+    laplacianNeumann: term.optional().describe("the normal derivative of lap(u), for a field of fourth order"),
+  })
+  .refine(
+    (own) => Object.keys(own).length === 1,
+    "Give one of dirichlet, neumann and robin; for two conditions, a list.",
+  );
+
 const fieldSchema = z.strictObject({
   equation: expression.optional().describe("the right side of du/dt"),
   initial: z
@@ -37,6 +51,11 @@ const fieldSchema = z.strictObject({
     .optional()
     .describe("the values at the start; by default those of exact"),
   exact: expression.optional().describe("the exact solution; errors are then reported"),
+  boundary: z
+    .record(z.string(), z.union([condition, z.array(condition).min(1).max(2)]))
+    .optional()
+    .describe("conditions by boundary name, or under all"),
+  steady: z.boolean().optional().describe("solve equation = 0 at all times"),
 });
 
 export const equationKeys = {
@@ -54,6 +73,7 @@ export const configSchema = z.strictObject({
   problem: later,
   ...equationKeys,
   manufacture: z.boolean().default(false).describe("derive the forcing that makes exact the solution"),
+  steady: z.boolean().default(false).describe("solve right side = 0, in place of time"),
   operator: later,
   quadrature: later,
   stabilizers: later,
@@ -77,7 +97,10 @@ export const outputSchema = z
 
 /** Keys that every geometry takes. */
 export const placementKeys = {
-  normalize: z.boolean().default(false).describe("centre the shape, and give it the area 4*pi"),
+  normalize: z
+    .boolean()
+    .default(false)
+    .describe("centre the shape, and give it the area 4*pi, or a domain the measure 1"),
   scale: z.number().positive().default(1).describe("multiply all coordinates, after normalize"),
 };
 

@@ -2,9 +2,11 @@ import { chainRule, partial } from "./chain-rule.js";
 import {
   AXES,
   add,
+  cross,
   diffusion,
   discrete,
   divide,
+  dot,
   FIELDS,
   integral,
   length,
@@ -20,6 +22,7 @@ import {
   triple,
   ZERO,
 } from "./scalar.js";
+import { type Value, Vector } from "./values.js";
 
 /** The unit normal of the level sets of a function, towards its larger values. */
 export function normalOfLevelSet(levelSet: Scalar): Triple {
@@ -42,27 +45,15 @@ export function rateOf(expression: Scalar): Scalar {
   return rate(expression);
 }
 
-/**
- * Derivatives along a surface. Whatever holds a field is left to the operator's matrices. The rest is differentiated
- * exactly, from D_j x_k = delta_jk - n_j n_k; the normal itself is differentiated exactly too, if it is a formula.
- */
-export class Calculus {
-  private readonly exact: ((node: Scalar) => Scalar)[];
+/** What the derivatives in an expression mean on a geometry. */
+export abstract class Calculus {
+  constructor(readonly normal: Triple) {}
 
-  constructor(readonly normal: Triple) {
-    this.exact = AXES.map((derivative, axis) =>
-      chainRule((node) => {
-        if (!(node.varies & SPACE)) return ZERO;
-        if (node.op === "primitive") return undefined;
-        if (node.op !== "coordinate") return discrete(derivative, node);
-        return subtract(node.axis === axis ? ONE : ZERO, multiply(normal[axis], normal[node.axis]));
-      }),
-    );
-  }
-
-  along(axis: number, f: Scalar): Scalar {
-    return f.varies & FIELDS ? discrete(AXES[axis], f) : this.exact[axis](f);
-  }
+  abstract along(axis: number, f: Scalar): Scalar;
+  /** div(k grad f). */
+  abstract diffusion(k: Scalar, f: Scalar): Scalar;
+  /** The direction that rotations are about; none in space. */
+  protected abstract get upright(): Triple | undefined;
 
   gradient(f: Scalar): Triple {
     return triple((axis) => this.along(axis, f));
@@ -72,19 +63,45 @@ export class Calculus {
     return sum(triple((axis) => this.along(axis, v[axis])));
   }
 
-  /** div(k grad f). For a field it is one Laplacian: two first derivatives in a row would not damp the finest modes. */
+  /** In space a vector; on a surface or in a plane the vorticity, a scalar. */
+  curl(v: Triple): Value {
+    const curl = triple((axis) =>
+      subtract(this.along((axis + 1) % 3, v[(axis + 2) % 3]), this.along((axis + 2) % 3, v[(axis + 1) % 3])),
+    );
+    return this.upright ? dot(this.upright, curl) : new Vector(curl);
+  }
+
+  /** The flow of a stream function, grad(psi) x upright, so that curl(curl(psi)) = -lap(psi). There is none in space. */
+  flowOf(psi: Scalar): Vector | undefined {
+    return this.upright && new Vector(cross(this.gradient(psi), this.upright));
+  }
+}
+
+/**
+ * Derivatives along a surface. Whatever holds a field is left to the operator's matrices. The rest is differentiated
+ * exactly, from D_j x_k = delta_jk - n_j n_k; the normal itself is differentiated exactly too, if it is a formula.
+ */
+export class SurfaceCalculus extends Calculus {
+  private readonly exact = AXES.map((derivative, axis) =>
+    chainRule((node) => {
+      if (!(node.varies & SPACE)) return ZERO;
+      if (node.op === "primitive") return undefined;
+      if (node.op !== "coordinate") return discrete(derivative, node);
+      return subtract(node.axis === axis ? ONE : ZERO, multiply(this.normal[axis], this.normal[node.axis]));
+    }),
+  );
+
+  protected get upright(): Triple {
+    return this.normal;
+  }
+
+  along(axis: number, f: Scalar): Scalar {
+    return f.varies & FIELDS ? discrete(AXES[axis], f) : this.exact[axis](f);
+  }
+
+  /** For a field it is one Laplacian: two first derivatives in a row would not damp the finest modes. */
   diffusion(k: Scalar, f: Scalar): Scalar {
     if ((k.varies | f.varies) & FIELDS || f.op === "data") return diffusion(k, f);
     return this.divergence(triple((axis) => multiply(k, this.along(axis, f))));
-  }
-
-  /** normal . curl(v), the vorticity. */
-  vorticity(v: Triple): Scalar {
-    return sum(
-      triple((axis) => {
-        const [j, k] = [(axis + 1) % 3, (axis + 2) % 3];
-        return multiply(this.normal[axis], subtract(this.along(j, v[k]), this.along(k, v[j])));
-      }),
-    );
   }
 }

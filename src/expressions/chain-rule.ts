@@ -69,6 +69,13 @@ function userSlope(callee: UserFunction, args: readonly Scalar[], which: number)
   return divide(subtract(shifted(step), shifted(negate(step))), add(step, step));
 }
 
+/** The derivative of a primitive or a user's function, given those of its arguments. */
+export function slopeThrough(node: Scalar, slopes: readonly Scalar[]): Scalar {
+  if (node.op === "primitive") return RULES[node.name](node.args, slopes, node);
+  if (node.op !== "user") throw new Error(`no rule to differentiate ${node.op}`);
+  return sum(slopes.map((slope, which) => multiply(userSlope(node.callee, node.args, which), slope)));
+}
+
 /**
  * Differentiation by the chain rule. `base` is asked first about every node; it answers for those where the
  * chain ends, and returns undefined to go on into a primitive or a user's function.
@@ -79,9 +86,7 @@ export function chainRule(base: (node: Scalar) => Scalar | undefined): (node: Sc
     if (known) return known;
     const slopes = node.args.map(slopeOf);
     if (slopes.every((slope) => isConstant(slope, 0))) return ZERO;
-    if (node.op === "primitive") return RULES[node.name](node.args, slopes, node);
-    if (node.op !== "user") throw new Error(`no rule to differentiate ${node.op}`);
-    return sum(slopes.map((slope, which) => multiply(userSlope(node.callee, node.args, which), slope)));
+    return slopeThrough(node, slopes);
   });
   return slopeOf;
 }

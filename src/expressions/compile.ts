@@ -1,11 +1,15 @@
 import { compileLoop } from "./loop.js";
 import { type Derivative, FIELDS, isPrimitive, pass, type Scalar, SPACE, TIME } from "./scalar.js";
 
-/** The nodes and operators that compiled expressions run on. */
+/** The points and operators that compiled expressions run on. */
 export interface Host {
   count: number;
   vector(length: number): Float64Array;
   coordinate(axis: number): Float64Array;
+  /** Brings values that are given at the nodes to these points. */
+  load(out: Float64Array, values: ArrayLike<number>): void;
+  /** Whether a field's array starts with its values at these points. If not, they take the matrix `value`. */
+  isNodal: boolean;
   differentiate(out: Float64Array, derivative: Derivative, values: Float64Array): void;
   /** out = div(coefficient grad(values)). */
   diffuse(out: Float64Array, coefficient: Float64Array, values: Float64Array): void;
@@ -17,6 +21,9 @@ export type Program = (outs: readonly Float64Array[], fields: readonly Float64Ar
 
 const isDynamic = (node: Scalar) => (node.varies & (TIME | FIELDS)) !== 0;
 const isGlobal = (node: Scalar) => node.op === "derivative" || node.op === "diffusion" || node.op === "integral";
+
+/** What must be stored before a global operation. A matrix takes a bare field as it is. */
+const operandsOf = (node: Scalar) => node.args.filter((arg) => node.op !== "derivative" || arg.op !== "field");
 
 /**
  * Compiles expressions into loops, with matrix products and integrals between them. What depends on position alone
@@ -63,7 +70,7 @@ class Plan {
     const dynamic = steps === this.steps && nodes.some(isDynamic);
     const inputs = this.inputsOf(nodes, dynamic);
     const globals = inputs.filter(isGlobal);
-    this.store(globals.flatMap((node) => node.args));
+    this.store(globals.flatMap(operandsOf));
     this.store(inputs);
     const given = new Set(inputs);
     const loop = compileLoop({
@@ -106,20 +113,23 @@ class Plan {
     const keep = (values: Float64Array) => this.stored.set(this.identityOf(node), this.newSlot(values));
     if (node.op === "coordinate") keep(host.coordinate(node.axis));
     if (node.op === "field") {
-      keep(new Float64Array(0));
-      this.fieldSlots.set(node.index, this.slotOf(node));
+      const [raw, out] = [this.fieldSlot(node.index), host.vector(host.isNodal ? 0 : host.count)];
+      this.stored.set(this.identityOf(node), host.isNodal ? raw : this.newSlot(out));
+      if (!host.isNodal) this.steps.push(() => host.differentiate(out, "value", this.slots[raw]));
     }
     if (node.op !== "data" && !isGlobal(node)) return;
     const out = host.vector(host.count);
-    this.store(node.args);
+    this.store(operandsOf(node));
     keep(out);
-    if (node.op === "data") out.set(node.values());
+    if (node.op === "data") host.load(out, node.values());
     else this.whenNeeded(isDynamic(node), (steps) => steps.push(this.globalStep(node, out)));
   }
 
   private globalStep(node: Scalar, out: Float64Array): Step {
     const { host, slots } = this;
-    const [a, b] = node.args.map((arg) => this.slotOf(arg));
+    const [a, b] = node.args.map((arg) =>
+      node.op === "derivative" && arg.op === "field" ? this.fieldSlot(arg.index) : this.slotOf(arg),
+    );
     if (node.op === "derivative") return () => host.differentiate(out, node.derivative, slots[a]);
     if (node.op === "diffusion") return () => host.diffuse(out, slots[a], slots[b]);
     return () => out.fill(host.integrate(slots[a]));
@@ -130,6 +140,12 @@ class Plan {
     const steps = dynamic ? this.steps : [];
     add(steps);
     if (!dynamic) for (const step of steps) step(0);
+  }
+
+  /** The slot of a field's own array. */
+  private fieldSlot(index: number): number {
+    if (!this.fieldSlots.has(index)) this.fieldSlots.set(index, this.newSlot(new Float64Array(0)));
+    return this.fieldSlots.get(index) as number;
   }
 
   private has(node: Scalar): boolean {

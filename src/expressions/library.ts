@@ -83,11 +83,9 @@ function divergence(call: Call): Scalar {
   return add(sum(diffusive), calculus.divergence(rest));
 }
 
-/** Of a vector, its vorticity; of a stream function, the flow grad(psi) x normal. So curl(curl(psi)) = -lap(psi). */
 function curl(call: Call): Value {
   const [value, calculus] = [call.value(0), call.calculus()];
-  if (value instanceof Vector) return calculus.vorticity(value.components);
-  return new Vector(cross(calculus.gradient(value), calculus.normal));
+  return (value instanceof Vector ? undefined : calculus.flowOf(value)) ?? calculus.curl(call.vector(0).components);
 }
 
 export const LIBRARY: ReadonlyMap<string, LibraryFunction> = new Map([

@@ -11,6 +11,7 @@ import {
   negate,
   ONE,
   OPERATORS,
+  orderOfDerivative,
   type Scalar,
   select,
   ZERO,
@@ -20,7 +21,7 @@ import {
 export type Step =
   | { kind: "scale"; coefficient: Scalar }
   | { kind: "diffusion"; coefficient: Scalar }
-  | { kind: "derivative"; derivative: Derivative };
+  | { kind: "derivative"; derivative: Derivative; isDiffusive?: boolean };
 
 /** A field, with operations applied to it. The outermost comes first. */
 export interface LinearTerm {
@@ -37,7 +38,7 @@ export interface Split {
 export function orderOf({ steps }: LinearTerm): number {
   const orders = steps.map((step) => {
     if (step.kind === "scale") return 0;
-    return step.kind === "derivative" && step.derivative !== "lap" ? 1 : 2;
+    return step.kind === "derivative" && !step.isDiffusive ? orderOfDerivative(step.derivative) : 2;
   });
   return orders.reduce((total: number, order) => total + order, 0);
 }
@@ -51,13 +52,18 @@ export function expressionOf(term: LinearTerm): Scalar {
 }
 
 function applyStep(step: Step, operand: Scalar): Scalar {
-  if (step.kind === "derivative") return discrete(step.derivative, operand);
+  if (step.kind === "derivative") return discrete(step.derivative, operand, step.isDiffusive);
   return (step.kind === "scale" ? multiply : diffusion)(step.coefficient, operand);
 }
 
 /** Distributes sums, coefficients and derivatives: lap(u^3 - a*lap(u)) has the term -a lap lap u, and rest lap(u^3). */
 export function splitLinear(expression: Scalar): Split {
   return split(expression, OPERATORS);
+}
+
+/** Like splitLinear, but bare fields make terms too. */
+export function splitAllLinear(expression: Scalar): Split {
+  return split(expression, FIELDS);
 }
 
 /** Looks only into nodes with the bit `sought`: outside a derivative, a bare field is of no interest. */
@@ -73,7 +79,8 @@ function splitNode(node: Scalar, sought: number): Split | undefined {
   const isGiven = (arg: Scalar) => !(arg.varies & FIELDS);
   const scaled = (operand: Scalar, coefficient: Scalar) => wrap({ kind: "scale", coefficient }, split(operand, sought));
   if (node.op === "field") return { terms: [{ field: node.index, steps: [] }], rest: ZERO };
-  if (node.op === "derivative") return wrap({ kind: "derivative", derivative: node.derivative }, split(a, FIELDS));
+  if (node.op === "derivative")
+    return wrap({ kind: "derivative", derivative: node.derivative, isDiffusive: node.isDiffusive }, split(a, FIELDS));
   if (node.op === "diffusion" && isGiven(a)) return wrap({ kind: "diffusion", coefficient: a }, split(b, FIELDS));
   if (node.op !== "primitive") return undefined;
   if (node.name === "add") return join(split(a, sought), split(b, sought));

@@ -3,8 +3,14 @@
 import { PRIMITIVES, type Primitive } from "./primitives.js";
 
 export const AXES = ["dx", "dy", "dz"] as const;
-/** What an operator supplies a matrix for: the components of the gradient, and the Laplacian. */
-export type Derivative = (typeof AXES)[number] | "lap";
+/** What an operator supplies a matrix for, each as a sum of derivatives along axes. Surfaces need only dx, dy, dz and lap. */
+export const AXES_OF = {
+  ...{ value: [[]], dx: [[0]], dy: [[1]], dz: [[2]], lap: [0, 1, 2].map((axis) => [axis, axis]) },
+  ...{ dxx: [[0, 0]], dyy: [[1, 1]], dzz: [[2, 2]], dxy: [[0, 1]], dxz: [[0, 2]], dyz: [[1, 2]] },
+} as Record<Derivative, number[][]>;
+export type Derivative = (typeof AXES)[number] | "lap" | "value" | "dxx" | "dyy" | "dzz" | "dxy" | "dxz" | "dyz";
+
+export const orderOfDerivative = (derivative: Derivative) => AXES_OF[derivative][0].length;
 
 /** What a node's value varies with, as bits. `OPERATORS` marks nodes that apply a matrix to a field. */
 export const [SPACE, TIME, FIELDS, OPERATORS] = [1, 2, 4, 8];
@@ -17,13 +23,15 @@ export interface UserFunction {
 type Operation =
   | { op: "constant"; value: number }
   | { op: "time" }
+  /** Axes 3 to 5 are the outward normal of a domain. */
   | { op: "coordinate"; axis: number }
   | { op: "field"; index: number }
   /** Values given per node, such as normals, noise or a column of a file. They are fetched only if used. */
   | { op: "data"; values: () => ArrayLike<number> }
   | { op: "primitive"; name: Primitive }
   | { op: "user"; callee: UserFunction }
-  | { op: "derivative"; derivative: Derivative }
+  /** `isDiffusive` marks a first derivative that is a part of div(k grad u): it is stiff, and no transport. */
+  | { op: "derivative"; derivative: Derivative; isDiffusive?: boolean }
   /** div(k grad u), with args = [k, u]. */
   | { op: "diffusion" }
   | { op: "integral" };
@@ -46,6 +54,8 @@ export const ZERO = constant(0);
 export const ONE = constant(1);
 export const NOW: Scalar = { op: "time", args: [], varies: TIME };
 export const POSITION = triple((axis) => ({ op: "coordinate", axis, args: [], varies: SPACE }));
+
+export const OUTWARD = triple((axis) => ({ op: "coordinate", axis: 3 + axis, args: [], varies: SPACE }));
 
 export function isConstant(node: Scalar, value: number): boolean {
   return node.op === "constant" && node.value === value;
@@ -111,9 +121,9 @@ function appliedBits(args: readonly Scalar[], operand: Scalar): number {
 }
 
 /** A derivative taken by the operator's matrix. */
-export function discrete(derivative: Derivative, operand: Scalar): Scalar {
+export function discrete(derivative: Derivative, operand: Scalar, isDiffusive = false): Scalar {
   if (!(operand.varies & SPACE)) return ZERO;
-  return { op: "derivative", derivative, args: [operand], varies: appliedBits([operand], operand) };
+  return { op: "derivative", derivative, isDiffusive, args: [operand], varies: appliedBits([operand], operand) };
 }
 
 /** div(coefficient * grad(operand)), taken by the operator's Laplacian. */

@@ -18,9 +18,11 @@ import {
  * The velocity w that carries field `carried` in an equation: linearised, the equation has the term -w . grad(field).
  * Each first derivative D_j(g) in it contributes -(d equation / d D_j(g)) (d g / d field) to w_j; the sign is dropped.
  */
-function velocity(equation: Scalar, carried: number) {
+export function velocity(equation: Scalar, carried: number) {
   const byField = partial((node) => node.op === "field" && node.index === carried);
-  const derivatives = reachable([equation]).filter((node) => node.op === "derivative" && node.varies & FIELDS);
+  const derivatives = reachable([equation]).filter(
+    (node) => node.op === "derivative" && !node.isDiffusive && node.varies & FIELDS,
+  );
   const contribution = (derivative: Scalar) =>
     multiply(partial((node) => node === derivative)(equation), byField(derivative.args[0]));
   return triple((axis) =>

@@ -1,5 +1,6 @@
 import type { Factory, OptionSchemas, Reporter } from "../core/plugin.js";
 import type { Triple } from "../expressions/scalar.js";
+import type { Domain } from "./domain/contract.js";
 import type { Graph } from "./graph.js";
 import type { IntrinsicLaplacian } from "./intrinsic.js";
 
@@ -23,6 +24,8 @@ export interface Shape {
   sourceIndex?: ArrayLike<number>;
   /** What was done to the input, for the user to read. */
   repairs?: readonly string[];
+  /** @internal Makes it a domain, which the nodes fill. */
+  domain?: Domain;
 }
 
 export interface GeometryContext {
@@ -39,18 +42,20 @@ export type GeometryPlugin<Schemas extends OptionSchemas = OptionSchemas> = Fact
 
 /** A shape made ready for computing. Its nodes are ordered so that neighbours lie close together in memory. */
 export interface Geometry {
-  kind: "surface";
+  kind: "surface" | "domain";
+  /** 2 for a surface. */
+  dimension: number;
   count: number;
   /** x, y, z of one node after another. */
   nodes: Float64Array;
-  /** Unit normals, laid out like the nodes. They point outwards where the surface has an outside. */
+  /** Unit normals, laid out like the nodes. They point outwards where there is an outside, and are zero within a domain. */
   normals: Float64Array;
   /** Three node indices each, for drawing. */
   triangles: Int32Array;
   /** The nodes of each boundary. A closed surface has none. */
   boundaries: Record<string, Int32Array>;
   sourceIndex: Int32Array;
-  /** For each node, `size` indices: itself, then the nodes nearest to it that are reached along the surface. */
+  /** For each node, `size` indices: itself, then the nodes nearest to it that are reached without crossing a gap. */
   neighbours(size: number): Int32Array;
 
   /** @internal What it was prepared from. */
@@ -65,9 +70,13 @@ export interface Geometry {
   exactArea?: number;
   /** @internal */
   repairs: readonly string[];
-  /** @internal The triangles to compute on: those of the mesh, or every node's own triangles in a cloud. */
+  /** @internal */
+  domain?: Domain;
+  /** @internal The distance from each node to its neighbours. */
+  spacings: Float64Array;
+  /** @internal The triangles to compute on: those of the mesh, every node's own in a cloud, and none in a domain. */
   faces: Int32Array;
-  /** @internal Which nodes share an edge of `faces`. */
+  /** @internal Which nodes are next to each other. */
   graph: Graph;
   /** @internal */
   intrinsic: IntrinsicLaplacian;

@@ -4,7 +4,8 @@ import { shortPoint } from "../core/format.js";
 import { PriorityQueue } from "../core/queue.js";
 import { randomAt } from "../core/random.js";
 import { type Edges, nextSide, previousSide } from "./edges.js";
-import { squaredDistance } from "./vec3.js";
+import { wrappedOffset } from "./periodic.js";
+import { norm, squaredDistance, type Vec3 } from "./vec3.js";
 
 /** Node i is joined to adjacent[start[i]] to adjacent[start[i + 1] - 1]. */
 export interface Graph {
@@ -53,6 +54,7 @@ export class PatchGrower {
     private readonly nodes: Float64Array,
     private readonly graph: Graph,
     ids: Int32Array,
+    private readonly period?: Vec3,
   ) {
     this.seenIn = new Int32Array(graph.count);
     this.bias = Float64Array.from(ids, (id) => 1 + 1e-4 * randomAt(0, id));
@@ -62,6 +64,7 @@ export class PatchGrower {
   grow(centre: number, size: number, out: Int32Array, at = 0): number {
     const { queue, seenIn, nodes, bias } = this;
     const { start, adjacent } = this.graph;
+    const period = this.period?.some(Boolean) ? this.period : undefined;
     const round = ++this.round;
     queue.size = 0;
     queue.push(centre, 0);
@@ -74,23 +77,30 @@ export class PatchGrower {
         const next = adjacent[k];
         if (seenIn[next] === round) continue;
         seenIn[next] = round;
-        queue.push(next, bias[next] * squaredDistance(nodes, centre, next));
+        queue.push(
+          next,
+          bias[next] *
+            (period ? norm(wrappedOffset(nodes, centre, next, period)) ** 2 : squaredDistance(nodes, centre, next)),
+        );
       }
     }
     return found;
   }
 
-  /** The patch of every node, one after another. */
-  all(size: number): Int32Array {
-    const patches = new Int32Array(this.graph.count * size);
-    for (let node = 0; node < this.graph.count; node++) {
-      const found = this.grow(node, size, patches, node * size);
-      if (found === size) continue;
-      const piece = `the piece of surface at ${shortPoint(this.nodes, node)}`;
-      throw new StippleError("GEOMETRY_INVALID", `a stencil needs ${size} nodes, but ${piece} has only ${found}`, {
-        remedy: "Use more nodes, a lower order, or the operator cotangent.",
-      });
-    }
+  /** Like `grow`, but refuses a piece that is too small. */
+  growWhole(centre: number, size: number, out: Int32Array, at = 0): void {
+    const found = this.grow(centre, size, out, at);
+    if (found === size) return;
+    const piece = `the piece at ${shortPoint(this.nodes, centre)}`;
+    throw new StippleError("GEOMETRY_INVALID", `a stencil needs ${size} nodes, but ${piece} has only ${found}`, {
+      remedy: "Use more nodes or a lower order; or leave the operator out.",
+    });
+  }
+
+  /** The patches of the first `count` nodes, one after another. */
+  all(size: number, count = this.graph.count): Int32Array {
+    const patches = new Int32Array(count * size);
+    for (let node = 0; node < count; node++) this.growWhole(node, size, patches, node * size);
     return patches;
   }
 }

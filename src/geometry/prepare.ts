@@ -9,6 +9,7 @@ import { clean } from "./clean.js";
 import { drawingTriangles } from "./cloud/drawing.js";
 import { CLOUD_COPIES, triangulateCloud } from "./cloud/triangulate.js";
 import type { Geometry, Shape } from "./contract.js";
+import { prepareDomain } from "./domain/prepare.js";
 import { Edges } from "./edges.js";
 import { graphOf, PatchGrower } from "./graph.js";
 import { intrinsicLaplacian } from "./intrinsic.js";
@@ -16,9 +17,15 @@ import { alignFaces, orientNormals, vertexNormals } from "./orient.js";
 import { boundsOf, minus, pointAt, type Vec3 } from "./vec3.js";
 
 export interface Placement {
-  /** Centre the shape and give it the area of the unit sphere. */
+  /** Centre the shape and give it the area of the unit sphere; or a domain, the measure 1. */
   normalize?: boolean;
   scale?: number;
+}
+
+/** Each node's place in the shape, and the new numbers of any of the shape's nodes. */
+export interface Ordering {
+  ids: Int32Array;
+  renumber(members: ArrayLike<number>): Int32Array;
 }
 
 /** Completes a plugin's shape: orders its nodes, and derives the normals, triangles and boundaries that it lacks. */
@@ -28,6 +35,7 @@ export function prepare(shape: Shape, parameters: Record<string, number> = {}, p
   const ids = mortonOrder(shape.nodes);
   const places = placesIn(ids, count);
   const renumber = (members: ArrayLike<number>) => Int32Array.from(members).map((member) => places[member]);
+  if (shape.domain) return prepareDomain(shape, shape.domain, { ids, renumber }, placement);
   const nodes = pickRows(shape.nodes, ids, 3);
 
   const formulaIn = (position: Triple) => normalFormulaOf(shape, parameters, position);
@@ -47,6 +55,7 @@ export function prepare(shape: Shape, parameters: Record<string, number> = {}, p
   const named = mapValues(shape.boundaries ?? {}, (members) => renumber(members).sort());
   return {
     kind: "surface",
+    dimension: 2,
     count,
     nodes,
     normals: surface.normals,
@@ -63,6 +72,7 @@ export function prepare(shape: Shape, parameters: Record<string, number> = {}, p
     faces: surface.faces,
     graph: surface.graph,
     intrinsic,
+    spacings: intrinsic.areas.map(Math.sqrt),
   };
 }
 

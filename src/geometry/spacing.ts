@@ -1,13 +1,17 @@
 import type { Geometry } from "./contract.js";
-import { distance } from "./vec3.js";
+import { NO_PERIOD, wrappedOffset } from "./periodic.js";
+import { norm } from "./vec3.js";
 
 /** For each node, the length of its shortest and of its longest edge. */
-export function edgeLengths({ count, nodes, graph }: Geometry): { shortest: Float64Array; longest: Float64Array } {
+export function edgeLengths({ count, nodes, graph, domain }: Geometry): {
+  shortest: Float64Array;
+  longest: Float64Array;
+} {
   const shortest = new Float64Array(count).fill(Infinity);
   const longest = new Float64Array(count);
   for (let node = 0; node < count; node++) {
     for (let k = graph.start[node]; k < graph.start[node + 1]; k++) {
-      const length = distance(nodes, node, graph.adjacent[k]);
+      const length = norm(wrappedOffset(nodes, node, graph.adjacent[k], domain?.period ?? NO_PERIOD));
       shortest[node] = Math.min(shortest[node], length);
       longest[node] = Math.max(longest[node], length);
     }

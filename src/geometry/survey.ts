@@ -8,9 +8,12 @@ import { boundsOf, type Vec3 } from "./vec3.js";
 
 export interface Survey {
   nodes: number;
-  area: number;
+  kind: Geometry["kind"];
+  dimension: number;
+  /** Length, area or volume. */
+  measure: number;
   bounds: { min: Vec3; max: Vec3 };
-  /** `mean` is sqrt(area / nodes); the others are the shortest and the longest edge. */
+  /** `mean` is (measure / nodes)^(1 / dimension); the others are the shortest and the longest edge. */
   spacing: { mean: number; min: number; max: number };
   repairs: readonly string[];
   /** The number of nodes in each connected piece, largest first. */
@@ -24,17 +27,19 @@ export interface Survey {
 }
 
 export function survey(geometry: Geometry, weights: Float64Array): Survey {
-  const { count, nodes, graph, triangles, repairs, boundaries, data } = geometry;
+  const { kind, dimension, count, nodes, graph, triangles, repairs, boundaries, data } = geometry;
   const { shortest, longest } = edgeLengths(geometry);
   const { low, high } = boundsOf(nodes);
   const edges = new Edges(triangles, count);
   const degrees = new Int32Array(edges.count).map((_, edge) => edges.degree(edge));
-  const area = total(weights);
+  const measure = total(weights);
   return {
     nodes: count,
-    area,
+    kind,
+    dimension,
+    measure,
     bounds: { min: low, max: high },
-    spacing: { mean: Math.sqrt(area / count), min: rangeOf(shortest).min, max: rangeOf(longest).max },
+    spacing: { mean: (measure / count) ** (1 / dimension), min: rangeOf(shortest).min, max: rangeOf(longest).max },
     repairs,
     pieces: piecesOf(graph).sizes.sort((a, b) => b - a),
     boundaries: Object.fromEntries(Object.entries(boundaries).map(([name, members]) => [name, members.length])),

@@ -1,11 +1,18 @@
 import { z } from "zod";
+import { mapValues, pickRows, placesIn } from "../core/arrays.js";
 import { at, StippleError } from "../core/errors.js";
+import type { OptionsOf } from "../core/plugin.js";
 import { type CleanShape, clean } from "../geometry/clean.js";
-import { defineGeometry } from "../geometry/contract.js";
+import { defineGeometry, type GeometryContext, type Shape } from "../geometry/contract.js";
+import { dataAt, flatRegion, type Mesh, onOwnPoints, solidRegion } from "../geometry/domain/from-mesh.js";
+import { fillOptions, sampleRegion } from "../geometry/domain/sample.js";
+import { cutOut, holesOption } from "../geometry/domain/shapes.js";
 import { nextSide } from "../geometry/edges.js";
+import { cloudMesh } from "../geometry/prepare.js";
 import { resample } from "../geometry/remesh/resample.js";
 import { nodeCount } from "../geometry/shapes/options.js";
-import { distance, totalArea } from "../geometry/vec3.js";
+import { boundsOf, distance, minus, totalArea } from "../geometry/vec3.js";
+import type { FileShape } from "./readers/gmsh.js";
 import { readShape } from "./readers/index.js";
 
 /** Programs for design export a flat or straight part as a few long faces, with no vertex inside it. */
@@ -15,26 +22,80 @@ function isCoarse({ nodes, triangles }: CleanShape): boolean {
   return triangles.some((vertex, side) => distance(nodes, vertex, triangles[nextSide(side)]) > limit);
 }
 
+/** A mesh in the plane z = 0, to rounding, is moved exactly into it. */
+function flattened(shape: CleanShape): Mesh | undefined {
+  const { low, high } = boundsOf(shape.nodes);
+  const isFlat = Math.max(-low[2], high[2]) <= 1e-9 * Math.max(...minus(high, low));
+  return isFlat && shape.triangles
+    ? { ...shape, triangles: shape.triangles, nodes: shape.nodes.map((value, k) => (k % 3 === 2 ? 0 : value)) }
+    : undefined;
+}
+
+/** The corners of a volume mesh's cells, and the place among them of each vertex of its cleaned skin. */
+function cellPoints({ nodes, data = {}, cellNodes = [] }: FileShape, skin: Mesh) {
+  const places = placesIn(cellNodes, nodes.length / 3);
+  const points = {
+    nodes: pickRows(nodes, cellNodes, 3),
+    data: mapValues(data, (values) => pickRows(values, cellNodes)),
+    sourceIndex: cellNodes,
+  };
+  return { points, placeOf: (vertex: number) => places[skin.sourceIndex?.[vertex] as number] };
+}
+
+const options = {
+  file: z.string().min(1).describe("OBJ, PLY, STL, OFF, Gmsh, or a table of points"),
+  nodes: nodeCount.optional().describe("resample to this many even nodes; by default the file's own points are used"),
+  surface: z.boolean().default(false).describe("take a flat mesh as a surface, or a volume mesh's outer surface"),
+  fill: z.boolean().default(false).describe("take the inside of a closed mesh"),
+  spacing: fillOptions.spacing,
+  holes: holesOption,
+};
+type Options = OptionsOf<typeof options>;
+
+function surfaceOf(shape: CleanShape, { file, nodes, spacing, holes }: Options, { report }: GeometryContext): Shape {
+  if (spacing !== undefined || holes.length > 0) {
+    const remedy = 'Give "nodes" alone; or add "fill: true" to solve inside it.';
+    throw new StippleError("UNSUPPORTED", `${file} is a surface, which takes no spacing and no holes`, { remedy });
+  }
+  if (nodes) return resample(shape, nodes, report);
+  if (isCoarse(shape))
+    report.warn(`the faces of ${file} are too large to carry a field; add "nodes: 8000" to the geometry`);
+  return shape;
+}
+
+function shapeOf(read: FileShape, shape: CleanShape, given: Options, context: GeometryContext): Shape {
+  const { nodes, spacing, holes, fill, surface } = given;
+  const flat = flattened(shape);
+  if (surface || !(flat || fill || read.cellNodes)) return surfaceOf(shape, given, context);
+  const mesh = flat ?? (shape.triangles ? { ...shape, triangles: shape.triangles } : cloudMesh(shape));
+  const made = flat ? flatRegion(flat) : solidRegion(mesh);
+  if (nodes || spacing !== undefined || holes.length > 0 || !(flat || read.cellNodes)) {
+    const filled = sampleRegion(cutOut(made.region, holes, context), { nodes, spacing, sampling: "uniform" }, context);
+    return { ...filled, data: dataAt(filled.nodes, read) };
+  }
+  const { points, placeOf } = flat ? { points: flat, placeOf: Number } : cellPoints(read, mesh);
+  return onOwnPoints(points, made, placeOf, context);
+}
+
 export const fileGeometry = defineGeometry({
   name: "file",
-  summary: "A mesh or a point cloud from a file; { file: ... } needs no type",
-  options: {
-    file: z.string().min(1).describe("OBJ, PLY, STL, OFF, Gmsh, or a table of points"),
-    nodes: nodeCount.optional().describe("resample to this many even nodes; by default the file's own points are used"),
-    surface: z.boolean().default(false).describe("of a volume mesh, take the outer surface"),
-  },
-  create({ file, nodes, surface }, { resolvePath, report }) {
-    const path = resolvePath(file);
+  summary:
+    "A mesh or a point cloud from a file; { file: ... } needs no type. Flat meshes and volume meshes are domains",
+  options,
+  create(given, context) {
+    const path = context.resolvePath(given.file);
     const read = at({ key: ["geometry", "file"] }, () => readShape(path));
-    if (read.isVolume && !surface) {
-      const remedy = 'Add "surface: true" to solve on its outer surface.';
-      throw new StippleError("UNSUPPORTED", `${file} is a volume mesh, and Stipple solves on surfaces`, { remedy });
-    }
     const repairs: string[] = [];
-    const shape = at({ file: path }, () => clean(read, (repair) => repairs.push(repair)));
-    if (!nodes && isCoarse(shape)) {
-      report.warn(`the faces of ${file} are too large to carry a field; add "nodes: 8000" to the geometry`);
-    }
-    return { ...(nodes ? resample(shape, nodes, report) : shape), repairs };
+    // The inner nodes of a volume mesh are not on its skin, and are no fault.
+    const note = (repair: string) => (read.cellNodes && repair.includes("unused")) || repairs.push(repair);
+    return {
+      ...shapeOf(
+        read,
+        at({ file: path }, () => clean(read, note)),
+        given,
+        context,
+      ),
+      repairs,
+    };
   },
 });

@@ -35,12 +35,18 @@ export class RowSum {
 /** Adds the entries of a row to `sum`. It must name the same columns whenever it is asked for that row. */
 export type RowWriter = (sum: RowSum, row: number) => void;
 
-/** Builds a matrix row by row. A square one always stores its diagonal, which factorisations need. */
-export function assemble(workspace: Workspace, rows: number, width: number, write: RowWriter): SparseMatrix {
+/** Builds a matrix row by row. A square one by default stores its diagonal, which factorisations need. */
+export function assemble(
+  workspace: Workspace,
+  rows: number,
+  width: number,
+  write: RowWriter,
+  hasDiagonal = rows === width,
+): SparseMatrix {
   const sum = new RowSum(width);
   const collect = (row: number) => {
     sum.clear();
-    if (rows === width) sum.add(row, 0);
+    if (hasDiagonal) sum.add(row, 0);
     write(sum, row);
   };
   const rowStart = workspace.integers(rows + 1);
@@ -85,6 +91,17 @@ export function transpose(
   return assemble(workspace, width, rows, (sum, column) => {
     for (let k = start[column]; k < start[column + 1]; k++) sum.add(rowOf[members[k]], values[members[k]]);
   });
+}
+
+/** Adds `weight` times a row of a matrix, with its columns moved by `offset`. */
+export function addRow(
+  sum: RowSum,
+  { rowStart, columns, values }: CompressedRows,
+  row: number,
+  weight = 1,
+  offset = 0,
+): void {
+  for (let k = rowStart[row]; k < rowStart[row + 1]; k++) sum.add(offset + columns[k], weight * values[k]);
 }
 
 /** Brings a square matrix from a plugin onto the shared memory, unless it is there already. */

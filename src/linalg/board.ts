@@ -1,5 +1,15 @@
 /** The exports of kernels/index.ts. A kernel's number is its place here. */
-const KERNELS = ["combine", "dot", "iluFactor", "iluSolve", "sparseMultiply", "stencilWeights"] as const;
+const KERNELS = [
+  "combine",
+  "dot",
+  "frontPanel",
+  "frontUpdate",
+  "frontalSolve",
+  "iluFactor",
+  "iluSolve",
+  "sparseMultiply",
+  "stencilWeights",
+] as const;
 export type KernelName = (typeof KERNELS)[number];
 type Kernel = (...args: number[]) => number;
 

@@ -46,6 +46,11 @@ export class SparseMatrix implements CompressedRows {
     );
   }
 
+  /** Another matrix in the same pattern. */
+  withValues(values: Float64Array): SparseMatrix {
+    return new SparseMatrix(this.workspace, this.width, this.rowStart, this.columns, values);
+  }
+
   /** The sum of a row's magnitudes. The largest such sum bounds every eigenvalue (Gershgorin). */
   rowNorm(row: number): number {
     let sum = 0;

@@ -3,10 +3,14 @@ import { short, shortPoint } from "../core/format.js";
 import type { Geometry } from "../geometry/contract.js";
 import { dot, norm, pointAt } from "../geometry/vec3.js";
 import type { Workspace } from "../linalg/workspace.js";
-import { defineOperator, type Operator } from "./contract.js";
+import { monomialCount } from "./basis.js";
+import { defineOperator, type Operator, type OperatorContext } from "./contract.js";
 import { cotangent } from "./cotangent.js";
-import { rbfFd, type StencilOptions, stencilOptions, TangentPlaneOperator } from "./rbf-fd.js";
-import { growthRate } from "./spectrum.js";
+import { collocation } from "./domain/collocation.js";
+import type { StencilOptions } from "./options.js";
+import { rbfFd, rbfFdOptions, refuseOverlap } from "./rbf-fd.js";
+import { growthRate, surfaceDiffusion } from "./spectrum.js";
+import { TangentPlaneOperator } from "./tangent-plane.js";
 
 const DEFAULT_ORDER = 4;
 /** Beyond this angle within a stencil, the surface is about to stop being a graph over the tangent plane. */
@@ -47,7 +51,8 @@ function attempt(options: StencilOptions, geometry: Geometry, workspace: Workspa
       sharpTurn(geometry, operator.stencils.rowStart, operator.stencils.columns) ??
       (geometry.normalFormula ? undefined : roughness(operator, geometry));
     if (fault) return fault;
-    const rate = growthRate(operator.matrix("lap"), geometry, workspace);
+    const laplacian = operator.matrix("lap");
+    const rate = workspace.borrow((scratch) => growthRate(surfaceDiffusion(laplacian, geometry, scratch), scratch));
     return rate === undefined ? operator : `its Laplacian would have a growing mode (eigenvalue +${short(rate, 2)})`;
   } catch (error) {
     if (error instanceof StippleError && error.code === "GEOMETRY_INVALID") return error.reason;
@@ -61,12 +66,53 @@ function ladder(options: StencilOptions): StencilOptions[] {
   return [options, ...lower.map((order) => ({ order }))];
 }
 
+/** In a domain: wider stencils and the stiffest spline, at falling degrees. */
+function sturdier(
+  { order, degree = order + (order % 2) }: StencilOptions,
+  { dimension, count }: Geometry,
+): StencilOptions[] {
+  const kernel = { type: "phs", power: 3 } as const;
+  const sized = (own: number, factor: number) => ({
+    order: own,
+    stencil: Math.min(count, factor * monomialCount(own, dimension) + 1),
+    kernel,
+  });
+  return [
+    ...[8, 6, 4].filter((own) => own <= degree).map((own) => sized(own, 3)),
+    sized(2, 3),
+    sized(2, 5),
+    sized(2, 2),
+  ];
+}
+
+/** The first of these options whose stencils are regular. The next ones stand by, in case its spectrum is not stable. */
+function inDomain([options, ...others]: StencilOptions[], context: OperatorContext, reason?: string): Operator {
+  const workspace = context.workspace.child();
+  const next = (why: string) => {
+    workspace.close();
+    return inDomain(others, context, `with the usual stencils ${why}`);
+  };
+  try {
+    const operator = collocation(options, { ...context, workspace });
+    operator.matrix("lap");
+    const fallback = others.length > 0 ? () => next("a mode would grow") : undefined;
+    return { ...operator, settings: { type: rbfFd.name, ...operator.settings }, reason, fallback };
+  } catch (error) {
+    if (error instanceof StippleError && error.code === "GEOMETRY_INVALID" && others.length > 0)
+      return next(error.reason);
+    throw error;
+  }
+}
+
 export const autoOperator = defineOperator({
   name: "auto",
-  summary: "rbf-fd where the nodes resolve a smooth, closed surface and its spectrum is stable; otherwise cotangent",
-  options: stencilOptions,
+  summary:
+    "rbf-fd in domains, and on closed surfaces that the nodes resolve, if its spectrum is stable; otherwise cotangent",
+  options: rbfFdOptions,
   create(options, context): Operator {
     const { geometry, workspace, report } = context;
+    if (geometry.domain) return inDomain([options, ...sturdier(options, geometry)], context);
+    refuseOverlap(options);
     const isAskedFor = options.order > DEFAULT_ORDER || options.degree || options.stencil || options.kernel;
     const { graph, boundaries } = geometry;
     let fault =

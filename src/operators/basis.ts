@@ -5,11 +5,19 @@ export interface Basis {
   kernel?: Kernel;
 }
 
-/** The polyharmonic spline r^power, for an odd power of at least 3. */
+/** In the order of the kernels' numbers, from 1. */
+export const KERNEL_TYPES = ["phs", "gaussian", "multiquadric", "inverse-multiquadric"] as const;
+
 export interface Kernel {
-  type: "phs";
-  power: number;
+  type: (typeof KERNEL_TYPES)[number];
+  /** Of the polyharmonic spline: r^power if it is odd, and r^power log r if it is even. */
+  power?: number;
+  /** eps in exp(-(eps r)^2) and sqrt(1 + (eps r)^2). By default it follows the size of each patch. */
+  shape?: number;
 }
+
+/** eps times a patch's radius, unless eps is given. Gaussians without polynomials have a stable basis, and can be flat. */
+export const usualShape = ({ kernel, degree }: Basis) => (kernel?.type !== "gaussian" ? 1 : degree < 0 ? 0.5 : 2);
 
 export function monomialCount(degree: number, dimension: number): number {
   return dimension === 0 ? 1 : (monomialCount(degree, dimension - 1) * (degree + dimension)) / dimension;

@@ -1,7 +1,8 @@
 import type { Choices, Factory, OptionSchemas, Reporter } from "../core/plugin.js";
 import type { Derivative } from "../expressions/scalar.js";
 import type { Geometry } from "../geometry/contract.js";
-import type { CompressedRows } from "../linalg/sparse.js";
+import type { Wall } from "../geometry/domain/contract.js";
+import type { CompressedRows, SparseMatrix } from "../linalg/sparse.js";
 import type { Workspace } from "../linalg/workspace.js";
 import type { Stencils } from "./local-weights.js";
 
@@ -9,13 +10,38 @@ export interface OperatorContext {
   geometry: Geometry;
   workspace: Workspace;
   report: Reporter;
+  /** @internal For each entry of a domain's wall, whether some field has a condition on a derivative there. */
+  wantsGhost: ArrayLike<number>;
+}
+
+/**
+ * @internal What a method's matrices map from and to, where that is not simply from the nodes to the nodes: their
+ * columns are its unknowns, and their rows its sites.
+ */
+export interface Frame {
+  /** x, y, z of each unknown. */
+  unknowns: Float64Array;
+  /** Whether the first unknowns are the values at the nodes. Any that follow are then ghosts. */
+  hasNodes: boolean;
+  /** For each entry of the domain's wall, its ghost among the unknowns, or -1. */
+  ghostOf: Int32Array;
+  /** A row for each ghost, which gives it from the nodes. */
+  extrapolation?(): SparseMatrix;
+  /** x, y, z of each point at which equations are evaluated. The nodes come first. */
+  sites: Float64Array;
+  /** The boundary among the sites. The domain's own entries come first. */
+  wall?: Wall;
+  /** Turns values at the sites into one equation per unknown. Without it, the equations are those at the nodes. */
+  test?(): SparseMatrix;
+  /** The measure that each site stands for, if the equations are met in the least-squares sense. */
+  siteWeights?: Float64Array;
 }
 
 /** A way to differentiate values given at the nodes. */
 export interface Operator extends Choices {
   /** Errors fall like (node spacing)^order. The default is 2. */
   order?: number;
-  /** One row and one column per node. Each matrix is asked for at most once, and only if it is needed. */
+  /** One row and one column per node. Each matrix is asked for at most once, and only if it is needed; `value` never is. */
   matrix(derivative: Derivative): CompressedRows;
   /** Set this if the Laplacian is known to have no growing mode. Otherwise its spectrum is examined before a run. */
   isStable?: boolean;
@@ -23,6 +49,10 @@ export interface Operator extends Choices {
   normals?: Float64Array;
   /** @internal The stencils behind the matrices, if there is one per node. */
   stencils?: Stencils;
+  /** @internal */
+  frame?: Partial<Frame>;
+  /** @internal A sturdier operator, to be taken if this one has a growing mode. */
+  fallback?(): Operator;
 }
 
 export type OperatorPlugin<Schemas extends OptionSchemas = OptionSchemas> = Factory<Schemas, OperatorContext, Operator>;

@@ -1,5 +1,5 @@
 import { groupBy } from "../core/arrays.js";
-import { AXES } from "../expressions/scalar.js";
+import { AXES_OF } from "../expressions/scalar.js";
 import type { Geometry } from "../geometry/contract.js";
 import { nextSide, previousSide } from "../geometry/edges.js";
 import { cross, norm, offset, pointAt, tangential, unit } from "../geometry/vec3.js";
@@ -51,6 +51,6 @@ export const cotangent = defineOperator({
     matrix: (derivative) =>
       derivative === "lap"
         ? cotangentLaplacian(geometry, workspace)
-        : gradientComponent(geometry, workspace, AXES.indexOf(derivative)),
+        : gradientComponent(geometry, workspace, AXES_OF[derivative][0][0]),
   }),
 });

@@ -1,3 +1,4 @@
+import { AXES_OF, type Derivative } from "../expressions/scalar.js";
 import type { Vec3 } from "../geometry/vec3.js";
 
 /** value * u + gradient . grad(u) + second derivatives, at one point and within the span of a patch's axes. */
@@ -20,4 +21,11 @@ export const GRADIENT: readonly Term[] = [{ gradient: [1, 0, 0] }, { gradient: [
 /** The 13 numbers that the kernel takes for a term. */
 export function numbersOf({ offset = [0, 0, 0], value = 0, gradient = [0, 0, 0], second }: Term): number[] {
   return [...offset, value, ...gradient, ...(second ?? [0, 0, 0, 0, 0, 0])];
+}
+
+const SECOND = ["0,0", "1,1", "2,2", "0,1", "0,2", "1,2"];
+
+export function functionalOf(derivative: Derivative): Term {
+  const has = (axes: string) => Number(AXES_OF[derivative].some((own) => own.join() === axes));
+  return { value: has(""), gradient: [has("0"), has("1"), has("2")], second: SECOND.map(has) };
 }

@@ -3,10 +3,11 @@
 import { groupBy } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { shortPoint } from "../core/format.js";
+import { NO_PERIOD, wrapped } from "../geometry/periodic.js";
 import type { Vec3 } from "../geometry/vec3.js";
 import { paddedLength, SparseMatrix } from "../linalg/sparse.js";
 import { address, type Workspace } from "../linalg/workspace.js";
-import { type Basis, monomialCount, monomialTable } from "./basis.js";
+import { type Basis, KERNEL_TYPES, monomialCount, monomialTable, usualShape } from "./basis.js";
 import { type Functional, numbersOf } from "./functionals.js";
 
 export interface Patches {
@@ -18,6 +19,8 @@ export interface Patches {
   /** How many members each patch has, if they all have the same; or where each patch starts, and the last one ends. */
   sizes: number | Int32Array;
   dimension: number;
+  /** The length of each periodic axis, and 0 for the others. */
+  period?: Vec3;
   /** A patch's `dimension` orthonormal axes; by default x, y and z. */
   axesOf?(patch: number): readonly Vec3[];
 }
@@ -100,12 +103,13 @@ export class Stencils {
 
   /** The distance from the centre of a row's patch to its farthest node. */
   radius(row: number): number {
-    const { nodes, centres } = this.patches;
+    const { nodes, centres, period = NO_PERIOD } = this.patches;
     const [{ rowStart, columns }, centre] = [this, 3 * this.patchOf(row)];
     let farthest = 0;
     for (let k = rowStart[row]; k < rowStart[row + 1]; k++) {
       let squared = 0;
-      for (let axis = 0; axis < 3; axis++) squared += (nodes[3 * columns[k] + axis] - centres[centre + axis]) ** 2;
+      for (let axis = 0; axis < 3; axis++)
+        squared += wrapped(nodes[3 * columns[k] + axis] - centres[centre + axis], period[axis]) ** 2;
       farthest = Math.max(farthest, squared);
     }
     return Math.sqrt(farthest);
@@ -117,7 +121,7 @@ export class Stencils {
 
   /** Writes the record that kernels/patch.ts calls Job, and runs the kernel on it. */
   private solve(scratch: Workspace, basis: Basis, functionals: readonly Functional[], values: Float64Array[]): void {
-    const { nodes, centres, dimension } = this.patches;
+    const { nodes, centres, dimension, period = NO_PERIOD } = this.patches;
     const { degree, kernel } = basis;
     const reals = (array: ArrayLike<number>) => address(scratch.copyOf(array));
     const integers = (array: ArrayLike<number>) => address(scratch.integersOf(array));
@@ -127,17 +131,18 @@ export class Stencils {
     const ends = terms.map((_, k) => terms.slice(0, k + 1).flat().length);
     const monomials = monomialCount(degree, dimension);
     const [pitch, order] = [paddedLength(largest), paddedLength(monomials + (kernel ? largest : 0))];
-    const spare = kernel ? 0 : 2 * monomials * pitch;
+    const spare = pitch * (kernel ? (kernel.type === "gaussian" ? largest + 3 : 0) : 2 * monomials);
+    const shape = kernel?.shape === undefined ? [0, usualShape(basis)] : [kernel.shape, 0];
     const length = SCRATCH_HEAD + 3 * pitch + spare + order * (order + paddedLength(busiest * functionals.length)) + 8;
     const parts = Math.max(1, Math.min(scratch.threads, patchCount, Math.floor(this.count / 500)));
     const job = integers([
-      ...[reals(nodes), reals([0, 0, 0]), address(this.columns), integers(table)],
+      ...[reals(nodes), reals(period), address(this.columns), integers(table)],
       ...[reals(centres), address(this.axes(scratch)), integers(targets), reals(this.points)],
       ...[this.targets?.reaches ? reals(this.targets.reaches) : 0, address(this.rowStart)],
       integers(terms.flatMap((own, k) => [ends[k] - own.length, ends[k], address(values[k])])),
-      ...[reals(terms.flat().flatMap(numbersOf)), integers(monomialTable(degree, dimension)), reals([0])],
+      ...[reals(terms.flat().flatMap(numbersOf)), integers(monomialTable(degree, dimension)), reals(shape)],
       ...[address(scratch.vector(parts * length)), length, functionals.length, monomials, degree, dimension],
-      ...[kernel ? 1 : 0, kernel?.power ?? 0],
+      ...[kernel ? 1 + KERNEL_TYPES.indexOf(kernel.type) : 0, kernel?.power ?? 0],
     ]);
     scratch.runInParts("stencilWeights", patchCount, parts, [job]);
   }

@@ -1,30 +1,52 @@
 import { lazy } from "../core/arrays.js";
-import type { Derivative } from "../expressions/scalar.js";
-import { adopt } from "../linalg/assemble.js";
+import { AXES, type Derivative } from "../expressions/scalar.js";
+import type { Geometry } from "../geometry/contract.js";
+import { adopt, assemble } from "../linalg/assemble.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import { isShared, type Workspace } from "../linalg/workspace.js";
-import type { Operator } from "./contract.js";
+import type { Frame, Operator } from "./contract.js";
 import type { Stencils } from "./local-weights.js";
 
 type Differentiate = (out: Float64Array, values: Float64Array) => void;
 
-/** The chosen operator, ready to apply. Any arrays will do; those from `workspace.vector` save a copy. */
+const behindViews = new WeakMap<Float64Array, Float64Array>();
+
+/** @internal The values at the nodes among a field's unknowns. Operators know such a view again, and use its ghosts. */
+export function nodalView(unknowns: Float64Array, count: number): Float64Array {
+  const view = unknowns.subarray(0, count);
+  behindViews.set(view, unknowns);
+  return view;
+}
+
+/** @internal */
+export const unknownsBehind = (view: Float64Array) => behindViews.get(view) ?? view;
+
+/** The chosen operator, ready to apply to values at the nodes. Any arrays will do; those from `workspace.vector` save a copy. */
 export class Operators {
   readonly order: number;
   /** @internal */
   readonly stencils?: Stencils;
+  /** @internal */
+  readonly frame: Frame;
+  private readonly count: number;
   private readonly matrices = new Map<Derivative, SparseMatrix>();
-  private readonly staging = lazy(() => this.workspace.vectors(2, this.count));
+  private readonly staging = lazy(() =>
+    [this.frame.unknowns, this.frame.sites].map(({ length }) => this.workspace.vector(length / 3)),
+  );
   private readonly products = lazy(() => this.workspace.vectors(2, this.count));
 
   /** @internal */
   constructor(
     private readonly operator: Operator,
     private readonly workspace: Workspace,
-    private readonly count: number,
+    private readonly geometry: Geometry,
   ) {
+    const { count, nodes, domain } = geometry;
+    const ghostOf = new Int32Array(domain?.wall.members.length ?? 0).fill(-1);
+    this.count = count;
     this.order = operator.order ?? 2;
     this.stencils = operator.stencils;
+    this.frame = { unknowns: nodes, hasNodes: true, ghostOf, sites: nodes, wall: domain?.wall, ...operator.frame };
   }
 
   readonly dx: Differentiate = (out, values) => this.apply(out, "dx", values);
@@ -32,24 +54,43 @@ export class Operators {
   readonly dz: Differentiate = (out, values) => this.apply(out, "dz", values);
   readonly lap: Differentiate = (out, values) => this.apply(out, "lap", values);
 
-  /** @internal */
+  /** @internal Whether the sites are the first unknowns, so that a field's values there need no matrix. */
+  get isNodal(): boolean {
+    return this.frame.hasNodes && this.frame.sites.length === 3 * this.count;
+  }
+
+  /** @internal From the unknowns to the sites. */
   matrix(derivative: Derivative): SparseMatrix {
-    const matrix = this.matrices.get(derivative) ?? adopt(this.workspace, this.count, this.operator.matrix(derivative));
+    const matrix = this.matrices.get(derivative) ?? this.make(derivative);
     this.matrices.set(derivative, matrix);
     return matrix;
   }
 
+  /** @internal Completes a field's unknowns, given its values at the nodes. */
+  extend(unknowns: Float64Array, values: ArrayLike<number>): Float64Array {
+    if (!this.frame.hasNodes) return unknowns.fill(0);
+    unknowns.set(values);
+    if (unknowns.length > this.count) this.frame.extrapolation?.().multiply(unknowns.subarray(this.count), unknowns);
+    return unknowns;
+  }
+
   /** @internal */
   apply(out: Float64Array, derivative: Derivative, values: Float64Array): void {
-    const matrix = this.matrix(derivative);
-    if (isShared(out) && isShared(values) && out.byteOffset !== values.byteOffset) {
-      matrix.multiply(out, values);
-      return;
-    }
-    const [input, output] = this.staging();
-    input.set(values);
+    const [matrix, behind] = [this.matrix(derivative), unknownsBehind(values)];
+    const input = isShared(behind) && behind.length >= matrix.width ? behind : this.extend(this.staging()[0], values);
+    const output =
+      isShared(out) && out.length >= matrix.rows && out.byteOffset !== input.byteOffset ? out : this.staging()[1];
     matrix.multiply(output, input);
-    out.set(output);
+    if (output !== out) out.set(output.subarray(0, out.length));
+  }
+
+  private make(derivative: Derivative): SparseMatrix {
+    const { workspace, geometry, frame } = this;
+    const [rows, width] = [frame.sites.length / 3, frame.unknowns.length / 3];
+    if (derivative === "value" && this.isNodal) return assemble(workspace, rows, width, (sum, row) => sum.add(row, 1));
+    if (geometry.domain && AXES.slice(geometry.dimension).some((beyond) => beyond === derivative))
+      return assemble(workspace, rows, width, () => {});
+    return adopt(workspace, this.count, this.operator.matrix(derivative));
   }
 
   /**

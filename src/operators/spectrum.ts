@@ -1,7 +1,8 @@
-// The right end of a Laplacian's spectrum. The true one ends at 0; an eigenvalue beyond that is a mode that grows.
+// The right end of a Laplacian's spectrum. The true one ends at or below 0; an eigenvalue beyond that is a mode that grows.
 import { quantile, total } from "../core/arrays.js";
 import type { Geometry } from "../geometry/contract.js";
 import { magnitude, type RitzValue, ritzValues, spectralRadius } from "../linalg/arnoldi.js";
+import type { LinearMap } from "../linalg/krylov.js";
 import { ShiftedSolver } from "../linalg/shifted-solver.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import type { Workspace } from "../linalg/workspace.js";
@@ -10,21 +11,53 @@ import type { Workspace } from "../linalg/workspace.js";
 export const MOST_NODES_FOR_SOLVES = 50_000;
 const FILTER_POWER = 8;
 
+/** A Laplacian L with its boundary conditions. */
+export interface Diffusion {
+  size: number;
+  apply: LinearMap;
+  /** Solves x - tau L x = b, and returns whether that worked. */
+  solve(x: Float64Array, b: Float64Array, tau: number): boolean;
+  /** Of the whole shape: the area of a surface, or the square of a domain's size. */
+  area: number;
+  /** Whether slowly growing modes are worth the solves that it takes to find them. */
+  isSuspect: boolean;
+}
+
+/** A slowly growing mode takes a freak stencil, which shows as a freak row. */
+export function hasFreakRow(laplacian: SparseMatrix, { spacings }: Geometry): boolean {
+  const norms = spacings.map((spacing, row) => spacing * spacing * laplacian.rowNorm(row));
+  return !(quantile(norms, 1) < 3 * quantile(norms, 0.5));
+}
+
+export function surfaceDiffusion(laplacian: SparseMatrix, geometry: Geometry, workspace: Workspace): Diffusion {
+  let solver: ShiftedSolver | undefined;
+  return {
+    size: laplacian.rows,
+    area: total(geometry.intrinsic.areas),
+    isSuspect: geometry.count <= MOST_NODES_FOR_SOLVES && hasFreakRow(laplacian, geometry),
+    apply: (out, x) => laplacian.multiply(out, x),
+    solve(x, b, tau) {
+      solver ??= new ShiftedSolver(workspace, laplacian);
+      return solver.solve(x, b, tau, 1e-9) !== undefined;
+    },
+  };
+}
+
 /**
  * Growing modes that stand clear of the rest, from products alone: Arnoldi on (I + L / rho)^8, which maps all decaying
  * modes into the unit disc. It finds growth from about rho / 500, where that of a bad stencil lies.
  */
-function fastGrowth(laplacian: SparseMatrix, workspace: Workspace): number | undefined {
-  const radius = spectralRadius(workspace, laplacian.rows, (out, x) => laplacian.multiply(out, x));
+function fastGrowth({ size, apply }: Diffusion, workspace: Workspace): number | undefined {
+  const radius = spectralRadius(workspace, size, apply);
   const values = workspace.borrow((scratch) => {
-    const between = scratch.vector(laplacian.rows);
-    const filter = (out: Float64Array, x: Float64Array) => {
-      for (let k = 0; k < FILTER_POWER; k += 2) {
-        laplacian.multiply(between, k === 0 ? x : out, 1 / radius, k === 0 ? x : out, 1);
-        laplacian.multiply(out, between, 1 / radius, between, 1);
+    const image = scratch.vector(size);
+    const filter: LinearMap = (out, x) => {
+      for (let k = 0; k < FILTER_POWER; k++) {
+        apply(image, k === 0 ? x : out);
+        scratch.combine(out, [1, 1 / radius], [k === 0 ? x : out, image]);
       }
     };
-    return ritzValues(scratch, laplacian.rows, filter, 30);
+    return ritzValues(scratch, size, filter, 30);
   });
   const growing = values.find(({ real, residual }) => !(real - residual <= 1 + 1e-6));
   return growing && radius * (magnitude(growing) ** (1 / FILTER_POWER) - 1);
@@ -35,23 +68,18 @@ function fastGrowth(laplacian: SparseMatrix, workspace: Workspace): number | und
  * Only converged values are given, and equal ones may appear once. There are none if a solve fails.
  */
 export function eigenvaluesNearZero(
-  laplacian: SparseMatrix,
-  area: number,
+  { size, solve, area }: Diffusion,
   workspace: Workspace,
   steps: number,
 ): RitzValue[] {
   const tau = area / (16 * Math.PI);
-  const inverted = workspace.borrow((scratch) => {
-    const solver = new ShiftedSolver(scratch, laplacian);
-    let hasFailed = false;
-    const solve = (out: Float64Array, x: Float64Array) => {
-      hasFailed ||= solver.solve(out, x, tau, 1e-9) === undefined;
-      if (hasFailed) out.fill(Number.NaN);
-    };
-    return ritzValues(scratch, laplacian.rows, solve, steps);
-  });
-  const values = inverted
-    .filter((value) => value.residual < 1e-3 * magnitude(value))
+  let hasFailed = false;
+  const invert: LinearMap = (out, x) => {
+    hasFailed ||= !solve(out, x, tau);
+    if (hasFailed) out.fill(Number.NaN);
+  };
+  const values = ritzValues(workspace, size, invert, steps)
+    .filter((value) => value.residual < 1e-3 * magnitude(value) && magnitude(value) > 1e-6)
     .map((value) => {
       const scale = tau * magnitude(value) ** 2;
       return {
@@ -63,15 +91,10 @@ export function eigenvaluesNearZero(
   return values.sort((a, b) => b.real - a.real);
 }
 
-/** The rate of a growing mode of the Laplacian, or undefined if none is found. */
-export function growthRate(laplacian: SparseMatrix, geometry: Geometry, workspace: Workspace): number | undefined {
-  const fast = fastGrowth(laplacian, workspace);
-  if (fast !== undefined || geometry.count > MOST_NODES_FOR_SOLVES) return fast;
-  // A slowly growing mode takes a freak stencil, which shows as a freak row.
-  const { areas } = geometry.intrinsic;
-  const norms = areas.map((area, row) => area * laplacian.rowNorm(row));
-  if (quantile(norms, 1) < 3 * quantile(norms, 0.5)) return undefined;
-  const area = total(areas);
-  const [rightmost] = eigenvaluesNearZero(laplacian, area, workspace, 14);
-  return rightmost && rightmost.real - rightmost.residual > 1e-3 / area ? rightmost.real : undefined;
+/** The rate of a growing mode, or undefined if none is found. */
+export function growthRate(diffusion: Diffusion, workspace: Workspace): number | undefined {
+  const fast = fastGrowth(diffusion, workspace);
+  if (fast !== undefined || !diffusion.isSuspect) return fast;
+  const [rightmost] = eigenvaluesNearZero(diffusion, workspace, 14);
+  return rightmost && rightmost.real - rightmost.residual > 1e-3 / diffusion.area ? rightmost.real : undefined;
 }

@@ -1,5 +1,6 @@
 import { total } from "../core/arrays.js";
 import { isQuasiUniform } from "../geometry/spacing.js";
+import { cells } from "./cells.js";
 import { conserved } from "./conserved.js";
 import { defineQuadrature } from "./contract.js";
 import { voronoi } from "./voronoi.js";
@@ -11,9 +12,11 @@ const MOST_NODES = 200_000;
 
 export const autoQuadrature = defineQuadrature({
   name: "auto",
-  summary: "voronoi, or conserved where diffusion would visibly change an integral taken with voronoi",
+  summary:
+    "cells in a domain; on a surface voronoi, or conserved where diffusion would visibly change an integral taken with voronoi",
   create(_, context) {
     const { geometry, operators } = context;
+    if (geometry.domain) return { ...cells.create({}, context), settings: { type: cells.name } };
     const plain = { ...voronoi.create({}, context), settings: { type: voronoi.name } };
     const isSafe = geometry.count > MOST_NODES || (geometry.exactArea !== undefined && isQuasiUniform(geometry));
     if (!operators.stencils || isSafe) return plain;

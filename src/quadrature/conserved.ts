@@ -14,6 +14,7 @@ const SMOOTHING = 25;
 export const conserved = defineQuadrature({
   name: "conserved",
   summary: "Voronoi areas, corrected so that the operator's diffusion conserves the integral; some may be negative",
+  supports: ["surface", "boundary"],
   create(_, context) {
     const { geometry, operators, workspace } = context;
     const areas = voronoi.create({}, context).weights;

@@ -1,14 +1,15 @@
 import { extname } from "node:path";
 import type { ResolvedConfig } from "../config/resolve.js";
 import type { Config } from "../config/schema.js";
-import { indices, quantile, total } from "../core/arrays.js";
+import { indices, quantile } from "../core/arrays.js";
 import type { Reporter } from "../core/plugin.js";
 import { type Survey, survey } from "../geometry/survey.js";
 import { pointAt, type Vec3 } from "../geometry/vec3.js";
 import { RK4_STABILITY_LIMIT } from "../integrators/rk4.js";
 import { READERS } from "../io/readers/index.js";
 import { eigenvaluesNearZero, growthRate, MOST_NODES_FOR_SOLVES } from "../operators/spectrum.js";
-import { withDiscretization } from "../simulation/discretize.js";
+import { diffusionOf } from "../simulation/diffusion.js";
+import { type Demands, withDiscretization } from "../simulation/discretize.js";
 import type { Decision } from "../simulation/instantiate.js";
 import { type Pattern, patternOf } from "../simulation/pattern-scale.js";
 import { Simulation } from "../simulation/simulation.js";
@@ -40,40 +41,48 @@ export type CheckReport = SpaceReport & Partial<TimeReport> & { memory: { bytes:
 
 const [WORST_SHOWN, EIGENVALUES_SHOWN, ARNOLDI_STEPS] = [3, 6, 40];
 
-function worstStencils({ geometry: { count, nodes, intrinsic }, operators }: Discretization) {
-  const norms = intrinsic.areas.map((area, node) => area * operators.matrix("lap").rowNorm(node));
+function worstStencils({ geometry: { count, nodes, spacings }, operators }: Discretization) {
+  const norms = spacings.map((spacing, node) => spacing * spacing * operators.matrix("lap").rowNorm(node));
   const [median, least] = [quantile(norms, 0.5), quantile(norms, 1 - (WORST_SHOWN - 1) / (count - 1))];
   const worst = Array.from(indices(count).filter((node) => norms[node] >= least)).sort((a, b) => norms[b] - norms[a]);
   return worst.slice(0, WORST_SHOWN).map((node) => ({ node, at: pointAt(nodes, node), ratio: norms[node] / median }));
 }
 
-function spaceReport(discretization: Discretization, operator: Decision): SpaceReport {
-  const { geometry, weights, operators, workspace } = discretization;
-  const laplacian = operators.matrix("lap");
-  const growth = growthRate(laplacian, geometry, workspace);
-  const isSmall = geometry.count <= MOST_NODES_FOR_SOLVES;
-  const lowest = isSmall ? eigenvaluesNearZero(laplacian, total(weights), workspace, ARNOLDI_STEPS) : [];
+function spectrumOf(discretization: Discretization, { slopes }: Demands) {
+  const { geometry, operators, workspace } = discretization;
+  if (!operators.frame.hasNodes) return { eigenvalues: [], stable: true };
+  const diffusion = diffusionOf(discretization, slopes);
+  const growth = growthRate(diffusion, workspace);
+  const lowest =
+    geometry.count <= MOST_NODES_FOR_SOLVES ? eigenvaluesNearZero(diffusion, workspace, ARNOLDI_STEPS) : [];
   const beyond = growth !== undefined && !(lowest[0]?.real > 0.9 * growth) ? [{ real: growth, imaginary: 0 }] : [];
+  const eigenvalues = [...beyond, ...lowest]
+    .slice(0, EIGENVALUES_SHOWN)
+    .map(({ real, imaginary }) => ({ real, imaginary }));
+  return { eigenvalues, stable: growth === undefined };
+}
+
+function spaceReport(discretization: Discretization, demands: Demands, operator: Decision): SpaceReport {
+  const { geometry, weights } = discretization;
   return {
     ...survey(geometry, weights),
     operator,
     worstStencils: worstStencils(discretization),
-    eigenvalues: [...beyond, ...lowest].slice(0, EIGENVALUES_SHOWN).map(({ real, imaginary }) => ({ real, imaginary })),
-    stable: growth === undefined,
+    ...spectrumOf(discretization, demands),
   };
 }
 
-function timeReport(simulation: Simulation): TimeReport {
-  const { decisions, schedule, geometry, fieldNames } = simulation;
-  const { chosen, fastestRate } = simulation.stability();
+function timeReport(simulation: Simulation): TimeReport | undefined {
+  const { evolution, schedule, geometry, fieldNames } = simulation;
+  const { stabilizers, integrator, stability } = evolution;
+  if (!integrator || !stability) return undefined;
+  const { chosen, fastestRate } = stability();
   const finite = (step: number) => (Number.isFinite(step) ? step : null);
   const frames = schedule.intervals + 1;
   return {
-    stabilizers: decisions.stabilizers,
-    integrator: decisions.integrator,
+    ...{ stabilizers, integrator, pattern: patternOf(simulation) },
     stableStep: { chosen: finite(chosen), explicit: finite(RK4_STABILITY_LIMIT / fastestRate) },
-    pattern: patternOf(simulation),
-    output: { frames, bytes: geometry.count * (60 + 8 * frames * fieldNames.length) + 4 * geometry.triangles.length },
+    output: { frames, bytes: geometry.count * (88 + 8 * frames * fieldNames.length) + 8 * geometry.triangles.length },
   };
 }
 
@@ -82,10 +91,15 @@ const peakMemory = () => ({ bytes: 1024 * process.resourceUsage().maxRSS });
 
 async function examine(resolved: ResolvedConfig, report: Reporter, threads?: number) {
   if (Object.keys(resolved.problem.fields).length === 0) {
-    return withDiscretization(resolved.spaceSetup(), report, threads, ({ discretization, decisions }) => {
-      discretization.operators.matrix("lap");
-      return { memory: peakMemory(), ...spaceReport(discretization, decisions.operator) };
-    });
+    return withDiscretization(
+      resolved.spaceSetup(),
+      report,
+      { threads, isInsulated: true },
+      ({ discretization, demands, decisions }) => {
+        discretization.operators.matrix("lap");
+        return { memory: peakMemory(), ...spaceReport(discretization, demands, decisions.operator) };
+      },
+    );
   }
   const simulation = Simulation.build(await setupOf(resolved, report), report, threads);
   try {
@@ -93,7 +107,11 @@ async function examine(resolved: ResolvedConfig, report: Reporter, threads?: num
     warnOfMisfit(simulation, report);
     // Solvers take their memory at their first step, so the peak is measured after one.
     simulation.step();
-    return { memory: peakMemory(), ...spaceReport(simulation.discretization, simulation.decisions.operator), ...time };
+    return {
+      memory: peakMemory(),
+      ...spaceReport(simulation.stage.discretization, simulation.demands, simulation.decisions.operator),
+      ...time,
+    };
   } finally {
     simulation.close();
   }

@@ -27,7 +27,12 @@ export async function march(simulation: Simulation, { onProgress, signal }: Marc
   const { schedule } = simulation;
   const tell = (frames: number) => {
     const { time, steps } = simulation;
-    onProgress?.({ time, fraction: (time - schedule.start) / (schedule.end - schedule.start), steps, frames });
+    onProgress?.({
+      time,
+      fraction: simulation.done ? 1 : (time - schedule.start) / (schedule.end - schedule.start),
+      steps,
+      frames,
+    });
   };
   let breathedAt = -Infinity;
   for (let frame = 0; frame <= schedule.intervals; frame++) {

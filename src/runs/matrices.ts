@@ -1,10 +1,10 @@
 import type { Config } from "../config/schema.js";
-import type { Derivative } from "../expressions/scalar.js";
+import { StippleError } from "../core/errors.js";
 import type { CompressedRows } from "../linalg/sparse.js";
 import { withDiscretization } from "../simulation/discretize.js";
 import { type LoadOptions, reporterFor, withConfig } from "./load.js";
 
-export interface DifferentiationMatrices extends Record<Derivative, CompressedRows> {
+export interface DifferentiationMatrices extends Record<"dx" | "dy" | "dz" | "lap", CompressedRows> {
   /** x, y, z of one node after another. */
   nodes: Float64Array;
   normals: Float64Array;
@@ -17,12 +17,29 @@ export function differentiationMatrices(
   options: LoadOptions = {},
 ): Promise<DifferentiationMatrices> {
   return withConfig(config, options, (resolved) =>
-    withDiscretization(resolved.spaceSetup(), reporterFor(options), options.threads, ({ discretization }) => {
-      const { geometry, operators, weights } = discretization;
-      const [dx, dy, dz, lap] = (["dx", "dy", "dz", "lap"] as const).map((name) =>
-        operators.matrix(name).toCompressedRows(),
-      );
-      return { nodes: geometry.nodes, normals: geometry.normals, weights: Float64Array.from(weights), dx, dy, dz, lap };
-    }),
+    withDiscretization(
+      resolved.spaceSetup(),
+      reporterFor(options),
+      { threads: options.threads, isInsulated: false },
+      ({ discretization }) => {
+        const { geometry, operators, weights } = discretization;
+        if (operators.frame.sites.length !== geometry.nodes.length || !operators.frame.hasNodes) {
+          const details = { key: ["operator"], remedy: "Use rbf-fd or direct-pum." };
+          throw new StippleError("UNSUPPORTED", "this operator has no square matrices on the nodes", details);
+        }
+        const [dx, dy, dz, lap] = (["dx", "dy", "dz", "lap"] as const).map((name) =>
+          operators.matrix(name).toCompressedRows(),
+        );
+        return {
+          nodes: geometry.nodes,
+          normals: geometry.normals,
+          weights: Float64Array.from(weights),
+          dx,
+          dy,
+          dz,
+          lap,
+        };
+      },
+    ),
   );
 }

@@ -16,30 +16,36 @@ export function completeConfig(
   { decisions, schedule }: Simulation,
   file: string,
 ) {
-  const { parameters, define, fields, manufacture } = setup.problem;
+  const { parameters, define, fields, manufacture, steady } = setup.problem;
   return {
     geometry: decisions.geometry.config,
     ...resolved.origins,
     parameters,
     define: mapValues(define, ({ text }) => text),
-    fields: mapValues(fields, ({ equation, initial, exact }) => ({
+    fields: mapValues(fields, ({ equation, initial, exact, boundary, steady }) => ({
       equation: equation.text,
       initial: "text" in initial ? initial.text : { ...initial, place: undefined },
       exact: exact?.text,
+      boundary:
+        Object.keys(boundary).length > 0 ? mapValues(boundary, (list) => list.map(({ given }) => given)) : undefined,
+      steady: steady || undefined,
     })),
     manufacture,
     operator: decisions.operator.config,
     quadrature: decisions.quadrature.config,
     stabilizers: decisions.stabilizers.map(({ config }) => config),
-    integrator: decisions.integrator.config,
-    time: setup.time,
-    output: { file, every: schedule.every },
+    ...(steady ? { steady } : { integrator: decisions.integrator?.config, time: setup.time }),
+    output: { file, every: steady ? undefined : schedule.every },
     seed: setup.seed,
   };
 }
 
 function describeValue(value: unknown): string {
-  if (isRecord(value)) return Object.values(value).map(describeValue).join(" ");
+  if (isRecord(value))
+    return Object.values(value)
+      .filter((own) => own !== undefined)
+      .map(describeValue)
+      .join(" ");
   return typeof value === "number" ? short(value, 6) : String(value);
 }
 
@@ -54,14 +60,18 @@ export function describeDecisions({ decisions, geometry }: Simulation): string[]
   return [
     `geometry: ${file}, ${geometry.count} nodes`,
     `operator: ${describeDecision(decisions.operator)}`,
-    `stabilizers: ${decisions.stabilizers.map(describeDecision).join("; ") || "none"}`,
-    `integrator: ${describeDecision(decisions.integrator)}`,
+    ...(decisions.integrator
+      ? [
+          `stabilizers: ${decisions.stabilizers.map(describeDecision).join("; ") || "none"}`,
+          `integrator: ${describeDecision(decisions.integrator)}`,
+        ]
+      : []),
   ];
 }
 
 /** Warns if a reaction-diffusion problem's patterns do not fit the shape or its nodes. */
 export function warnOfMisfit(simulation: Simulation, report: Reporter): void {
   const pattern = patternOf(simulation);
-  const misfit = pattern && misfitOf(pattern, simulation.geometry.count);
+  const misfit = pattern && misfitOf(pattern, simulation.geometry);
   if (misfit) report.warn(misfit);
 }

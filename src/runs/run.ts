@@ -48,10 +48,10 @@ export function run(config: string | Config, options: RunOptions = {}): Promise<
     try {
       for (const line of describeDecisions(simulation)) report.notice(line);
       warnOfMisfit(simulation, report);
-      const { geometry, weights, model } = simulation;
+      const { geometry, weights, stage } = simulation;
       const writer = new ResultWriter(hdf5, output, {
         ...{ geometry, weights, config: completeConfig(resolved, setup, simulation, output) },
-        fields: model.map(({ name, exact }) => ({ name, hasExact: exact !== undefined })),
+        fields: stage.model.fields.map(({ name, exact }) => ({ name, hasExact: exact !== undefined })),
       });
       const ready = seconds();
       await record(simulation, writer, options, (frames) => tellOfRemains(report, output, frames));

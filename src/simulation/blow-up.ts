@@ -22,9 +22,9 @@ export function stableStep(stepper: Stepper, stiffness: { implicit: number; expl
 }
 
 /** Near 0 for a resolved field, and about 1 for noise. */
-function roughnessOf(values: Float64Array, { start, adjacent }: Graph): number {
+function roughnessOf(values: Float64Array, { count, start, adjacent }: Graph): number {
   let [jumps, squares] = [0, 0];
-  values.forEach((value, node) => {
+  values.subarray(0, count).forEach((value, node) => {
     for (let k = start[node]; k < start[node + 1]; k++) {
       jumps += (value - values[adjacent[k]]) ** 2;
       squares += 2 * value * value;

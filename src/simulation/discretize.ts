@@ -1,15 +1,15 @@
-import { lazy } from "../core/arrays.js";
 import { at, StippleError } from "../core/errors.js";
 import { short } from "../core/format.js";
 import type { Reporter } from "../core/plugin.js";
 import { randomSequence } from "../core/random.js";
-import type { Host } from "../expressions/compile.js";
 import type { Geometry } from "../geometry/contract.js";
 import { prepare } from "../geometry/prepare.js";
 import { Workspace } from "../linalg/workspace.js";
+import type { Operator, OperatorContext } from "../operators/contract.js";
 import { Operators } from "../operators/operators.js";
 import { growthRate } from "../operators/spectrum.js";
 import type { Discretization } from "../stabilizers/contract.js";
+import { diffusionOf } from "./diffusion.js";
 import { checkSupport, type Decision, instantiate } from "./instantiate.js";
 import type { SpaceSetup } from "./setup.js";
 
@@ -24,14 +24,70 @@ export function buildGeometry(setup: SpaceSetup, report: Reporter): { geometry: 
   return { geometry, decision: { config: { ...decision.config, ...placement } } };
 }
 
+/** What a problem asks of the operator. */
+export interface Demands {
+  /** For each entry of a domain's wall, whether there is a condition on a slope. */
+  slopes: ArrayLike<number>;
+  /** Whether the Laplacian's spectrum matters. */
+  diffuses: boolean;
+}
+
+function growthOf(
+  operator: Operator,
+  operators: Operators,
+  { geometry, workspace, report }: OperatorContext,
+  slopes: ArrayLike<number>,
+) {
+  // Each product with a mass matrix is a solve, which would make this take longer than most runs.
+  if (operator.isStable || operators.frame.test) return undefined;
+  return workspace.borrow((scratch) => {
+    const weights = scratch.copyOf(geometry.intrinsic.areas);
+    return growthRate(diffusionOf({ geometry, operators, weights, workspace: scratch, report }, slopes), scratch);
+  });
+}
+
+/** The chosen operator; or if its Laplacian has a growing mode, what it offers in its place. */
+function stableOperator(setup: SpaceSetup, context: OperatorContext, { slopes, diffuses }: Demands) {
+  let made = instantiate("operator", setup.operator, context, ["matrix"]);
+  for (;;) {
+    const { product, decision } = made;
+    context.geometry.normals = product.normals ?? context.geometry.normals;
+    const operators = new Operators(product, context.workspace, context.geometry);
+    const rate = diffuses ? at({ key: ["operator"] }, () => growthOf(product, operators, context, slopes)) : undefined;
+    const { fallback } = product;
+    if (rate !== undefined && fallback) {
+      made = instantiate(
+        "operator",
+        { ...setup.operator, plugin: { ...setup.operator.plugin, create: fallback } },
+        context,
+        ["matrix"],
+      );
+      continue;
+    }
+    const remedy =
+      setup.operator.plugin.name === decision.config.type
+        ? "Leave the operator out, and a stable one is chosen."
+        : "Use other nodes.";
+    if (rate !== undefined)
+      context.report.warn(
+        `this operator's Laplacian has a growing mode on these nodes (eigenvalue about +${short(rate, 2)}), so diffusion will blow up. ${remedy}`,
+      );
+    return { operators, decision };
+  }
+}
+
 /** Builds the operator and the quadrature. The geometry takes over the operator's normals, if it has better ones. */
-export function discretize(setup: SpaceSetup, geometry: Geometry, workspace: Workspace, report: Reporter) {
-  workspace.fieldLength = geometry.count;
+export function discretize(
+  setup: SpaceSetup,
+  geometry: Geometry,
+  workspace: Workspace,
+  report: Reporter,
+  demands: Demands,
+) {
   const context = { geometry, workspace, report };
-  const operator = instantiate("operator", setup.operator, context, ["matrix"]);
-  geometry.normals = operator.product.normals ?? geometry.normals;
-  const operators = new Operators(operator.product, workspace, geometry.count);
-  if (!operator.product.isStable) warnOfGrowth(operators, geometry, workspace, report);
+  workspace.fieldLength = geometry.count;
+  const { operators, decision } = stableOperator(setup, { ...context, wantsGhost: demands.slopes }, demands);
+  workspace.fieldLength = operators.frame.unknowns.length / 3;
   const quadrature = instantiate("quadrature", setup.quadrature, { ...context, operators }, ["weights"]);
   if (quadrature.product.weights.length !== geometry.count) {
     const details = { key: ["quadrature"], remedy: "Correct the plugin." };
@@ -42,46 +98,22 @@ export function discretize(setup: SpaceSetup, geometry: Geometry, workspace: Wor
     weights: workspace.copyOf(quadrature.product.weights),
     operators,
   };
-  return { discretization, decisions: { operator: operator.decision, quadrature: quadrature.decision } };
+  return { discretization, demands, decisions: { operator: decision, quadrature: quadrature.decision } };
 }
 
-/** Lends `work` a geometry with its operators, where there is no problem to solve. */
+/** Lends `work` a geometry with its operators, where there is no problem to solve. A domain is insulated, or has no ghosts. */
 export function withDiscretization<T>(
   setup: SpaceSetup,
   report: Reporter,
-  threads: number | undefined,
+  { threads, isInsulated }: { threads?: number; isInsulated: boolean },
   work: (made: ReturnType<typeof discretize>) => T,
 ): T {
   const { geometry } = buildGeometry(setup, report);
   const workspace = new Workspace(threads);
   try {
-    return work(discretize(setup, geometry, workspace, report));
+    const slopes = new Uint8Array(geometry.domain?.wall.members.length ?? 0).fill(Number(isInsulated));
+    return work(discretize(setup, geometry, workspace, report, { slopes, diffuses: true }));
   } finally {
     workspace.close();
   }
-}
-
-function warnOfGrowth(operators: Operators, geometry: Geometry, workspace: Workspace, report: Reporter): void {
-  const rate = growthRate(operators.matrix("lap"), geometry, workspace);
-  if (rate === undefined) return;
-  report.warn(
-    `this operator's Laplacian has a growing mode on these nodes (eigenvalue about +${short(rate, 2)}), so diffusion ` +
-      "will blow up. Leave the operator out, and a stable one is chosen.",
-  );
-}
-
-/** What compiled expressions run on. */
-export function hostOf(
-  { geometry: { count, nodes }, weights, workspace }: Pick<Discretization, "geometry" | "weights" | "workspace">,
-  operators: () => Operators,
-): Host {
-  const coordinates = [0, 1, 2].map((axis) => lazy(() => workspace.copyOf(nodes.filter((_, k) => k % 3 === axis))));
-  return {
-    count,
-    vector: (length) => workspace.vector(length),
-    coordinate: (axis) => coordinates[axis](),
-    differentiate: (out, derivative, values) => operators().apply(out, derivative, values),
-    diffuse: (out, coefficient, values) => operators().diffuse(out, coefficient, values),
-    integrate: (values) => workspace.dot(weights, values),
-  };
 }

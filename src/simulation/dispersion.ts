@@ -2,12 +2,16 @@
 import { EigenvalueDecomposition, Matrix, solve } from "ml-matrix";
 import { guarded } from "../core/plugin.js";
 import { PRIMITIVES } from "../expressions/primitives.js";
-import { pass, type Scalar } from "../expressions/scalar.js";
+import { type Derivative, field, pass, type Scalar } from "../expressions/scalar.js";
+import type { Auxiliary } from "./flat-tools.js";
 
 /** Where and when the equations are looked at. */
 export interface Site {
   time: number;
+  /** The shape's length, area or volume; and the square of its size. */
+  measure: number;
   area: number;
+  auxiliaries: readonly Auxiliary[];
   /** The value there of a coordinate or of data. */
   given(node: Scalar): number;
 }
@@ -25,6 +29,10 @@ type Values = (node: Scalar) => number;
 /** The equations' parts at a uniform state, or, given `wave`, at the crest of a wave of lap = -mu on that state. */
 function valuesAt(site: Site, state: readonly number[], wave?: { mu: number; base: Values }): Values {
   const curvature = (node: Scalar) => (wave ? -wave.mu * (value(node) - wave.base(node)) : 0);
+  // The wave runs along x.
+  const bent = (derivative: Derivative, node: Scalar) =>
+    derivative === "lap" || derivative === "dxx" ? curvature(node) : 0;
+  const auxiliary = ({ derivative, of }: Auxiliary) => bent(derivative, field(of));
   const value: Values = pass((node) => {
     const [a, b] = node.args;
     switch (node.op) {
@@ -33,17 +41,17 @@ function valuesAt(site: Site, state: readonly number[], wave?: { mu: number; bas
       case "time":
         return site.time;
       case "field":
-        return state[node.index];
+        return state[node.index] ?? auxiliary(site.auxiliaries[node.index - state.length]);
       case "primitive":
         return Reflect.apply(PRIMITIVES[node.name], undefined, node.args.map(value));
       case "user":
         return guarded(`the function ${node.callee.name}`, node.callee.call)(...node.args.map(value));
       case "derivative":
-        return node.derivative === "lap" ? curvature(a) : 0;
+        return bent(node.derivative, a);
       case "diffusion":
         return (wave?.base ?? value)(a) * curvature(b);
       case "integral":
-        return site.area * (wave?.base ?? value)(a);
+        return site.measure * (wave?.base ?? value)(a);
       default:
         return site.given(node);
     }

@@ -13,7 +13,8 @@ type AnyFactory = Pick<Factory<OptionSchemas, never, unknown>, "name" | "support
 
 /** Refuses a plugin that does not work on this geometry, and names those that do. */
 export function checkSupport(key: string, { plugin, alternatives }: Choice<AnyFactory>, geometry: Geometry): void {
-  const traits: Trait[] = Object.keys(geometry.boundaries).length > 0 ? [geometry.kind, "boundary"] : [geometry.kind];
+  const hasEdge = geometry.kind === "surface" && Object.keys(geometry.boundaries).length > 0;
+  const traits: Trait[] = hasEdge ? [geometry.kind, "boundary"] : [geometry.kind];
   const lacking = ({ supports }: AnyFactory) => traits.find((trait) => supports && !supports.includes(trait));
   if (!lacking(plugin)) return;
   const able = alternatives.filter((other) => !lacking(other)).map(({ name }) => name);

@@ -1,3 +1,7 @@
+import type { Geometry } from "../geometry/contract.js";
+import type { Homes } from "../linalg/dissection.js";
+import type { Frame } from "../operators/contract.js";
+import { nodalView } from "../operators/operators.js";
 import type { Fields } from "../stabilizers/contract.js";
 
 interface Views {
@@ -7,28 +11,45 @@ interface Views {
   spans: Float64Array[];
 }
 
-/** A state holds one field after another. This hands out views of its fields, made once per state array. */
+export interface Span {
+  first: number;
+  last: number;
+}
+
+/** A state holds the unknowns of one field after another. This hands out views of them, made once per state array. */
 export class Layout {
+  /** The unknowns of one field, and of all. */
+  readonly count: number;
   readonly size: number;
   private readonly views = new WeakMap<Float64Array, Views>();
 
   constructor(
     readonly names: readonly string[],
-    readonly count: number,
+    private readonly geometry: Geometry,
+    private readonly frame: Frame,
   ) {
-    this.size = names.length * count;
+    this.count = frame.unknowns.length / 3;
+    this.size = names.length * this.count;
+  }
+
+  /** For direct solvers. All fields at a node are at home there, and so are its ghosts. */
+  homes(): Homes {
+    const { unknowns, ghostOf } = this.frame;
+    const owners = new Map(Array.from(ghostOf, (ghost, entry) => [ghost, this.geometry.domain?.wall.members[entry]]));
+    return { points: unknowns, homeOf: (unknown) => owners.get(unknown % this.count) ?? unknown % this.count };
   }
 
   list(state: Float64Array): Float64Array[] {
     return this.viewsOf(state).list;
   }
 
+  /** The values at the nodes. */
   named(state: Float64Array): Fields {
     return this.viewsOf(state).named;
   }
 
   /** The fields `first` to `last`, as one array. */
-  span(state: Float64Array, { first, last }: { first: number; last: number }): Float64Array {
+  span(state: Float64Array, { first, last }: Span): Float64Array {
     const { spans } = this.viewsOf(state);
     const key = first * this.names.length + last;
     spans[key] ??= state.subarray(first * this.count, (last + 1) * this.count);
@@ -39,7 +60,10 @@ export class Layout {
     let views = this.views.get(state);
     if (!views) {
       const list = this.names.map((_, index) => state.subarray(index * this.count, (index + 1) * this.count));
-      views = { list, named: Object.fromEntries(this.names.map((name, index) => [name, list[index]])), spans: [] };
+      const named = Object.fromEntries(
+        this.names.map((name, index) => [name, nodalView(list[index], this.geometry.count)]),
+      );
+      views = { list, named, spans: [] };
       this.views.set(state, views);
     }
     return views;

@@ -1,38 +1,46 @@
-import { compile, type Host } from "../expressions/compile.js";
-import { coefficientsOf, type LinearTerm } from "../expressions/linear.js";
-import { ONE, type Scalar, SPACE, TIME } from "../expressions/scalar.js";
+import { lazy } from "../core/arrays.js";
+import { compile } from "../expressions/compile.js";
+import { coefficientsOf } from "../expressions/linear.js";
+import { ONE, SPACE, TIME } from "../expressions/scalar.js";
 import { assemble, RowSum, type RowWriter, refill } from "../linalg/assemble.js";
-import { ShiftedSolver } from "../linalg/shifted-solver.js";
+import { ShiftedSolver, type SolverOptions } from "../linalg/shifted-solver.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
-import type { Discretization } from "../stabilizers/contract.js";
+import type { Workspace } from "../linalg/workspace.js";
+import type { Closure } from "./closure.js";
+import type { Layout, Span } from "./layout.js";
+import { type Piece, TermRows } from "./terms.js";
 
-/** The linear terms of the fields `first` to `last`, which use no others, as factor * matrix. */
-export class LinearBlock {
+export interface BlockContext {
+  layout: Layout;
+  workspace: Workspace;
+  start: number;
+}
+
+/** Linear terms of the fields `first` to `last`, which use no others, as factor * matrix. */
+export class LinearBlock implements Span {
+  readonly first: number;
+  readonly last: number;
   private readonly matrix: SparseMatrix;
   private factor = 1;
-  /** Brings the factor or the matrix to a time. Absent if they do not change. */
+  /** Brings the factor or the matrix to a time. Absent if nothing changes. */
   private update?: (time: number) => void;
   private time: number;
   private solver?: ShiftedSolver;
+  /** M + K - I, in the matrix's pattern. */
+  private offset?: SparseMatrix;
+  private readonly known = lazy(() => this.context.workspace.vector(this.matrix.rows));
 
+  /** Without a closure, M is the identity and K is zero. */
   constructor(
-    readonly first: number,
-    readonly last: number,
-    /** For each field of the block, its terms. */
-    private readonly terms: readonly (readonly LinearTerm[])[],
-    private readonly discretization: Discretization,
-    private readonly host: Host,
-    start: number,
+    span: Span,
+    private readonly pieces: readonly Piece[],
+    private readonly context: BlockContext,
+    private readonly closure?: Closure,
+    private readonly options: SolverOptions = {},
   ) {
-    this.time = start;
+    ({ first: this.first, last: this.last } = span);
+    this.time = context.start;
     this.matrix = this.borrowedMatrix() ?? this.assembledMatrix();
-    if (
-      !terms
-        .flat()
-        .flatMap(coefficientsOf)
-        .some(({ varies }) => varies & TIME)
-    )
-      this.update = undefined;
   }
 
   /** out = A(time) x + keep * out. */
@@ -41,16 +49,20 @@ export class LinearBlock {
     this.matrix.multiply(out, x, this.factor, out, keep);
   }
 
-  /** Solves x - shift A(time) x = b, as ShiftedSolver does. */
+  /** Solves (M + K - shift A(time)) x = M b + k, as ShiftedSolver does. */
   solve(x: Float64Array, b: Float64Array, shift: number, time: number, tolerance: number): number | undefined {
+    const { closure, context, first, last } = this;
     this.moveTo(time);
     // Threads would split a coupled block between its fields, and the preconditioner would lose the coupling.
-    this.solver ??= new ShiftedSolver(
-      this.discretization.workspace,
-      this.matrix,
-      this.first < this.last ? 1 : undefined,
-    );
-    return this.solver.solve(x, b, shift * this.factor, tolerance);
+    const options = () => ({
+      ...this.options,
+      offset: this.offset?.values,
+      homes: context.layout.homes(),
+      blocks: first < last ? 1 : undefined,
+    });
+    this.solver ??= new ShiftedSolver(context.workspace, this.matrix, options());
+    closure?.mass.multiply(this.known(), b, 1, closure.load, 1);
+    return this.solver.solve(x, closure ? this.known() : b, shift * this.factor, tolerance);
   }
 
   private moveTo(time: number): void {
@@ -60,93 +72,66 @@ export class LinearBlock {
 
   /** The common nu*lap(u) needs no matrix of its own, so fields share the operator's and it stays in the cache. */
   private borrowedMatrix(): SparseMatrix | undefined {
-    const [term, ...others] = this.terms.flat();
-    const [coefficient = ONE, ...inner] = coefficientsOf(term);
-    const step = term.steps.at(-1);
-    const isPlain =
-      others.length === 0 && inner.length === 0 && !(coefficient.varies & SPACE) && this.first === this.last;
-    if (!isPlain || step?.kind !== "derivative" || term.steps.slice(0, -1).some(({ kind }) => kind !== "scale")) return;
-    const value = [this.host.vector(this.host.count)];
-    const program = compile([coefficient], this.host);
-    this.update = (time) => {
+    const [term, ...others] = this.pieces.flatMap(({ terms }) => terms);
+    if (this.closure || others.length > 0 || this.first < this.last || this.pieces[0].part.spread) return undefined;
+    const [[coefficient = ONE, ...inner], step, { sites }] = [
+      coefficientsOf(term),
+      term.steps.at(-1),
+      this.pieces[0].part,
+    ];
+    if (inner.length > 0 || coefficient.varies & SPACE || step?.kind !== "derivative") return undefined;
+    if (term.steps.slice(0, -1).some(({ kind }) => kind !== "scale")) return undefined;
+    const [value, program] = [[sites.vector(sites.count)], compile([coefficient], sites)];
+    const update = (time: number) => {
       program(value, [], time);
       this.factor = value[0][0];
     };
-    this.update(this.time);
-    return this.discretization.operators.matrix(step.derivative);
+    update(this.time);
+    this.update = coefficient.varies & TIME ? update : undefined;
+    return sites.matrix(step.derivative);
   }
 
   private assembledMatrix(): SparseMatrix {
-    const { host, terms } = this;
-    const coefficients = terms.flat().flatMap(coefficientsOf);
-    const arrays = coefficients.map(() => host.vector(host.count));
-    const program = compile(coefficients, host);
-    const writers = terms.map((own) => own.map((term) => this.writerOf(term, (c) => arrays[coefficients.indexOf(c)])));
-    const write: RowWriter = (sum, row) => {
-      for (const writer of writers[Math.floor(row / host.count)]) writer(sum, row % host.count, 1);
+    const [{ layout, workspace }, { closure, first, last }] = [this.context, this];
+    const size = (last - first + 1) * layout.count;
+    const rows = new TermRows(this.pieces, layout.count, first, first * layout.count);
+    const writeOffset: RowWriter = (sum, row) => {
+      closure?.write(sum, row);
+      sum.add(row, -1);
     };
-    const size = terms.length * host.count;
-    program(arrays, [], this.time);
-    const matrix = assemble(this.discretization.workspace, size, size, write);
+    rows.update(this.time);
+    // With a closure, this first pass only finds the pattern that A and M + K share.
+    const matrix = assemble(workspace, size, size, (sum, row) => {
+      rows.write(sum, row);
+      if (closure) writeOffset(sum, row);
+    });
+    this.offset = closure && matrix.withValues(workspace.vector(matrix.values.length));
     const sum = new RowSum(size);
-    this.update = (time) => {
-      program(arrays, [], time);
-      refill(matrix, sum, write);
+    const update = (time: number, isFirst = false) => {
+      closure?.moveTo(time);
+      rows.update(time);
+      if (isFirst || rows.varies) refill(matrix, sum, rows.write);
+      if (this.offset && (isFirst || closure?.varies)) refill(this.offset, sum, writeOffset);
       this.solver?.refresh();
     };
+    if (closure) update(this.time, true);
+    this.update = rows.varies || closure?.varies ? update : undefined;
     return matrix;
   }
-
-  /** Expands a term's row by following its steps inwards, so products of matrices are never formed on their own. */
-  private writerOf({ field, steps }: LinearTerm, valuesOf: (coefficient: Scalar) => Float64Array): TermWriter {
-    const { operators } = this.discretization;
-    const offset = (field - this.first) * this.host.count;
-    const innermost: TermWriter = (sum, node, weight) => sum.add(offset + node, weight);
-    return steps.reduceRight((inner, step) => {
-      if (step.kind === "derivative") return derivativeWriter(operators.matrix(step.derivative), inner);
-      const k = valuesOf(step.coefficient);
-      if (step.kind === "diffusion") return diffusionWriter(operators.matrix("lap"), k, inner);
-      return (sum, node, weight) => inner(sum, node, weight * k[node]);
-    }, innermost);
-  }
 }
 
-/** Adds `weight` times the row of a term at `node`. */
-type TermWriter = (sum: RowSum, node: number, weight: number) => void;
-
-function derivativeWriter({ rowStart, columns, values }: SparseMatrix, inner: TermWriter): TermWriter {
-  return (sum, node, weight) => {
-    for (let j = rowStart[node]; j < rowStart[node + 1]; j++) inner(sum, columns[j], weight * values[j]);
-  };
-}
-
-/** div(k grad u)_i = sum_j L_ij (k_i + k_j) / 2 (u_j - u_i), as in Operators.diffuse. */
-function diffusionWriter({ rowStart, columns, values }: SparseMatrix, k: Float64Array, inner: TermWriter): TermWriter {
-  return (sum, node, weight) => {
-    let outflow = 0;
-    for (let j = rowStart[node]; j < rowStart[node + 1]; j++) {
-      const conductance = (weight * values[j] * (k[node] + k[columns[j]])) / 2;
-      inner(sum, columns[j], conductance);
-      outflow += conductance;
-    }
-    inner(sum, node, -outflow);
-  };
-}
-
-/** Groups the terms of all fields into the smallest blocks of consecutive fields that do not use each other. */
-export function linearBlocks(
-  terms: readonly LinearTerm[][],
-  discretization: Discretization,
-  host: Host,
-  start: number,
-) {
-  const spans = terms.flatMap((own, row) => own.map(({ field }) => [Math.min(row, field), Math.max(row, field)]));
-  const blocks: LinearBlock[] = [];
-  for (let first = 0, last = 0; last < terms.length; last++) {
-    if (spans.some(([low, high]) => low <= last && last < high)) continue;
-    const own = terms.slice(first, last + 1);
-    if (own.flat().length > 0) blocks.push(new LinearBlock(first, last, own, discretization, host, start));
+/** The smallest runs of consecutive fields that no piece links to another. */
+export function spansOf(pieces: readonly Piece[], fields: number): Span[] {
+  const links = pieces.flatMap(({ part, terms }) =>
+    terms.map(({ field }) => [Math.min(part.field, field), Math.max(part.field, field)]),
+  );
+  const spans: Span[] = [];
+  for (let first = 0, last = 0; last < fields; last++) {
+    if (links.some(([low, high]) => low <= last && last < high)) continue;
+    spans.push({ first, last });
     first = last + 1;
   }
-  return blocks;
+  return spans;
 }
+
+export const isWithin = ({ first, last }: Span, field: number) => first <= field && field <= last;

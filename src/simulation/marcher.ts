@@ -50,6 +50,7 @@ export class Marcher {
   /** Takes one step. The way to `target` is divided evenly, so that the last step lands on it exactly. */
   stepTowards(target: number): void {
     const { reached, sizes } = this.adaptive ? this.controlledStep(target, this.adaptive) : this.fixedStep(target);
+    this.parts.system.constrain(this.next, reached);
     this.watch.inspect(this.next, sizes, reached, [this.state, this.time]);
     this.stepper.accept?.();
     [this.state, this.next] = [this.next, this.state];
@@ -96,6 +97,7 @@ export class Marcher {
   private tryStep(dt: number, error: Float64Array, isLastChance: boolean): boolean {
     try {
       this.stepper.step(this.next, this.state, this.time, dt, error);
+      this.parts.system.mask(error);
       return true;
     } catch (failure) {
       if (isLastChance || !(failure instanceof StippleError && failure.code === "SOLVER_FAILED")) throw failure;

@@ -1,32 +1,63 @@
 import { at, StippleError } from "../core/errors.js";
 import { randomAt, streamOf } from "../core/random.js";
-import { Calculus, rateOf } from "../expressions/calculus.js";
-import { add, data, FIELDS, field, type Scalar, subtract, triple } from "../expressions/scalar.js";
+import { type Calculus, rateOf, SurfaceCalculus } from "../expressions/calculus.js";
+import { FlatCalculus } from "../expressions/flat-calculus.js";
+import { add, data, discrete, FIELDS, field, type Scalar, subtract, triple, ZERO } from "../expressions/scalar.js";
 import { constantsOf, Scope, type Source } from "../expressions/scope.js";
 import type { Value } from "../expressions/values.js";
 import type { Geometry } from "../geometry/contract.js";
-import type { Problem, StoredValues } from "./problem.js";
+import { type Condition, lowerConditions } from "./conditions.js";
+import { type Auxiliary, flatTools } from "./flat-tools.js";
+import type { FieldSources, Problem, StoredValues } from "./problem.js";
 import type { Setup } from "./setup.js";
 
 /** One field of a problem, its text lowered to the scalar graph. */
 export interface FieldModel {
   name: string;
-  sources: Problem["fields"][string];
+  sources: FieldSources;
   /** With the manufactured forcing, if that was asked for. */
   equation: Scalar;
   initial: Scalar;
   exact?: Scalar;
 }
 
-/** Makes scopes of a problem's names on a geometry; the fields stand for whatever `fields` lists. */
+/** An unknown of the system: one of the problem's fields, or after them, an auxiliary one. */
+export interface Unknown {
+  name: string;
+  equation: Scalar;
+  /** Whether equation = 0 holds, in place of du/dt = equation. */
+  isSteady: boolean;
+  /** For an auxiliary field, what it stands for. */
+  auxiliary?: Auxiliary;
+}
+
+/** All that the discrete system is built from. */
+export interface Equations {
+  unknowns: Unknown[];
+  conditions: Condition[];
+}
+
+export interface Model extends Equations {
+  fields: FieldModel[];
+  calculus: Calculus;
+}
+
+function calculusOn(geometry: Geometry, auxiliaries: Auxiliary[], fieldCount: number): Calculus {
+  if (geometry.domain) return new FlatCalculus(geometry.dimension, flatTools(geometry, auxiliaries, fieldCount));
+  return new SurfaceCalculus(
+    geometry.normalFormula ?? triple((axis) => data(() => geometry.normals.filter((_, k) => k % 3 === axis))),
+  );
+}
+
+/** Makes scopes of a problem's names on a geometry; the fields stand for whatever `scopeWith` is given. */
 export function scopesOn(
   geometry: Geometry,
   problem: Pick<Problem, "parameters" | "define" | "functions">,
   seed: number,
+  fieldCount: number,
 ) {
-  const normal =
-    geometry.normalFormula ?? triple((axis) => data(() => geometry.normals.filter((_, k) => k % 3 === axis)));
-  const calculus = new Calculus(normal);
+  const auxiliaries: Auxiliary[] = [];
+  const calculus = calculusOn(geometry, auxiliaries, fieldCount);
   const noise = (occurrence: string) => {
     const stream = streamOf(seed, occurrence);
     return data(() => Float64Array.from(geometry.ids, (id) => 2 * randomAt(stream, id) - 1));
@@ -35,43 +66,81 @@ export function scopesOn(
   const columns = Object.entries(geometry.data)
     .filter(([name]) => !Object.hasOwn(problem.define, name))
     .map(([name, values]): [string, Value] => [name, data(() => values)]);
-  return (fields: Iterable<[string, Value]>) =>
+  const scopeWith = (fields: Iterable<[string, Value]>) =>
     new Scope({
       values: [...columns, ...constantsOf(problem.parameters), ...fields],
       definitions: Object.entries(problem.define),
       functions: problem.functions,
       geometry: { calculus, noise },
     });
+  return { scopeWith, calculus, auxiliaries };
+}
+
+/** The forcing is what the exact solution leaves over: its time derivative less its right side, both found exactly. */
+function withForcing(
+  fields: readonly FieldModel[],
+  isSteady: boolean,
+  scopeWith: (fields: [string, Value][]) => Scope,
+): FieldModel[] {
+  const solutions = fields.map(({ name, exact }): [string, Scalar] => [name, exact ?? refuseManufacture(name)]);
+  const atSolution = scopeWith(solutions);
+  return fields.map((model, index) => {
+    const rate = isSteady || model.sources.steady ? ZERO : rateOf(solutions[index][1]);
+    return { ...model, equation: add(model.equation, subtract(rate, atSolution.scalar(model.sources.equation))) };
+  });
+}
+
+function unknownsOf(fields: readonly FieldModel[], auxiliaries: readonly Auxiliary[], isSteady: boolean): Unknown[] {
+  const unknowns: Unknown[] = fields.map(({ name, equation, sources }) => ({
+    name,
+    equation,
+    isSteady: isSteady || sources.steady,
+  }));
+  for (const auxiliary of auxiliaries) {
+    const { derivative, of } = auxiliary;
+    const equation = subtract(discrete(derivative, field(of)), field(unknowns.length));
+    unknowns.push({ name: `${derivative}(${unknowns[of].name})`, equation, isSteady: true, auxiliary });
+  }
+  return unknowns;
 }
 
 /** Type-checks and lowers every expression of a problem. No operator is needed yet. */
-export function lowerProblem({ problem, seed, readStored }: Setup, geometry: Geometry): FieldModel[] {
-  const scopeWith = scopesOn(geometry, problem, seed);
-  const unknowns = Object.keys(problem.fields).map((name, index): [string, Value] => [name, field(index)]);
-  const scope = scopeWith(unknowns);
+export function lowerProblem({ problem, seed, readStored }: Setup, geometry: Geometry): Model {
+  const named = Object.keys(problem.fields).map((name, index): [string, Value] => [name, field(index)]);
+  const { scopeWith, calculus, auxiliaries } = scopesOn(geometry, problem, seed, named.length);
+  const scope = scopeWith(named);
   // Where fields cannot be used, a field's name means the file's column of that name, as in `initial: temperature`.
-  const given = scopeWith(unknowns.filter(([name]) => !Object.hasOwn(geometry.data, name)));
+  const given = scopeWith(named.filter(([name]) => !Object.hasOwn(geometry.data, name)));
   for (const name of Object.keys(problem.define)) scope.lookUp(name);
   const initialOf = (initial: Source | StoredValues) =>
     "text" in initial
       ? withoutFields(given, initial)
       : data(() => at(initial.place, () => readStored(initial, geometry)));
-  const fields = Object.entries(problem.fields).map(([name, sources]) => ({
+  const plain = Object.entries(problem.fields).map(([name, sources]) => ({
     name,
     sources,
     equation: scope.scalar(sources.equation),
     exact: sources.exact && withoutFields(given, sources.exact),
     initial: initialOf(sources.initial),
   }));
-  if (!problem.manufacture) return fields;
+  const fields = problem.manufacture ? withForcing(plain, problem.steady, scopeWith) : plain;
 
-  // The forcing is what the exact solution leaves over: its time derivative less its right side, both found exactly.
-  const solutions = fields.map(({ name, exact }): [string, Scalar] => [name, exact ?? refuseManufacture(name)]);
-  const atSolution = scopeWith(solutions);
-  return fields.map((model, index) => {
-    const forcing = subtract(rateOf(solutions[index][1]), atSolution.scalar(model.sources.equation));
-    return { ...model, equation: add(model.equation, forcing) };
+  const unknowns = unknownsOf(fields, auxiliaries, problem.steady);
+  const laplacianOf = (index: number) => {
+    const found = unknowns.findIndex(({ auxiliary }) => auxiliary?.of === index && auxiliary.derivative === "lap");
+    return found < 0 ? undefined : found;
+  };
+  const equations = unknowns.map(({ equation }) => equation);
+  const conditions = lowerConditions(fields, {
+    geometry,
+    scope,
+    calculus,
+    equations,
+    laplacianOf,
+    manufacture: problem.manufacture,
   });
+  // The conditions may have asked for further auxiliary fields.
+  return { fields, conditions, calculus, unknowns: unknownsOf(fields, auxiliaries, problem.steady) };
 }
 
 function withoutFields(scope: Scope, source: Source): Scalar {

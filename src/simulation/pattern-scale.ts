@@ -2,6 +2,7 @@
 import { total } from "../core/arrays.js";
 import { short } from "../core/format.js";
 import { pass, reachable } from "../expressions/scalar.js";
+import type { Geometry } from "../geometry/contract.js";
 import { Dispersion, type PatternScale } from "./dispersion.js";
 import type { Simulation } from "./simulation.js";
 
@@ -20,23 +21,29 @@ export interface Pattern extends PatternScale {
 
 /** The median pattern scale over the shape, for a simulation at its start. */
 export function patternOf(simulation: Simulation): Pattern | undefined {
-  const { geometry, model, weights, time, spacing } = simulation;
-  const equations = model.map(({ equation }) => equation);
-  const area = total(weights);
-  const means = Object.values(simulation.diagnostics()).map(({ integral }) => integral / area);
+  const { geometry, stage, weights, time, spacing } = simulation;
+  const { fields, unknowns } = stage.model;
+  if (fields.some((_, index) => unknowns[index].isSteady)) return undefined;
+  const equations = fields.map(({ equation }) => equation);
+  const measure = total(weights);
+  const size = measure ** (1 / geometry.dimension);
+  const means = Object.values(simulation.diagnostics()).map(({ integral }) => integral / measure);
   const dataOf = pass((node) => (node.op === "data" ? node.values() : []));
   const isUniform = !reachable(equations).some(({ op }) => op === "coordinate" || op === "data");
   const scales = Array.from({ length: isUniform ? 1 : SITES }, (_, k) => {
     const at = Math.floor(((k + 0.5) * geometry.count) / SITES);
     return new Dispersion(equations, {
       time,
-      area,
-      given: (node) => (node.op === "coordinate" ? geometry.nodes[3 * at + node.axis] : dataOf(node)[at]),
+      measure,
+      area: size * size,
+      auxiliaries: unknowns.flatMap(({ auxiliary }) => auxiliary ?? []),
+      given: (node) =>
+        node.op === "coordinate" ? (node.axis < 3 ? geometry.nodes[3 * at + node.axis] : 0) : dataOf(node)[at],
     }).patternScale(means);
   });
   const found = scales.filter((scale) => scale !== undefined).sort((a, b) => a.wavelength - b.wavelength);
   const median = found.at(found.length >> 1);
-  return median && { ...median, spacings: median.wavelength / spacing, ofSize: median.wavelength / Math.sqrt(area) };
+  return median && { ...median, spacings: median.wavelength / spacing, ofSize: median.wavelength / size };
 }
 
 export function nameOfPattern({ kind }: Pattern): string {
@@ -44,10 +51,10 @@ export function nameOfPattern({ kind }: Pattern): string {
 }
 
 /** A warning, if the pattern is too long for the shape or too short for its nodes. */
-export function misfitOf(pattern: Pattern, nodes: number): string | undefined {
+export function misfitOf(pattern: Pattern, { count, dimension, domain }: Geometry): string | undefined {
   const { kind, wavelength, spacings, ofSize } = pattern;
   const subject = `the ${nameOfPattern(pattern)}, ${short(wavelength, 3)},`;
-  const rescale = 'add "normalize: true" to the geometry, which gives it the size that the built-in problems expect';
+  const rescale = `add "normalize: true"${domain ? ' and "scale: 3"' : ""} to the geometry, for the size that the built-in problems expect`;
   if (ofSize > 1) {
     return (
       `${subject} is ${short(ofSize, 2)} times the size of the shape, so patterns will fade to nothing. ` +
@@ -58,6 +65,6 @@ export function misfitOf(pattern: Pattern, nodes: number): string | undefined {
   const shortfall = AMPLE_SPACINGS / spacings;
   return (
     `${subject} is only ${short(spacings, 2)} node spacings, so patterns will be noise or fade to nothing. ` +
-    `Use about ${short(nodes * shortfall ** 2, 2)} nodes; or ${rescale}; or multiply its "scale" by ${short(1 / shortfall, 1)}.`
+    `Use about ${short(count * shortfall ** dimension, 2)} nodes; or ${rescale}; or multiply its "scale" by ${short(1 / shortfall, 1)}.`
   );
 }

@@ -6,6 +6,17 @@ import type { AddRates, Discretization } from "../stabilizers/contract.js";
 /** An expression. A list is a vector. */
 export type Expression = string | number | readonly (string | number)[];
 
+/** An expression, or the word "exact" for what the exact solution gives. */
+type BoundaryValue = string | number;
+
+/** n is the outward normal. A Robin condition is a*u + b*du/dn = value. The last two are on lap(u), for fourth order. */
+export type BoundaryCondition =
+  | { dirichlet: BoundaryValue }
+  | { neumann: BoundaryValue }
+  | { robin: { a: string | number; b: string | number; value: BoundaryValue } }
+  | { laplacian: BoundaryValue }
+  | { laplacianNeumann: BoundaryValue };
+
 export interface FieldDefinition {
   /** The right side of du/dt. */
   equation?: Expression;
@@ -13,6 +24,10 @@ export interface FieldDefinition {
   initial?: Expression | { file: string; field?: string; time?: number | string };
   /** If it is given, errors are reported. */
   exact?: Expression;
+  /** By the name of a domain's boundary; `all` covers those not named. A field of fourth order takes two conditions. */
+  boundary?: Readonly<Record<string, BoundaryCondition | readonly BoundaryCondition[]>>;
+  /** Makes `equation` = 0 hold at all times, as for a stream function. */
+  steady?: boolean;
 }
 
 /** The keys that a config shares with a problem. Presets override the problem's, and the config overrides both. */
@@ -39,6 +54,24 @@ export function defineProblem(problem: ProblemPlugin) {
   return { ...problem, kind: "problem" as const };
 }
 
+/** a*f + b*df/dn = value, where f is the field or its Laplacian. */
+export interface ConditionSource {
+  a: Source;
+  b: Source;
+  value: Source;
+  isOnLaplacian: boolean;
+  /** As it was written. */
+  given: BoundaryCondition;
+}
+
+export interface FieldSources {
+  equation: Source;
+  initial: Source | StoredValues;
+  exact?: Source;
+  boundary: Record<string, ConditionSource[]>;
+  steady: boolean;
+}
+
 /** A frame of an earlier result. */
 export interface StoredValues {
   file: string;
@@ -51,8 +84,10 @@ export interface StoredValues {
 export interface Problem {
   parameters: Record<string, number>;
   define: Record<string, Source>;
-  fields: Record<string, { equation: Source; initial: Source | StoredValues; exact?: Source }>;
+  fields: Record<string, FieldSources>;
   functions: UserFunction[];
   rhs?: ProblemPlugin["rhs"];
   manufacture: boolean;
+  /** Whether all the equations are to be solved for right side = 0. */
+  steady: boolean;
 }

@@ -11,7 +11,7 @@ export function stepsToCover(length: number, step: number): number {
   return Math.max(1, Math.ceil((length / step) * (1 - 1e-12) - 1e-6));
 }
 
-/** When frames are saved: at the start, after each `every`, and at the end. */
+/** When frames are saved: at the start, after each `every`, and at the end. A steady problem has one frame. */
 export class Schedule {
   readonly start: number;
   readonly end: number;
@@ -24,6 +24,10 @@ export class Schedule {
     this.start = time.start;
     this.end = time.end;
     const duration = time.end - time.start;
+    if (duration === 0) {
+      [this.every, this.intervals] = [0, 0];
+      return;
+    }
     const given = every && Math.min(every, duration);
     const fits = (length: number, step: number) => Math.abs(length / stepsToCover(length, step) - step) < 1e-9 * step;
     this.dt = dt;

@@ -1,24 +1,23 @@
-import { lazy, total } from "../core/arrays.js";
+import { total } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
-import { short, shortPoint } from "../core/format.js";
-import { guarded, type Reporter } from "../core/plugin.js";
+import { shortPoint } from "../core/format.js";
+import type { Reporter } from "../core/plugin.js";
 import { unknownName } from "../core/suggest.js";
-import { compile, type Host } from "../expressions/compile.js";
+import { compile, evaluate, type Host } from "../expressions/compile.js";
+import { orderOfDerivative, reachable, type Scalar } from "../expressions/scalar.js";
 import type { Geometry } from "../geometry/contract.js";
-import type { Stepper } from "../integrators/contract.js";
 import { Workspace } from "../linalg/workspace.js";
-import type { AddRates, Discretization } from "../stabilizers/contract.js";
-import { stableStep } from "./blow-up.js";
+import { applyRows } from "../operators/interpolate.js";
+import { slopesOn } from "./conditions.js";
 import { diagnose, type FieldDiagnostics } from "./diagnostics.js";
-import { buildGeometry, discretize, hostOf } from "./discretize.js";
-import { checkSupport, type Decision, instantiate } from "./instantiate.js";
+import { buildGeometry, type Demands, discretize } from "./discretize.js";
+import { atRest, type Evolution, inTime, type Stage } from "./evolution.js";
+import { checkSupport, type Decision } from "./instantiate.js";
 import { Layout } from "./layout.js";
-import { Marcher } from "./marcher.js";
-import { type FieldModel, lowerProblem } from "./model.js";
+import { type FieldModel, lowerProblem, type Model } from "./model.js";
 import { Schedule } from "./schedule.js";
 import type { Setup } from "./setup.js";
-import { stabilize } from "./stabilize.js";
-import { PdeSystem } from "./system.js";
+import { equationSites, nodeSites } from "./sites.js";
 
 /** @internal */
 export interface Decisions {
@@ -26,7 +25,8 @@ export interface Decisions {
   operator: Decision;
   quadrature: Decision;
   stabilizers: Decision[];
-  integrator: Decision;
+  /** A steady problem has none. */
+  integrator?: Decision;
 }
 
 /** A problem on its nodes, to be advanced step by step. It holds shared memory until it is closed. */
@@ -40,13 +40,11 @@ export class Simulation {
   /** @internal */
   readonly decisions: Decisions;
   /** @internal */
-  readonly discretization: Discretization;
+  readonly stage: Stage;
   /** @internal */
-  readonly system: PdeSystem;
+  readonly demands: Demands;
   /** @internal */
-  readonly model: FieldModel[];
-  private readonly stepper: Stepper;
-  private readonly marcher: Marcher;
+  readonly evolution: Evolution;
   private readonly exactAt: (time: number) => (Float64Array | undefined)[];
   private isClosed = false;
 
@@ -70,54 +68,52 @@ export class Simulation {
     const { geometry, decision } = buildGeometry(setup, report);
     checkSupport("integrator", setup.integrator, geometry);
     const model = lowerProblem(setup, geometry);
-    const { discretization, decisions } = discretize(setup, geometry, workspace, report);
-    const host = hostOf(discretization, () => discretization.operators);
-    const layout = new Layout(Object.keys(setup.problem.fields), geometry.count);
-    const state = initialState(model, layout, host, geometry, schedule.start);
+    const { discretization, demands, decisions } = discretize(
+      setup,
+      geometry,
+      workspace,
+      report,
+      demandsOf(model, geometry),
+    );
+    const layout = new Layout(
+      model.unknowns.map(({ name }) => name),
+      geometry,
+      discretization.operators.frame,
+    );
+    const sites = equationSites(discretization);
+    const stage = { setup, model, discretization, layout, schedule, sites, nodes: nodeSites(sites, discretization) };
+    const evolution = (setup.problem.steady ? atRest : inTime)(stage, initialState(stage));
 
-    const stabilizers = stabilize(setup, model, discretization, host);
-    const extras = [...codedTerms(setup, discretization), ...stabilizers.map(({ product }) => product.addRates)];
-    const equations = model.map(({ equation }) => equation);
-    const system = new PdeSystem(layout, equations, extras, discretization, host, schedule.start);
-
-    const { tolerance } = setup;
-    const shared = { system, workspace, tolerance, history: (length: number) => workspace.vector(length) };
-    const stiffness = lazy(() => system.stiffness(state, schedule.start));
-    const context = { ...shared, dt: schedule.dt, duration: schedule.end - schedule.start, stiffness };
-    const integrator = instantiate("integrator", setup.integrator, context, ["step", "order"]);
-    if (schedule.dt) warnIfUnstable(schedule.dt, stableStep(integrator.product, stiffness()), report);
-    Object.assign(integrator.decision.config, schedule.dt ? { dt: schedule.dt } : { tolerance });
-
-    this.geometry = geometry;
+    [this.geometry, this.schedule, this.stage, this.demands, this.evolution] = [
+      geometry,
+      schedule,
+      stage,
+      demands,
+      evolution,
+    ];
     this.weights = Float64Array.from(discretization.weights);
-    this.fieldNames = layout.names;
-    this.schedule = schedule;
-    this.discretization = discretization;
-    this.system = system;
-    this.model = model;
-    this.stepper = integrator.product;
-    this.marcher = new Marcher(state, { ...shared, stepper: this.stepper, graph: geometry.graph, schedule });
-    this.exactAt = exactSolutions(model, host);
+    this.fieldNames = model.fields.map(({ name }) => name);
+    this.exactAt = exactSolutions(model.fields, stage.nodes);
     this.decisions = {
       geometry: decision,
       ...decisions,
-      stabilizers: stabilizers.map((made) => made.decision),
-      integrator: integrator.decision,
+      stabilizers: evolution.stabilizers,
+      integrator: evolution.integrator,
     };
   }
 
   get time(): number {
-    return this.marcher.time;
+    return this.evolution.progress.time;
   }
 
   /** @internal The mean distance between nodes. */
   get spacing(): number {
-    return Math.sqrt(total(this.weights) / this.geometry.count);
+    return (total(this.weights) / this.geometry.count) ** (1 / this.geometry.dimension);
   }
 
-  /** The steps taken so far. */
+  /** The steps taken so far; for a steady problem, those of Newton's method. */
   get steps(): number {
-    return this.marcher.steps;
+    return this.evolution.progress.steps;
   }
 
   /** Whether the config's end time has been reached. */
@@ -129,13 +125,13 @@ export class Simulation {
   step(target = this.schedule.end): void {
     this.checkOpen();
     if (!Number.isFinite(target)) throw new RangeError(`cannot step towards ${target}`);
-    if (this.time < target) this.marcher.stepTowards(target);
+    if (this.time < target && this.decisions.integrator) this.evolution.progress.stepTowards(target);
   }
 
   /** Steps until `target` is reached exactly. */
   advanceTo(target: number): void {
     do this.step(target);
-    while (this.time < target);
+    while (this.time < target && this.decisions.integrator);
   }
 
   /** A copy of a field's present values, in the order of the nodes. */
@@ -149,19 +145,13 @@ export class Simulation {
     return Object.fromEntries(this.fieldNames.map((name, k) => [name, diagnose(values[k], this.weights, exact[k])]));
   }
 
-  /** @internal The longest step that is stable for the chosen integrator now, and the fastest rate of any term. */
-  stability(): { chosen: number; fastestRate: number } {
-    const stiffness = this.system.stiffness(this.marcher.state, this.time);
-    return {
-      chosen: stableStep(this.stepper, stiffness),
-      fastestRate: Math.max(stiffness.implicit, stiffness.explicit),
-    };
-  }
-
-  /** @internal Views of the present fields, valid until the next step. */
+  /** @internal The present fields at the nodes, valid until the next step. */
   values(): Float64Array[] {
     this.checkOpen();
-    return this.system.layout.list(this.marcher.state);
+    const { layout, nodes, discretization } = this.stage;
+    const unknowns = layout.list(this.evolution.progress.state).slice(0, this.fieldNames.length);
+    if (discretization.operators.frame.hasNodes) return unknowns.map((own) => own.subarray(0, nodes.count));
+    return unknowns.map((own) => applyRows(nodes.matrix("value"), own));
   }
 
   /** Gives the memory back. Copies from `field` stay valid. */
@@ -175,19 +165,31 @@ export class Simulation {
   }
 }
 
-function initialState(model: readonly FieldModel[], layout: Layout, host: Host, geometry: Geometry, start: number) {
-  const state = host.vector(layout.size);
-  compile(
-    model.map(({ initial }) => initial),
-    host,
-  )(layout.list(state), [], start);
-  layout.list(state).forEach((values, k) => {
+function demandsOf({ unknowns, conditions }: Model, { domain }: Geometry): Demands {
+  const isSecond = (node: Scalar) =>
+    node.op === "diffusion" || (node.op === "derivative" && orderOfDerivative(node.derivative) === 2);
+  return {
+    slopes: slopesOn(domain?.wall, conditions),
+    diffuses: reachable(unknowns.map(({ equation }) => equation)).some(isSecond),
+  };
+}
+
+/** Auxiliary fields start at zero; their constraints set them. */
+function initialState({ model, layout, nodes, discretization, schedule }: Stage): Float64Array {
+  const state = nodes.vector(layout.size);
+  model.fields.forEach(({ initial, sources }, index) => {
+    const values = evaluate(initial, nodes, schedule.start);
+    discretization.operators.extend(layout.list(state)[index], values);
     const node = values.findIndex((value) => !Number.isFinite(value));
     if (node < 0) return;
-    throw new StippleError("INVALID_VALUE", `this is ${values[node]} at ${shortPoint(geometry.nodes, node)}`, {
-      ...model[k].sources.initial.place,
-      remedy: "Look for a division by zero, or a root or logarithm of a negative number.",
-    });
+    throw new StippleError(
+      "INVALID_VALUE",
+      `this is ${values[node]} at ${shortPoint(discretization.geometry.nodes, node)}`,
+      {
+        ...sources.initial.place,
+        remedy: "Look for a division by zero, or a root or logarithm of a negative number.",
+      },
+    );
   });
   return state;
 }
@@ -203,14 +205,4 @@ function exactSolutions(model: readonly FieldModel[], host: Host): (time: number
     program(outs, [], time);
     return arrays;
   };
-}
-
-function codedTerms({ problem: { rhs, parameters } }: Setup, discretization: Discretization): AddRates[] {
-  const culprit = "the problem's rhs";
-  return rhs ? [guarded(culprit, guarded(culprit, rhs)({ ...discretization, parameters }))] : [];
-}
-
-function warnIfUnstable(dt: number, limit: number, report: Reporter): void {
-  if (dt <= limit) return;
-  report.warn(`dt = ${short(dt)} looks unstable: this integrator's limit here is about ${short(limit, 2)}`);
 }

@@ -1,117 +1,176 @@
+import { lazy } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { short } from "../core/format.js";
-import { compile, type Host, type Program } from "../expressions/compile.js";
-import { coefficientsOf, expressionOf, type LinearTerm, orderOf, splitLinear } from "../expressions/linear.js";
-import { type Scalar, sum, TIME } from "../expressions/scalar.js";
+import { compile } from "../expressions/compile.js";
 import type { System } from "../integrators/contract.js";
 import { spectralRadius } from "../linalg/arnoldi.js";
 import type { Workspace } from "../linalg/workspace.js";
 import type { AddRates, Discretization } from "../stabilizers/contract.js";
+import { blocksOf, type Group } from "./blocks.js";
+import type { Closure } from "./closure.js";
 import type { Layout } from "./layout.js";
-import { type LinearBlock, linearBlocks } from "./linear-block.js";
+import type { LinearBlock } from "./linear-block.js";
+import type { Equations } from "./model.js";
+import { type Part, partsOf } from "./parts.js";
+import type { Sites } from "./sites.js";
+import { type AddParts, compileParts } from "./terms.js";
 
-/**
- * Sorts an equation's terms. Linear ones of second or higher order are stiff. Linear first-order ones with steady
- * coefficients are folded into one matrix, which saves two products in three. The rest runs as compiled loops.
- */
-function sortTerms(equation: Scalar) {
-  const { terms, rest } = splitLinear(equation);
-  const stiff = terms.filter((term) => orderOf(term) >= 2);
-  const isSteady = (term: LinearTerm) => coefficientsOf(term).every(({ varies }) => !(varies & TIME));
-  const folded = terms.filter((term) => orderOf(term) === 1 && isSteady(term));
-  const others = terms.filter((term) => !stiff.includes(term) && !folded.includes(term));
-  return { stiff, folded, rest: sum([rest, ...others.map(expressionOf)]) };
+/** Constraints that are not linear are iterated, until their load changes by less than this. */
+const [SETTLED, MOST_ROUNDS] = [1e-11, 60];
+
+export interface SystemOptions {
+  /** Further explicit terms, from stabilizers and from code. */
+  extras?: readonly AddRates[];
+  start?: number;
+  /** Whether the step will not change. */
+  isFixed?: boolean;
 }
 
-/** The equations of all fields as du/dt = A u + N(u, t). */
+/**
+ * The equations of all fields as du/dt = A u + N(u, t). Integrators never see the constraints: a state is closed before
+ * any rate is taken of it, so whatever they do to the unknowns that are tied does not matter.
+ */
 export class PdeSystem implements System {
   readonly size: number;
-  private readonly stiff: LinearBlock[];
+  private readonly groups: Group[];
+  private readonly closures: Closure[];
   private readonly folded: LinearBlock[];
-  private readonly rest: Program;
-  /** The fields that no stiff block covers. */
-  private readonly mild: number[];
+  private readonly setRests: AddParts;
+  private readonly extras: readonly AddRates[];
   private readonly workspace: Workspace;
+  private readonly copy = lazy(() => this.workspace.vector(this.size));
 
   constructor(
     readonly layout: Layout,
-    equations: readonly Scalar[],
-    /** Further explicit terms, from stabilizers and from code. */
-    private readonly extras: readonly AddRates[],
+    model: Equations,
+    sites: Sites,
     discretization: Discretization,
-    host: Host,
-    start: number,
+    { extras = [], start = 0, isFixed = false }: SystemOptions = {},
   ) {
-    const sorted = equations.map(sortTerms);
-    const blocksOf = (kind: "stiff" | "folded") =>
-      linearBlocks(
-        sorted.map((terms) => terms[kind]),
-        discretization,
-        host,
-        start,
-      );
-    this.size = layout.size;
-    this.workspace = discretization.workspace;
-    this.stiff = blocksOf("stiff");
-    this.folded = blocksOf("folded");
-    this.rest = compile(
-      sorted.map(({ rest }) => rest),
-      host,
-    );
-    this.mild = [...equations.keys()].filter((k) => !this.stiff.some(({ first, last }) => first <= k && k <= last));
+    const parts = partsOf(model, sites, discretization, start);
+    const { groups, folded, rests } = blocksOf(parts, model.unknowns, layout, discretization, start, isFixed);
+    [this.size, this.workspace, this.extras] = [layout.size, discretization.workspace, extras];
+    [this.groups, this.folded, this.closures] = [groups, folded, groups.flatMap(({ closure }) => closure ?? [])];
+    this.setRests = this.compileRests([...rests, ...parts.inflows]);
   }
 
-  readonly rate = (out: Float64Array, state: Float64Array, time: number): void => {
-    this.explicitRate(out, state, time);
-    this.applyBlocks(this.stiff, out, state, time, 1);
-  };
-
-  readonly implicitRate = (out: Float64Array, state: Float64Array, time: number): void => {
-    for (const index of this.mild) this.layout.list(out)[index].fill(0);
-    this.applyBlocks(this.stiff, out, state, time, 0);
-  };
-
-  readonly explicitRate = (out: Float64Array, state: Float64Array, time: number): void => {
-    const { layout } = this;
-    this.rest(layout.list(out), layout.list(state), time);
-    this.applyBlocks(this.folded, out, state, time, 1);
-    for (const addRates of this.extras) addRates(layout.named(out), layout.named(state), time);
-  };
+  readonly rate = (out: Float64Array, state: Float64Array, time: number): void =>
+    this.evaluate(out, state, time, true, true);
+  readonly implicitRate = (out: Float64Array, state: Float64Array, time: number): void =>
+    this.evaluate(out, state, time, true, false);
+  readonly explicitRate = (out: Float64Array, state: Float64Array, time: number): void =>
+    this.evaluate(out, state, time, false, true);
 
   readonly solve = (x: Float64Array, b: Float64Array, shift: number, time: number, tolerance = 1e-12): number => {
-    const { layout } = this;
-    for (const index of this.mild) this.workspace.combine(layout.list(x)[index], [1], [layout.list(b)[index]]);
-    let best = 1;
-    for (const block of this.stiff) {
-      const miss = block.solve(layout.span(x, block), layout.span(b, block), shift, time, tolerance);
-      best = Math.min(best, miss ?? 1);
-      if (miss !== undefined) continue;
-      const names = layout.names.slice(block.first, block.last + 1).join(", ");
-      throw new StippleError("SOLVER_FAILED", `the implicit step for ${names} did not converge at t = ${short(time)}`, {
-        remedy: "Check that no diffusivity is negative. Then use a shorter dt, or leave dt out.",
-      });
-    }
-    return best;
+    const { layout, groups } = this;
+    for (const group of groups)
+      if (!group.stiff) this.workspace.combine(layout.span(x, group), [1], [layout.span(b, group)]);
+    const isCoupled = groups.some(({ stiff, closure }) => stiff && closure?.readsFields);
+    let best: number | undefined;
+    this.settle(x, time, isCoupled ? groups : groups.filter(({ stiff }) => stiff), tolerance, (group) => {
+      const miss = group.stiff
+        ? group.stiff.solve(layout.span(x, group), layout.span(b, group), shift, time, tolerance)
+        : 1;
+      if (!group.stiff) group.closure?.close(x, time);
+      if (miss === undefined) throw this.failure(`the implicit step for ${this.namesOf(group)} did not converge`, time);
+      best = isCoupled ? (best ?? miss) : Math.min(best ?? 1, miss);
+    });
+    return Math.min(best ?? 1, 1);
   };
 
-  /** The spectral radii of A, and of the Jacobian of N by finite differences. */
-  stiffness(state: Float64Array, time: number): { implicit: number; explicit: number } {
-    return this.workspace.borrow((scratch) => {
-      const [base, moved] = scratch.vectors(2, this.size);
-      const nudge = 1e-7 * (scratch.norm(state) || 1);
-      this.explicitRate(base, state, time);
-      const explicit = spectralRadius(scratch, this.size, (out, direction) => {
-        scratch.combine(moved, [1, nudge], [state, direction]);
-        this.explicitRate(out, moved, time);
-        scratch.combine(out, [1 / nudge, -1 / nudge], [out, base]);
-      });
-      const implicit = spectralRadius(scratch, this.size, (out, direction) => this.implicitRate(out, direction, time));
-      // A nudge may leave a function's domain, as with sqrt(u) at u = 0; nothing is known then.
-      return { implicit: implicit || 0, explicit: explicit || 0 };
-    });
+  /** Makes a state meet its constraints. */
+  constrain(state: Float64Array, time: number): void {
+    if (this.closures.length > 0)
+      this.settle(state, time, this.groups, SETTLED, ({ closure }) => closure?.close(state, time));
   }
 
-  private applyBlocks(blocks: LinearBlock[], out: Float64Array, state: Float64Array, time: number, keep: number): void {
-    for (const block of blocks) block.apply(this.layout.span(out, block), this.layout.span(state, block), time, keep);
+  /** Takes out of a change of state what the constraints would undo. */
+  mask(change: Float64Array): void {
+    for (const closure of this.closures) closure.mask(change);
+  }
+
+  /** The spectral radii of the Jacobians of A u and of N, by finite differences. */
+  stiffness(state: Float64Array, time: number): { implicit: number; explicit: number } {
+    const [implicit, explicit] = [this.implicitRate, this.explicitRate].map((rate) =>
+      this.workspace.borrow((scratch) => {
+        const [base, moved] = scratch.vectors(2, this.size);
+        const nudge = 1e-7 * (scratch.norm(state) || 1);
+        rate(base, state, time);
+        const radius = spectralRadius(scratch, this.size, (out, direction) => {
+          scratch.combine(moved, [1, nudge], [state, direction]);
+          rate(out, moved, time);
+          scratch.combine(out, [1 / nudge, -1 / nudge], [out, base]);
+        });
+        // A nudge may leave a function's domain, as with sqrt(u) at u = 0; nothing is known then.
+        return radius || 0;
+      }),
+    );
+    return { implicit, explicit };
+  }
+
+  private evaluate(
+    out: Float64Array,
+    given: Float64Array,
+    time: number,
+    isImplicit: boolean,
+    isExplicit: boolean,
+  ): void {
+    const { layout } = this;
+    const state = this.closures.length > 0 ? this.copy() : given;
+    if (state !== given) this.workspace.combine(state, [1], [given]);
+    this.constrain(state, time);
+    if (isExplicit) this.setRests(out, layout.list(state), time);
+    else out.fill(0);
+    for (const block of isExplicit ? this.folded : [])
+      block.apply(layout.span(out, block), layout.span(state, block), time, 1);
+    for (const group of isImplicit ? this.groups : [])
+      group.stiff?.apply(layout.span(out, group), layout.span(state, group), time, 1);
+    for (const closure of this.closures) closure.solveMass(out);
+    for (const addRates of isExplicit ? this.extras : []) addRates(layout.named(out), layout.named(state), time);
+  }
+
+  /** Has `improve` meet each group's constraints, and again for as long as that changes their loads. */
+  private settle(
+    state: Float64Array,
+    time: number,
+    groups: readonly Group[],
+    tolerance: number,
+    improve: (group: Group) => void,
+  ): void {
+    for (let round = 0; round < MOST_ROUNDS; round++) {
+      let isSettled = true;
+      for (const group of groups) {
+        if (round > 0 && !group.closure?.readsFields) continue;
+        const change = group.closure?.updateLoad(state, time) ?? 0;
+        if (round > 0 && !(change > Math.max(tolerance, SETTLED))) continue;
+        improve(group);
+        isSettled = false;
+      }
+      if (isSettled) return;
+    }
+    throw this.failure("the boundary conditions or steady fields, which are not linear, did not settle", time);
+  }
+
+  /** Where every row is an equation at a node, one loop writes them all. */
+  private compileRests(parts: readonly Part[]): AddParts {
+    const { layout, workspace } = this;
+    if (parts.length === layout.names.length && parts.every(({ spread }) => !spread)) {
+      const program = compile(
+        parts.map(({ expression }) => expression),
+        parts[0].sites,
+      );
+      return (out, fields, time) => program(layout.list(out), fields, time);
+    }
+    const add = compileParts(parts, workspace);
+    return (out, fields, time) => add(out.fill(0), fields, time);
+  }
+
+  private namesOf({ first, last }: Group): string {
+    return this.layout.names.slice(first, last + 1).join(", ");
+  }
+
+  private failure(what: string, time: number): StippleError {
+    const remedy = "Check that no diffusivity is negative. Then use a shorter dt, or leave dt out.";
+    return new StippleError("SOLVER_FAILED", `${what} at t = ${short(time)}`, { remedy });
   }
 }

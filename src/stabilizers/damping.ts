@@ -2,6 +2,7 @@
 // Times a speed, that rate is the one at which transport itself acts on those modes, whatever the size of the shape.
 import { quantile, total } from "../core/arrays.js";
 import { spectralRadius } from "../linalg/arnoldi.js";
+import { UNIT_BALL } from "../operators/domain/cover.js";
 import { VALUE } from "../operators/functionals.js";
 import type { Stencils } from "../operators/local-weights.js";
 import type { Discretization } from "./contract.js";
@@ -17,9 +18,10 @@ export type Damping = (rates: Float64Array, values: Float64Array, speed: number)
 export function fitDamping(stencils: Stencils, degree: number): Damping {
   const [matrix] = stencils.weights({ degree }, [VALUE]);
   const { rowStart, columns, values } = matrix;
+  const { dimension } = stencils.patches;
   for (let node = 0; node < matrix.rows; node++) {
     const size = stencils.size(node);
-    const spacing = stencils.radius(node) * Math.sqrt(Math.PI / size);
+    const spacing = stencils.radius(node) * (UNIT_BALL[dimension] / size) ** (1 / dimension);
     for (let k = rowStart[node]; k < rowStart[node] + size; k++) {
       values[k] = (2 * ((columns[k] === node ? 1 : 0) - values[k])) / spacing;
     }

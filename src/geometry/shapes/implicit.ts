@@ -5,12 +5,12 @@ import { partial } from "../../expressions/chain-rule.js";
 import { pointwise } from "../../expressions/pointwise.js";
 import { POSITION } from "../../expressions/scalar.js";
 import { Scope } from "../../expressions/scope.js";
-import { defineGeometry, type GeometryContext, type Shape } from "../contract.js";
+import { defineGeometry, type GeometryContext } from "../contract.js";
 import { Edges } from "../edges.js";
 import { sampleSmooth } from "../remesh/resample.js";
 import { boundsOf, dot, minus, norm, plus, pointAt, totalArea, type Vec3 } from "../vec3.js";
 import { type Box, contour } from "./contour.js";
-import { samplingOptions } from "./options.js";
+import { boundsOption, boxOf, samplingOptions } from "./options.js";
 
 /** The grid that finds the surface has this many cells along its longest side. A part thinner than a cell may be missed. */
 const [FEWEST_CELLS, MOST_CELLS] = [40, 160];
@@ -18,7 +18,7 @@ const [FEWEST_CELLS, MOST_CELLS] = [40, 160];
 type Sampling = z.output<z.ZodObject<typeof samplingOptions>>;
 
 /** Newton's method along the gradient. Steps are limited, so that a point near a critical one is not flung away. */
-function snapping(withGradient: (point: Vec3) => Float64Array, longest: number): (point: Vec3) => Vec3 {
+export function snapping(withGradient: (point: Vec3) => Float64Array, longest: number): (point: Vec3) => Vec3 {
   return (start) => {
     let point = start;
     for (let iteration = 0; iteration < 30; iteration++) {
@@ -33,19 +33,16 @@ function snapping(withGradient: (point: Vec3) => Float64Array, longest: number):
   };
 }
 
+/** A formula in x, y and z, for its values at many points, and for its value and gradient at one. */
+export function compileLevelSet(levelSet: string, parameters: GeometryContext["parameters"]) {
+  const formula = Scope.spatial(parameters).scalar({ text: levelSet, place: { key: ["geometry", "levelSet"] } });
+  const gradient = POSITION.map((axis) => partial((node) => node === axis)(formula));
+  return { valuesAt: pointwise([formula]), withGradient: pointwise([formula, ...gradient]) };
+}
+
 /** Nodes on the zero set of a formula, within a box. */
-export function sampleLevelSet(
-  levelSet: string,
-  box: Box,
-  { nodes, sampling }: Sampling,
-  context: GeometryContext,
-): Shape {
-  const formula = Scope.spatial(context.parameters).scalar({
-    text: levelSet,
-    place: { key: ["geometry", "levelSet"] },
-  });
-  const valuesAt = pointwise([formula]);
-  const withGradient = pointwise([formula, ...POSITION.map((axis) => partial((node) => node === axis)(formula))]);
+export function sampleLevelSet(levelSet: string, box: Box, { nodes, sampling }: Sampling, context: GeometryContext) {
+  const { valuesAt, withGradient } = compileLevelSet(levelSet, context.parameters);
   const sideOf = ({ low, high }: Box) => Math.max(...minus(high, low));
 
   const survey = contour(valuesAt, box, sideOf(box) / 64);
@@ -87,39 +84,13 @@ export function sampleLevelSet(
   return { ...mesh, levelSet };
 }
 
-const point = z.tuple([z.number(), z.number(), z.number()]);
-const range = z.tuple([z.number(), z.number()]);
-const boundsSchema = z.union([
-  z.strictObject({ min: point, max: point }),
-  range,
-  z.tuple([range, range, range]),
-  z.tuple([point, point]),
-]);
-
-function boxOf(bounds: z.output<typeof boundsSchema>): Box {
-  if (!Array.isArray(bounds)) return { low: bounds.min, high: bounds.max };
-  const [low, high] = [0, 1].map((end) => {
-    if (bounds.length === 3) return bounds.map((axis) => axis[end]) as Vec3;
-    const corner = bounds[end];
-    return typeof corner === "number" ? ([corner, corner, corner] as Vec3) : corner;
-  });
-  return { low, high };
-}
-
 export const implicitSurface = defineGeometry({
   name: "implicit-surface",
   summary: "The surface on which a formula is zero",
   options: {
     ...samplingOptions,
     levelSet: z.string().describe("a formula in x, y and z; negative inside"),
-    bounds: boundsSchema
-      .default([-2, 2])
-      .describe("[low, high] for all axes or for each, or { min: [x, y, z], max: [x, y, z] }"),
+    bounds: boundsOption,
   },
-  create({ levelSet, bounds, ...sampling }, context) {
-    const box = boxOf(bounds);
-    if (minus(box.high, box.low).every((width) => width > 0)) return sampleLevelSet(levelSet, box, sampling, context);
-    const details = { key: ["geometry", "bounds"], remedy: "Give the lower bound first, on every axis." };
-    throw new StippleError("INVALID_VALUE", "the bounds are empty", details);
-  },
+  create: ({ levelSet, bounds, ...sampling }, context) => sampleLevelSet(levelSet, boxOf(bounds, 3), sampling, context),
 });

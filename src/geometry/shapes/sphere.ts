@@ -11,6 +11,10 @@ function onSphere(height: number, longitude: number): Vec3 {
   return [ring * Math.cos(longitude), ring * Math.sin(longitude), height];
 }
 
+export function fibonacciPoint(index: number, count: number): Vec3 {
+  return onSphere(1 - (2 * index + 1) / count, index * GOLDEN_ANGLE);
+}
+
 /**
  * The Delaunay triangles of points on the unit sphere. Stereographic projection from the first point keeps circles
  * circles, so they are those of the projected points, plus a fan from the first point to the plane's convex hull.
@@ -37,9 +41,7 @@ export const sphere = defineGeometry({
   options: { ...samplingOptions, radius: z.number().positive().default(1) },
   create({ nodes: count, sampling, radius }, { random }) {
     const points = pointsFrom(count, (i) =>
-      sampling === "uniform"
-        ? onSphere(1 - (2 * i + 1) / count, i * GOLDEN_ANGLE)
-        : onSphere(2 * random() - 1, 2 * Math.PI * random()),
+      sampling === "uniform" ? fibonacciPoint(i, count) : onSphere(2 * random() - 1, 2 * Math.PI * random()),
     );
     return {
       nodes: points.map((coordinate) => radius * coordinate),

@@ -7,7 +7,8 @@ import { Polygons } from "./polygons.js";
 
 /** A file may hold volume cells. Its triangles are then the cells' outer faces. */
 export interface FileShape extends Shape {
-  isVolume?: boolean;
+  /** The corners of those cells. */
+  cellNodes?: number[];
 }
 
 /** For each family of elements: its dimension, its corners, the number of nodes of each type, and a cell's faces. */
@@ -32,6 +33,7 @@ class GmshReader {
   private readonly polygons = new Polygons();
   /** The faces of volume cells that no second cell has met, by their sorted corners. */
   private readonly outerFaces = new Map<string, number[]>();
+  private readonly cellNodes = new Set<number>();
   private readonly data: [string, Float64Array][] = [];
   private readonly isOld: boolean;
 
@@ -63,7 +65,7 @@ class GmshReader {
     return this.shape();
   }
 
-  /** Every physical group becomes data that is 1 on it and 0 elsewhere; those of curves also name boundaries. */
+  /** Every physical group becomes data that is 1 on it and 0 elsewhere; those of the mesh's rim also name boundaries. */
   private shape(): FileShape {
     const isVolume = this.outerFaces.size > 0;
     const polygons = isVolume ? new Polygons() : this.polygons;
@@ -74,14 +76,14 @@ class GmshReader {
     });
     const mask = (members: Set<number>) =>
       new Uint8Array(this.nodes.length / 3).map((_, node) => Number(members.has(node)));
-    const curves = groups.filter(({ dimension }) => dimension === "1");
+    const walls = groups.filter(({ dimension }) => dimension === (isVolume ? "2" : "1"));
     const complete = this.data.filter(([, values]) => 3 * values.length === this.nodes.length);
     return {
       nodes: this.nodes,
       triangles: polygons.triangles(this.nodes) ?? [],
-      boundaries: Object.fromEntries(curves.map(({ name, members }) => [name, [...members]])),
+      boundaries: Object.fromEntries(walls.map(({ name, members }) => [name, [...members]])),
       data: Object.fromEntries([...groups.map(({ name, members }) => [name, mask(members)]), ...complete]),
-      isVolume,
+      cellNodes: isVolume ? [...this.cellNodes].sort((a, b) => a - b) : undefined,
     };
   }
 
@@ -196,6 +198,7 @@ class GmshReader {
       this.groups.set(`${family.dimension} ${tag}`, members);
       for (const corner of corners) members.add(corner);
     }
+    if (family.dimension === 3) for (const corner of corners) this.cellNodes.add(corner);
     if (family.dimension === 2) this.polygons.add(corners);
     for (const digits of family.faces?.split(" ") ?? []) {
       const face = [...digits].map((digit) => corners[Number(digit)]);

@@ -17,7 +17,7 @@ export interface StoredConfig extends Record<string, unknown> {
   parameters: Record<string, number>;
   define: Record<string, string>;
   operator: { type: string; order?: number; degree?: number };
-  integrator: { type: string };
+  integrator?: { type: string };
   time?: { start: number; end: number };
   seed: number;
 }

@@ -1,9 +1,9 @@
-// Plain data as an HDF5 group: arrays of numbers become datasets, and everything else one JSON attribute.
+// Plain data as an HDF5 group: long arrays of numbers become datasets, and everything else one JSON attribute.
 import { isRecord } from "../../config/validate.js";
 import type { Dataset, Group } from "./hdf5.js";
 
 function isNumbers(value: unknown): value is ArrayLike<number> {
-  return ArrayBuffer.isView(value) || (Array.isArray(value) && value.length > 0 && typeof value[0] === "number");
+  return ArrayBuffer.isView(value) || (Array.isArray(value) && value.length > 3 && typeof value[0] === "number");
 }
 
 /** Datasets are numbered, since names from a user's file need not be valid in HDF5. */

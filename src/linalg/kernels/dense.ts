@@ -1,9 +1,9 @@
 // Crout LU with partial pivoting on a row-major [A | B], in panels of four columns.
 // The size of A and the width of [A | B] are multiples of 4; `stride` is that width in bytes.
-import { real, realAt } from "./memory";
+import { real, realAt, setReal } from "./memory";
 
 /** The 4 x 4 block at `target` loses (4 x depth block at `left`) * (depth x 4 block at `top`). It stays in registers. */
-function updateBlock(target: usize, left: usize, top: usize, depth: i32, stride: usize): void {
+export function updateBlock(target: usize, left: usize, top: usize, depth: i32, stride: usize): void {
   const stride2 = stride * 2;
   const stride3 = stride * 3;
   let a0 = v128.load(target);
@@ -48,19 +48,21 @@ function swapRows(a: usize, b: usize, stride: usize): void {
   }
 }
 
-/** Eliminates below the diagonal in columns k to k + 3. */
-function factorPanel(matrix: usize, size: i32, k: i32, stride: usize): void {
+/** Eliminates below the diagonal in columns k to k + 3. Pivots come from the first `eligible` rows, and are at least `least`. */
+function factorPanel(matrix: usize, size: i32, eligible: i32, least: f64, k: i32, stride: usize): void {
+  const lastEligible = matrix + (eligible as usize) * stride;
   const end = matrix + (size as usize) * stride;
   for (let column = k; column < k + 4; column++) {
     const pivotRow = matrix + (column as usize) * stride;
     let bestRow = pivotRow;
     let best: f64 = 0;
-    for (let row = pivotRow; row < end; row += stride) {
+    for (let row = pivotRow; row < lastEligible; row += stride) {
       const magnitude = abs(real(row, column));
       bestRow = select(row, bestRow, magnitude > best);
       best = select(magnitude, best, magnitude > best);
     }
     if (bestRow !== pivotRow) swapRows(pivotRow, bestRow, stride);
+    if (best < least) setReal(pivotRow, column, least);
 
     // The pivot row within the panel, zeroed up to the pivot, so that two vector updates serve every column.
     const inverse = 1 / real(pivotRow, column);
@@ -84,11 +86,12 @@ function subtractFour(target: usize, factor: f64, source: usize): void {
   v128.store(target, f64x2.sub(v128.load(target, 16), f64x2.mul(pair, v128.load(source, 16))), 16);
 }
 
-/** Completes rows k to k + 3 of U, to the right of their panel. */
-function finishRows(matrix: usize, k: i32, stride: usize): void {
+/** Completes rows k to k + 3 of U, from their panel to the column `width`, with the pivots since `first`. */
+function finishRows(matrix: usize, first: i32, k: i32, width: i32, stride: usize): void {
+  const top = matrix + (first as usize) * stride;
   const rows = matrix + (k as usize) * stride;
-  for (let offset = ((k + 4) as usize) << 3; offset < stride; offset += 32) {
-    updateBlock(rows + offset, rows, matrix + offset, k, stride);
+  for (let offset = ((k + 4) as usize) << 3; offset < (width as usize) << 3; offset += 32) {
+    updateBlock(rows + offset, realAt(rows, first), top + offset, k - first, stride);
     for (let i = 1; i < 4; i++) {
       const row = rows + (i as usize) * stride;
       for (let j = 0; j < i; j++) subtractFour(row + offset, real(row, k + j), rows + (j as usize) * stride + offset);
@@ -112,16 +115,31 @@ function substitute(matrix: usize, size: i32, offset: usize, stride: usize): voi
   }
 }
 
+/** Factors the columns `first` to `last` - 1, and their rows as far as `width`. Earlier pivots must have been applied. */
+export function factorColumns(
+  matrix: usize,
+  size: i32,
+  width: i32,
+  stride: usize,
+  first: i32,
+  last: i32,
+  eligible: i32,
+  least: f64,
+): void {
+  const top = matrix + (first as usize) * stride;
+  for (let k = first; k < last; k += 4) {
+    for (let i = k; i < size && k > first; i += 4) {
+      const rows = matrix + (i as usize) * stride;
+      updateBlock(realAt(rows, k), realAt(rows, first), realAt(top, k), k - first, stride);
+    }
+    factorPanel(matrix, size, eligible, least, k, stride);
+    finishRows(matrix, first, k, width, stride);
+  }
+}
+
 /** Overwrites B with A^-1 B. A singular A leaves huge or non-finite values. */
 export function solveDense(matrix: usize, size: i32, width: i32): void {
   const stride = (width as usize) << 3;
-  for (let k = 0; k < size; k += 4) {
-    for (let i = k; i < size && k > 0; i += 4) {
-      const rows = matrix + (i as usize) * stride;
-      updateBlock(realAt(rows, k), rows, realAt(matrix, k), k, stride);
-    }
-    factorPanel(matrix, size, k, stride);
-    finishRows(matrix, k, stride);
-  }
+  factorColumns(matrix, size, width, stride, 0, size, size, 0);
   for (let offset = (size as usize) << 3; offset < stride; offset += 32) substitute(matrix, size, offset, stride);
 }

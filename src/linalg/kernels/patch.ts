@@ -5,6 +5,9 @@ import { integer, real, realAt, setReal } from "./memory";
 /** The kinds of basis. */
 export const LEAST_SQUARES = 0;
 export const POLYHARMONIC = 1;
+export const GAUSSIAN = 2;
+export const MULTIQUADRIC = 3;
+export const INVERSE_MULTIQUADRIC = 4;
 
 /** A functional's coefficients: of the value, the gradient (3), and the second derivatives xx, yy, zz, xy, xz, yz. */
 export const COEFFICIENTS = 10;
@@ -31,7 +34,7 @@ export class Job {
   terms: usize;
   /** Per monomial: its three exponents, then the earlier monomial and the axis whose product it is. */
   exponents: usize;
-  /** One number: the kernel's shape parameter. */
+  /** The shape parameter, as two parts that add up: in the units of the nodes, and in those of the patch's radius. */
   shape: usize;
   scratch: usize;
   scratchLength: i32;
@@ -47,6 +50,8 @@ export class Job {
 @unmanaged
 export class Patch {
   radius: f64;
+  /** The square of the shape parameter, in local units. */
+  flatness: f64;
   /** The point at which a functional is taken, and the functional, both in local coordinates. */
   x: f64;
   y: f64;
@@ -114,6 +119,8 @@ export function localise(patch: Patch, members: usize): void {
     farthest = max(farthest, squared);
   }
   patch.radius = sqrt(farthest);
+  const shape = real(patch.job.shape, 0) * patch.radius + real(patch.job.shape, 1);
+  patch.flatness = shape * shape;
   const shrink = 1 / patch.radius;
   for (let j = 0; j < 3 * pitch; j++) setReal(patch.xs, j, real(patch.xs, j) * shrink);
 }
@@ -152,6 +159,25 @@ export function aim(patch: Patch, point: usize, reach: f64, term: usize): void {
   patch.xy = 2 * twice * bend(second, axes, 0, 1);
   patch.xz = 2 * twice * bend(second, axes, 0, 2);
   patch.yz = 2 * twice * bend(second, axes, 1, 2);
+}
+
+/** Takes up the value at a member. */
+export function aimAtMember(patch: Patch, member: i32): void {
+  memory.fill(changetype<usize>(patch) + offsetof<Patch>("value"), 0, 8 * COEFFICIENTS);
+  patch.value = 1;
+  patch.x = real(patch.xs, member);
+  patch.y = real(patch.ys, member);
+  patch.z = real(patch.zs, member);
+}
+
+/** The functional's gradient part, along (x, y, z). */
+export function slope(patch: Patch, x: f64, y: f64, z: f64): f64 {
+  return patch.gx * x + patch.gy * y + patch.gz * z;
+}
+
+/** The functional's second-order part, as a quadratic form in (x, y, z). */
+export function curve(patch: Patch, x: f64, y: f64, z: f64): f64 {
+  return x * (patch.xx * x + patch.xy * y + patch.xz * z) + y * (patch.yy * y + patch.yz * z) + patch.zz * z * z;
 }
 
 export function addReal(array: usize, index: i32, value: f64): void {

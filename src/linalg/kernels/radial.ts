@@ -4,7 +4,7 @@
 //     [ P^T  0 ] [ g ] = [ functional of each monomial  ]       P_ij = monomial j at x_i
 import { real, realAt, setReal } from "./memory";
 import { addMonomials, fillMonomials } from "./monomials";
-import { addReal, Patch } from "./patch";
+import { addReal, aimAtMember, curve, GAUSSIAN, MULTIQUADRIC, Patch, POLYHARMONIC, slope } from "./patch";
 
 /** Fills A, two entries at a time. With an odd size it spills into the first column of P, which is written later. */
 function fillSpline(patch: Patch): void {
@@ -30,10 +30,54 @@ function fillSpline(patch: Patch): void {
   }
 }
 
+/** Odd splines have vector code of their own. */
+function isOddSpline(patch: Patch): bool {
+  return patch.job.kind === POLYHARMONIC && (patch.job.power & 1) === 1;
+}
+
+/**
+ * Any kernel, as a function f of s = r^2, with the values f, 2 f' and 4 f''. For e = x - x_j, its gradient is 2 f' e, and
+ * its second derivative 2 f' I + 4 f'' e e^T.
+ */
+function addKernel(patch: Patch, column: usize): void {
+  const kind = patch.job.kind;
+  const flatness = patch.flatness;
+  for (let j = 0; j < patch.size; j++) {
+    const x = patch.x - real(patch.xs, j);
+    const y = patch.y - real(patch.ys, j);
+    const z = patch.z - real(patch.zs, j);
+    const squared = x * x + y * y + z * z;
+    const sloped = slope(patch, x, y, z) + patch.xx + patch.yy + patch.zz;
+    const curved = curve(patch, x, y, z);
+    let sum: f64 = 0;
+    if (kind === GAUSSIAN) {
+      sum = Math.exp(-flatness * squared) * (patch.value - 2 * flatness * (sloped - 2 * flatness * curved));
+    } else if (kind !== POLYHARMONIC) {
+      // (1 + eps^2 s)^(half / 2), with half = 1 or -1.
+      const half: f64 = kind === MULTIQUADRIC ? 1 : -1;
+      const base = 1 + flatness * squared;
+      const rate = flatness / base;
+      sum =
+        (half > 0 ? sqrt(base) : 1 / sqrt(base)) * (patch.value + half * rate * (sloped + (half - 2) * rate * curved));
+    } else if (squared > 0) {
+      // r^k log r, for an even k.
+      const k = patch.job.power as f64;
+      const log = Math.log(squared) / 2;
+      sum = patch.value * squared * log + (k * log + 1) * sloped + ((k * (k - 2) * log + 2 * k - 2) * curved) / squared;
+      for (let reached = 2; reached < patch.job.power; reached += 2) sum *= squared;
+    }
+    addReal(column, j * patch.width, sum);
+  }
+}
+
 export function fillRadial(patch: Patch): void {
   const size = patch.size;
   const width = patch.width;
-  fillSpline(patch);
+  if (isOddSpline(patch)) fillSpline(patch);
+  for (let j = 0; j < size && !isOddSpline(patch); j++) {
+    aimAtMember(patch, j);
+    addKernel(patch, realAt(patch.matrix, j));
+  }
   const rows = realAt(patch.matrix, size * width);
   fillMonomials(patch, rows, width);
   for (let j = 0; j < size; j++) {
@@ -73,6 +117,7 @@ function addSpline(patch: Patch, column: usize): void {
 }
 
 export function addRadial(patch: Patch, column: usize): void {
-  addSpline(patch, column);
+  if (isOddSpline(patch)) addSpline(patch, column);
+  else addKernel(patch, column);
   addMonomials(patch, realAt(column, patch.size * patch.width));
 }

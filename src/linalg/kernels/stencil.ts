@@ -2,10 +2,26 @@
 // right-hand side for each functional at each of its targets.
 import { solveDense } from "./dense";
 import { fillFit, spreadFit } from "./fit";
+import { addGaussian, fillGaussian, PLAIN_FROM } from "./gaussian";
 import { integer, real, realAt, setReal } from "./memory";
 import { addMonomials } from "./monomials";
-import { aim, COEFFICIENTS, Job, LEAST_SQUARES, localise, PATCH_LENGTH, Patch, POWERS, roundUp } from "./patch";
+import {
+  aim,
+  COEFFICIENTS,
+  GAUSSIAN,
+  Job,
+  LEAST_SQUARES,
+  localise,
+  PATCH_LENGTH,
+  Patch,
+  POWERS,
+  roundUp,
+} from "./patch";
 import { addRadial, fillRadial } from "./radial";
+
+function isFlat(patch: Patch): bool {
+  return patch.job.kind === GAUSSIAN && patch.job.monomials === 0 && patch.flatness < PLAIN_FROM;
+}
 
 /** Lays out the scratch for a patch, and fills its matrix. Returns the order of its system. */
 function begin(patch: Patch, job: Job, index: i32, rightSides: i32): i32 {
@@ -24,11 +40,12 @@ function begin(patch: Patch, job: Job, index: i32, rightSides: i32): i32 {
   patch.ys = realAt(patch.xs, pitch);
   patch.zs = realAt(patch.ys, pitch);
   patch.spare = realAt(patch.zs, pitch);
-  patch.matrix = realAt(patch.spare, isFit ? 2 * job.monomials * pitch : 0);
+  patch.matrix = realAt(patch.spare, pitch * (isFit ? 2 * job.monomials : job.kind === GAUSSIAN ? size + 3 : 0));
   memory.fill(patch.xs, 0, realAt(patch.matrix, order * patch.width) - patch.xs);
 
   localise(patch, job.members + ((integer(job.patches, 3 * index) as usize) << 2));
   if (isFit) fillFit(patch);
+  else if (isFlat(patch)) fillGaussian(patch);
   else fillRadial(patch);
   for (let i = unknowns; i < order; i++) setReal(patch.matrix, i * patch.width + i, 1);
   return order;
@@ -44,6 +61,7 @@ function fillRightSide(patch: Patch, column: usize, target: i32, functional: i32
   ) {
     aim(patch, realAt(job.points, 3 * target), reach, realAt(job.terms, (3 + COEFFICIENTS) * term));
     if (job.kind === LEAST_SQUARES) addMonomials(patch, column);
+    else if (isFlat(patch)) addGaussian(patch, column);
     else addRadial(patch, column);
   }
 }

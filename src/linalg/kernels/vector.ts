@@ -36,7 +36,7 @@ function combineRange(from: i32, to: i32, out: usize, coefficients: usize, vecto
   return total;
 }
 
-function dotRange(from: i32, to: i32, x: usize, y: usize): f64 {
+export function dotRange(from: i32, to: i32, x: usize, y: usize): f64 {
   let a = f64x2.splat(0);
   let b = a;
   let c = a;

@@ -75,7 +75,7 @@ function payloadOf(result: ResultReader, options: ViewOptions, fixedBytes: numbe
   const summary = [
     counted(result.count, "node"),
     operator.type,
-    integrator.type,
+    integrator?.type ?? "steady",
     ...(result.status === "complete" ? [] : [result.status]),
   ];
   return {

@@ -1,0 +1,94 @@
+// Which nodes of a domain are neighbours, and triangles to draw a plane one with.
+import Delaunator from "delaunator";
+import { groupBy } from "../../core/arrays.js";
+import type { Graph } from "../graph.js";
+import { nearestIn, wrappedOffset } from "../periodic.js";
+import { dot, minus, norm, plus, pointAt, times, type Vec3 } from "../vec3.js";
+import type { Domain } from "./contract.js";
+
+/** By dimension. */
+const CANDIDATES = [0, 4, 10, 18];
+
+type Layout = Pick<Domain, "dimension" | "period" | "wall" | "measure">;
+
+/** For each node of the wall, its normals. */
+export function normalsByNode({ members, normals }: Domain["wall"]): Map<number, Vec3[]> {
+  const found = new Map<number, Vec3[]>();
+  for (const [entry, node] of members.entries()) found.set(node, [...(found.get(node) ?? []), pointAt(normals, entry)]);
+  return found;
+}
+
+export function searchIn(nodes: Float64Array, { period, measure, dimension }: Layout) {
+  return nearestIn(nodes, period, 10 * (measure / (nodes.length / 3)) ** (1 / dimension));
+}
+
+/**
+ * Joins nodes whose diametral ball holds no other (Gabriel and Sokal 1969), unless the link leaves through the wall.
+ * Stencils grow along these links, so they never cross a narrow gap.
+ */
+export function linksOf(nodes: Float64Array, layout: Layout): Graph {
+  const count = nodes.length / 3;
+  const [nearest, normals] = [searchIn(nodes, layout), normalsByNode(layout.wall)];
+  const leaves = (node: number, way: Vec3) => normals.get(node)?.every((normal) => dot(way, normal) > 0.6 * norm(way));
+  const faces = (a: number, b: number, way: Vec3) =>
+    normals.get(a)?.every((m) => dot(way, m) > 0 && normals.get(b)?.every((n) => dot(m, n) < -0.7));
+  const ends: number[] = [];
+  for (let node = 0; node < count; node++) {
+    const near = Array.from(nearest(pointAt(nodes, node), CANDIDATES[layout.dimension] + 1)).filter(
+      (other) => other !== node,
+    );
+    const ways = near.map((other) => wrappedOffset(nodes, node, other, layout.period));
+    near.forEach((other, k) => {
+      const way = ways[k];
+      for (let j = 0; j < k; j++) if (dot(ways[j], way) > 1.001 * dot(ways[j], ways[j])) return;
+      if (!leaves(node, way) && !leaves(other, times(way, -1)) && !faces(node, other, way)) ends.push(node, other);
+    });
+  }
+  const { start, members } = groupBy(ends.length, count, (end) => ends[end]);
+  return withoutRepeats({ count, start, adjacent: members.map((end) => ends[end ^ 1]) });
+}
+
+function withoutRepeats({ count, start, adjacent }: Graph): Graph {
+  const [starts, seenBy] = [new Int32Array(count + 1), new Int32Array(count).fill(-1)];
+  let kept = 0;
+  for (let node = 0; node < count; node++) {
+    for (let k = start[node]; k < start[node + 1]; k++) {
+      if (seenBy[adjacent[k]] === node) continue;
+      seenBy[adjacent[k]] = node;
+      adjacent[kept++] = adjacent[k];
+    }
+    starts[node + 1] = kept;
+  }
+  return { count, start: starts, adjacent: adjacent.slice(0, kept) };
+}
+
+/** How far a point lies beyond the wall, judged by the nearest node of the wall that is no corner. Negative inside. */
+export function heightAbove(nodes: Float64Array, layout: Layout): (point: Vec3) => number {
+  const plain = [...normalsByNode(layout.wall)].filter(([, normals]) => normals.length === 1);
+  if (plain.length === 0) return () => -Infinity;
+  const points = Float64Array.from(plain.flatMap(([node]) => pointAt(nodes, node)));
+  const nearest = nearestIn(points, [0, 0, 0], 0);
+  return (point) => {
+    const [found] = nearest(point, 1);
+    return dot(minus(point, pointAt(points, found)), plain[found][1][0]);
+  };
+}
+
+/** The Delaunay triangles of points in a plane that `isKept` accepts by their corners and centre, anticlockwise. */
+export function planeTriangles(
+  points: ArrayLike<number>,
+  isKept: (corners: number[], centre: Vec3) => boolean,
+): Int32Array {
+  const plane = Float64Array.from(
+    { length: (2 * points.length) / 3 },
+    (_, k) => points[3 * (k >> 1) + (k & 1)] - points[k & 1],
+  );
+  const { triangles } = new Delaunator(plane);
+  const kept: number[] = [];
+  for (let k = 0; k < triangles.length; k += 3) {
+    const corners = [triangles[k], triangles[k + 2], triangles[k + 1]];
+    const centre = corners.reduce<Vec3>((sum, corner) => plus(sum, pointAt(points, corner), 1 / 3), [0, 0, 0]);
+    if (isKept(corners, centre)) kept.push(...corners);
+  }
+  return Int32Array.from(kept);
+}

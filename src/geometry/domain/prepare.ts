@@ -1,0 +1,96 @@
+import { lazy, mapValues, pickRows } from "../../core/arrays.js";
+import type { Geometry, Shape } from "../contract.js";
+import { type Graph, PatchGrower } from "../graph.js";
+import { wrappedOffset } from "../periodic.js";
+import type { Ordering, Placement } from "../prepare.js";
+import { distance, faceNormal, minus, norm, plus, setPoint, times, unit, type Vec3 } from "../vec3.js";
+import type { Domain } from "./contract.js";
+import { heightAbove, linksOf, normalsByNode, planeTriangles } from "./links.js";
+
+/** The domain in new coordinates: factor * (old - centre). */
+function placed(domain: Domain, centre: Vec3, factor: number): Domain {
+  const { dimension, period, measure } = domain;
+  const moved = (point: Vec3) => times(minus(point, centre), factor);
+  return {
+    ...domain,
+    period: times([period[0], period[1], period[2]], factor),
+    measure: measure * factor ** dimension,
+    visitCells: (visit) =>
+      domain.visitCells((at, sides, own) => visit(moved(at), times(sides, factor), own * factor ** dimension)),
+    refill(ratio) {
+      const { points, wall } = domain.refill(ratio);
+      return { wall, points: points.map((value, k) => factor * (value - centre[k % 3])) };
+    },
+    depth: (point) => factor * domain.depth(plus(centre, point, 1 / factor)),
+  };
+}
+
+/** The mean length of each node's links. */
+function spacingsOf(
+  nodes: Float64Array,
+  { count, start, adjacent }: Graph,
+  { period, measure, dimension }: Domain,
+): Float64Array {
+  return new Float64Array(count).map((_, node) => {
+    let sum = 0;
+    for (let k = start[node]; k < start[node + 1]; k++) sum += norm(wrappedOffset(nodes, node, adjacent[k], period));
+    return sum / (start[node + 1] - start[node]) || (measure / count) ** (1 / dimension);
+  });
+}
+
+/** Triangles outside have all corners on the wall; those that span a periodic side's ragged edge are long. */
+export function drawnTriangles(
+  nodes: Float64Array,
+  domain: Pick<Domain, "dimension" | "period" | "wall" | "measure">,
+  longest: (node: number) => number,
+) {
+  const [onWall, height] = [new Set(domain.wall.members), heightAbove(nodes, domain)];
+  const isPeriodic = domain.period.some(Boolean);
+  return planeTriangles(nodes, (corners, centre) => {
+    const side = Math.max(...corners.map((corner, k) => distance(nodes, corner, corners[(k + 1) % 3])));
+    if (isPeriodic && side > longest(corners[0])) return false;
+    return (
+      !corners.every((corner) => onWall.has(corner)) ||
+      (height(centre) < 0 && norm(faceNormal(nodes, corners, 0)) > 1e-6 * side * side)
+    );
+  });
+}
+
+export function prepareDomain(
+  shape: Shape,
+  given: Domain,
+  { ids, renumber }: Ordering,
+  { normalize, scale = 1 }: Placement,
+): Geometry {
+  const { dimension } = given;
+  const centre = (normalize ? Array.from(given.centre) : [0, 0, 0]) as Vec3;
+  const factor = scale * (normalize ? given.measure ** (-1 / dimension) : 1);
+  const nodes = pickRows(shape.nodes, ids, 3).map((value, k) => factor * (value - centre[k % 3]));
+  const wall = { ...given.wall, members: renumber(given.wall.members) };
+  const domain = { ...placed(given, centre, factor), wall };
+  const graph = linksOf(nodes, domain);
+  const spacings = spacingsOf(nodes, graph, domain);
+  const normals = new Float64Array(nodes.length);
+  for (const [node, own] of normalsByNode(wall))
+    setPoint(normals, node, unit(own.reduce((sum, normal) => plus(sum, normal))));
+  const drawn = () =>
+    shape.triangles ? renumber(shape.triangles) : drawnTriangles(nodes, domain, (node) => 2.5 * spacings[node]);
+  const grower = lazy(() => new PatchGrower(nodes, graph, ids, domain.period));
+  const nodesOn = (side: number) =>
+    Int32Array.from(new Set(wall.members.filter((_, entry) => wall.sides[entry] === side))).sort();
+  const none = new Int32Array(0);
+  return {
+    ...{ kind: "domain", dimension, count: ids.length, nodes, normals, triangles: dimension === 2 ? drawn() : none },
+    boundaries: Object.fromEntries(wall.names.map((name, side) => [name, nodesOn(side)])),
+    sourceIndex: ids.map((id) => shape.sourceIndex?.[id] ?? -1),
+    neighbours: (size) => grower().all(size),
+    ...{
+      shape,
+      ids,
+      data: mapValues(shape.data ?? {}, (values) => pickRows(values, ids)),
+      repairs: shape.repairs ?? [],
+    },
+    ...{ graph, spacings, domain, faces: none },
+    intrinsic: { ends: none, weights: new Float64Array(0), areas: spacings.map((spacing) => spacing ** dimension) },
+  };
+}

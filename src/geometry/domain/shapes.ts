@@ -1,0 +1,169 @@
+// The built-in domains. Any of them can also be a hole in another.
+import { z } from "zod";
+import { at } from "../../core/errors.js";
+import type { OptionSchemas, OptionsOf } from "../../core/plugin.js";
+import { partial } from "../../expressions/chain-rule.js";
+import { pointwise } from "../../expressions/pointwise.js";
+import { POSITION } from "../../expressions/scalar.js";
+import { constantsOf, Scope } from "../../expressions/scope.js";
+import { defineGeometry, type GeometryContext } from "../contract.js";
+import { boundsOption, boxOf, coordinates, cornersOf, pointOf } from "../shapes/options.js";
+import { boxRegion } from "./boxes.js";
+import { levelSetRegion } from "./level-set.js";
+import { polygonRegion } from "./polygon.js";
+import { invalidDomain, named, type Region, withHoles } from "./region.js";
+import { ballRegion, polarRegion } from "./round.js";
+import { type FillOptions, fillOptions, sampleRegion } from "./sample.js";
+
+interface Outline {
+  name: string;
+  summary: string;
+  options: OptionSchemas;
+  regionOf(options: Record<string, unknown>, context: GeometryContext): Region;
+}
+
+function outline<Own extends OptionSchemas>(
+  name: string,
+  summary: string,
+  options: Own,
+  regionOf: (options: OptionsOf<Own>, context: GeometryContext) => Region,
+): Outline {
+  return { name, summary, options, regionOf: (given, context) => regionOf(given as OptionsOf<Own>, context) };
+}
+
+const AXES = ["x", "y", "z"] as const;
+const length = z.number().positive();
+const center = coordinates.default(0).describe("as in [1, 0]");
+
+function box(name: string, dimension: number, sides: string) {
+  const axis = z.enum(AXES.slice(0, dimension));
+  const periodic = z
+    .union([z.array(axis), axis, z.boolean()])
+    .default([])
+    .describe("the axes that wrap around, or true for all");
+  return outline(
+    name,
+    `From min to max; its sides are ${sides}`,
+    { min: coordinates.default(0), max: coordinates.default(1), periodic },
+    (own) => {
+      const { low, high } = boxOf({ min: own.min, max: own.max }, dimension);
+      const wrapping = own.periodic === true ? AXES.slice(0, dimension) : [own.periodic || []].flat();
+      return boxRegion(
+        dimension,
+        low,
+        high,
+        wrapping.map((letter) => AXES.indexOf(letter)),
+      );
+    },
+  );
+}
+
+function round(dimension: number, solid: string, hollow: string) {
+  const around = (given: z.output<typeof center>, radius: number) =>
+    ballRegion(dimension, pointOf(given, dimension, "center"), radius);
+  return [
+    outline(solid, "Its boundary is outer", { radius: length.default(1), center }, (own) =>
+      around(own.center, own.radius),
+    ),
+    outline(
+      hollow,
+      "Between the boundaries inner and outer",
+      { inner: length.default(0.5), outer: length.default(1), center },
+      (own) => {
+        if (own.inner >= own.outer) throw invalidDomain(`the ${hollow} is empty`, "Make inner smaller than outer.");
+        return withHoles(around(own.center, own.outer), [named(around(own.center, own.inner), "inner")]);
+      },
+    ),
+  ];
+}
+
+const OUTLINES: Outline[] = [
+  box("interval", 1, "left and right"),
+  box("rectangle", 2, "left, right, bottom and top"),
+  box("box", 3, "left, right (x), bottom, top (y), back and front (z)"),
+  ...round(2, "disk", "annulus"),
+  ...round(3, "ball", "shell"),
+  outline(
+    "polar",
+    "A radius for each angle; its boundary is outer",
+    { radius: z.union([z.string(), length]).describe("a formula in theta"), center },
+    (own, { parameters }) => {
+      const [theta] = POSITION;
+      const scope = new Scope({ values: [...constantsOf(parameters), ["theta", theta]] });
+      const radius = scope.scalar({ text: String(own.radius), place: { key: ["geometry", "radius"] } });
+      const valuesAt = pointwise([radius, partial((node) => node === theta)(radius)]);
+      return polarRegion(pointOf(own.center, 2, "center"), (angle) => valuesAt([angle, 0, 0]));
+    },
+  ),
+  outline(
+    "polygon",
+    "Straight sides through vertices",
+    {
+      vertices: z.array(z.tuple([z.number(), z.number()])).describe("as in [[0, 0], [1, 0], [0, 1]]"),
+      sides: z
+        .array(z.string())
+        .optional()
+        .describe("a boundary name for the side after each vertex; by default outer"),
+    },
+    ({ vertices, sides }) =>
+      polygonRegion(
+        vertices.map(([x, y]) => [x, y, 0]),
+        sides,
+      ),
+  ),
+  outline(
+    "implicit-domain",
+    "Where a formula is negative; in space if the formula or the bounds have a z. Its boundary is outer",
+    { levelSet: z.string().describe("a formula in x, y and perhaps z"), bounds: boundsOption },
+    ({ levelSet, bounds }, context) => {
+      const [corner] = cornersOf(bounds);
+      const dimension = /\bz\b/.test(levelSet) || (typeof corner !== "number" && corner.length === 3) ? 3 : 2;
+      return levelSetRegion(levelSet, dimension, boxOf(bounds, dimension), context);
+    },
+  ),
+];
+
+const holeSchemas = OUTLINES.filter(({ name }) => !["interval", "annulus", "shell"].includes(name)).map(
+  ({ name, options }) => {
+    const { periodic: _, ...own } = options;
+    return z.strictObject({
+      type: z.literal(name),
+      name: z
+        .string()
+        .regex(/^[^/]+$/)
+        .optional(),
+      ...own,
+    });
+  },
+);
+
+export const holesOption = z
+  .array(z.discriminatedUnion("type", [holeSchemas[0], ...holeSchemas.slice(1)]))
+  .default([])
+  .describe("shapes to cut out, as in [{ type: disk, radius: 0.2, center: [0.5, 0], name: pipe }]");
+
+export function cutOut(region: Region, holes: z.output<typeof holesOption>, context: GeometryContext): Region {
+  const regions = holes.map((hole, k) =>
+    at({ key: ["geometry", "holes", k] }, () => {
+      const own = (OUTLINES.find(({ name }) => name === hole.type) as Outline).regionOf(hole, context);
+      if (own.dimension === region.dimension) return named(own, hole.name ?? `hole${k + 1}`);
+      throw invalidDomain(
+        `a ${hole.type} cannot be a hole in ${region.dimension} dimensions`,
+        "Use a shape of the domain's dimension.",
+      );
+    }),
+  );
+  return withHoles(region, regions);
+}
+
+export const DOMAINS = OUTLINES.map(({ name, summary, options, regionOf }) =>
+  defineGeometry<OptionSchemas>({
+    name,
+    summary,
+    options: { ...options, ...fillOptions, ...(name !== "interval" && { holes: holesOption }) },
+    create(given, context) {
+      const region = cutOut(regionOf(given, context), (given.holes ?? []) as z.output<typeof holesOption>, context);
+      return sampleRegion(region, given as FillOptions, context);
+    },
+  }),
+);

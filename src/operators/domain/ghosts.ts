@@ -1,0 +1,121 @@
+// Ghost nodes, just outside the wall. With one beside it, a node of the boundary can meet both its equation and a
+// condition on its derivative (Bayona, Flyer, Fornberg and Barnett 2017).
+import { groupBy, indices, lazy, pickRows } from "../../core/arrays.js";
+import type { Geometry } from "../../geometry/contract.js";
+import type { Domain } from "../../geometry/domain/contract.js";
+import { searchIn } from "../../geometry/domain/links.js";
+import { type Graph, PatchGrower } from "../../geometry/graph.js";
+import { wrappedOffset } from "../../geometry/periodic.js";
+import { dot, norm, plus, pointAt, pointsFrom, unit, type Vec3 } from "../../geometry/vec3.js";
+import type { Basis } from "../basis.js";
+import type { Frame, OperatorContext } from "../contract.js";
+import { VALUE } from "../functionals.js";
+import { Stencils } from "../local-weights.js";
+
+/** How far out a ghost stands, in spacings. */
+const OFFSET = 0.7;
+/** Normals that agree to this cosine share a ghost. */
+const ALIKE = 0.8;
+
+/** The nodes and their ghosts. */
+export interface Cloud {
+  points: Float64Array;
+  grower: PatchGrower;
+  frame: Partial<Frame>;
+}
+
+interface Ghost {
+  node: number;
+  direction: Vec3;
+  distance: number;
+  entries: number[];
+}
+
+/** A corner that sticks out has a ghost for each side. One that points inwards has room for one only, on its bisector. */
+function ghostsAt(node: number, entries: number[], { nodes, spacings }: Geometry, { wall, depth }: Domain): Ghost[] {
+  const normals = entries.map((entry) => pointAt(wall.normals, entry));
+  const distance = OFFSET * spacings[node];
+  const hasRoom = (normal: Vec3, k: number) =>
+    normals.every((other, j) => j === k || dot(normal, other) < ALIKE) &&
+    depth(plus(pointAt(nodes, node), normal, distance)) < -0.85 * distance;
+  if (entries.length > 1 && normals.every(hasRoom))
+    return entries.map((entry, k) => ({ node, direction: normals[k], distance, entries: [entry] }));
+  return [{ node, direction: unit(normals.reduce((sum, normal) => plus(sum, normal))), distance, entries }];
+}
+
+/** In a narrow gap or an inner corner, ghosts draw back towards their nodes until they are clear of all else. */
+function placed(ghosts: readonly Ghost[], { nodes, count }: Geometry, domain: Domain): Float64Array {
+  const pointOf = ({ node, direction, distance }: Ghost) => plus(pointAt(nodes, node), direction, distance);
+  const points = new Float64Array(nodes.length + 3 * ghosts.length);
+  points.set(nodes);
+  for (let round = 0; ; round++) {
+    points.set(
+      pointsFrom(ghosts.length, (k) => pointOf(ghosts[k])),
+      nodes.length,
+    );
+    if (round === 4 || ghosts.length === 0) return points;
+    const nearest = searchIn(points, domain);
+    const crowded = ghosts.filter((ghost, k) => {
+      const other = nearest(pointOf(ghost), 3).find((near) => near !== count + k && near !== ghost.node) as number;
+      return norm(wrappedOffset(points, count + k, other, domain.period)) < 0.7 * ghost.distance;
+    });
+    if (crowded.length === 0) return points;
+    for (const ghost of crowded) ghost.distance *= 0.7;
+  }
+}
+
+/** Each ghost is linked to its own node alone, so no stencil reaches it from across a gap. */
+function linked({ count, start, adjacent }: Graph, ghosts: readonly Ghost[]): Graph {
+  const from = new Int32Array(adjacent.length + ghosts.length);
+  for (let node = 0; node < count; node++) from.fill(node, start[node], start[node + 1]);
+  from.set(
+    ghosts.map(({ node }) => node),
+    adjacent.length,
+  );
+  const grouped = groupBy(from.length, count + ghosts.length, (link) => from[link]);
+  const ends = grouped.members.map((link) =>
+    link < adjacent.length ? adjacent[link] : count + link - adjacent.length,
+  );
+  return { count: count + ghosts.length, start: grouped.start, adjacent: ends };
+}
+
+/** `basis` and `size` are those of the stencils that extrapolate to a ghost, for fields with no condition that sets it. */
+export function withGhosts(
+  { geometry, workspace, wantsGhost }: OperatorContext,
+  basis: Basis,
+  size: number,
+  isAllowed = true,
+): Cloud {
+  const { count, nodes, graph, ids, dimension } = geometry;
+  const domain = geometry.domain as Domain;
+  const { wall, period } = domain;
+  const entriesAt = new Map<number, number[]>();
+  for (const [entry, node] of wall.members.entries())
+    if (isAllowed && wantsGhost[entry]) entriesAt.set(node, [...(entriesAt.get(node) ?? []), entry]);
+  const ghosts = [...entriesAt]
+    .sort(([a], [b]) => a - b)
+    .flatMap(([node, entries]) => ghostsAt(node, entries, geometry, domain));
+  const points = placed(ghosts, geometry, domain);
+  const ghostOf = new Int32Array(wall.members.length).fill(-1);
+  for (const [k, { entries }] of ghosts.entries()) for (const entry of entries) ghostOf[entry] = count + k;
+
+  const extrapolation = lazy(() => {
+    const [grower, members, owners] = [
+      new PatchGrower(nodes, graph, ids, period),
+      new Int32Array(size * ghosts.length),
+      ghosts.map(({ node }) => node),
+    ];
+    for (const [k, node] of owners.entries()) grower.growWhole(node, size, members, k * size);
+    const patches = { nodes, centres: pickRows(nodes, owners, 3), members, sizes: size, dimension, period };
+    return new Stencils(workspace, patches, {
+      points: points.subarray(nodes.length),
+      patchOf: indices(ghosts.length),
+    }).weights(basis, [VALUE])[0];
+  });
+  const allIds = indices(count + ghosts.length).map((point) => ids[point] ?? point);
+  return {
+    points,
+    grower: new PatchGrower(points, linked(graph, ghosts), allIds, period),
+    frame: { unknowns: points, ghostOf, extrapolation },
+  };
+}

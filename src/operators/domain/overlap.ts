@@ -1,0 +1,100 @@
+// Overlapped RBF-FD (Shankar 2017): one factored stencil gives the rows of all the nodes near its centre.
+import { indices, pickRows } from "../../core/arrays.js";
+import type { Domain } from "../../geometry/domain/contract.js";
+import { wrappedOffset } from "../../geometry/periodic.js";
+import { norm } from "../../geometry/vec3.js";
+import type { Workspace } from "../../linalg/workspace.js";
+import type { Basis } from "../basis.js";
+import type { OperatorContext } from "../contract.js";
+import { LAPLACIAN } from "../functionals.js";
+import { Stencils } from "../local-weights.js";
+import type { Cloud } from "./ghosts.js";
+
+export interface Overlap {
+  /** A stencil serves the nodes within (1 - overlap) of its radius. */
+  overlap: number;
+  /** Keeps a row only if its weights are no larger than those of its stencil's centre. */
+  filter: boolean;
+}
+
+interface Patch {
+  /** The centre first. */
+  served: number[];
+  members: Int32Array;
+}
+
+function stencilsOf(
+  workspace: Workspace,
+  patches: readonly Patch[],
+  order: ArrayLike<number>,
+  { points }: Cloud,
+  domain: Domain,
+): Stencils {
+  const size = patches[0].members.length;
+  const [members, owners] = [new Int32Array(size * patches.length), new Int32Array(points.length / 3)];
+  patches.forEach((patch, k) => {
+    members.set(patch.members, k * size);
+    for (const node of patch.served) owners[node] = k;
+  });
+  const centres = pickRows(
+    points,
+    patches.map(({ served }) => served[0]),
+    3,
+  );
+  const targets = { points: pickRows(points, order, 3), patchOf: Int32Array.from(order, (node) => owners[node]) };
+  return new Stencils(
+    workspace,
+    { nodes: points, centres, members, sizes: size, dimension: domain.dimension, period: domain.period },
+    targets,
+  );
+}
+
+/**
+ * The paper filters stencil by stencil. Here all are laid out and solved together, and the nodes that the filter turns
+ * away are served in further rounds. Nodes of the boundary keep stencils of their own.
+ */
+export function overlappedStencils(
+  { geometry, workspace }: OperatorContext,
+  cloud: Cloud,
+  basis: Basis,
+  size: number,
+  { overlap, filter }: Overlap,
+) {
+  const domain = geometry.domain as Domain;
+  const [isServed, onWall] = [new Uint8Array(geometry.count), new Set(domain.wall.members)];
+  const patchAt = (centre: number): Patch => {
+    const members = new Int32Array(size);
+    cloud.grower.growWhole(centre, size, members);
+    const distances = Array.from(members, (member) => norm(wrappedOffset(cloud.points, centre, member, domain.period)));
+    const reach = onWall.has(centre) ? 0 : (1 - overlap) * Math.max(...distances);
+    const served = Array.from(members).filter(
+      (node, k) => k === 0 || (distances[k] <= reach && isServed[node] === 0 && !onWall.has(node)),
+    );
+    for (const node of served) isServed[node] = 1;
+    return { served, members };
+  };
+  const turnAway = (patches: readonly Patch[]) =>
+    workspace.borrow((scratch) => {
+      const [laplacian] = stencilsOf(
+        scratch,
+        patches,
+        patches.flatMap(({ served }) => served),
+        cloud,
+        domain,
+      ).weights(basis, [LAPLACIAN]);
+      let row = 0;
+      for (const patch of patches) {
+        const norms = patch.served.map(() => laplacian.rowNorm(row++));
+        for (const [k, node] of patch.served.entries()) isServed[node] = Number(!(norms[k] > norms[0]));
+        patch.served = patch.served.filter((node) => isServed[node]);
+      }
+    });
+  let all: Patch[] = [];
+  while (isServed.includes(0)) {
+    const patches: Patch[] = [];
+    for (let node = 0; node < geometry.count; node++) if (!isServed[node]) patches.push(patchAt(node));
+    if (filter) turnAway(patches);
+    all = all.concat(patches);
+  }
+  return stencilsOf(workspace, all, indices(geometry.count), cloud, domain);
+}

@@ -1,0 +1,88 @@
+// Derivatives of a blend of local fits, sum_j w_j s_j, by the product rule. The weights are Shepard's, w_j = g_j / sum g,
+// from Wendland's function g = (4r + 1)(1 - r)^4.
+import { groupBy } from "../../core/arrays.js";
+import { AXES, AXES_OF, type Derivative } from "../../expressions/scalar.js";
+import type { Domain } from "../../geometry/domain/contract.js";
+import { norm, times, type Vec3 } from "../../geometry/vec3.js";
+import { addRow, assemble } from "../../linalg/assemble.js";
+import type { Workspace } from "../../linalg/workspace.js";
+import { type Ball, offsetFrom, type Pair } from "./cover.js";
+import type { Matrices } from "./matrices.js";
+
+/** The derivatives that a product rule needs of a weight, by their axes; those of lower order first. */
+const JET = [[], [0], [1], [2], [0, 0], [1, 1], [2, 2], [0, 1], [0, 2], [1, 2]];
+const placeOf = (axes: readonly number[]) => JET.findIndex((own) => own.join() === axes.join());
+
+function bump(offset: Vec3, radius: number): number[] {
+  const e = times(offset, 1 / radius);
+  const r = norm(e);
+  const [slope, bend] = [-20 * (1 - r) ** 3, r > 0 ? (60 * (1 - r) ** 2) / r : 0];
+  return JET.map((axes) => {
+    if (axes.length === 0) return (4 * r + 1) * (1 - r) ** 4;
+    return axes.length === 1
+      ? (slope * e[axes[0]]) / radius
+      : ((axes[0] === axes[1] ? slope : 0) + bend * e[axes[0]] * e[axes[1]]) / (radius * radius);
+  });
+}
+
+/** The jet of each pair's weight, one after another. */
+function weightsOf(balls: readonly Ball[], pairs: readonly Pair[], sites: Float64Array, domain: Domain): Float64Array {
+  const [jets, sums] = [new Float64Array(JET.length * pairs.length), new Float64Array((JET.length * sites.length) / 3)];
+  pairs.forEach(({ site, ball }, k) => {
+    jets.set(bump(offsetFrom(balls[ball], sites, site, domain), balls[ball].radius), JET.length * k);
+    for (let j = 0; j < JET.length; j++) sums[JET.length * site + j] += jets[JET.length * k + j];
+  });
+  pairs.forEach(({ site }, k) => {
+    const [w, all] = [jets.subarray(JET.length * k), sums.subarray(JET.length * site)];
+    // From g = w * (sum of all g), by the product rule.
+    for (let j = 0; j < JET.length; j++) {
+      const [a, b] = [1 + JET[j][0], 1 + JET[j][1]];
+      w[j] = (w[j] - (j > 0 ? w[0] * all[j] : 0) - (j > 3 ? w[a] * all[b] + w[b] * all[a] : 0)) / all[0];
+    }
+  });
+  return jets;
+}
+
+/** A derivative of w s, as terms: a derivative of s, and the places in w's jet that add up to its factor. */
+function productRule(derivative: Derivative, dimension: number): [Derivative, number[]][] {
+  const factors = new Map<Derivative, number[]>([[derivative, [0]]]);
+  const add = (local: Derivative, axes: number[]) => factors.set(local, [...(factors.get(local) ?? []), placeOf(axes)]);
+  for (const axes of AXES_OF[derivative].filter((own) => own.length > 0 && own[0] < dimension)) {
+    add("value", axes);
+    for (const k of axes.length === 2 ? [0, 1] : []) add(AXES[axes[k]], [axes[1 - k]]);
+  }
+  return [...factors];
+}
+
+/** `local` has one row for each pair. */
+export function blended(
+  workspace: Workspace,
+  local: Matrices,
+  balls: readonly Ball[],
+  pairs: readonly Pair[],
+  sites: Float64Array,
+  domain: Domain,
+): Matrices {
+  const [count, jets] = [sites.length / 3, weightsOf(balls, pairs, sites, domain)];
+  const { start, members } = groupBy(pairs.length, count, (k) => pairs[k].site);
+  const made = new Map<Derivative, ReturnType<Matrices>>();
+  const make = (derivative: Derivative) => {
+    const terms = productRule(derivative, domain.dimension).map(([name, places]) => ({ matrix: local(name), places }));
+    return assemble(workspace, count, local("value").width, (sum, site) => {
+      for (const pair of members.subarray(start[site], start[site + 1])) {
+        for (const { matrix, places } of terms)
+          addRow(
+            sum,
+            matrix,
+            pair,
+            places.reduce((factor, place) => factor + jets[JET.length * pair + place], 0),
+          );
+      }
+    });
+  };
+  return (derivative) => {
+    const matrix = made.get(derivative) ?? make(derivative);
+    made.set(derivative, matrix);
+    return matrix;
+  };
+}

@@ -1,0 +1,197 @@
+// The rows of the discrete system. Each field has one row per unknown, and every row is a sum of parts: expressions
+// that are evaluated at some sites, and spread from there over the rows.
+import { StippleError } from "../core/errors.js";
+import { splitAllLinear } from "../expressions/linear.js";
+import { field, negate, type Scalar } from "../expressions/scalar.js";
+import type { Wall } from "../geometry/domain/contract.js";
+import { addRow, assemble, transpose } from "../linalg/assemble.js";
+import type { SparseMatrix } from "../linalg/sparse.js";
+import type { Discretization } from "../stabilizers/contract.js";
+import { type Condition, entriesOf } from "./conditions.js";
+import type { Equations } from "./model.js";
+import { ghostSites, type Sites, wallSites } from "./sites.js";
+import { TermRows } from "./terms.js";
+
+export interface Part {
+  field: number;
+  expression: Scalar;
+  sites: Sites;
+  /** From the sites to rows, from `firstRow` on. Without it, each site has its own row. */
+  spread?: SparseMatrix;
+  firstRow: number;
+}
+
+/** M du/dt = (sum of rates), and (sum of constraints) = 0. M is the fields' values, spread like their equations. */
+export interface Parts {
+  /** The equation of each field that is not steady. */
+  equations: Part[];
+  inflows: Part[];
+  constraints: Part[];
+}
+
+/** How much more a least-squares fit weighs a boundary condition than an equation. */
+const PENALTY = 1e7;
+
+interface Placed extends Condition {
+  entries: number[];
+  sites: Sites;
+}
+
+/** The conditions that hold anywhere, with their entries of the wall. */
+export function placeConditions(
+  { conditions }: Equations,
+  all: Sites,
+  discretization: Discretization,
+  wallOf: (condition: Condition) => Wall,
+): Placed[] {
+  return conditions.flatMap((condition) => {
+    const entries = entriesOf(condition, conditions, wallOf(condition));
+    return entries.length > 0
+      ? { ...condition, entries, sites: wallSites(all, discretization, wallOf(condition), entries) }
+      : [];
+  });
+}
+
+class Builder {
+  private readonly size: number;
+  private readonly wall: Wall;
+  /** For each field, the kind of condition that has taken each of its rows. */
+  private readonly taken: Map<number, string>[];
+
+  constructor(
+    private readonly model: Equations,
+    private readonly sites: Sites,
+    private readonly discretization: Discretization,
+  ) {
+    const { unknowns, wall } = discretization.operators.frame;
+    this.size = unknowns.length / 3;
+    this.wall = wall as Wall;
+    this.taken = model.unknowns.map(() => new Map());
+  }
+
+  build(start: number): Parts {
+    const { model, sites, discretization } = this;
+    const { operators, geometry } = discretization;
+    // A fit is held to its conditions at the nodes only; more would leave it too little freedom.
+    const placed = placeConditions(model, sites, discretization, ({ kind }) =>
+      kind === "inflow" ? this.wall : (geometry.domain?.wall as Wall),
+    );
+    const strong = ["value", "slope"].flatMap((kind) => placed.filter((condition) => condition.kind === kind));
+    const conditions = strong.flatMap((own) =>
+      operators.frame.siteWeights ? this.penalised(own, start) : this.collocated(own),
+    );
+    const equations = model.unknowns.map(({ equation }, index) =>
+      this.part(index, equation, sites, this.equationSpread(index)),
+    );
+    const inflows = placed.filter(({ kind }) => kind === "inflow").map((own) => this.inflow(own, equations[own.field]));
+    const isSteady = (part: Part) => model.unknowns[part.field].isSteady;
+    const balances = [...equations, ...inflows]
+      .filter(isSteady)
+      .map((part) => ({ ...part, expression: negate(part.expression) }));
+    return {
+      equations: equations.filter((part) => !isSteady(part)),
+      inflows: inflows.filter((part) => !isSteady(part)),
+      constraints: [...balances, ...conditions, ...model.unknowns.flatMap((_, index) => this.extrapolated(index))],
+    };
+  }
+
+  private part(index: number, expression: Scalar, sites: Sites, spread?: SparseMatrix): Part {
+    return { field: index, expression, sites, spread, firstRow: index * this.size };
+  }
+
+  /** Gives each site to one row; those with the row -1 to none. */
+  private scatter(rows: readonly number[]): SparseMatrix {
+    const sitesOf = new Map<number, number[]>();
+    for (const [site, row] of rows.entries()) sitesOf.set(row, [...(sitesOf.get(row) ?? []), site]);
+    return assemble(
+      this.discretization.workspace,
+      this.size,
+      rows.length,
+      (sum, row) => sitesOf.get(row)?.forEach((site) => void sum.add(site, 1)),
+      false,
+    );
+  }
+
+  /** A value takes its node's row, and a slope its ghost's. Without a ghost it takes the node's, or that of the Laplacian. */
+  private collocated({ field: own, kind, entries, residual, sites }: Placed): Part[] {
+    const { ghostOf } = this.discretization.operators.frame;
+    const rows = entries.map((entry) =>
+      kind === "slope" && ghostOf[entry] >= 0 ? ghostOf[entry] : this.wall.members[entry],
+    );
+    const isFree = (index: number) => rows.every((row) => (this.taken[index].get(row) ?? kind) === kind);
+    const owner = isFree(own)
+      ? own
+      : this.model.unknowns.findIndex(({ auxiliary }, index) => auxiliary?.of === own && isFree(index));
+    if (owner < 0) {
+      const details = { key: ["operator"], remedy: 'Leave "ghosts" out, or use rbf-fd.' };
+      throw new StippleError("UNSUPPORTED", "two conditions on one field need an operator with ghost nodes", details);
+    }
+    for (const row of rows) this.taken[owner].set(row, kind);
+    return [this.part(owner, residual, sites, this.scatter(rows))];
+  }
+
+  /** In a least-squares fit, a condition C u = g adds PENALTY * C^T (C u - g), which makes the fit a projection. */
+  private penalised({ field: own, residual, sites }: Placed, start: number): Part {
+    const { workspace } = this.discretization;
+    const terms = splitAllLinear(residual).terms.filter((term) => term.field === own);
+    const rows = new TermRows(
+      [{ part: { field: own, expression: residual, sites, firstRow: 0 }, terms }],
+      this.size,
+      own,
+    );
+    rows.update(start);
+    const spread = transpose(workspace, assemble(workspace, sites.count, this.size, rows.write, false));
+    workspace.combine(spread.values, [PENALTY], [spread.values]);
+    return this.part(own, residual, sites, spread);
+  }
+
+  private equationSpread(index: number): SparseMatrix | undefined {
+    const [{ workspace, operators }, taken, { count }] = [this.discretization, this.taken[index], this.sites];
+    const test = operators.frame.test?.();
+    if (taken.size === 0 && (test || this.size === count)) return test;
+    return assemble(
+      workspace,
+      this.size,
+      count,
+      (sum, row) => {
+        if (taken.has(row)) return;
+        if (test) addRow(sum, test, row);
+        else if (row < count) sum.add(row, 1);
+      },
+      false,
+    );
+  }
+
+  /** An inflow's penalty joins the equation at its sites, and is spread with it. */
+  private inflow({ field: own, entries, residual, sites }: Placed, { spread }: Part): Part {
+    const members = entries.map((entry) => this.wall.members[entry]);
+    if (!spread) return this.part(own, residual, sites, this.scatter(members));
+    const placesOf = new Map<number, number[]>();
+    for (const [place, site] of members.entries()) placesOf.set(site, [...(placesOf.get(site) ?? []), place]);
+    const { rowStart, columns, values } = spread;
+    const joined = assemble(
+      this.discretization.workspace,
+      this.size,
+      members.length,
+      (sum, row) => {
+        for (let k = rowStart[row]; k < rowStart[row + 1]; k++)
+          for (const place of placesOf.get(columns[k]) ?? []) sum.add(place, values[k]);
+      },
+      false,
+    );
+    return this.part(own, residual, sites, joined);
+  }
+
+  private extrapolated(index: number): Part[] {
+    const ghosts = [...new Set(this.discretization.operators.frame.ghostOf)].filter(
+      (ghost) => ghost >= 0 && !this.taken[index].has(ghost),
+    );
+    return ghosts.length === 0
+      ? []
+      : [this.part(index, field(index), ghostSites(this.sites, this.discretization, ghosts), this.scatter(ghosts))];
+  }
+}
+
+export function partsOf(model: Equations, sites: Sites, discretization: Discretization, start: number): Parts {
+  return new Builder(model, sites, discretization).build(start);
+}

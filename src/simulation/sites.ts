@@ -1,0 +1,130 @@
+// Sets of points at which expressions are evaluated.
+import { indices, lazy, pickRows } from "../core/arrays.js";
+import { StippleError } from "../core/errors.js";
+import type { Host } from "../expressions/compile.js";
+import type { Derivative } from "../expressions/scalar.js";
+import type { Wall } from "../geometry/domain/contract.js";
+import { addRow, assemble } from "../linalg/assemble.js";
+import type { SparseMatrix } from "../linalg/sparse.js";
+import type { Operators } from "../operators/operators.js";
+import type { Discretization } from "../stabilizers/contract.js";
+
+export interface Sites extends Host {
+  /** From a field's unknowns to these points. */
+  matrix(derivative: Derivative): SparseMatrix;
+}
+
+type Space = Pick<Discretization, "geometry" | "weights" | "workspace">;
+
+function coordinatesOf({ workspace }: Space, points: Float64Array, normals: Float64Array): Host["coordinate"] {
+  const count = points.length / 3;
+  const columns = [0, 1, 2, 3, 4, 5].map((axis) =>
+    lazy(() =>
+      workspace.copyOf(
+        new Float64Array(count).map((_, site) => (axis < 3 ? points : normals)[3 * site + (axis % 3)] ?? 0),
+      ),
+    ),
+  );
+  return (axis) => columns[axis]();
+}
+
+/** The nodes, for an operator whose sites they are. It is not asked for unless there is a derivative. */
+export function plainSites(space: Space, operators: () => Operators): Sites {
+  const { geometry, weights, workspace } = space;
+  return {
+    count: geometry.count,
+    isNodal: true,
+    vector: (length) => workspace.vector(length),
+    coordinate: coordinatesOf(space, geometry.nodes, geometry.normals),
+    load: (out, values) => out.set(values),
+    matrix: (derivative) => operators().matrix(derivative),
+    differentiate: (out, derivative, values) => operators().apply(out, derivative, values),
+    diffuse: (out, coefficient, values) => operators().diffuse(out, coefficient, values),
+    integrate: (values) => workspace.dot(weights, values),
+  };
+}
+
+/** Where the operator has the equations evaluated. */
+export function equationSites(discretization: Discretization): Sites {
+  const { geometry, operators, workspace } = discretization;
+  const { sites, unknowns } = operators.frame;
+  const plain = plainSites(discretization, () => operators);
+  if (operators.isNodal) return plain;
+  const staging = lazy(() => workspace.vector(unknowns.length / 3));
+  return {
+    ...plain,
+    count: sites.length / 3,
+    isNodal: false,
+    coordinate: coordinatesOf(discretization, sites, geometry.normals),
+    load(out, values) {
+      if (out.length > values.length) operators.matrix("value").multiply(out, operators.extend(staging(), values));
+      out.set(values);
+    },
+  };
+}
+
+/** Some of those sites, with normals of their own. */
+function someOf(all: Sites, discretization: Discretization, picked: Int32Array, normals: Float64Array): Sites {
+  const { workspace, operators } = discretization;
+  const made = new Map<Derivative, SparseMatrix>();
+  const matrix = (derivative: Derivative) => {
+    const whole = all.matrix(derivative);
+    const rows =
+      made.get(derivative) ??
+      assemble(workspace, picked.length, whole.width, (sum, row) => addRow(sum, whole, picked[row]), false);
+    made.set(derivative, rows);
+    return rows;
+  };
+  return {
+    ...all,
+    ...{ count: picked.length, isNodal: false, matrix },
+    coordinate: coordinatesOf(discretization, pickRows(operators.frame.sites, picked, 3), normals),
+    differentiate: (out, derivative, values) => matrix(derivative).multiply(out, values),
+    load: (out, values) =>
+      workspace.borrow((scratch) => {
+        const everywhere = scratch.vector(all.count);
+        all.load(everywhere, values);
+        out.set(pickRows(everywhere, picked));
+      }),
+  };
+}
+
+export function nodeSites(all: Sites, discretization: Discretization): Sites {
+  const { count, normals } = discretization.geometry;
+  return all.count === count ? all : someOf(all, discretization, indices(count), normals);
+}
+
+export function wallSites(all: Sites, discretization: Discretization, wall: Wall, entries: readonly number[]): Sites {
+  const picked = Int32Array.from(entries, (entry) => wall.members[entry]);
+  return {
+    ...someOf(all, discretization, picked, pickRows(wall.normals, entries, 3)),
+    integrate() {
+      const remedy = 'Give the integral to a field with "steady: true", and use that field here.';
+      throw new StippleError("UNSUPPORTED", "a boundary condition cannot hold an integral", {
+        key: ["fields"],
+        remedy,
+      });
+    },
+  };
+}
+
+/** Stands for ghosts that no condition sets: a field's "value" there is by how much it misses its extrapolation. */
+export function ghostSites(
+  all: Sites,
+  { workspace, operators, geometry }: Discretization,
+  ghosts: readonly number[],
+): Sites {
+  const { unknowns, extrapolation } = operators.frame;
+  const write = (sum: Parameters<typeof addRow>[0], row: number) => {
+    sum.add(ghosts[row], 1);
+    if (extrapolation) addRow(sum, extrapolation(), ghosts[row] - geometry.count, -1);
+  };
+  const misses = assemble(workspace, ghosts.length, unknowns.length / 3, write, false);
+  return {
+    ...all,
+    count: ghosts.length,
+    isNodal: false,
+    matrix: () => misses,
+    differentiate: (out, _, values) => misses.multiply(out, values),
+  };
+}
