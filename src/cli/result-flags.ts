@@ -1,6 +1,7 @@
 // What the commands on a result file share.
 import type { Argv } from "yargs";
 import type { CameraOptions } from "../post/picture/camera.js";
+import type { SceneOptions } from "../post/picture/scene.js";
 import type { Result } from "../post/result.js";
 import type { Selection } from "../post/selection.js";
 import { numbersIn, text, texts } from "./command.js";
@@ -17,6 +18,7 @@ export const COLORMAP = {
   colormap: text("viridis, magma, inferno, plasma, cividis, turbo, blue-red or gray; add _r to reverse"),
 };
 export const CAMERA = {
+  slice: text("planes through a 3D domain, as in z=0.3 or x,y=1; by default x,y,z, through the middle"),
   camera: text("azimuth,elevation in degrees; a direction x,y,z; or x, -x, y, -y, z, -z, top, front, ..."),
   up: text("the axis that points up; by default z"),
 };
@@ -37,8 +39,20 @@ export function selectionOf({ field, time }: { field?: string[]; time?: string }
   return { fields: field?.flatMap((names) => names.split(",")), time: word ?? numberIn("time", time) };
 }
 
-export function cameraFrom({ camera, up }: { camera?: string; up?: string }): CameraOptions {
-  return { camera: camera && /\d/.test(camera) ? numbersIn("camera", camera) : camera, up: up as CameraOptions["up"] };
+export function cameraFrom({
+  camera,
+  up,
+  slice,
+}: {
+  camera?: string;
+  up?: string;
+  slice?: string;
+}): CameraOptions & SceneOptions {
+  return {
+    camera: camera && /\d/.test(camera) ? numbersIn("camera", camera) : camera,
+    up: up as CameraOptions["up"],
+    slice,
+  };
 }
 
 export async function withResult(file: string, terminal: Terminal, work: (result: Result) => void | Promise<void>) {

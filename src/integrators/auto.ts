@@ -10,11 +10,12 @@ const STIFFNESS_RATIO = 2;
 const FEWEST_STEPS = 50;
 
 function choose({ dt, duration, stiffness }: IntegratorContext): [IntegratorPlugin, string] {
-  const { implicit, explicit } = stiffness();
+  const { implicit, explicit, isDispersive } = stiffness();
   if (dt !== undefined) {
     return dt * implicit > 1 ? [ark4, "diffusion is stiff at this dt"] : [rk4, "nothing is stiff at this dt"];
   }
   const isStiff = implicit > STIFFNESS_RATIO * Math.max(explicit, FEWEST_STEPS / duration);
+  if (isStiff && isDispersive) return [ark4, "the stiff terms make waves, for which sbdf4 is not stable"];
   return isStiff ? [sbdf(4), "diffusion is stiff"] : [dopri5, "nothing is stiff"];
 }
 

@@ -32,8 +32,8 @@ export interface IntegratorContext {
   tolerance: number;
   /** The length of the run. */
   duration: number;
-  /** The spectral radii of A and of the Jacobian of N, at the start. */
-  stiffness(): { implicit: number; explicit: number };
+  /** The spectral radii of A and of the Jacobian of N, at the start; and whether A's fastest modes are waves. */
+  stiffness(): { implicit: number; explicit: number; isDispersive: boolean };
 }
 
 export interface Stepper extends Choices {

@@ -31,9 +31,13 @@ export function magnitude({ real, imaginary }: RitzValue): number {
   return Math.hypot(real, imaginary);
 }
 
-/** The largest magnitude of an eigenvalue, to a few per cent. */
+/** The eigenvalue of largest magnitude, to a few per cent. */
+export function fastestMode(workspace: Workspace, size: number, apply: LinearMap): RitzValue {
+  return ritzValues(workspace, size, apply, 16)[0];
+}
+
 export function spectralRadius(workspace: Workspace, size: number, apply: LinearMap): number {
-  return magnitude(ritzValues(workspace, size, apply, 16)[0]);
+  return magnitude(fastestMode(workspace, size, apply));
 }
 
 function hessenbergColumns(space: Workspace, size: number, apply: LinearMap, steps: number): number[][] {

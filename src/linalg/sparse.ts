@@ -81,3 +81,12 @@ export class SparseMatrix implements CompressedRows {
     return { rowStart, columns: columns.slice(0, count), values: values.slice(0, count) };
   }
 }
+
+/** The product of a matrix with the values of the nodes from `firstNode` on, in ordinary memory. */
+export function applyRows({ rowStart, columns, values }: CompressedRows, field: ArrayLike<number>, firstNode = 0) {
+  const out = new Float64Array(rowStart.length - 1);
+  for (let row = 0; row < out.length; row++) {
+    for (let k = rowStart[row]; k < rowStart[row + 1]; k++) out[row] += values[k] * field[columns[k] - firstNode];
+  }
+  return out;
+}

@@ -4,7 +4,8 @@ import { short, shortPoint } from "../core/format.js";
 import type { Reporter } from "../core/plugin.js";
 import { pointsFrom, type Vec3 } from "../geometry/vec3.js";
 import type { ResultReader } from "../io/result/reader.js";
-import { applyRows, interpolation } from "../operators/interpolate.js";
+import { applyRows } from "../linalg/sparse.js";
+import { interpolation } from "../operators/interpolate/index.js";
 import { type Selection, selected } from "./selection.js";
 
 /** The values at one saved time: for each field, one per point. */
@@ -12,6 +13,9 @@ export interface ProbeFrame {
   time: number;
   fields: Record<string, Float64Array>;
 }
+
+/** The nodes tell where a domain's wall is to within this many spacings. */
+const OUTSIDE = 0.25;
 
 /** A point of 1 to 3 coordinates, completed with zeros. */
 export function pointOf(coordinates: readonly number[]): Vec3 {
@@ -32,8 +36,14 @@ export function probe(
   const points = pointsFrom(at.length, (k) => pointOf(at[k]));
   const weights = interpolation(result.sampling(), points);
   const { max } = rangeOf(weights.misses);
-  if (max > 1) {
-    const where = shortPoint(points, weights.misses.indexOf(max));
+  const where = shortPoint(points, Math.max(0, weights.misses.indexOf(max)));
+  const outside = result.domain() ? [...at.keys()].filter((k) => weights.misses[k] > OUTSIDE) : [];
+  for (const k of outside) weights.values[weights.rowStart[k]] = Number.NaN;
+  if (outside.length > 0) {
+    report.warn(
+      `${where}${outside.length > 1 ? ` and ${outside.length - 1} more lie` : " lies"} outside the domain, where values are NaN`,
+    );
+  } else if (max > 1) {
     report.warn(`${where} lies ${short(max, 2)} node spacings off the surface; the nearest place on it is probed`);
   }
   const used = at.length > 0 ? rangeOf(weights.columns) : { min: 0, max: 0 };

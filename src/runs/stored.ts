@@ -7,7 +7,8 @@ import type { Reporter } from "../core/plugin.js";
 import type { Geometry } from "../geometry/contract.js";
 import { loadHdf5 } from "../io/result/hdf5.js";
 import { ResultReader } from "../io/result/reader.js";
-import { applyRows, interpolation } from "../operators/interpolate.js";
+import { applyRows } from "../linalg/sparse.js";
+import { interpolation } from "../operators/interpolate/index.js";
 import type { Setup } from "../simulation/setup.js";
 
 /** A node more than this many of the old spacings from the old shape is on another shape. */

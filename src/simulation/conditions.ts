@@ -1,8 +1,9 @@
 // Boundary conditions, from what was written to residuals on the sides of a domain.
 import { StippleError } from "../core/errors.js";
 import { unknownName } from "../core/suggest.js";
-import type { Calculus } from "../expressions/calculus.js";
+import { type Calculus, rateOf } from "../expressions/calculus.js";
 import { partial } from "../expressions/chain-rule.js";
+import { coefficientsOf, splitAllLinear } from "../expressions/linear.js";
 import {
   AXES_OF,
   add,
@@ -14,6 +15,7 @@ import {
   FIELDS,
   field,
   isConstant,
+  length,
   multiply,
   negate,
   ONE,
@@ -52,10 +54,13 @@ export interface ConditionContext {
   /** The auxiliary field that is the Laplacian of a field, if there is one. */
   laplacianOf(field: number): number | undefined;
   manufacture: boolean;
+  isSteady: boolean;
 }
 
 /** An inflow's penalty is this times the inward speed over the spacing: that of upwinding into half a cell. */
 const INFLOW_STRENGTH = 2;
+/** The sine of the angle to the wall from which a flow counts as coming in fully. */
+const GRAZING = 0.2;
 
 const secondDerivativesOf = (equations: readonly Scalar[], index: number) =>
   reachable(equations).filter(
@@ -132,17 +137,37 @@ class FieldConditions {
     );
     if (this.diffuses || isConstant(this.inward, 0)) return [...given, ...defaults];
     // Where nothing is said of an inflow, it brings the exact solution, or else the initial values.
-    const residuals =
-      given.length > 0
-        ? given.map(({ residual }) => residual)
-        : [subtract(field(this.index), this.model.exact ?? this.model.initial)];
-    const strength = divide(multiply(constant(INFLOW_STRENGTH), apply("max", ZERO, this.inward)), this.spacing);
-    return residuals.map((residual) => ({
+    const usual = {
+      kind: "value",
+      residual: subtract(field(this.index), this.model.exact ?? this.model.initial),
+    } as const;
+    return (given.length > 0 ? given : [usual]).map((own) => ({
       field: this.index,
       side,
       kind: "inflow",
-      residual: negate(multiply(strength, residual)),
+      residual: this.inflow(own),
     }));
+  }
+
+  /**
+   * What is added to the equation where the flow comes in: a pull towards the condition. A given value also trades the
+   * equation, whose stencil lies downwind there, for its own rate of change. Both fade out as the flow turns along the wall.
+   */
+  private inflow({ kind, residual }: Pick<Condition, "kind" | "residual">): Scalar {
+    const { equation } = this.model;
+    const inward = apply("max", ZERO, this.inward);
+    const pull = multiply(divide(multiply(constant(INFLOW_STRENGTH), inward), this.spacing), residual);
+    const { terms, rest } = splitAllLinear(residual);
+    const isGiven =
+      kind === "value" &&
+      terms.length === 1 &&
+      !(rest.varies & FIELDS) &&
+      !reachable([equation]).some(({ op }) => op === "integral");
+    if (!isGiven) return negate(pull);
+    const speed = add(length(velocity(equation, this.index)), constant(1e-300));
+    const share = apply("min", ONE, divide(inward, multiply(constant(GRAZING), speed)));
+    const rate = this.context.isSteady ? ZERO : rateOf(divide(negate(rest), coefficientsOf(terms[0])[0] ?? ONE));
+    return subtract(multiply(share, subtract(rate, equation)), pull);
   }
 
   /** The exact solution, or its Laplacian. */

@@ -32,6 +32,8 @@ export interface Evolution {
   progress: Pick<Marcher, "state" | "time" | "steps" | "stepTowards">;
   stabilizers: Decision[];
   integrator?: Decision;
+  /** That the integrator declares. */
+  order?: number;
   /** The longest step that is stable for the chosen integrator now, and the fastest rate of any term. */
   stability?(): { chosen: number; fastestRate: number };
 }
@@ -80,6 +82,7 @@ export function inTime(stage: Stage, state: Float64Array): Evolution {
     progress: marcher,
     stabilizers: stabilizers.map((made) => made.decision),
     integrator: decision,
+    order: stepper.order,
     stability() {
       const now = system.stiffness(marcher.state, marcher.time);
       return { chosen: stableStep(stepper, now), fastestRate: Math.max(now.implicit, now.explicit) };

@@ -5,10 +5,10 @@ import type { FlatTools } from "../expressions/flat-calculus.js";
 import { type Derivative, data, field, pass, type Scalar } from "../expressions/scalar.js";
 import type { Geometry } from "../geometry/contract.js";
 import type { Graph } from "../geometry/graph.js";
+import { applyRows } from "../linalg/sparse.js";
 import { Workspace } from "../linalg/workspace.js";
 import { fitStencils } from "../operators/domain/fit.js";
 import { GRADIENT } from "../operators/functionals.js";
-import { applyRows } from "../operators/interpolate.js";
 
 /** A field that stands for a second derivative of another. They follow the problem's own fields. */
 export interface Auxiliary {

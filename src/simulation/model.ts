@@ -138,6 +138,7 @@ export function lowerProblem({ problem, seed, readStored }: Setup, geometry: Geo
     equations,
     laplacianOf,
     manufacture: problem.manufacture,
+    isSteady: problem.steady,
   });
   // The conditions may have asked for further auxiliary fields.
   return { fields, conditions, calculus, unknowns: unknownsOf(fields, auxiliaries, problem.steady) };

@@ -14,7 +14,7 @@ import type { Sites } from "./sites.js";
 import { SteadyRows } from "./steady-rows.js";
 
 const TOLERANCE = 1e-10;
-/** A step this small that no longer shrinks is at the floor that rounding sets. */
+/** A step this small that no longer shrinks is at the floor that rounding sets. An anchored field's floor is higher. */
 const ROUNDING = 1e-6;
 const [MOST_ITERATIONS, LEAST_DAMPING, LEAST_ADVANCE] = [40, 1 / 64, 1 / 512];
 
@@ -109,7 +109,8 @@ export class Newton {
       const isShorter = following <= (1 - damping / 2) * length;
       const isDone =
         damping === 1 &&
-        (following <= tolerance * size || (following <= ROUNDING * size && (rows.isLinear || !isShorter)));
+        (following <= tolerance * size ||
+          (following <= ROUNDING * size * (this.floating.length > 0 ? 100 : 1) && (rows.isLinear || !isShorter)));
       if (isDone || isShorter) {
         scratch.combine(state, [1, isDone ? -1 : 0], [trial, next]);
         return isDone ? "done" : "on";

@@ -2,8 +2,8 @@ import { lazy } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { short } from "../core/format.js";
 import { compile } from "../expressions/compile.js";
-import type { System } from "../integrators/contract.js";
-import { spectralRadius } from "../linalg/arnoldi.js";
+import type { IntegratorContext, System } from "../integrators/contract.js";
+import { fastestMode, magnitude } from "../linalg/arnoldi.js";
 import type { Workspace } from "../linalg/workspace.js";
 import type { AddRates, Discretization } from "../stabilizers/contract.js";
 import { blocksOf, type Group } from "./blocks.js";
@@ -90,22 +90,22 @@ export class PdeSystem implements System {
   }
 
   /** The spectral radii of the Jacobians of A u and of N, by finite differences. */
-  stiffness(state: Float64Array, time: number): { implicit: number; explicit: number } {
+  stiffness(state: Float64Array, time: number): ReturnType<IntegratorContext["stiffness"]> {
     const [implicit, explicit] = [this.implicitRate, this.explicitRate].map((rate) =>
       this.workspace.borrow((scratch) => {
         const [base, moved] = scratch.vectors(2, this.size);
         const nudge = 1e-7 * (scratch.norm(state) || 1);
         rate(base, state, time);
-        const radius = spectralRadius(scratch, this.size, (out, direction) => {
+        return fastestMode(scratch, this.size, (out, direction) => {
           scratch.combine(moved, [1, nudge], [state, direction]);
           rate(out, moved, time);
           scratch.combine(out, [1 / nudge, -1 / nudge], [out, base]);
         });
-        // A nudge may leave a function's domain, as with sqrt(u) at u = 0; nothing is known then.
-        return radius || 0;
       }),
     );
-    return { implicit, explicit };
+    // A nudge may leave a function's domain, as with sqrt(u) at u = 0; nothing is known then.
+    const isDispersive = Math.abs(implicit.imaginary) > Math.abs(implicit.real);
+    return { implicit: magnitude(implicit) || 0, explicit: magnitude(explicit) || 0, isDispersive };
   }
 
   private evaluate(

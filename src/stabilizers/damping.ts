@@ -2,7 +2,7 @@
 // Times a speed, that rate is the one at which transport itself acts on those modes, whatever the size of the shape.
 import { quantile, total } from "../core/arrays.js";
 import { spectralRadius } from "../linalg/arnoldi.js";
-import { UNIT_BALL } from "../operators/domain/cover.js";
+import { transpose } from "../linalg/assemble.js";
 import { VALUE } from "../operators/functionals.js";
 import type { Stencils } from "../operators/local-weights.js";
 import type { Discretization } from "./contract.js";
@@ -18,15 +18,44 @@ export type Damping = (rates: Float64Array, values: Float64Array, speed: number)
 export function fitDamping(stencils: Stencils, degree: number): Damping {
   const [matrix] = stencils.weights({ degree }, [VALUE]);
   const { rowStart, columns, values } = matrix;
-  const { dimension } = stencils.patches;
   for (let node = 0; node < matrix.rows; node++) {
     const size = stencils.size(node);
-    const spacing = stencils.radius(node) * (UNIT_BALL[dimension] / size) ** (1 / dimension);
+    const spacing = stencils.radius(node) * Math.sqrt(Math.PI / size);
     for (let k = rowStart[node]; k < rowStart[node] + size; k++) {
       values[k] = (2 * ((columns[k] === node ? 1 : 0) - values[k])) / spacing;
     }
   }
   return (rates, field, speed) => matrix.multiply(rates, field, -speed, rates, 1);
+}
+
+/**
+ * 4 W^-1 R^T (W / h) R, where a row of R is a node's distance from its fit, scaled to norm 1, and W holds the cells'
+ * measures. At a boundary the plain distance is small and may feed modes; this form is as strong there as anywhere, and
+ * can only take energy out.
+ */
+export function symmetricFitDamping(
+  stencils: Stencils,
+  degree: number,
+  { geometry, workspace }: Discretization,
+): Damping {
+  const [{ spacings, count, dimension }, [misses]] = [geometry, stencils.weights({ degree }, [VALUE])];
+  const { rowStart, columns, values } = misses;
+  for (let node = 0; node < count; node++) {
+    const row = values.subarray(rowStart[node], rowStart[node + 1]);
+    row[columns.indexOf(node, rowStart[node]) - rowStart[node]] -= 1;
+    const scale = 1 / Math.max(1e-6, Math.hypot(...row));
+    for (let k = 0; k < row.length; k++) row[k] *= scale;
+  }
+  const [back, scratch] = [transpose(workspace, misses), workspace.vector(count)];
+  for (let node = 0; node < count; node++) {
+    for (let k = back.rowStart[node]; k < back.rowStart[node + 1]; k++) {
+      back.values[k] *= (4 * (spacings[back.columns[k]] / spacings[node]) ** dimension) / spacings[back.columns[k]];
+    }
+  }
+  return (rates, field, speed) => {
+    misses.multiply(scratch, field);
+    back.multiply(rates, scratch, -speed, rates, 1);
+  };
 }
 
 /**

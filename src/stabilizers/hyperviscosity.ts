@@ -3,14 +3,17 @@ import { rangeOf } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { fitStencils } from "../operators/domain/fit.js";
 import { defineStabilizer, type Fields, type StabilizerContext } from "./contract.js";
-import { fitDamping, laplacianDamping } from "./damping.js";
+import { fitDamping, laplacianDamping, symmetricFitDamping } from "./damping.js";
 
 function dampingFor({ rule, power }: { rule: string; power?: number }, context: StabilizerContext) {
   const { geometry, workspace, operators } = context;
   const { order } = operators;
   if (geometry.domain) {
     if (rule !== "laplacian" && power === undefined)
-      return { settings: { rule: "fit" }, damp: fitDamping(fitStencils(geometry, order, workspace), order) };
+      return {
+        settings: { rule: "fit" },
+        damp: symmetricFitDamping(fitStencils(geometry, order, workspace), order, context),
+      };
     throw new StippleError("UNSUPPORTED", "in a domain, hyperviscosity has only the rule fit", {
       remedy: "Leave the rule and the power out.",
     });

@@ -61,7 +61,7 @@ test("an ellipsoid's normals are exact, and a spheroid has its area", async () =
     "norm(normal - [x, y, z/4]/norm([x, y, z/4]))",
   );
   expect(largest(run.field("u"))).toBeLessThan(1e-14);
-  expect(survey(run.geometry, run.weights).area / (2 * Math.PI * (1 + (4 * Math.PI) / 27 ** 0.5))).toBeCloseTo(1, 2);
+  expect(survey(run.geometry, run.weights).measure / (2 * Math.PI * (1 + (4 * Math.PI) / 27 ** 0.5))).toBeCloseTo(1, 2);
 });
 
 test.each([
@@ -89,7 +89,7 @@ test.each([300, 3000])("a mesh is resampled to %i nodes, and its data with it", 
 test("resampling keeps edges, corners and creases", async () => {
   const roof = lattice(3, (s, t) => [s, t, Math.abs(s - 0.5)]);
   const run = await on({ file: join(folderWith({ "a.obj": obj(roof) }), "a.obj"), nodes: 500 });
-  expect(survey(run.geometry, run.weights).area).toBeCloseTo(Math.SQRT2, 9);
+  expect(survey(run.geometry, run.weights).measure).toBeCloseTo(Math.SQRT2, 9);
 });
 
 test("a sharp wedge is resampled without folds, and its own few vertices get a warning", async () => {
@@ -114,7 +114,7 @@ test("a sharp wedge is resampled without folds, and its own few vertices get a w
     "a.obj",
   );
   const run = await on({ file, nodes: 1000 });
-  expect(survey(run.geometry, run.weights).area).toBeCloseTo(1.5 + Math.sqrt(3) / 2, 9);
+  expect(survey(run.geometry, run.weights).measure).toBeCloseTo(1.5 + Math.sqrt(3) / 2, 9);
   expect((await on({ file })).messages.join()).toMatch(/too large to carry a field; add "nodes/);
 });
 
@@ -124,6 +124,6 @@ test("normalize centres a shape and gives it the sphere's area; scale comes afte
     { file: join(folderWith({ "a.obj": obj(far) }), "a.obj"), normalize: true, scale: 2 },
     "x + y + z",
   );
-  expect(survey(run.geometry, run.weights).area).toBeCloseTo(16 * Math.PI, 10);
+  expect(survey(run.geometry, run.weights).measure).toBeCloseTo(16 * Math.PI, 10);
   expect(run.diagnostics().u.integral).toBeCloseTo(0, 9);
 });

@@ -27,7 +27,7 @@ describe.each(INTEGRATORS.map(({ name }) => name))("%s", (type) => {
     const runs = [];
     for (const dt of steps) runs.push(await finished(MIXED, { integrator: { type, dt } }));
     const errors = runs.map((run) => largestDifference(run.field("u"), reference));
-    const { order } = runs[0].stepper;
+    const order = runs[0].evolution.order;
     expect(fittedOrder(steps, errors)).toBeGreaterThan(order - 0.3);
     expect(fittedOrder(steps, errors)).toBeLessThan(order + 0.7);
     expect(runs.map((run) => run.steps)).toEqual([20, 40, 80]);
@@ -35,7 +35,7 @@ describe.each(INTEGRATORS.map(({ name }) => name))("%s", (type) => {
 
   test("finds a stable and accurate step by itself", async () => {
     const simulation = await finished(heatOn(sphere(4096), { integrator: type }));
-    expect(simulation.diagnostics().u.error.l2).toBeLessThan(simulation.stepper.order === 1 ? 1e-4 : 2e-5);
+    expect(simulation.diagnostics().u.error.l2).toBeLessThan(simulation.evolution.order === 1 ? 1e-4 : 2e-5);
     expect(simulation.time).toBe(0.05);
   });
 });

@@ -37,3 +37,6 @@ export interface Domain {
   /** The distance to the boundary, negative outside. */
   depth(point: Vec3): number;
 }
+
+/** What, with the nodes, tells where a domain is. */
+export type Extent = Pick<Domain, "dimension" | "period" | "wall" | "measure">;

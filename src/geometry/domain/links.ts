@@ -4,12 +4,10 @@ import { groupBy } from "../../core/arrays.js";
 import type { Graph } from "../graph.js";
 import { nearestIn, wrappedOffset } from "../periodic.js";
 import { dot, minus, norm, plus, pointAt, times, type Vec3 } from "../vec3.js";
-import type { Domain } from "./contract.js";
+import type { Domain, Extent } from "./contract.js";
 
 /** By dimension. */
 const CANDIDATES = [0, 4, 10, 18];
-
-type Layout = Pick<Domain, "dimension" | "period" | "wall" | "measure">;
 
 /** For each node of the wall, its normals. */
 export function normalsByNode({ members, normals }: Domain["wall"]): Map<number, Vec3[]> {
@@ -18,7 +16,7 @@ export function normalsByNode({ members, normals }: Domain["wall"]): Map<number,
   return found;
 }
 
-export function searchIn(nodes: Float64Array, { period, measure, dimension }: Layout) {
+export function searchIn(nodes: Float64Array, { period, measure, dimension }: Extent) {
   return nearestIn(nodes, period, 10 * (measure / (nodes.length / 3)) ** (1 / dimension));
 }
 
@@ -26,18 +24,18 @@ export function searchIn(nodes: Float64Array, { period, measure, dimension }: La
  * Joins nodes whose diametral ball holds no other (Gabriel and Sokal 1969), unless the link leaves through the wall.
  * Stencils grow along these links, so they never cross a narrow gap.
  */
-export function linksOf(nodes: Float64Array, layout: Layout): Graph {
+export function linksOf(nodes: Float64Array, extent: Extent): Graph {
   const count = nodes.length / 3;
-  const [nearest, normals] = [searchIn(nodes, layout), normalsByNode(layout.wall)];
+  const [nearest, normals] = [searchIn(nodes, extent), normalsByNode(extent.wall)];
   const leaves = (node: number, way: Vec3) => normals.get(node)?.every((normal) => dot(way, normal) > 0.6 * norm(way));
   const faces = (a: number, b: number, way: Vec3) =>
     normals.get(a)?.every((m) => dot(way, m) > 0 && normals.get(b)?.every((n) => dot(m, n) < -0.7));
   const ends: number[] = [];
   for (let node = 0; node < count; node++) {
-    const near = Array.from(nearest(pointAt(nodes, node), CANDIDATES[layout.dimension] + 1)).filter(
+    const near = Array.from(nearest(pointAt(nodes, node), CANDIDATES[extent.dimension] + 1)).filter(
       (other) => other !== node,
     );
-    const ways = near.map((other) => wrappedOffset(nodes, node, other, layout.period));
+    const ways = near.map((other) => wrappedOffset(nodes, node, other, extent.period));
     near.forEach((other, k) => {
       const way = ways[k];
       for (let j = 0; j < k; j++) if (dot(ways[j], way) > 1.001 * dot(ways[j], ways[j])) return;
@@ -63,8 +61,8 @@ function withoutRepeats({ count, start, adjacent }: Graph): Graph {
 }
 
 /** How far a point lies beyond the wall, judged by the nearest node of the wall that is no corner. Negative inside. */
-export function heightAbove(nodes: Float64Array, layout: Layout): (point: Vec3) => number {
-  const plain = [...normalsByNode(layout.wall)].filter(([, normals]) => normals.length === 1);
+export function heightAbove(nodes: Float64Array, extent: Extent): (point: Vec3) => number {
+  const plain = [...normalsByNode(extent.wall)].filter(([, normals]) => normals.length === 1);
   if (plain.length === 0) return () => -Infinity;
   const points = Float64Array.from(plain.flatMap(([node]) => pointAt(nodes, node)));
   const nearest = nearestIn(points, [0, 0, 0], 0);
@@ -91,4 +89,17 @@ export function planeTriangles(
     if (isKept(corners, centre)) kept.push(...corners);
   }
   return Int32Array.from(kept);
+}
+
+/** The mean length of each node's links. */
+export function spacingsOf(
+  nodes: Float64Array,
+  { count, start, adjacent }: Graph,
+  { period, measure, dimension }: Extent,
+): Float64Array {
+  return new Float64Array(count).map((_, node) => {
+    let sum = 0;
+    for (let k = start[node]; k < start[node + 1]; k++) sum += norm(wrappedOffset(nodes, node, adjacent[k], period));
+    return sum / (start[node + 1] - start[node]) || (measure / count) ** (1 / dimension);
+  });
 }

@@ -1,11 +1,10 @@
 import { lazy, mapValues, pickRows } from "../../core/arrays.js";
 import type { Geometry, Shape } from "../contract.js";
-import { type Graph, PatchGrower } from "../graph.js";
-import { wrappedOffset } from "../periodic.js";
+import { PatchGrower } from "../graph.js";
 import type { Ordering, Placement } from "../prepare.js";
 import { distance, faceNormal, minus, norm, plus, setPoint, times, unit, type Vec3 } from "../vec3.js";
-import type { Domain } from "./contract.js";
-import { heightAbove, linksOf, normalsByNode, planeTriangles } from "./links.js";
+import type { Domain, Extent } from "./contract.js";
+import { heightAbove, linksOf, normalsByNode, planeTriangles, spacingsOf } from "./links.js";
 
 /** The domain in new coordinates: factor * (old - centre). */
 function placed(domain: Domain, centre: Vec3, factor: number): Domain {
@@ -25,25 +24,8 @@ function placed(domain: Domain, centre: Vec3, factor: number): Domain {
   };
 }
 
-/** The mean length of each node's links. */
-function spacingsOf(
-  nodes: Float64Array,
-  { count, start, adjacent }: Graph,
-  { period, measure, dimension }: Domain,
-): Float64Array {
-  return new Float64Array(count).map((_, node) => {
-    let sum = 0;
-    for (let k = start[node]; k < start[node + 1]; k++) sum += norm(wrappedOffset(nodes, node, adjacent[k], period));
-    return sum / (start[node + 1] - start[node]) || (measure / count) ** (1 / dimension);
-  });
-}
-
 /** Triangles outside have all corners on the wall; those that span a periodic side's ragged edge are long. */
-export function drawnTriangles(
-  nodes: Float64Array,
-  domain: Pick<Domain, "dimension" | "period" | "wall" | "measure">,
-  longest: (node: number) => number,
-) {
+export function drawnTriangles(nodes: Float64Array, domain: Extent, longest: (node: number) => number) {
   const [onWall, height] = [new Set(domain.wall.members), heightAbove(nodes, domain)];
   const isPeriodic = domain.period.some(Boolean);
   return planeTriangles(nodes, (corners, centre) => {

@@ -112,7 +112,9 @@ export class ResultWriter {
     table(file, "weights", weights);
     table(file, "triangles", geometry.triangles, 3);
     table(file, "sourceIndex", geometry.sourceIndex);
-    writeTree(file.create_group("restart").create_group("geometry"), { shape: geometry.shape, ids: geometry.ids });
+    const restart = file.create_group("restart");
+    writeTree(restart.create_group("geometry"), { shape: geometry.shape, ids: geometry.ids });
+    writeTree(restart.create_group("extent"), { domain: geometry.domain });
     const boundaries = file.create_group("boundaries");
     for (const [name, members] of Object.entries(geometry.boundaries)) table(boundaries, name, members);
   }

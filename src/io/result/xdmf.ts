@@ -17,12 +17,15 @@ export function xdmfIndex(
             ${item(`/fields/${name}`, `${times.length} ${nodes}`)}
           </DataItem>
         </Attribute>`;
+  const cells = item("/triangles", `${triangles} 3`, 'NumberType="Int" Precision="4"');
+  const topology =
+    triangles > 0
+      ? `<Topology TopologyType="Triangle" NumberOfElements="${triangles}">${cells}</Topology>`
+      : `<Topology TopologyType="Polyvertex" NumberOfElements="${nodes}" NodesPerElement="1"/>`;
   const grid = (time: number, frame: number) => `
       <Grid Name="frame${frame}" GridType="Uniform">
         <Time Value="${time}"/>
-        <Topology TopologyType="Triangle" NumberOfElements="${triangles}">
-          ${item("/triangles", `${triangles} 3`, 'NumberType="Int" Precision="4"')}
-        </Topology>
+        ${topology}
         <Geometry GeometryType="XYZ">${item("/nodes", `${nodes} 3`)}</Geometry>${fields.map((name) => attribute(name, frame)).join("")}
       </Grid>`;
   return `<?xml version="1.0" encoding="UTF-8"?>

@@ -7,7 +7,7 @@ import { Stencils } from "../local-weights.js";
 /** Stencils on a domain's nodes alone, for a least-squares fit of this degree, whatever the operator is. */
 export function fitStencils(geometry: Geometry, degree: number, workspace: Workspace): Stencils {
   const { nodes, graph, dimension, domain } = geometry;
-  const size = Math.min(Math.round(2.5 * monomialCount(degree, dimension)), ...piecesOf(graph).sizes);
+  const size = Math.min(3 * monomialCount(degree, dimension), ...piecesOf(graph).sizes);
   return new Stencils(workspace, {
     nodes,
     centres: nodes,

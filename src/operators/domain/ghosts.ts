@@ -4,7 +4,7 @@ import { groupBy, indices, lazy, pickRows } from "../../core/arrays.js";
 import type { Geometry } from "../../geometry/contract.js";
 import type { Domain } from "../../geometry/domain/contract.js";
 import { searchIn } from "../../geometry/domain/links.js";
-import { type Graph, PatchGrower } from "../../geometry/graph.js";
+import { type Graph, PatchGrower, piecesOf } from "../../geometry/graph.js";
 import { wrappedOffset } from "../../geometry/periodic.js";
 import { dot, norm, plus, pointAt, pointsFrom, unit, type Vec3 } from "../../geometry/vec3.js";
 import type { Basis } from "../basis.js";
@@ -79,11 +79,11 @@ function linked({ count, start, adjacent }: Graph, ghosts: readonly Ghost[]): Gr
   return { count: count + ghosts.length, start: grouped.start, adjacent: ends };
 }
 
-/** `basis` and `size` are those of the stencils that extrapolate to a ghost, for fields with no condition that sets it. */
+/** `basis` and `stencil` are those of the stencils that extrapolate to a ghost, for fields with no condition that sets it. */
 export function withGhosts(
   { geometry, workspace, wantsGhost }: OperatorContext,
   basis: Basis,
-  size: number,
+  stencil: number,
   isAllowed = true,
 ): Cloud {
   const { count, nodes, graph, ids, dimension } = geometry;
@@ -100,6 +100,7 @@ export function withGhosts(
   for (const [k, { entries }] of ghosts.entries()) for (const entry of entries) ghostOf[entry] = count + k;
 
   const extrapolation = lazy(() => {
+    const size = Math.min(stencil, ...piecesOf(graph).sizes);
     const [grower, members, owners] = [
       new PatchGrower(nodes, graph, ids, period),
       new Int32Array(size * ghosts.length),

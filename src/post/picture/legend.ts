@@ -1,3 +1,5 @@
+import { short } from "../../core/format.js";
+import { drawChart } from "./chart.js";
 import { LEVELS } from "./colormaps.js";
 import { type Box, FAINT, INK, type Pen } from "./pen.js";
 import { labelledTicks, type Range } from "./scale.js";
@@ -52,7 +54,25 @@ function drawBar(pen: Pen, bar: Box, { colours, range }: Legend, size: number): 
   }
 }
 
-export function drawCaption(pen: Pen, frame: Frame, caption: string): void {
+export function captionOf(time: number, { isSteady, cut }: { isSteady?: boolean; cut?: string }): string {
+  return `${isSteady ? "steady state" : `t = ${short(time, 6)}`}${cut ? `, ${cut}` : ""}`;
+}
+
+/** A field on an interval. Returns the pixel of each x. */
+export function drawProfile(
+  pen: Pen,
+  frame: Frame,
+  { field, caption, range }: Legend,
+  x: ArrayLike<number>,
+  y: ArrayLike<number>,
+) {
+  const size = textSizeFor(frame);
+  drawCaption(pen, frame, caption);
+  const box = { x: size, y: 2.8 * size, width: frame.width - size, height: frame.height - 3.2 * size };
+  return drawChart(pen, box, { curves: [{ label: field, x, y }], x: { label: "x" }, y: { label: field, range } }, size);
+}
+
+function drawCaption(pen: Pen, frame: Frame, caption: string): void {
   const size = textSizeFor(frame);
   pen.text(caption, 1.2 * size, 1.5 * size, { size: 1.2 * size, colour: INK });
 }

@@ -1,7 +1,6 @@
 import { extname } from "node:path";
 import { rangeOf } from "../../core/arrays.js";
 import { StippleError } from "../../core/errors.js";
-import { short } from "../../core/format.js";
 import type { Reporter } from "../../core/plugin.js";
 import type { ResultReader } from "../../io/result/reader.js";
 import { checkReplaceable, type Destination, stemOf, writeOutput } from "../output.js";
@@ -10,12 +9,12 @@ import { type CameraOptions, cameraOf } from "./camera.js";
 import { Canvas } from "./canvas.js";
 import { colourTable } from "./colormaps.js";
 import { encodeGif, encodePng } from "./encode.js";
-import { drawLegend, type Frame, stageOf } from "./legend.js";
+import { captionOf, drawLegend, drawProfile, type Frame, type Legend, stageOf } from "./legend.js";
 import { Raster } from "./raster.js";
 import { type Range, usableRange } from "./scale.js";
-import { sceneOf } from "./scene.js";
+import { type Scene, type SceneOptions, sceneOf } from "./scene.js";
 
-export interface RenderOptions extends CameraOptions, Destination, Pick<Selection, "time"> {
+export interface RenderOptions extends CameraOptions, SceneOptions, Destination, Pick<Selection, "time"> {
   /** By default the first. */
   field?: string;
   colormap?: string;
@@ -59,24 +58,35 @@ function rangesOf(
   return () => fixed;
 }
 
+function painterOf(
+  scene: Scene,
+  canvas: Canvas,
+  options: RenderOptions,
+): (values: Float64Array, legend: Legend) => void {
+  if (scene.isLine) {
+    const x = Array.from(scene.nodes, (_, k) => scene.centre[0] + scene.radius * scene.positions[3 * k]);
+    return (values, legend) => drawProfile(canvas, canvas, legend, x, values);
+  }
+  const raster = new Raster(scene, cameraOf(options, scene.facing), canvas, stageOf(canvas), options.zoom ?? 1);
+  return (values, legend) => {
+    raster.paint(values, legend.range, legend.colours);
+    drawLegend(canvas, canvas, legend);
+  };
+}
+
 /** Writes a PNG or a GIF, and returns its path. */
 export function render(result: ResultReader, options: RenderOptions, report: Reporter): string {
   const { path, isGif } = destinationOf(result, options);
   const [size, field, colours] = [frameOf(options), result.fieldNamed(options.field), colourTable(options.colormap)];
   const { frames } = selected(result, { time: options.time ?? (isGif ? "all" : "last") }, report);
   const rangeAt = rangesOf(result, field, options.range ?? (frames.length > 1 ? "fixed" : "frame"));
-  const scene = sceneOf(result);
+  const scene = sceneOf(result, options);
   const canvas = new Canvas(size.width, size.height, size.width * size.height > 2e6 ? 2 : 3);
-  const raster = new Raster(scene, cameraOf(options, scene.facing), canvas, stageOf(size), options.zoom ?? 1);
+  const draw = painterOf(scene, canvas, options);
   const pixelsOf = (frame: number) => {
+    const caption = captionOf(result.times[frame], { isSteady: result.config.steady, cut: scene.cut });
     canvas.samples.fill(255);
-    raster.paint(scene.sample(result.frame(field, frame)), rangeAt(frame), colours);
-    drawLegend(canvas, size, {
-      field,
-      caption: `t = ${short(result.times[frame], 6)}`,
-      colours,
-      range: rangeAt(frame),
-    });
+    draw(scene.sample(result.frame(field, frame)), { field, caption, colours, range: rangeAt(frame) });
     return canvas.pixels();
   };
   if (frames.length > MOST_FRAMES) report.notice(`the animation shows ${MOST_FRAMES} of the ${frames.length} frames`);

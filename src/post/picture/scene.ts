@@ -1,6 +1,17 @@
-import { indices } from "../../core/arrays.js";
-import { boundsOf, dot, minus, norm, plus, pointAt, times, type Vec3 } from "../../geometry/vec3.js";
+import { indices, orderBy, pickRows } from "../../core/arrays.js";
+import { StippleError } from "../../core/errors.js";
+import type { Extent } from "../../geometry/domain/contract.js";
+import { DomainLocator } from "../../geometry/domain/locate.js";
+import { boundsOf, dot, minus, norm, plus, pointAt, pointsFrom, times, type Vec3 } from "../../geometry/vec3.js";
 import type { ResultReader } from "../../io/result/reader.js";
+import { applyRows } from "../../linalg/sparse.js";
+import { interpolation } from "../../operators/interpolate/index.js";
+import { describePlanes, planesIn, sheetOf } from "./slices.js";
+
+export interface SceneOptions {
+  /** Planes through a domain in three dimensions: "z=0.3", or "z" for the middle. By default "x,y,z". */
+  slice?: string;
+}
 
 /** The triangles that stand for a result in a picture. */
 export interface Scene {
@@ -12,7 +23,11 @@ export interface Scene {
   triangles: Int32Array;
   /** The normal of a flat scene, which is looked at squarely and not shaded. */
   facing?: Vec3;
-  /** The node that each vertex is. */
+  /** An interval has no triangles. Its vertices run from left to right, and it is drawn as a graph. */
+  isLine?: boolean;
+  /** Where a single slice lies, in words. */
+  cut?: string;
+  /** The node that each vertex is, or -1. */
   nodes: Int32Array;
   /** A field's values at the vertices. */
   sample(values: Float64Array): Float64Array;
@@ -30,13 +45,52 @@ function placed(points: Float64Array): Pick<Scene, "positions" | "centre" | "rad
   };
 }
 
-export function sceneOf(result: ResultReader): Scene {
-  const [normals, nodes] = [result.normals(), indices(result.count)];
-  const first = pointAt(normals, 0);
-  const isFlat = nodes.every((node) => dot(first, pointAt(normals, node)) > 1 - 1e-9);
+function nodalScene(result: ResultReader, normals: Float64Array, nodes = indices(result.count)): Scene {
   return {
-    ...placed(result.nodes()),
-    ...{ normals: Float32Array.from(normals), triangles: result.triangles(), facing: isFlat ? first : undefined },
-    ...{ nodes, sample: (values) => values },
+    ...placed(pickRows(result.nodes(), nodes, 3)),
+    ...{ normals: Float32Array.from(normals), triangles: result.triangles(), facing: facingOf(normals) },
+    ...{ nodes, sample: (values) => pickRows(values, nodes) },
   };
+}
+
+function facingOf(normals: Float64Array): Vec3 | undefined {
+  const first = pointAt(normals, 0);
+  return indices(normals.length / 3).every((k) => dot(first, pointAt(normals, k)) > 1 - 1e-9) ? first : undefined;
+}
+
+/** Quadratic interpolation is as much as a picture shows. */
+function slicedScene(result: ResultReader, domain: Extent, slice: string): Scene {
+  const locator = new DomainLocator(result.nodes(), domain);
+  const planes = planesIn(slice, locator.bounds);
+  const sheet = sheetOf(planes, locator);
+  const [points, normals] = [sheet.points, sheet.normals].map((list) => Float64Array.from(list.flat()));
+  const weights = interpolation({ ...result.sampling(), degree: 2 }, points);
+  return {
+    ...placed(points),
+    ...{ normals: Float32Array.from(normals), triangles: Int32Array.from(sheet.triangles), facing: facingOf(normals) },
+    ...{ nodes: new Int32Array(points.length / 3).fill(-1), sample: (values) => applyRows(weights, values) },
+    cut: domain.dimension === 3 && planes.length === 1 ? describePlanes(planes) : undefined,
+  };
+}
+
+export function sceneOf(result: ResultReader, { slice }: SceneOptions): Scene {
+  const domain = result.domain();
+  if (domain?.dimension === 3) return slicedScene(result, domain, slice ?? "x,y,z");
+  if (slice !== undefined)
+    throw new StippleError("USAGE", "only a domain in three dimensions can be sliced", {
+      remedy: "Leave the slice out.",
+    });
+  if (!domain) return nodalScene(result, result.normals());
+  const upwards = pointsFrom(result.count, () => [0, 0, 1]);
+  if (domain.dimension === 1)
+    return {
+      ...nodalScene(
+        result,
+        upwards,
+        orderBy(result.count, (node) => result.nodes()[3 * node]),
+      ),
+      isLine: true,
+    };
+  // No nodes lie on a periodic side, so their own triangles would leave it ragged.
+  return domain.period.some(Boolean) ? slicedScene(result, domain, "z=0") : nodalScene(result, upwards);
 }

@@ -10,12 +10,12 @@ import type { ResultReader } from "../../io/result/reader.js";
 import { checkReplaceable, type Destination, MARK, stemOf, writeOutput } from "../output.js";
 import { type CameraOptions, cameraOf } from "../picture/camera.js";
 import { COLORMAPS, colourTable } from "../picture/colormaps.js";
-import { type Scene, sceneOf } from "../picture/scene.js";
+import { type Scene, type SceneOptions, sceneOf } from "../picture/scene.js";
 import { type Selection, selected, thinned } from "../selection.js";
 import type { PackedField, Payload } from "./payload.js";
 import { thinScene } from "./thin.js";
 
-export interface ViewOptions extends CameraOptions, Destination, Pick<Selection, "fields"> {
+export interface ViewOptions extends CameraOptions, SceneOptions, Destination, Pick<Selection, "fields"> {
   /** By default the result's name. */
   title?: string;
   colormap?: string;
@@ -64,7 +64,7 @@ function packField(result: ResultReader, name: string, scene: Scene, frames: num
 function payloadOf(result: ResultReader, options: ViewOptions, fixedBytes: number, report: Reporter): Payload {
   const { title = basename(stemOf(result.path)), colormap = COLORMAPS[0], maxSize = 20 } = options;
   const { fields, frames: all } = selected(result, { fields: options.fields }, report);
-  const [whole, plotted] = [sceneOf(result), thinned(all, MOST_DIAGNOSTICS)];
+  const [whole, plotted] = [sceneOf(result, options), thinned(all, MOST_DIAGNOSTICS)];
   const bytes = 1e6 * maxSize - fixedBytes - 25 * plotted.length * (1 + 4 * fields.length);
   const { scene, frames } = fitted(whole, all, fields.length, bytes);
   const shown = `${scene.nodes.length} of ${whole.nodes.length} points and ${frames.length} of ${all.length} frames`;
@@ -87,6 +87,7 @@ function payloadOf(result: ResultReader, options: ViewOptions, fixedBytes: numbe
       nodes: pack(scene.nodes),
     },
     ...{ centre: scene.centre, radius: scene.radius, isFlat: scene.facing !== undefined },
+    ...{ isLine: scene.isLine, cut: scene.cut, isSteady: result.config.steady },
     times: frames.map((frame) => result.times[frame]),
     diagnosticTimes: plotted.map((frame) => result.times[frame]),
     fields: fields.map((name) => packField(result, name, scene, frames, plotted)),

@@ -23,6 +23,9 @@ export interface Payload {
   centre: Vec3;
   radius: number;
   isFlat: boolean;
+  isLine?: boolean;
+  isSteady?: boolean;
+  cut?: string;
   camera: Camera;
   colormap: string;
   times: number[];

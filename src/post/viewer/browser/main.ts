@@ -2,11 +2,13 @@
 import { short, shortPoint } from "../../../core/format.js";
 import { drawChart } from "../../picture/chart.js";
 import { COLORMAPS, colourTable } from "../../picture/colormaps.js";
-import { drawLegend } from "../../picture/legend.js";
+import { captionOf } from "../../picture/legend.js";
 import { usableRange } from "../../picture/scale.js";
 import type { Payload } from "../payload.js";
 import { element, fillSelect, frameOf, penOn, savePng, unpack } from "./dom.js";
+import { profileOn } from "./profile.js";
 import { Stage } from "./stage.js";
+import type { View } from "./view.js";
 
 const FRAME_MS = 80;
 const PLOTS: Record<string, string[]> = {
@@ -16,7 +18,7 @@ const PLOTS: Record<string, string[]> = {
 };
 
 const payload: Payload = JSON.parse(element("data").textContent ?? "");
-const nodes = new Int32Array(unpack(payload.nodes));
+const [nodes, positions] = [new Int32Array(unpack(payload.nodes)), new Float32Array(unpack(payload.positions))];
 const [field, colormap, range, style, diagnostic] = ["field", "colormap", "range", "style", "diagnostic"].map(
   element<HTMLSelectElement>,
 );
@@ -27,17 +29,18 @@ const last = payload.times.length - 1;
 let pointer: { x: number; y: number } | undefined;
 let player: number | undefined;
 let placeOfTime = (_: number) => 0;
-let valueAt = (_: number) => 0;
+let values = new Float64Array(0);
 
+const placeOf = (vertex: number) =>
+  payload.centre.map((centre, axis) => centre + payload.radius * positions[3 * vertex + axis]);
 const chosenField = () => payload.fields[field.selectedIndex];
 
-function showPicked(stage: Stage): void {
+function showPicked(stage: View): void {
   const vertex = pointer && stage.pick(pointer.x, pointer.y);
   picked.hidden = vertex === undefined;
   if (vertex === undefined || !pointer) return;
-  const place = payload.centre.map((centre, axis) => centre + payload.radius * stage.positions[3 * vertex + axis]);
   const node = nodes[vertex] < 0 ? "" : `node ${nodes[vertex]} `;
-  picked.textContent = `${field.value} = ${short(valueAt(vertex), 6)}\n${node}at ${shortPoint(place)}`;
+  picked.textContent = `${field.value} = ${short(values[vertex], 6)}\n${node}at ${shortPoint(placeOf(vertex))}`;
   picked.style.left = `${Math.max(0, Math.min(pointer.x + 14, scene.clientWidth - picked.offsetWidth))}px`;
   picked.style.top = `${Math.max(0, pointer.y - picked.offsetHeight - 12)}px`;
 }
@@ -52,22 +55,13 @@ function showChart(): void {
   placeOfTime = drawChart(penOn(chart), { x: 0, y: 0, ...frameOf(chart) }, { curves, ...axes, cursor }, 12.5);
 }
 
-function show(stage: Stage): void {
+function show(stage: View): void {
   const [{ name, frames }, now] = [chosenField(), slider.valueAsNumber];
   const spanned = range.value === "fixed" ? frames : [frames[now]];
-  const [low, high] = usableRange([
-    Math.min(...spanned.map(({ min }) => min)),
-    Math.max(...spanned.map(({ max }) => max)),
-  ]);
-  const [values, colours] = [new Float32Array(unpack(frames[now].values)), colourTable(colormap.value)];
-  valueAt = (vertex) => values[vertex] + frames[now].offset;
-  stage.show((vertex) => (valueAt(vertex) - low) / (high - low), colours, style.value === "points");
-  drawLegend(penOn(legend), frameOf(legend), {
-    field: name,
-    caption: `t = ${short(payload.times[now], 6)}`,
-    colours,
-    range: [low, high],
-  });
+  const limits = usableRange([Math.min(...spanned.map(({ min }) => min)), Math.max(...spanned.map(({ max }) => max))]);
+  values = Float64Array.from(new Float32Array(unpack(frames[now].values)), (value) => value + frames[now].offset);
+  const [caption, colours] = [captionOf(payload.times[now], payload), colourTable(colormap.value)];
+  stage.show(values, { field: name, caption, colours, range: limits }, style.value === "points");
   element("now").textContent = `${now + 1} / ${last + 1}`;
   showChart();
   showPicked(stage);
@@ -85,7 +79,7 @@ function togglePlaying(): void {
   element("play").textContent = player === undefined ? "Play" : "Pause";
 }
 
-function connect(stage: Stage): void {
+function connect(stage: View): void {
   for (const control of [field, colormap, range, style, diagnostic, slider])
     control.addEventListener("input", () => show(stage));
   for (const type of ["pointermove", "pointerdown", "pointerleave"] as const) {
@@ -101,10 +95,10 @@ function connect(stage: Stage): void {
     goTo(misses.indexOf(Math.min(...misses)));
   };
   element("play").onclick = togglePlaying;
-  element("reset").onclick = () => stage.reset();
+  element("reset").onclick = () => stage.reset?.();
   element("save").onclick = () => savePng([scene, legend], `${payload.title}-${field.value}-${slider.value}.png`);
   new ResizeObserver(() => {
-    stage.resize();
+    stage.resize?.();
     show(stage);
   }).observe(scene);
 }
@@ -117,8 +111,17 @@ fillSelect(
 );
 fillSelect(colormap, [...new Set([...COLORMAPS, payload.colormap])], payload.colormap);
 Object.assign(slider, { max: last, value: last });
+document.body.classList.toggle("line", payload.isLine === true);
+document.body.classList.toggle("steady", payload.isSteady === true);
 try {
-  connect(new Stage(scene, payload));
+  connect(
+    payload.isLine
+      ? profileOn(
+          scene,
+          Array.from(nodes, (_, vertex) => placeOf(vertex)[0]),
+        )
+      : new Stage(scene, legend, payload, positions),
+  );
 } catch (error) {
   element("stage").textContent =
     `This page needs WebGL 2, which the browser did not give (${error}). "stipple render" draws without it.`;

@@ -2,16 +2,16 @@ import * as three from "three";
 import { OrbitControls } from "three/addons/controls/OrbitControls.js";
 import { totalArea } from "../../../geometry/vec3.js";
 import { LEVELS } from "../../picture/colormaps.js";
-import { stageOf } from "../../picture/legend.js";
+import { drawLegend, type Legend, stageOf } from "../../picture/legend.js";
 import type { Payload } from "../payload.js";
-import { frameOf, unpack } from "./dom.js";
+import { frameOf, penOn, unpack } from "./dom.js";
 import { fieldMaterial } from "./material.js";
+import type { View } from "./view.js";
 
 const DISTANCE = 7;
 
 /** The shape, drawn with WebGL. */
-export class Stage {
-  readonly positions: Float32Array;
+export class Stage implements View {
   private readonly renderer: three.WebGLRenderer;
   private readonly camera = new three.PerspectiveCamera(20, 1, 0.02, 100);
   private readonly controls: OrbitControls;
@@ -25,11 +25,12 @@ export class Stage {
 
   constructor(
     private readonly canvas: HTMLCanvasElement,
+    private readonly overlay: HTMLCanvasElement,
     private readonly payload: Payload,
+    private readonly positions: Float32Array,
   ) {
     this.renderer = new three.WebGLRenderer({ canvas, antialias: true, preserveDrawingBuffer: true });
     this.renderer.setClearColor(0xffffff);
-    this.positions = new Float32Array(unpack(payload.positions));
     const [triangles, count] = [new Uint32Array(unpack(payload.triangles)), this.positions.length / 3];
     this.spacing = Math.sqrt(totalArea(this.positions, triangles) / count) || 0.02;
     this.shares = new three.BufferAttribute(new Float32Array(count), 1);
@@ -54,10 +55,12 @@ export class Stage {
     this.controls.addEventListener("change", () => this.draw());
   }
 
-  /** `shareOf` gives each vertex's place along the colour bar. */
-  show(shareOf: (vertex: number) => number, colours: Uint8Array, hasPoints: boolean): void {
-    const { shares, texture } = this;
-    for (let vertex = 0; vertex < shares.count; vertex++) shares.array[vertex] = shareOf(vertex);
+  show(values: Float64Array, legend: Legend, hasPoints: boolean): void {
+    const { shares, texture, overlay } = this;
+    const { colours, range } = legend;
+    drawLegend(penOn(overlay), frameOf(overlay), legend);
+    for (let vertex = 0; vertex < shares.count; vertex++)
+      shares.array[vertex] = (values[vertex] - range[0]) / (range[1] - range[0]);
     texture.image.data?.set(Array.from({ length: 4 * LEVELS }, (_, k) => colours[3 * (k >> 2) + (k & 3)] ?? 255));
     shares.needsUpdate = texture.needsUpdate = true;
     this.hasPoints = hasPoints;

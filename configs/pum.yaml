@@ -1,0 +1,11 @@
+# Runge's function, by the least-squares partition of unity method (Larsson, Shcherbakov and Heryudono 2017).
+# Each of the 400 patches has 28 nodes of its own. The geometry's nodes are where the equation is asked to hold.
+geometry: { type: rectangle, min: [-2, -2], max: [2, 2], nodes: 16800 }
+fields:
+  u:
+    equation: lap(u)
+    exact: 1/(25*x^2 + 25*y^2 + 1)
+    boundary: { all: { dirichlet: exact } }
+manufacture: true
+operator: { type: pum, layout: patch, box: 0.2, stencil: 28, kernel: { type: gaussian, shape: 4 } }
+steady: true

@@ -1,0 +1,59 @@
+import type { Graph } from "../graph.js";
+import { wrapped } from "../periodic.js";
+import { boundsOf, minus, norm, plus, pointAt, times, type Vec3 } from "../vec3.js";
+import type { Extent } from "./contract.js";
+import { heightAbove, linksOf, searchIn, spacingsOf } from "./links.js";
+
+/** Lengths are in the node's spacings. */
+export interface Place {
+  /** The nearest node, and the distance to it. */
+  node: number;
+  distance: number;
+  /** How far outside the domain the point is; negative inside, and no less than -1. */
+  beyond: number;
+}
+
+/** Finds points in a domain from its nodes alone, as a result file has them. */
+export class DomainLocator {
+  readonly graph: Graph;
+  readonly spacings: Float64Array;
+  /** The corners of a box around the domain; along a periodic axis it is one period long. */
+  readonly bounds: { low: Vec3; high: Vec3 };
+  private readonly nearest: ReturnType<typeof searchIn>;
+  private readonly height: (point: Vec3) => number;
+  private readonly onWall: Set<number>;
+
+  constructor(
+    private readonly nodes: Float64Array,
+    private readonly extent: Extent,
+  ) {
+    this.graph = linksOf(nodes, extent);
+    this.spacings = spacingsOf(nodes, this.graph, extent);
+    [this.nearest, this.height, this.onWall] = [
+      searchIn(nodes, extent),
+      heightAbove(nodes, extent),
+      new Set(extent.wall.members),
+    ];
+    const { low, high } = boundsOf(nodes);
+    const gaps = extent.period.map((length, axis) => (length > 0 ? length - (high[axis] - low[axis]) : 0)) as Vec3;
+    this.bounds = { low: plus(low, gaps, -0.5), high: plus(high, gaps, 0.5) };
+  }
+
+  locate(given: Vec3): Place {
+    const { period, dimension } = this.extent;
+    const middle = times(plus(this.bounds.low, this.bounds.high), 0.5);
+    const point = given.map((value, axis) => middle[axis] + wrapped(value - middle[axis], period[axis])) as Vec3;
+    const [node] = this.nearest(point, 1);
+    const spacing = this.spacings[node];
+    const away = minus(point, pointAt(this.nodes, node)).map((value, axis) => wrapped(value, period[axis])) as Vec3;
+    const [distance, aside] = [norm(away) / spacing, Math.hypot(...away.slice(dimension)) / spacing];
+    const height = Math.max(-1, this.height(point) / spacing);
+    // The wall's nearest node may face another way, past a sharp corner or across a slit.
+    const beyond = !this.onWall.has(node)
+      ? Math.min(height, -0.1)
+      : height > 0
+        ? Math.max(height, distance - 1)
+        : height;
+    return { node, distance, beyond: aside > 1e-9 ? Math.max(beyond, aside) : beyond };
+  }
+}

@@ -1,0 +1,40 @@
+// Values between the nodes.
+import type { CompressedRows } from "../../linalg/sparse.js";
+import { DomainInterpolator } from "./domain.js";
+import { type Sampling, sizeFor } from "./rows.js";
+import { SurfaceInterpolator } from "./surface.js";
+
+/** One row of weights per point. */
+export interface Interpolation extends CompressedRows {
+  /** How far each point lies from the geometry, in local node spacings. */
+  misses: Float64Array;
+}
+
+/** Points are taken this many at a time, to bound the memory of their stencils. */
+const BATCH = 20_000;
+
+/** The weights that give a field at any points. */
+export function interpolation(sampling: Sampling, points: Float64Array): Interpolation {
+  const { nodes, degree, domain } = sampling;
+  const interpolator = domain
+    ? new DomainInterpolator(nodes, domain, Math.max(2, degree))
+    : new SurfaceInterpolator(sampling);
+  const count = points.length / 3;
+  const widest = sizeFor(Math.max(2, degree), domain?.dimension ?? 2);
+  const [rowStart, misses] = [new Int32Array(count + 1), new Float64Array(count)];
+  const [columns, values] = [new Int32Array(count * widest), new Float64Array(count * widest)];
+  for (let first = 0; first < count; first += BATCH) {
+    for (const [k, row] of interpolator.rows(points.subarray(3 * first, 3 * (first + BATCH))).entries()) {
+      columns.set(row.columns, rowStart[first + k]);
+      values.set(row.values, rowStart[first + k]);
+      rowStart[first + k + 1] = rowStart[first + k] + row.columns.length;
+      misses[first + k] = row.miss;
+    }
+  }
+  return {
+    rowStart,
+    misses,
+    columns: columns.subarray(0, rowStart[count]),
+    values: values.subarray(0, rowStart[count]),
+  };
+}

@@ -1,0 +1,10 @@
+import type { Legend } from "../../picture/legend.js";
+
+/** Where a field is shown: on a shape, or for an interval as a graph. */
+export interface View {
+  show(values: Float64Array, legend: Legend, hasPoints: boolean): void;
+  /** The vertex under a pixel. */
+  pick(x: number, y: number): number | undefined;
+  resize?(): void;
+  reset?(): void;
+}
