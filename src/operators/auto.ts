@@ -7,6 +7,7 @@ import { monomialCount } from "./basis.js";
 import { defineOperator, type Operator, type OperatorContext } from "./contract.js";
 import { cotangent } from "./cotangent.js";
 import { collocation } from "./domain/collocation.js";
+import { finiteVolume } from "./finite-volume.js";
 import type { StencilOptions } from "./options.js";
 import { rbfFd, rbfFdOptions, refuseOverlap } from "./rbf-fd.js";
 import { growthRate, surfaceDiffusion } from "./spectrum.js";
@@ -71,43 +72,41 @@ function sturdier(
   { order, degree = order + (order % 2) }: StencilOptions,
   { dimension, count }: Geometry,
 ): StencilOptions[] {
-  const kernel = { type: "phs", power: 3 } as const;
-  const sized = (own: number, factor: number) => ({
-    order: own,
-    stencil: Math.min(count, factor * monomialCount(own, dimension) + 1),
-    kernel,
-  });
-  return [
-    ...[8, 6, 4].filter((own) => own <= degree).map((own) => sized(own, 3)),
-    sized(2, 3),
-    sized(2, 5),
-    sized(2, 2),
-  ];
+  return [8, 6, 4, 2]
+    .filter((own) => own <= degree)
+    .map((own) => ({
+      order: own,
+      stencil: Math.min(count, 3 * monomialCount(own, dimension) + 1),
+      kernel: { type: "phs", power: 3 },
+    }));
 }
 
 /** The first of these options whose stencils are regular. The next ones stand by, in case its spectrum is not stable. */
 function inDomain([options, ...others]: StencilOptions[], context: OperatorContext, reason?: string): Operator {
+  if (!options) return { ...finiteVolume.create({}, context), settings: { type: finiteVolume.name }, reason };
   const workspace = context.workspace.child();
   const next = (why: string) => {
     workspace.close();
-    return inDomain(others, context, `with the usual stencils ${why}`);
+    return inDomain(others, context, `with ${others.length > 0 ? "the usual stencils" : "rbf-fd"} ${why}`);
   };
   try {
     const operator = collocation(options, { ...context, workspace });
     operator.matrix("lap");
-    const fallback = others.length > 0 ? () => next("a mode would grow") : undefined;
-    return { ...operator, settings: { type: rbfFd.name, ...operator.settings }, reason, fallback };
+    return {
+      ...operator,
+      settings: { type: rbfFd.name, ...operator.settings },
+      reason,
+      fallback: () => next("a mode would grow"),
+    };
   } catch (error) {
-    if (error instanceof StippleError && error.code === "GEOMETRY_INVALID" && others.length > 0)
-      return next(error.reason);
+    if (error instanceof StippleError && error.code === "GEOMETRY_INVALID") return next(error.reason);
     throw error;
   }
 }
 
 export const autoOperator = defineOperator({
   name: "auto",
-  summary:
-    "rbf-fd in domains, and on closed surfaces that the nodes resolve, if its spectrum is stable; otherwise cotangent",
+  summary: "rbf-fd where the nodes resolve the shape and its spectrum is stable; otherwise cotangent or finite-volume",
   options: rbfFdOptions,
   create(options, context): Operator {
     const { geometry, workspace, report } = context;

@@ -2,6 +2,7 @@ import { autoOperator } from "./auto.js";
 import type { OperatorPlugin } from "./contract.js";
 import { cotangent } from "./cotangent.js";
 import { directPum } from "./direct-pum.js";
+import { finiteVolume } from "./finite-volume.js";
 import { leastSquares } from "./least-squares.js";
 import { pum } from "./pum.js";
 import { rbfFd } from "./rbf-fd.js";
@@ -15,4 +16,5 @@ export const OPERATORS: readonly OperatorPlugin[] = [
   pum,
   directPum,
   weakForm,
+  finiteVolume,
 ];

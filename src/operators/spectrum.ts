@@ -47,8 +47,7 @@ export function surfaceDiffusion(laplacian: SparseMatrix, geometry: Geometry, wo
  * Growing modes that stand clear of the rest, from products alone: Arnoldi on (I + L / rho)^8, which maps all decaying
  * modes into the unit disc. It finds growth from about rho / 500, where that of a bad stencil lies.
  */
-function fastGrowth({ size, apply }: Diffusion, workspace: Workspace): number | undefined {
-  const radius = spectralRadius(workspace, size, apply);
+function fastGrowth({ size, apply }: Diffusion, workspace: Workspace, radius: number): number | undefined {
   const values = workspace.borrow((scratch) => {
     const image = scratch.vector(size);
     const filter: LinearMap = (out, x) => {
@@ -64,15 +63,15 @@ function fastGrowth({ size, apply }: Diffusion, workspace: Workspace): number | 
 }
 
 /**
- * The eigenvalues nearest to zero, rightmost first: Arnoldi on (I - tau L)^-1, with tau on the scale of the whole shape.
+ * The eigenvalues nearest to zero, rightmost first: Arnoldi on (I - tau L)^-1, by default with tau on the scale of the whole shape.
  * Only converged values are given, and equal ones may appear once. There are none if a solve fails.
  */
 export function eigenvaluesNearZero(
   { size, solve, area }: Diffusion,
   workspace: Workspace,
   steps: number,
+  tau = area / (16 * Math.PI),
 ): RitzValue[] {
-  const tau = area / (16 * Math.PI);
   let hasFailed = false;
   const invert: LinearMap = (out, x) => {
     hasFailed ||= !solve(out, x, tau);
@@ -93,8 +92,13 @@ export function eigenvaluesNearZero(
 
 /** The rate of a growing mode, or undefined if none is found. */
 export function growthRate(diffusion: Diffusion, workspace: Workspace): number | undefined {
-  const fast = fastGrowth(diffusion, workspace);
+  const radius = spectralRadius(workspace, diffusion.size, diffusion.apply);
+  const fast = fastGrowth(diffusion, workspace, radius);
   if (fast !== undefined || !diffusion.isSuspect) return fast;
-  const [rightmost] = eigenvaluesNearZero(diffusion, workspace, 14);
-  return rightmost && rightmost.real - rightmost.residual > 1e-3 / diffusion.area ? rightmost.real : undefined;
+  // Each tau brings out the rates within a decade or so of 1 / tau.
+  for (let tau = diffusion.area / (16 * Math.PI); ; tau /= 40) {
+    const [rightmost] = eigenvaluesNearZero(diffusion, workspace, 14, tau);
+    if (rightmost && rightmost.real - rightmost.residual > 1e-3 / (16 * Math.PI * tau)) return rightmost.real;
+    if (!(tau * radius > 2000)) return undefined;
+  }
 }

@@ -2,7 +2,7 @@
 import { compile, type Program } from "../expressions/compile.js";
 import { coefficientsOf, type LinearTerm } from "../expressions/linear.js";
 import { type Scalar, TIME } from "../expressions/scalar.js";
-import type { RowSum } from "../linalg/assemble.js";
+import { addRow, type RowSum } from "../linalg/assemble.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import type { Workspace } from "../linalg/workspace.js";
 import type { Part } from "./parts.js";
@@ -43,10 +43,13 @@ function writerOf(
   offset: number,
   valuesOf: (coefficient: Scalar) => Float64Array,
 ): TermWriter {
-  const unknown: TermWriter = (sum, column, weight) => sum.add(offset + column, weight);
-  const innermost =
-    sites.isNodal || steps.at(-1)?.kind === "derivative" ? unknown : derivativeWriter(sites.matrix("value"), unknown);
-  return steps.reduceRight((inner, step) => {
+  const last = steps.at(-1);
+  const matrix =
+    last?.kind === "derivative" ? sites.matrix(last.derivative) : sites.isNodal ? undefined : sites.matrix("value");
+  const innermost: TermWriter = matrix
+    ? (sum, site, weight) => addRow(sum, matrix, site, weight, offset)
+    : (sum, node, weight) => sum.add(offset + node, weight);
+  return (last?.kind === "derivative" ? steps.slice(0, -1) : steps).reduceRight((inner, step) => {
     if (step.kind === "derivative") return derivativeWriter(sites.matrix(step.derivative), inner);
     const k = valuesOf(step.coefficient);
     if (step.kind === "diffusion") return diffusionWriter(sites.matrix("lap"), k, inner);

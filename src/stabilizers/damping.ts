@@ -44,7 +44,8 @@ export function symmetricFitDamping(
     const row = values.subarray(rowStart[node], rowStart[node + 1]);
     row[columns.indexOf(node, rowStart[node]) - rowStart[node]] -= 1;
     const scale = 1 / Math.max(1e-6, Math.hypot(...row));
-    for (let k = 0; k < row.length; k++) row[k] *= scale;
+    // A singular fit, as in the tip of a wedge, damps nothing.
+    for (let k = 0; k < row.length; k++) row[k] = row[k] * scale || 0;
   }
   const [back, scratch] = [transpose(workspace, misses), workspace.vector(count)];
   for (let node = 0; node < count; node++) {

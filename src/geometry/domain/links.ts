@@ -3,7 +3,7 @@ import Delaunator from "delaunator";
 import { groupBy } from "../../core/arrays.js";
 import type { Graph } from "../graph.js";
 import { nearestIn, wrappedOffset } from "../periodic.js";
-import { dot, minus, norm, plus, pointAt, times, type Vec3 } from "../vec3.js";
+import { dot, minus, norm, plus, pointAt, type Vec3 } from "../vec3.js";
 import type { Domain, Extent } from "./contract.js";
 
 /** By dimension. */
@@ -20,6 +20,16 @@ export function searchIn(nodes: Float64Array, { period, measure, dimension }: Ex
   return nearestIn(nodes, period, 10 * (measure / (nodes.length / 3)) ** (1 / dimension));
 }
 
+/** Whether the straight `way` from one node to another stays inside, as far as their own normals tell. */
+export function staysInside(normals: ReadonlyMap<number, Vec3[]>, from: number, to: number, way: Vec3): boolean {
+  const [start, end, length] = [normals.get(from), normals.get(to), norm(way)];
+  return !(
+    start?.every((m) => dot(way, m) > 0.6 * length) ||
+    end?.every((n) => dot(way, n) < -0.6 * length) ||
+    start?.every((m) => dot(way, m) > 0 && end?.every((n) => dot(m, n) < -0.7))
+  );
+}
+
 /**
  * Joins nodes whose diametral ball holds no other (Gabriel and Sokal 1969), unless the link leaves through the wall.
  * Stencils grow along these links, so they never cross a narrow gap.
@@ -27,9 +37,6 @@ export function searchIn(nodes: Float64Array, { period, measure, dimension }: Ex
 export function linksOf(nodes: Float64Array, extent: Extent): Graph {
   const count = nodes.length / 3;
   const [nearest, normals] = [searchIn(nodes, extent), normalsByNode(extent.wall)];
-  const leaves = (node: number, way: Vec3) => normals.get(node)?.every((normal) => dot(way, normal) > 0.6 * norm(way));
-  const faces = (a: number, b: number, way: Vec3) =>
-    normals.get(a)?.every((m) => dot(way, m) > 0 && normals.get(b)?.every((n) => dot(m, n) < -0.7));
   const ends: number[] = [];
   for (let node = 0; node < count; node++) {
     const near = Array.from(nearest(pointAt(nodes, node), CANDIDATES[extent.dimension] + 1)).filter(
@@ -39,7 +46,7 @@ export function linksOf(nodes: Float64Array, extent: Extent): Graph {
     near.forEach((other, k) => {
       const way = ways[k];
       for (let j = 0; j < k; j++) if (dot(ways[j], way) > 1.001 * dot(ways[j], ways[j])) return;
-      if (!leaves(node, way) && !leaves(other, times(way, -1)) && !faces(node, other, way)) ends.push(node, other);
+      if (staysInside(normals, node, other, way)) ends.push(node, other);
     });
   }
   const { start, members } = groupBy(ends.length, count, (end) => ends[end]);

@@ -1,4 +1,4 @@
-import { indices, orderBy, pickRows } from "../../core/arrays.js";
+import { indices, pickRows } from "../../core/arrays.js";
 import { StippleError } from "../../core/errors.js";
 import type { Extent } from "../../geometry/domain/contract.js";
 import { DomainLocator } from "../../geometry/domain/locate.js";
@@ -87,7 +87,7 @@ export function sceneOf(result: ResultReader, { slice }: SceneOptions): Scene {
       ...nodalScene(
         result,
         upwards,
-        orderBy(result.count, (node) => result.nodes()[3 * node]),
+        indices(result.count).sort((a, b) => result.nodes()[3 * a] - result.nodes()[3 * b]),
       ),
       isLine: true,
     };
