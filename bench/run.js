@@ -4,6 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { measure, sideBySide } from "./measure.js";
+import { overlap } from "./overlap.js";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const baseline = process.env.STIPPLE_BASELINE ?? join(root, "..", "shared", "baseline", "turing_scipy.py");
@@ -38,6 +39,25 @@ function torusFile(rings, around) {
 }
 
 const CASES = {
+  overlap,
+  domains() {
+    for (const [type, nodes] of [
+      ["disk", 200_000],
+      ["ball", 50_000],
+    ]) {
+      for (const kind of ["dirichlet", "neumann"]) {
+        const run = stipple(
+          "heat-ball.yaml",
+          `geometry={type: ${type}, nodes: ${nodes}}`,
+          `fields.u.boundary.outer={${kind}: exact}`,
+          "fields.u.exact=sin(pi*x)*cos(pi*y)*cos(z)*exp(-pi*t)",
+        )();
+        console.log(
+          `Heat in the ${type}, ${nodes} nodes, ${kind}: ${cost(run)}, error ${run.result.fields.u.error.l2.toExponential(1)}`,
+        );
+      }
+    }
+  },
   mesh() {
     for (const [rings, around] of [
       [1250, 400],
@@ -89,7 +109,7 @@ try {
   const asked = process.argv.slice(2);
   for (const name of asked.length > 0 ? asked : Object.keys(CASES)) {
     if (!Object.hasOwn(CASES, name)) throw new Error(`no case "${name}"; there are: ${Object.keys(CASES).join(", ")}`);
-    CASES[name]();
+    await CASES[name]();
   }
 } finally {
   rmSync(scratch, { recursive: true, force: true });

@@ -42,6 +42,29 @@ const CHECKS = {
     between(run.diagnostics().u.integral / (9 * Math.PI), 0.15, 0.5);
     between(run.diagnostics().u.max, 0.99, 1.001);
   },
+  annulus: errorBelow(1e-4),
+  "burgers-front": errorBelow(1e-4),
+  poisson: errorBelow(5e-5),
+  "variable-coefficients": errorBelow(1e-4),
+  overlap: errorBelow(1e-6),
+  "heat-ball": errorBelow(1e-3),
+  "least-squares": errorBelow(5e-4),
+  pum: errorBelow(1e-2),
+  "direct-pum": errorBelow(2e-4),
+  "weak-form": errorBelow(5e-4),
+  gaussian: errorBelow(1e-4),
+  cavity: (run) => between(run.diagnostics().psi.min / -0.11893, 0.995, 1.005),
+  vortices(run) {
+    // The circulation is kept while the vorticity stays off the wall.
+    between(run.diagnostics().omega.integral / (Math.PI / 4), 0.999, 1.001);
+    expect(regions(run, "omega")).toBe(1);
+  },
+  "turing-disk": (run) => between(regions(run, "u"), 16, 30),
+  "turing-periodic": (run) => between(-run.diagnostics().u.min / run.diagnostics().u.max, 0.97, 1.03),
+  "turing-ball"(run) {
+    between(run.diagnostics().u.max, 12, 20);
+    between(run.field("u").filter((value) => value > 5).length / run.geometry.count, 0.03, 0.2);
+  },
   brusselator(run) {
     between(run.diagnostics().u.integral / (4 * Math.PI), 0.99, 1.01);
     between(regions(run, "u"), 15, 150);

@@ -43,7 +43,7 @@ test.each([
   [[...GOOD, "manufacture: true"], /c.yaml:4: manufacture: .*no exact solution/],
   [[...GOOD, "operator: { order: 9 }"], /operator.order: .*at most 8/s],
   [[...GOOD, "operator: { type: rbf-fd, stencil: 10 }"], /operator.stencil: .*at least 15/s],
-  [[...GOOD, "operator: { kernel: { power: 4 } }"], /operator.kernel.power: 4 is not allowed/],
+  [[...GOOD, "operator: { kernel: { power: 10 } }"], /operator.kernel: .*needs polynomials of degree 5/],
   [[...GOOD, "stabilizers: [hyperviscocity]"], /stabilizers.0: .*Did you mean "hyperviscosity"/s],
   [[...GOOD, "integrator: { dt: 0.1, tolerance: 1e-3 }"], /Keep dt/],
   [[...GOOD, "output: { every: 1e-9 }"], /frames/],

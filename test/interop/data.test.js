@@ -4,6 +4,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { run } from "../../dist/src/index.js";
+import { heatIn, missOfMean } from "../domains/support.js";
 import { finalError, finished, folderWith, heatOn, ROOT, regionsAbove, started } from "../support.js";
 import { data } from "./support.js";
 
@@ -12,7 +13,7 @@ const FILES = readdirSync(data(".")).filter((name) => name !== "README.md");
 const surfaceOf = (name, more) => ({
   file: data(name),
   normalize: true,
-  ...(name === "box.msh" && { surface: true }),
+  surface: true,
   ...more,
 });
 
@@ -91,4 +92,20 @@ test("rbf-fd on Spot's own vertices gets a warning", async () => {
     time: { end: 1 },
   });
   expect(messages.join()).toMatch(/growing mode/);
+});
+
+test("insulated heat in Woody tends to its mean, on its own vertices and over ten seeds", async () => {
+  for (let seed = 0; seed <= 10; seed++) {
+    const geometry = { file: data("woody.obj"), normalize: true, nodes: seed > 0 ? 1500 : undefined };
+    expect(await missOfMean(geometry, seed)).toBeLessThan(1e-3);
+  }
+});
+
+test.each([
+  [{ file: data("annulus.msh") }, 1e-2],
+  [{ file: data("annulus.msh"), nodes: 2000 }, 1e-4],
+  [{ file: data("box.msh") }, 2e-2],
+  [{ file: data("spot.obj"), fill: true, nodes: 4000 }, 2e-3],
+])("heat in the domain of a file: %#", async (geometry, bound) => {
+  expect(await finalError(heatIn({ ...geometry, normalize: true }, "neumann"))).toBeLessThan(bound);
 });

@@ -83,3 +83,16 @@ test("a bare cloud fits a phone", async () => {
   expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(390);
   expect(await changedBy(page, () => page.locator("#field").selectOption("v"))).toBeGreaterThan(0.03);
 });
+
+test.each([
+  { type: "interval", min: -1 },
+  { type: "disk", nodes: 600 },
+  { type: "ball", nodes: 1000 },
+])("a value is picked in the domain $type", async (geometry) => {
+  const result = await resultOf({ geometry, fields: { u: { equation: "1", initial: "2*x" } }, time: { end: 1 } });
+  const page = await opened(await result.view());
+  await page.locator("#scene").hover({ position: { x: 250, y: 330 } });
+  const [, value, x] = /= (\S+)\n.*at \(([^,]+)/.exec(await page.locator("#picked").textContent());
+  expect(Number(value)).toBeCloseTo(2 * x + 1, 2);
+  expect(await changedBy(page, () => page.locator("#time").fill("1"))).toBeGreaterThan(0.003);
+});

@@ -6,6 +6,7 @@ import { assemble } from "../../src/linalg/assemble.js";
 import { Heap } from "../../src/linalg/heap.js";
 import { IncompleteLu } from "../../src/linalg/ilu.js";
 import { bicgstab, gmres } from "../../src/linalg/krylov.js";
+import { factorsOf, leastSquaresSolver } from "../../src/linalg/least-squares.js";
 import { ShiftedSolver } from "../../src/linalg/shifted-solver.js";
 import { SmallFit, symmetricEigen } from "../../src/linalg/small.js";
 import { Workspace } from "../../src/linalg/workspace.js";
@@ -162,4 +163,38 @@ test("the heap hands freed memory out again, merged and zeroed", () => {
   expect(merged.start).toBe(a.start);
   expect(new Uint8Array(heap.memory.buffer, merged.start, 3e6).includes(7)).toBe(false);
   expect(() => heap.allocate(2 ** 32)).toThrow(/more memory/);
+});
+
+describe("direct solvers agree with ml-matrix", () => {
+  const SIDE = 19;
+  const points = Float64Array.from(
+    { length: 3 * SIDE * SIDE },
+    (_, k) => [Math.floor(k / 3) % SIDE, Math.floor(k / 3 / SIDE), 0][k % 3],
+  );
+  const homes = { points, homeOf: (unknown) => unknown };
+  /** Each row couples the points near one of the grid's; no diagonal dominates, so pivoting is needed. */
+  const local = (rows) => {
+    const isNear = (a, b) => Math.hypot(points[3 * a] - points[3 * b], points[3 * a + 1] - points[3 * b + 1]) < 2.1;
+    return new Matrix(
+      Array.from({ length: rows }, (_, row) =>
+        randoms(SIDE * SIDE).map((value, k) => (isNear(row % SIDE ** 2, k) ? value : 0)),
+      ),
+    );
+  };
+
+  test("LU by nested dissection", () => {
+    const [space, dense, b] = [workspace(), local(SIDE * SIDE), randoms(SIDE * SIDE)];
+    const [matrix, x] = [sparseOf(space, dense), new Float64Array(b.length)];
+    const factors = factorsOf(space, matrix, homes);
+    factors.factor(matrix.values);
+    factors.solve(x, Float64Array.from(b));
+    expect(largestDifference(x, solve(dense, Matrix.columnVector(b)).to1DArray())).toBeLessThan(1e-7);
+  });
+
+  test("least squares", () => {
+    const [space, dense, b] = [workspace(), local(2 * SIDE * SIDE), randoms(2 * SIDE * SIDE)];
+    const x = space.vector(SIDE * SIDE);
+    leastSquaresSolver(space, sparseOf(space, dense), homes)(x, space.copyOf(b));
+    expect(largestDifference(x, solve(dense, Matrix.columnVector(b)).to1DArray())).toBeLessThan(1e-9);
+  });
 });

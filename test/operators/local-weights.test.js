@@ -1,3 +1,4 @@
+import Decimal from "decimal.js";
 import { solve } from "ml-matrix";
 import { expect, onTestFinished, test } from "vitest";
 import { randomSequence } from "../../src/core/random.js";
@@ -97,4 +98,49 @@ test.each([undefined, 5])("any functional, off the centre, is exact for polynomi
       8,
     );
   }
+});
+
+/** The Gaussians' own system for d/dx at the origin, solved in 150 digits. */
+function preciseWeights(points, shape) {
+  const Big = Decimal.clone({ precision: 150 });
+  const squared = Big(shape).pow(2);
+  const gaussian = (a, b) =>
+    Big.sum(
+      ...a.map((x, axis) =>
+        Big(x)
+          .minus(b[axis] ?? 0)
+          .pow(2),
+      ),
+    )
+      .times(squared)
+      .neg()
+      .exp();
+  const rows = points.map((a) => [
+    ...points.map((b) => gaussian(a, b)),
+    gaussian(a, []).times(squared).times(a[0]).times(2),
+  ]);
+  for (const [k, pivot] of rows.entries()) {
+    for (const row of rows.filter((other) => other !== pivot)) {
+      const factor = row[k].div(pivot[k]);
+      for (let j = k; j < row.length; j++) row[j] = row[j].minus(factor.times(pivot[j]));
+    }
+  }
+  return rows.map((row, k) => row.at(-1).div(row[k]).toNumber());
+}
+
+test.each([
+  [2, 36, 1e-4],
+  [2, 30, 0.5],
+  [2, 36, 3],
+  [3, 56, 1e-4],
+])("Gaussian weights in %i dimensions on %i nodes are right at eps = %f", (dimension, count, shape) => {
+  const points = [
+    Array(dimension).fill(0),
+    ...scattered(200, dimension).filter((point) => Math.hypot(...point) < 1),
+  ].slice(0, count);
+  const [weights] = weightsOf(points, { dimension, degree: -1, kernel: { type: "gaussian", shape } }, [
+    { gradient: [1, 0, 0] },
+  ]);
+  const precise = preciseWeights(points, shape);
+  expect(largestDifference(weights, precise) / Math.max(...precise.map(Math.abs))).toBeLessThan(1e-9);
 });

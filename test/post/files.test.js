@@ -1,48 +1,35 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { PNG } from "pngjs";
 import { expect, test } from "vitest";
 import { readShape } from "../../dist/src/io/readers/index.js";
 import { csvHeader } from "../../dist/src/post/csv.js";
 import { colourTable } from "../../dist/src/post/picture/colormaps.js";
-import { stageOf } from "../../dist/src/post/picture/legend.js";
 import { lattice, obj } from "../geometry/formats.js";
 import { failureOf, folderWith, resultOf, sphere, stipple, twoFields } from "../support.js";
+import { payloadOf, picture } from "./support.js";
 
-function picture(path) {
-  const { width, height, data } = PNG.sync.read(readFileSync(path));
-  const stage = stageOf({ width, height });
-  /** The colour at a place on the stage, measured from its middle in half heights, upwards. */
-  const at = (x, y) => {
-    const [column, row] = [stage.x + (stage.width + x * stage.height) / 2, stage.y + ((1 - y) * stage.height) / 2].map(
-      Math.floor,
-    );
-    return [...data.subarray(4 * (row * width + column), 4 * (row * width + column) + 3)];
-  };
-  return { width, height, data, at };
-}
-
-const payloadOf = (path) => JSON.parse(/<script id="data"[^>]*>(.*?)<\/script>/s.exec(readFileSync(path, "utf8"))[1]);
-
-test("a flat shape is drawn squarely, in the colours of its values", async () => {
-  const file = join(folderWith({ "a.obj": obj(lattice(12)) }), "a.obj");
-  const result = await resultOf({
-    geometry: { file },
-    fields: { u: { equation: "0", initial: "x + 3*y" } },
-    time: { end: 1 },
-  });
-  const { at, width, height } = picture(await result.render({ size: [400, 300], colormap: "gray" }));
-  expect([width, height]).toEqual([400, 300]);
-  for (const [x, y] of [
-    [-0.8, -0.8],
-    [0.8, -0.5],
-    [0, 0.7],
-  ]) {
-    const level = Math.floor((256 * ((x + 1) / 2 + (3 * (y + 1)) / 2)) / 4);
-    expect(Math.abs(at(x, y)[0] - colourTable("gray")[3 * level])).toBeLessThan(4);
-  }
-  expect(at(1.05, 0)).toEqual([255, 255, 255]);
-});
+test.each([true, false])(
+  "a flat shape is drawn squarely, in the colours of its values (surface: %s)",
+  async (surface) => {
+    const file = join(folderWith({ "a.obj": obj(lattice(12)) }), "a.obj");
+    const result = await resultOf({
+      geometry: { file, surface },
+      fields: { u: { equation: "0", initial: "x + 3*y" } },
+      time: { end: 1 },
+    });
+    const { at, width, height } = picture(await result.render({ size: [400, 300], colormap: "gray" }));
+    expect([width, height]).toEqual([400, 300]);
+    for (const [x, y] of [
+      [-0.8, -0.8],
+      [0.8, -0.5],
+      [0, 0.7],
+    ]) {
+      const level = Math.floor((256 * ((x + 1) / 2 + (3 * (y + 1)) / 2)) / 4);
+      expect(Math.abs(at(x, y)[0] - colourTable("gray")[3 * level])).toBeLessThan(4);
+    }
+    expect(at(1.05, 0)).toEqual([255, 255, 255]);
+  },
+);
 
 test("the camera, field and time choose what is seen, and the outline is anti-aliased", async () => {
   const { folder } = await resultOf(twoFields());
