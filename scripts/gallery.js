@@ -17,6 +17,13 @@ const PICTURES = {
   brusselator: { colormap: "plasma" },
   "implicit-surface": {},
   "advection-diffusion": { colormap: "blue-red", camera: [-60, 45] },
+  "turing-disk": {},
+  "turing-periodic": { colormap: "cividis" },
+  "turing-ball": {},
+  cavity: { colormap: "magma" },
+  vortices: { colormap: "inferno" },
+  "variable-coefficients": { colormap: "blue-red" },
+  "burgers-front": {},
 };
 
 const scratch = mkdtempSync(join(tmpdir(), "stipple-gallery-"));

@@ -66,7 +66,12 @@ export const STUDIES = {
     const [method, blends] = ["`direct-pum` (Mirzaei 2021)", ["smooth", "nearest", "hybrid"]];
     const table = { 2705: [4.95, 2.15, 2.38], 10462: [1.15, 0.51, 0.54], 163554: [0.069, 0.031, 0.032] };
     for (const [nodes, printed] of Object.entries(table)) {
-      const set = { "geometry.nodes": Number(nodes), "fields.u.boundary.outer": { dirichlet: "exact" } };
+      const set = {
+        "geometry.nodes": Number(nodes),
+        fields: { u: { equation: "0", exact: "0" } },
+        steady: false,
+        "time.end": 1,
+      };
       const shares = await each(blends, (weights) =>
         solved(example("direct-pum"), { ...set, "operator.weights": weights }, fullness),
       );
