@@ -12,7 +12,7 @@ function fullness(run) {
 export const STUDIES = {
   async *"least-squares"() {
     const method = "`least-squares` (Tominec et al. 2021)";
-    const counts = [500, 1000, 2000, 4000, 8000, 16000, 32000];
+    const counts = [500, 1000, 2000, 4000, 8000, 16000, 32000, 64000];
     const plain = { type: "rbf-fd", degree: 5, stencil: 42, kernel: { power: 3 }, ghosts: false };
     for (const [name, set, printed] of [
       ["A sum of cosines", { "fields.u.exact": LACUNARY }, 4.9],
