@@ -1,9 +1,27 @@
+import advectedTuring from "./advected-turing.js";
 import advection from "./advection.js";
 import advectionDiffusion from "./advection-diffusion.js";
+import cahnHilliard from "./cahn-hilliard.js";
+import deformationalFlow from "./deformational-flow.js";
 import fitzhughNagumo from "./fitzhugh-nagumo.js";
 import grayScott from "./gray-scott.js";
+import hadley from "./hadley.js";
 import heat from "./heat.js";
 import schnakenberg from "./schnakenberg.js";
+import torusKnot from "./torus-knot.js";
 import turing from "./turing.js";
 
-export const PROBLEMS = [heat, advection, advectionDiffusion, turing, grayScott, schnakenberg, fitzhughNagumo];
+export const PROBLEMS = [
+  advectedTuring,
+  advection,
+  advectionDiffusion,
+  cahnHilliard,
+  deformationalFlow,
+  fitzhughNagumo,
+  grayScott,
+  hadley,
+  heat,
+  schnakenberg,
+  torusKnot,
+  turing,
+];

@@ -8,6 +8,7 @@ export type { CompressedRows } from "./linalg/sparse.js";
 export { defineOperator } from "./operators/contract.js";
 export { openResult, type Result } from "./post/result.js";
 export { defineQuadrature } from "./quadrature/contract.js";
+export { eigenmodes } from "./runs/eigenmodes.js";
 export { createSimulation } from "./runs/load.js";
 export type { Progress } from "./runs/march.js";
 export { differentiationMatrices } from "./runs/matrices.js";

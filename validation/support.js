@@ -26,7 +26,7 @@ export async function refined(config, counts, set, { norm = "l2", more = () => (
   for (const [k, nodes] of counts.entries())
     levels.push(await errorsOf(config, { ...set, "geometry.nodes": nodes, ...more(k) }));
   const [spacings, errors] = ["spacing", norm].map((key) => levels.map((level) => level[key]));
-  return { errors, order: fittedOrder(spacings, errors) };
+  return { errors, spacings, order: fittedOrder(spacings, errors) };
 }
 
 /** Like map, for work that must be awaited one item after another. */

@@ -1,6 +1,7 @@
 import { byteSize, counted, short, shortPoint } from "../core/format.js";
 import type { CheckReport, SpaceReport, TimeReport } from "../runs/check.js";
-import { command, configFlags, runOptions } from "./command.js";
+import { command, configFlags, runOptions, text } from "./command.js";
+import { numberIn, outputFlags } from "./result-flags.js";
 import { table } from "./terminal.js";
 
 type Rows = string[][];
@@ -44,7 +45,7 @@ function operatorRows({ operator, worstStencils, eigenvalues, stable }: SpaceRep
   const rounded = (value: number) => (Math.abs(value) < 1e-7 * scale ? 0 : value);
   const values = eigenvalues.map(({ real, imaginary }) => {
     const turning = rounded(imaginary) ? `${imaginary > 0 ? "+" : ""}${short(imaginary, 2)}i` : "";
-    return `${short(rounded(real), 5)}${turning}`;
+    return `${short(rounded(real), 7)}${turning}`;
   });
   const verdict = stable ? "no mode grows" : "A MODE GROWS";
   return [
@@ -88,11 +89,20 @@ function describe(report: CheckReport, words: Wording): string[] {
 export const checkCommand = command(
   "check <config>",
   "Report on the nodes, spectrum, step and memory of a config, or on a mesh file",
-  configFlags,
+  (parser) =>
+    configFlags(parser).options({
+      eigenvalues: text("find this many of the Laplacian's lowest, under the first field's conditions"),
+      ...outputFlags("nowhere. It is a result file with their modes"),
+    }),
   async (flags, terminal) => {
     const { check } = await import("../runs/check.js");
     const words = { ...(await import("../runs/record.js")), ...(await import("../simulation/pattern-scale.js")) };
-    const report = await check(flags.config, await runOptions(flags, terminal));
+    const report = await check(flags.config, {
+      ...(await runOptions(flags, terminal)),
+      count: numberIn("eigenvalues", flags.eigenvalues),
+      output: flags.output,
+      force: flags.force,
+    });
     terminal.result(report, () => describe(report, words));
   },
 );

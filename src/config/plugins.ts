@@ -54,6 +54,7 @@ const factorySchema = z.strictObject({
   options: z.record(z.string(), anOption).optional(),
   supports: z.array(z.string()).optional(),
   automatic: aFunction.optional(),
+  implicit: z.boolean().optional(),
   create: aFunction,
 });
 

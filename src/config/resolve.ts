@@ -58,6 +58,11 @@ export class ResolvedConfig {
     return { problem: this.chosen && { type: this.chosen.written, preset: this.chosen.preset }, plugins };
   }
 
+  /** Whether the config says how far to run. */
+  get hasTime(): boolean {
+    return this.config.steady || this.config.time !== undefined;
+  }
+
   get output(): z.output<typeof outputSchema> {
     return validate(outputSchema, this.config.output, ["output"], this.constants);
   }

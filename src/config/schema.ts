@@ -102,6 +102,7 @@ export const placementKeys = {
     .default(false)
     .describe("centre the shape, and give it the area 4*pi, or a domain the measure 1"),
   scale: z.number().positive().default(1).describe("multiply all coordinates, after normalize"),
+  cut: z.string().optional().describe("cut a surface in two where this formula in x, y and z is zero"),
 };
 
 /** Keys that every integrator takes. */

@@ -5,8 +5,11 @@ import { unknownName } from "./suggest.js";
 export const PLUGIN_KINDS = ["problem", "geometry", "operator", "quadrature", "stabilizer", "integrator"] as const;
 export type PluginKind = (typeof PLUGIN_KINDS)[number];
 
-/** What a plugin can declare that it works on. A `boundary` is the edge of a surface; a domain has one as a rule. */
-export type Trait = "surface" | "boundary" | "domain";
+/**
+ * What a plugin can declare that it works on. A `boundary` is the edge of a surface; a domain has one as a rule. A `curve`
+ * is closed and plane, and `layers` are the stacked levels of a spherical shell.
+ */
+export type Trait = "surface" | "boundary" | "domain" | "curve" | "layers";
 
 /** One zod schema per option. */
 export type OptionSchemas = z.ZodRawShape;

@@ -47,7 +47,16 @@ export function rateOf(expression: Scalar): Scalar {
 
 /** What the derivatives in an expression mean on a geometry. */
 export abstract class Calculus {
-  constructor(readonly normal: Triple) {}
+  /** The co-normal points out of a surface through its edge. In a domain it is the normal. */
+  constructor(
+    readonly normal: Triple,
+    readonly conormal = normal,
+  ) {}
+
+  /** The value on the other side of a cut. */
+  across(f: Scalar): Scalar {
+    return f;
+  }
 
   abstract along(axis: number, f: Scalar): Scalar;
   /** div(k grad f). */
@@ -82,6 +91,15 @@ export abstract class Calculus {
  * exactly, from D_j x_k = delta_jk - n_j n_k; the normal itself is differentiated exactly too, if it is a formula.
  */
 export class SurfaceCalculus extends Calculus {
+  /** A curve lies in the plane z = 0, and nothing varies along z. */
+  constructor(
+    normal: Triple,
+    conormal: Triple,
+    private readonly isCurve: boolean,
+  ) {
+    super(normal, conormal);
+  }
+
   private readonly exact = AXES.map((derivative, axis) =>
     chainRule((node) => {
       if (!(node.varies & SPACE)) return ZERO;
@@ -95,7 +113,12 @@ export class SurfaceCalculus extends Calculus {
     return this.normal;
   }
 
+  override across(f: Scalar): Scalar {
+    return discrete("across", f);
+  }
+
   along(axis: number, f: Scalar): Scalar {
+    if (this.isCurve && axis === 2) return ZERO;
     return f.varies & FIELDS ? discrete(AXES[axis], f) : this.exact[axis](f);
   }
 

@@ -4,11 +4,13 @@ import { PRIMITIVES, type Primitive } from "./primitives.js";
 
 export const AXES = ["dx", "dy", "dz"] as const;
 /** What an operator supplies a matrix for, each as a sum of derivatives along axes. Surfaces need only dx, dy, dz and lap. */
+// `across` takes each node's value from its twin beyond a cut; no operator is asked for it.
 export const AXES_OF = {
-  ...{ value: [[]], dx: [[0]], dy: [[1]], dz: [[2]], lap: [0, 1, 2].map((axis) => [axis, axis]) },
+  ...{ value: [[]], across: [[]], dx: [[0]], dy: [[1]], dz: [[2]], lap: [0, 1, 2].map((axis) => [axis, axis]) },
   ...{ dxx: [[0, 0]], dyy: [[1, 1]], dzz: [[2, 2]], dxy: [[0, 1]], dxz: [[0, 2]], dyz: [[1, 2]] },
 } as Record<Derivative, number[][]>;
-export type Derivative = (typeof AXES)[number] | "lap" | "value" | "dxx" | "dyy" | "dzz" | "dxy" | "dxz" | "dyz";
+export type Derivative =
+  (typeof AXES)[number] | "lap" | "value" | "across" | "dxx" | "dyy" | "dzz" | "dxy" | "dxz" | "dyz";
 
 export const orderOfDerivative = (derivative: Derivative) => AXES_OF[derivative][0].length;
 
@@ -122,7 +124,7 @@ function appliedBits(args: readonly Scalar[], operand: Scalar): number {
 
 /** A derivative taken by the operator's matrix. */
 export function discrete(derivative: Derivative, operand: Scalar, isDiffusive = false): Scalar {
-  if (!(operand.varies & SPACE)) return ZERO;
+  if (!(operand.varies & SPACE)) return derivative === "across" ? operand : ZERO;
   return { op: "derivative", derivative, isDiffusive, args: [operand], varies: appliedBits([operand], operand) };
 }
 

@@ -41,6 +41,8 @@ export class Scope {
       const normal = new Vector(geometry.calculus.normal);
       for (const [name, value] of coordinatesOf(POSITION)) this.values.set(name, value);
       this.values.set("t", NOW).set("normal", normal);
+      if (!this.values.has("conormal") && !this.definitions.has("conormal"))
+        this.values.set("conormal", new Vector(geometry.calculus.conormal));
     }
     for (const callee of functions) {
       const arity = [callee.call.length, Infinity] as const;

@@ -1,6 +1,6 @@
-import type { Factory, OptionSchemas, Reporter } from "../core/plugin.js";
+import type { Factory, OptionSchemas, Reporter, Trait } from "../core/plugin.js";
 import type { Triple } from "../expressions/scalar.js";
-import type { Domain } from "./domain/contract.js";
+import type { Domain, Wall } from "./domain/contract.js";
 import type { Graph } from "./graph.js";
 import type { IntrinsicLaplacian } from "./intrinsic.js";
 
@@ -26,6 +26,10 @@ export interface Shape {
   repairs?: readonly string[];
   /** @internal Makes it a domain, which the nodes fill. */
   domain?: Domain;
+  /** @internal Makes it a closed curve in the plane z = 0, through the nodes in their order. `area` is then its length. */
+  isCurve?: boolean;
+  /** @internal Makes it a shell: the nodes lie on the unit sphere, and are repeated at each of these equally spaced radii. */
+  radii?: ArrayLike<number>;
 }
 
 export interface GeometryContext {
@@ -42,8 +46,8 @@ export type GeometryPlugin<Schemas extends OptionSchemas = OptionSchemas> = Fact
 
 /** A shape made ready for computing. Its nodes are ordered so that neighbours lie close together in memory. */
 export interface Geometry {
-  kind: "surface" | "domain";
-  /** 2 for a surface. */
+  kind: "surface" | "domain" | "curve";
+  /** 2 for a surface, and 1 for a curve. */
   dimension: number;
   count: number;
   /** x, y, z of one node after another. */
@@ -70,8 +74,12 @@ export interface Geometry {
   exactArea?: number;
   /** @internal */
   repairs: readonly string[];
-  /** @internal */
+  /** @internal Of a domain that scattered nodes fill. */
   domain?: Domain;
+  /** @internal Of a shell: node k of the sheet, on the unit sphere, is node k + level * sheet.count. */
+  layers?: { sheet: Geometry; radii: Float64Array };
+  /** @internal The boundary, if there is one. On a surface its normals are the co-normals. */
+  wall?: Wall;
   /** @internal The distance from each node to its neighbours. */
   spacings: Float64Array;
   /** @internal The triangles to compute on: those of the mesh, every node's own in a cloud, and none in a domain. */
@@ -80,6 +88,11 @@ export interface Geometry {
   graph: Graph;
   /** @internal */
   intrinsic: IntrinsicLaplacian;
+}
+
+export function traitsOf({ kind, layers, wall }: Geometry): Trait[] {
+  if (layers) return ["layers"];
+  return kind === "surface" && wall ? [kind, "boundary"] : [kind];
 }
 
 export function defineGeometry<Schemas extends OptionSchemas = Record<never, never>>(plugin: GeometryPlugin<Schemas>) {

@@ -1,4 +1,4 @@
-import { indices, lazy, mapValues, orderBy, pickRows, placesIn, total } from "../core/arrays.js";
+import { groupBy, indices, lazy, mapValues, orderBy, pickRows, placesIn, total } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { shortPoint } from "../core/format.js";
 import { normalOfLevelSet } from "../expressions/calculus.js";
@@ -14,12 +14,16 @@ import { Edges } from "./edges.js";
 import { graphOf, PatchGrower } from "./graph.js";
 import { intrinsicLaplacian } from "./intrinsic.js";
 import { alignFaces, orientNormals, vertexNormals } from "./orient.js";
-import { boundsOf, minus, pointAt, type Vec3 } from "./vec3.js";
+import { boundariesOf, rimOf } from "./rim.js";
+import { prepareShell } from "./shell.js";
+import { boundsOf, distance, minus, pointAt, type Vec3 } from "./vec3.js";
 
 export interface Placement {
   /** Centre the shape and give it the area of the unit sphere; or a domain, the measure 1. */
   normalize?: boolean;
   scale?: number;
+  /** Applied to the shape before it is prepared. */
+  cut?: string;
 }
 
 /** Each node's place in the shape, and the new numbers of any of the shape's nodes. */
@@ -31,6 +35,7 @@ export interface Ordering {
 /** Completes a plugin's shape: orders its nodes, and derives the normals, triangles and boundaries that it lacks. */
 export function prepare(shape: Shape, parameters: Record<string, number> = {}, placement: Placement = {}): Geometry {
   checkShape(shape);
+  if (shape.radii) return prepareShell(shape, prepare({ ...shape, radii: undefined }), placement);
   const count = shape.nodes.length / 3;
   const ids = mortonOrder(shape.nodes);
   const places = placesIn(ids, count);
@@ -41,38 +46,47 @@ export function prepare(shape: Shape, parameters: Record<string, number> = {}, p
   const formulaIn = (position: Triple) => normalFormulaOf(shape, parameters, position);
   const formula = formulaIn(POSITION);
   const known = formula ? exactNormals(formula, nodes) : shape.normals && pickRows(shape.normals, ids, 3);
-  const surface = shape.triangles
-    ? meshSurface(nodes, renumber(shape.triangles), formula && known)
-    : cloudSurface(nodes, ids, known, !formula);
+  const surface = shape.isCurve
+    ? loop(nodes, places, known as Float64Array)
+    : shape.triangles
+      ? meshSurface(nodes, renumber(shape.triangles), formula && known)
+      : cloudSurface(nodes, ids, known, !formula);
+  const dimension = shape.isCurve ? 1 : 2;
 
-  const { centre, factor } = transformOf(placement, nodes, surface.intrinsic.areas, shape.area);
+  const { centre, factor } = transformOf(placement, nodes, surface.intrinsic.areas, dimension, shape.area);
   const moved = factor !== 1 || centre.some((component) => component !== 0);
   if (moved) for (let k = 0; k < nodes.length; k++) nodes[k] = factor * (nodes[k] - centre[k % 3]);
-  // The Laplacian's weights have no unit, so the move changes only its areas.
-  const intrinsic = { ...surface.intrinsic, areas: surface.intrinsic.areas.map((area) => area * factor ** 2) };
+  const { ends, weights, areas } = surface.intrinsic;
+  const intrinsic = {
+    ends,
+    weights: dimension === 2 ? weights : weights.map((weight) => weight / factor),
+    areas: areas.map((area) => area * factor ** dimension),
+  };
   const original = triple((axis) => add(divide(POSITION[axis], constant(factor)), constant(centre[axis])));
   const grower = lazy(() => new PatchGrower(nodes, surface.graph, ids));
   const named = mapValues(shape.boundaries ?? {}, (members) => renumber(members).sort());
+  const boundaries = boundariesOf(named, surface.edges.boundaryVertices());
   return {
-    kind: "surface",
-    dimension: 2,
+    kind: shape.isCurve ? "curve" : "surface",
+    dimension,
     count,
     nodes,
     normals: surface.normals,
     triangles: surface.triangles,
-    boundaries: withEdge(named, surface.edge),
+    boundaries,
+    wall: rimOf(nodes, surface.normals, surface.edges, boundaries),
     sourceIndex: ids.map((id) => shape.sourceIndex?.[id] ?? -1),
     neighbours: (size) => grower().all(size),
     shape,
     ids,
     data: mapValues(shape.data ?? {}, (values) => pickRows(values, ids)),
     normalFormula: moved ? formulaIn(original) : formula,
-    exactArea: shape.area && shape.area * factor ** 2,
+    exactArea: shape.area && shape.area * factor ** dimension,
     repairs: shape.repairs ?? [],
     faces: surface.faces,
     graph: surface.graph,
     intrinsic,
-    spacings: intrinsic.areas.map(Math.sqrt),
+    spacings: intrinsic.areas.map((area) => area ** (1 / dimension)),
   };
 }
 
@@ -88,7 +102,7 @@ function meshSurface(nodes: Float64Array, triangles: Int32Array, exact?: Float64
   const edges = new Edges(triangles, nodes.length / 3);
   const intrinsic = intrinsicLaplacian(nodes, edges, 1);
   const normals = exact ?? vertexNormals(nodes, edges);
-  return { normals, triangles, faces: triangles, graph: graphOf(edges), intrinsic, edge: edges.boundaryVertices() };
+  return { normals, triangles, faces: triangles, graph: graphOf(edges), intrinsic, edges };
 }
 
 function cloudSurface(nodes: Float64Array, ids: Int32Array, known: Float64Array | undefined, needsSigns: boolean) {
@@ -98,26 +112,38 @@ function cloudSurface(nodes: Float64Array, ids: Int32Array, known: Float64Array 
   const intrinsic = intrinsicLaplacian(nodes, edges, CLOUD_COPIES);
   if (needsSigns) orientNormals(nodes, normals, graph, intrinsic.areas);
   const triangles = drawingTriangles(nodes, normals, faces);
-  return { normals, triangles, faces, graph, intrinsic, edge: new Edges(triangles, ids.length).boundaryVertices() };
+  return { normals, triangles, faces, graph, intrinsic, edges: new Edges(triangles, ids.length) };
 }
 
-/** The named sets, as far as they lie on open edges. The rest of those edges is called `edge`. */
-function withEdge(named: Record<string, Int32Array>, open: Int32Array): Record<string, Int32Array> {
-  const taken = new Set(Object.values(named).flatMap((members) => [...members]));
-  const isOpen = new Set(open);
-  const edge = open.filter((node) => !taken.has(node) || named.edge?.includes(node));
-  const all = { ...mapValues(named, (members) => members.filter((node) => isOpen.has(node))), edge };
-  return Object.fromEntries(Object.entries(all).filter(([, members]) => members.length > 0));
+/** `order` lists the nodes along the curve. */
+function loop(nodes: Float64Array, order: Int32Array, normals: Float64Array) {
+  const [count, none] = [order.length, new Int32Array(0)];
+  const ends = new Int32Array(2 * count).map((_, k) => order[((k + 1) >> 1) % count]);
+  const lengths = Float64Array.from(order, (node, k) => distance(nodes, node, ends[2 * k + 1]));
+  const areas = new Float64Array(count);
+  for (const [k, node] of ends.entries()) areas[node] += lengths[k >> 1] / 2;
+  const { start, members } = groupBy(ends.length, count, (end) => ends[end]);
+  return {
+    ...{ normals, triangles: none, faces: none, edges: new Edges(none, count) },
+    graph: { count, start, adjacent: members.map((end) => ends[end ^ 1]) },
+    intrinsic: { ends, weights: lengths.map((length) => 1 / length), areas },
+  };
 }
 
 /** New coordinates are factor * (old - centre). */
-function transformOf({ normalize, scale = 1 }: Placement, nodes: Float64Array, areas: Float64Array, exact = 0) {
+function transformOf(
+  { normalize, scale = 1 }: Placement,
+  nodes: Float64Array,
+  areas: Float64Array,
+  dimension: number,
+  exact = 0,
+) {
   if (!normalize) return { centre: [0, 0, 0] as Vec3, factor: scale };
   const area = total(areas);
   const origin = pointAt(nodes, 0);
   const mean = (axis: number) => areas.reduce((sum, a, i) => sum + a * (nodes[3 * i + axis] - origin[axis]), 0) / area;
   const centre = origin.map((start, axis) => start + mean(axis)) as Vec3;
-  return { centre, factor: scale * Math.sqrt((4 * Math.PI) / (exact || area)) };
+  return { centre, factor: scale * ((2 * dimension * Math.PI) / (exact || area)) ** (1 / dimension) };
 }
 
 function normalFormulaOf({ levelSet }: Shape, parameters: Record<string, number>, position: Triple) {

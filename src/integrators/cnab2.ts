@@ -1,4 +1,4 @@
-import { valueWeights } from "./lagrange.js";
+import { valueWeights } from "../core/lagrange.js";
 import { multistep } from "./multistep.js";
 
 export const cnab2 = multistep("cnab2", "Crank-Nicolson with Adams-Bashforth; implicit-explicit, order 2", {

@@ -52,11 +52,11 @@ export interface Stepper extends Choices {
   stabilityLimit?: number;
 }
 
-export type IntegratorPlugin<Schemas extends OptionSchemas = OptionSchemas> = Factory<
-  Schemas,
-  IntegratorContext,
-  Stepper
->;
+export interface IntegratorPlugin<Schemas extends OptionSchemas = OptionSchemas>
+  extends Factory<Schemas, IntegratorContext, Stepper> {
+  /** Set this if its steppers are always implicit, so that stabilizers may hand it stiff terms. */
+  implicit?: boolean;
+}
 
 export function defineIntegrator<Schemas extends OptionSchemas = Record<never, never>>(
   plugin: IntegratorPlugin<Schemas>,

@@ -1,6 +1,6 @@
+import { valueWeights } from "../core/lagrange.js";
 import { ark4 } from "./ark4.js";
 import { defineIntegrator, type IntegratorContext, type Stepper } from "./contract.js";
-import { valueWeights } from "./lagrange.js";
 
 /** u_new - dt implicit A u_new = sum_j (states[j] u_j + dt explicit[j] N_j) + dt lagged A u_0, with j = 0 the newest. */
 export interface Formula {
@@ -93,5 +93,5 @@ function multistepper(method: MultistepMethod, context: IntegratorContext): Step
 }
 
 export function multistep(name: string, summary: string, method: MultistepMethod) {
-  return defineIntegrator({ name, summary, create: (_, context) => multistepper(method, context) });
+  return defineIntegrator({ name, summary, implicit: true, create: (_, context) => multistepper(method, context) });
 }

@@ -1,6 +1,6 @@
 // Semi-implicit backward differences (Ascher, Ruuth and Wetton 1995), with the variable steps of Wang and Ruuth (2008):
 // the slope of the states' interpolant at the new time equals A u there, plus N extrapolated to there.
-import { slopeWeights, valueWeights } from "./lagrange.js";
+import { slopeWeights, valueWeights } from "../core/lagrange.js";
 import { type Formula, multistep } from "./multistep.js";
 
 function formula(times: readonly number[]): Formula {

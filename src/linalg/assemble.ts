@@ -117,3 +117,10 @@ export function adopt(workspace: Workspace, size: number, matrix: CompressedRows
     }
   });
 }
+
+export function product(workspace: Workspace, left: SparseMatrix, right: SparseMatrix): SparseMatrix {
+  const { rows, rowStart, columns, values } = left;
+  return assemble(workspace, rows, right.width, (sum, row) => {
+    for (let k = rowStart[row]; k < rowStart[row + 1]; k++) addRow(sum, right, columns[k], values[k]);
+  });
+}

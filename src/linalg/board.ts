@@ -1,5 +1,6 @@
 /** The exports of kernels/index.ts. A kernel's number is its place here. */
 const KERNELS = [
+  "denseSolve",
   "combine",
   "dot",
   "frontPanel",

@@ -12,6 +12,7 @@ import type { StencilOptions } from "./options.js";
 import { rbfFd, rbfFdOptions, refuseOverlap } from "./rbf-fd.js";
 import { growthRate, surfaceDiffusion } from "./spectrum.js";
 import { TangentPlaneOperator } from "./tangent-plane.js";
+import { tangentQp } from "./tangent-qp.js";
 
 const DEFAULT_ORDER = 4;
 /** Beyond this angle within a stencil, the surface is about to stop being a graph over the tangent plane. */
@@ -104,35 +105,66 @@ function inDomain([options, ...others]: StencilOptions[], context: OperatorConte
   }
 }
 
+/** Only an exact surface has an edge whose co-normals are known well enough for high order. */
+function withEdge(
+  { order, degree }: StencilOptions,
+  context: OperatorContext,
+  fallback: (fault: string) => Operator,
+): Operator {
+  if (!context.geometry.normalFormula) return fallback("the surface has an edge");
+  try {
+    const operator = tangentQp.create({ order, degree }, context);
+    operator.matrix("dx");
+    return {
+      ...{
+        ...operator,
+        settings: { type: tangentQp.name, order, ...operator.settings },
+        reason: "the surface is exact, and has an edge",
+      },
+      fallback: () => fallback("with tangent-qp a mode would grow"),
+    };
+  } catch (error) {
+    if (error instanceof StippleError && error.code === "GEOMETRY_INVALID") return fallback(error.reason);
+    throw error;
+  }
+}
+
+function onSurface(options: StencilOptions, context: OperatorContext): Operator {
+  const { geometry, workspace, report } = context;
+  const isAskedFor = options.order > DEFAULT_ORDER || options.degree || options.stencil || options.kernel;
+  const warn = (fault?: string) =>
+    isAskedFor && fault && report.warn(`the operator's options cannot be met, because ${fault}`);
+  const fallback = (fault?: string) => {
+    warn(fault);
+    return { ...cotangent.create({}, context), settings: { type: cotangent.name }, reason: fault };
+  };
+  let fault = sharpTurn(geometry, geometry.graph.start, geometry.graph.adjacent);
+  if (geometry.wall && !(fault && geometry.normalFormula)) return withEdge(options, context, fallback);
+  for (const rung of fault ? [] : ladder(options)) {
+    const home = workspace.child();
+    const operator = attempt(rung, geometry, home);
+    if (typeof operator === "string") {
+      home.close();
+      fault = operator;
+      continue;
+    }
+    warn(fault);
+    const reason = "the nodes resolve a smooth surface, and the spectrum is stable";
+    return Object.assign(operator, { settings: { type: rbfFd.name, ...operator.settings }, reason, isStable: true });
+  }
+  return fallback(fault);
+}
+
 export const autoOperator = defineOperator({
   name: "auto",
   summary: "rbf-fd where the nodes resolve the shape and its spectrum is stable; otherwise cotangent or finite-volume",
   options: rbfFdOptions,
   create(options, context): Operator {
-    const { geometry, workspace, report } = context;
+    const { geometry } = context;
     if (geometry.domain) return inDomain([options, ...sturdier(options, geometry)], context);
     refuseOverlap(options);
-    const isAskedFor = options.order > DEFAULT_ORDER || options.degree || options.stencil || options.kernel;
-    const { graph, boundaries } = geometry;
-    let fault =
-      Object.keys(boundaries).length > 0 ? "the surface has an edge" : sharpTurn(geometry, graph.start, graph.adjacent);
-    const warn = () => isAskedFor && fault && report.warn(`the operator's options cannot be met, because ${fault}`);
-    for (const rung of fault ? [] : ladder(options)) {
-      const home = workspace.child();
-      const operator = attempt(rung, geometry, home);
-      if (typeof operator === "string") {
-        home.close();
-        fault = operator;
-        continue;
-      }
-      warn();
-      return Object.assign(operator, {
-        settings: { type: rbfFd.name, ...operator.settings },
-        reason: "the nodes resolve a smooth surface, and the spectrum is stable",
-        isStable: true,
-      });
-    }
-    warn();
-    return { ...cotangent.create({}, context), settings: { type: cotangent.name }, reason: fault };
+    if (geometry.kind === "surface") return onSurface(options, context);
+    const operator = rbfFd.create(options, context);
+    return Object.assign(operator, { settings: { type: rbfFd.name, ...operator.settings } });
   },
 });

@@ -3,6 +3,8 @@ export interface Basis {
   degree: number;
   /** Without one, the polynomials are fitted by weighted least squares. */
   kernel?: Kernel;
+  /** With a spline: leave out the monomials that a patch's nodes cannot tell apart. */
+  revealsRank?: boolean;
 }
 
 /** In the order of the kernels' numbers, from 1. */

@@ -2,6 +2,7 @@ import type { Choices, Factory, OptionSchemas, Reporter } from "../core/plugin.j
 import type { Derivative } from "../expressions/scalar.js";
 import type { Geometry } from "../geometry/contract.js";
 import type { Wall } from "../geometry/domain/contract.js";
+import type { RowWriter } from "../linalg/assemble.js";
 import type { CompressedRows, SparseMatrix } from "../linalg/sparse.js";
 import type { Workspace } from "../linalg/workspace.js";
 import type { Stencils } from "./local-weights.js";
@@ -10,9 +11,12 @@ export interface OperatorContext {
   geometry: Geometry;
   workspace: Workspace;
   report: Reporter;
-  /** @internal For each entry of a domain's wall, whether some field has a condition on a derivative there. */
-  wantsGhost: ArrayLike<number>;
+  /** @internal For each entry of the wall: 0, or the kind of condition on a derivative that some field has there. */
+  slopes: ArrayLike<number>;
 }
+
+/** @internal No flux, by default; and any other condition on a derivative. */
+export const [NATURAL, GIVEN] = [1, 2];
 
 /**
  * @internal What a method's matrices map from and to, where that is not simply from the nodes to the nodes: their
@@ -35,6 +39,8 @@ export interface Frame {
   test?(): SparseMatrix;
   /** The measure that each site stands for, if the equations are met in the least-squares sense. */
   siteWeights?: Float64Array;
+  /** Whether the Laplacian lets nothing through an edge, unless a condition says otherwise. */
+  isInsulated?: boolean;
 }
 
 /** A way to differentiate values given at the nodes. */
@@ -51,6 +57,9 @@ export interface Operator extends Choices {
   stencils?: Stencils;
   /** @internal */
   frame?: Partial<Frame>;
+  /** @internal For a method whose matrices are too large to keep: a product, and single rows. */
+  apply?(out: Float64Array, derivative: Derivative, values: Float64Array): void;
+  rows?(derivative: Derivative): RowWriter;
   /** @internal A sturdier operator, to be taken if this one has a growing mode. */
   fallback?(): Operator;
 }

@@ -1,12 +1,13 @@
-import { groupBy } from "../core/arrays.js";
-import { AXES_OF } from "../expressions/scalar.js";
+import { groupBy, lazy } from "../core/arrays.js";
+import { AXES_OF, type Derivative } from "../expressions/scalar.js";
 import type { Geometry } from "../geometry/contract.js";
 import { nextSide, previousSide } from "../geometry/edges.js";
-import { cross, norm, offset, pointAt, tangential, unit } from "../geometry/vec3.js";
-import { assemble } from "../linalg/assemble.js";
+import { cross, dot, norm, offset, pointAt, tangential, unit } from "../geometry/vec3.js";
+import { addRow, assemble } from "../linalg/assemble.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import type { Workspace } from "../linalg/workspace.js";
-import { defineOperator } from "./contract.js";
+import { defineOperator, GIVEN } from "./contract.js";
+import { type AddConormal, withConormals } from "./surface/conormal.js";
 
 export function cotangentLaplacian({ count, intrinsic }: Geometry, workspace: Workspace): SparseMatrix {
   const { ends, weights, areas } = intrinsic;
@@ -41,16 +42,36 @@ function gradientComponent({ count, nodes, normals, faces }: Geometry, workspace
   });
 }
 
+/**
+ * A cell on an edge balances what diffuses in from its neighbours, what comes through the edge, and its own Laplacian,
+ * which is about that of the inner nodes beside it. That gives the flux through the edge, to second order.
+ */
+function edgeFlux({ nodes, graph, intrinsic, wall }: Geometry, laplacian: () => SparseMatrix): AddConormal {
+  const onEdge = new Set(wall?.members);
+  return (sum, node, conormal, weight) => {
+    const { rowStart, columns, values } = laplacian();
+    let lengthPerArea = 0;
+    for (let k = rowStart[node]; k < rowStart[node + 1]; k++)
+      lengthPerArea -= values[k] * dot(conormal, offset(nodes, node, columns[k]));
+    const factor = weight / Math.max(lengthPerArea, 0.1 / Math.sqrt(intrinsic.areas[node]));
+    const inner = graph.adjacent
+      .subarray(graph.start[node], graph.start[node + 1])
+      .filter((other) => !onEdge.has(other));
+    addRow(sum, laplacian(), node, -factor);
+    for (const other of inner) addRow(sum, laplacian(), other, factor / inner.length);
+  };
+}
+
 export const cotangent = defineOperator({
   name: "cotangent",
   summary: "The intrinsic Delaunay Laplacian; second order, and without growing modes on any mesh or cloud",
   supports: ["surface", "boundary"],
-  create: (_, { geometry, workspace }) => ({
-    order: 2,
-    isStable: true,
-    matrix: (derivative) =>
-      derivative === "lap"
-        ? cotangentLaplacian(geometry, workspace)
-        : gradientComponent(geometry, workspace, AXES_OF[derivative][0][0]),
-  }),
+  create(_, { geometry, workspace, slopes }) {
+    const laplacian = lazy(() => cotangentLaplacian(geometry, workspace));
+    const plain = (derivative: Derivative) =>
+      derivative === "lap" ? laplacian() : gradientComponent(geometry, workspace, AXES_OF[derivative][0][0]);
+    const conditioned = new Set(geometry.wall?.members.filter((_, entry) => slopes[entry] === GIVEN));
+    const matrix = withConormals(plain, geometry, conditioned, edgeFlux(geometry, laplacian), workspace);
+    return { order: 2, isStable: true, frame: { isInsulated: true }, matrix };
+  },
 });

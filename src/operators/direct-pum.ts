@@ -1,9 +1,12 @@
 // The direct partition of unity method (Mirzaei 2021): differentiate on each patch first, and blend afterwards.
 import { z } from "zod";
-import { groupBy, indices } from "../core/arrays.js";
+import { groupBy, indices, placesIn } from "../core/arrays.js";
 import type { Domain } from "../geometry/domain/contract.js";
 import { searchIn } from "../geometry/domain/links.js";
-import { minus, norm, pointAt, type Vec3 } from "../geometry/vec3.js";
+import { PatchGrower } from "../geometry/graph.js";
+import { NO_PERIOD } from "../geometry/periodic.js";
+import { isQuasiUniform } from "../geometry/spacing.js";
+import { distance, minus, norm, pointAt, pointsFrom, type Vec3 } from "../geometry/vec3.js";
 import { addRow, assemble } from "../linalg/assemble.js";
 import { monomialCount } from "./basis.js";
 import { defineOperator, type OperatorContext } from "./contract.js";
@@ -11,10 +14,15 @@ import { usualInDomain } from "./domain/collocation.js";
 import { type Ball, Cover, gridOver, offsetFrom, type Pair, pairsOf, stencilsOn, UNIT_BALL } from "./domain/cover.js";
 import { type Cloud, withGhosts } from "./domain/ghosts.js";
 import { matricesOf } from "./domain/matrices.js";
-import { basisOf, ghostOption, settle, stencilOptions } from "./options.js";
+import { basisOf, ghostOption, type Settings, settle, stencilOptions } from "./options.js";
+import { chartsOn } from "./surface/charts.js";
+import { usualStencil } from "./tangent-plane.js";
 
 /** Patches are four spacings apart, and as wide; those at the boundary half as wide again. */
 const [APART, AT_WALL] = [4, 1.5];
+
+/** On a surface, as shares of a patch's radius. */
+const [CORE, SERVED] = [0.5, 0.7];
 
 /** `size` is how many nodes an inner patch should hold. */
 function coverOf({ geometry }: OperatorContext, cloud: Cloud, size: number, fewest: number): Ball[] {
@@ -42,11 +50,32 @@ function coverOf({ geometry }: OperatorContext, cloud: Cloud, size: number, fewe
   return cover.balls;
 }
 
+/** On a surface, a node becomes a centre unless it lies in the core of an earlier patch. A patch serves a little more. */
+function surfaceCover({ geometry: { nodes, count, graph, ids } }: OperatorContext, size: number): Ball[] {
+  const [grower, isCovered, balls] = [new PatchGrower(nodes, graph, ids), new Uint8Array(count), [] as Ball[]];
+  for (const node of placesIn(ids, count)) {
+    if (isCovered[node]) continue;
+    const members = new Int32Array(size);
+    grower.growWhole(node, size, members);
+    const reach = Math.max(...Array.from(members, (member) => distance(nodes, node, member)));
+    const within = (share: number) =>
+      Array.from(members).filter((member) => distance(nodes, node, member) < share * reach);
+    for (const member of within(CORE)) isCovered[member] = 1;
+    balls.push({
+      centre: pointAt(nodes, node),
+      radius: SERVED * reach,
+      members: Array.from(members),
+      sites: within(SERVED),
+    });
+  }
+  return balls;
+}
+
 /** The pairs that count at each site, with their shares. */
 function sharesOf(balls: readonly Ball[], blend: string, { geometry }: OperatorContext): (Pair & { share: number })[] {
   const pairs = pairsOf(balls).map((pair) => ({
     ...pair,
-    distance: norm(offsetFrom(balls[pair.ball], geometry.nodes, pair.site, geometry.domain as Domain)),
+    distance: norm(offsetFrom(balls[pair.ball], geometry.nodes, pair.site, geometry.domain ?? { period: NO_PERIOD })),
   }));
   const { start, members } = groupBy(pairs.length, geometry.count, (k) => pairs[k].site);
   return Array.from(indices(geometry.count)).flatMap((site) => {
@@ -62,10 +91,37 @@ function sharesOf(balls: readonly Ball[], blend: string, { geometry }: OperatorC
   });
 }
 
+/** The local matrices have one row for each pair. */
+function inDomain(context: OperatorContext, settings: Settings, blend: string, ghosts?: boolean) {
+  const { geometry, workspace } = context;
+  const fewest = Math.min(settings.stencil, 2 * monomialCount(settings.degree, geometry.dimension));
+  const cloud = withGhosts(context, basisOf(settings), fewest, ghosts);
+  const balls = coverOf(context, cloud, settings.stencil, fewest);
+  const pairs = sharesOf(balls, blend, context);
+  const stencils = stencilsOn(workspace, cloud.points, geometry.nodes, balls, pairs, geometry.domain as Domain);
+  return { pairs, local: matricesOf(stencils, basisOf(settings), false), own: { frame: cloud.frame } };
+}
+
+function onSurface(context: OperatorContext, settings: Settings, blend: string) {
+  const { geometry, workspace } = context;
+  const balls = surfaceCover(context, settings.stencil);
+  const pairs = sharesOf(balls, blend, context);
+  const patches = {
+    centres: Int32Array.from(balls, ({ members }) => members[0]),
+    members: Int32Array.from(balls.flatMap(({ members }) => members)),
+  };
+  const targets = {
+    points: pointsFrom(pairs.length, (k) => pointAt(geometry.nodes, pairs[k].site)),
+    patchOf: Int32Array.from(pairs, ({ ball }) => ball),
+  };
+  const { matrix, normals } = chartsOn(geometry, workspace, basisOf(settings), patches, targets);
+  return { pairs, local: matrix, own: { normals } };
+}
+
 export const directPum = defineOperator({
   name: "direct-pum",
   summary: "Derivatives on large patches, blended; few local solves, and wide rows",
-  supports: ["domain"],
+  supports: ["domain", "surface"],
   options: {
     ...stencilOptions,
     weights: z
@@ -77,27 +133,22 @@ export const directPum = defineOperator({
   create(options, context) {
     const { geometry, workspace } = context;
     const { dimension, count } = geometry;
-    const domain = geometry.domain as Domain;
+    const usual = geometry.domain ? usualInDomain(geometry.domain) : usualStencil(isQuasiUniform(geometry));
     const settings = settle(options, dimension, (degree, polynomials) => ({
-      power: usualInDomain(domain)(degree, polynomials).power,
+      power: usual(degree, polynomials).power,
       stencil: Math.max(2 * polynomials + 1, Math.round(UNIT_BALL[dimension] * APART ** dimension)),
     }));
-    const fewest = Math.min(settings.stencil, 2 * monomialCount(settings.degree, dimension));
-    const cloud = withGhosts(context, basisOf(settings), fewest, options.ghosts);
-    const balls = coverOf(context, cloud, settings.stencil, fewest);
-    const pairs = sharesOf(balls, options.weights, context);
-    const local = matricesOf(
-      stencilsOn(workspace, cloud.points, geometry.nodes, balls, pairs, domain),
-      basisOf(settings),
-      false,
+    const { pairs, local, own } = (geometry.domain ? inDomain : onSurface)(
+      context,
+      settings,
+      options.weights,
+      options.ghosts,
     );
     const { start } = groupBy(pairs.length, count, (k) => pairs[k].site);
     return {
-      settings: { ...settings },
-      order: settings.degree,
-      frame: cloud.frame,
+      ...{ settings: { ...settings }, order: settings.degree, ...own },
       matrix: (derivative) =>
-        assemble(workspace, count, cloud.points.length / 3, (sum, site) => {
+        assemble(workspace, count, local(derivative).width, (sum, site) => {
           for (let k = start[site]; k < start[site + 1]; k++) addRow(sum, local(derivative), k, pairs[k].share);
         }),
     };

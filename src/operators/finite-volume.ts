@@ -7,9 +7,9 @@ import { norm, offset, plus, times, type Vec3 } from "../geometry/vec3.js";
 import { addRow, assemble, type RowSum } from "../linalg/assemble.js";
 import { SmallFit } from "../linalg/small.js";
 import { defineOperator } from "./contract.js";
-import { fitStencils } from "./domain/fit.js";
 import { withGhosts } from "./domain/ghosts.js";
 import { matricesOf } from "./domain/matrices.js";
+import { fitStencils } from "./fit.js";
 import { GRADIENT } from "./functionals.js";
 
 /** The multiples of `ways` whose sum comes nearest to `direction`. */

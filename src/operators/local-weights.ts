@@ -122,7 +122,7 @@ export class Stencils {
   /** Writes the record that kernels/patch.ts calls Job, and runs the kernel on it. */
   private solve(scratch: Workspace, basis: Basis, functionals: readonly Functional[], values: Float64Array[]): void {
     const { nodes, centres, dimension, period = NO_PERIOD } = this.patches;
-    const { degree, kernel } = basis;
+    const { degree, kernel, revealsRank = false } = basis;
     const reals = (array: ArrayLike<number>) => address(scratch.copyOf(array));
     const integers = (array: ArrayLike<number>) => address(scratch.integersOf(array));
     const patchCount = centres.length / 3;
@@ -131,7 +131,7 @@ export class Stencils {
     const ends = terms.map((_, k) => terms.slice(0, k + 1).flat().length);
     const monomials = monomialCount(degree, dimension);
     const [pitch, order] = [paddedLength(largest), paddedLength(monomials + (kernel ? largest : 0))];
-    const spare = pitch * (kernel ? (kernel.type === "gaussian" ? largest + 3 : 0) : 2 * monomials);
+    const spare = pitch * (!kernel || revealsRank ? 2 * monomials : kernel.type === "gaussian" ? largest + 3 : 0);
     const shape = kernel?.shape === undefined ? [0, usualShape(basis)] : [kernel.shape, 0];
     const length = SCRATCH_HEAD + 3 * pitch + spare + order * (order + paddedLength(busiest * functionals.length)) + 8;
     const parts = Math.max(1, Math.min(scratch.threads, patchCount, Math.floor(this.count / 500)));
@@ -142,7 +142,7 @@ export class Stencils {
       integers(terms.flatMap((own, k) => [ends[k] - own.length, ends[k], address(values[k])])),
       ...[reals(terms.flat().flatMap(numbersOf)), integers(monomialTable(degree, dimension)), reals(shape)],
       ...[address(scratch.vector(parts * length)), length, functionals.length, monomials, degree, dimension],
-      ...[kernel ? 1 + KERNEL_TYPES.indexOf(kernel.type) : 0, kernel?.power ?? 0],
+      ...[kernel ? 1 + KERNEL_TYPES.indexOf(kernel.type) : 0, kernel?.power ?? 0, Number(revealsRank)],
     ]);
     scratch.runInParts("stencilWeights", patchCount, parts, [job]);
   }

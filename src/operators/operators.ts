@@ -1,7 +1,8 @@
 import { lazy } from "../core/arrays.js";
 import { AXES, type Derivative } from "../expressions/scalar.js";
 import type { Geometry } from "../geometry/contract.js";
-import { adopt, assemble } from "../linalg/assemble.js";
+import { twinsOf } from "../geometry/rim.js";
+import { addRow, adopt, assemble, type RowWriter } from "../linalg/assemble.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import { isShared, type Workspace } from "../linalg/workspace.js";
 import type { Frame, Operator } from "./contract.js";
@@ -33,7 +34,7 @@ export class Operators {
   private readonly staging = lazy(() =>
     [this.frame.unknowns, this.frame.sites].map(({ length }) => this.workspace.vector(length / 3)),
   );
-  private readonly products = lazy(() => this.workspace.vectors(2, this.count));
+  private readonly products = lazy(() => this.workspace.vectors(2, this.frame.sites.length / 3));
 
   /** @internal */
   constructor(
@@ -41,12 +42,12 @@ export class Operators {
     private readonly workspace: Workspace,
     private readonly geometry: Geometry,
   ) {
-    const { count, nodes, domain } = geometry;
-    const ghostOf = new Int32Array(domain?.wall.members.length ?? 0).fill(-1);
+    const { count, nodes, wall } = geometry;
+    const ghostOf = new Int32Array(wall?.members.length ?? 0).fill(-1);
     this.count = count;
     this.order = operator.order ?? 2;
     this.stencils = operator.stencils;
-    this.frame = { unknowns: nodes, hasNodes: true, ghostOf, sites: nodes, wall: domain?.wall, ...operator.frame };
+    this.frame = { unknowns: nodes, hasNodes: true, ghostOf, sites: nodes, wall, ...operator.frame };
   }
 
   readonly dx: Differentiate = (out, values) => this.apply(out, "dx", values);
@@ -59,11 +60,22 @@ export class Operators {
     return this.frame.hasNodes && this.frame.sites.length === 3 * this.count;
   }
 
+  /** @internal Whether there is one plain equation at each node, with its rows in memory. */
+  get isCollocated(): boolean {
+    return this.isNodal && !this.frame.test && !this.operator.apply;
+  }
+
   /** @internal From the unknowns to the sites. */
   matrix(derivative: Derivative): SparseMatrix {
     const matrix = this.matrices.get(derivative) ?? this.make(derivative);
     this.matrices.set(derivative, matrix);
     return matrix;
+  }
+
+  /** @internal Single rows of that matrix, which need not be made for them. */
+  rows(derivative: Derivative): RowWriter {
+    const matrix = lazy(() => this.matrix(derivative));
+    return this.operator.rows?.(derivative) ?? ((sum, row) => addRow(sum, matrix(), row));
   }
 
   /** @internal Completes a field's unknowns, given its values at the nodes. */
@@ -76,11 +88,11 @@ export class Operators {
 
   /** @internal */
   apply(out: Float64Array, derivative: Derivative, values: Float64Array): void {
-    const [matrix, behind] = [this.matrix(derivative), unknownsBehind(values)];
-    const input = isShared(behind) && behind.length >= matrix.width ? behind : this.extend(this.staging()[0], values);
-    const output =
-      isShared(out) && out.length >= matrix.rows && out.byteOffset !== input.byteOffset ? out : this.staging()[1];
-    matrix.multiply(output, input);
+    const [rows, width, behind] = [this.frame.sites.length / 3, this.frame.unknowns.length / 3, unknownsBehind(values)];
+    const input = isShared(behind) && behind.length >= width ? behind : this.extend(this.staging()[0], values);
+    const output = isShared(out) && out.length >= rows && out.byteOffset !== input.byteOffset ? out : this.staging()[1];
+    if (this.operator.apply) this.operator.apply(output, derivative, input);
+    else this.matrix(derivative).multiply(output, input);
     if (output !== out) out.set(output.subarray(0, out.length));
   }
 
@@ -88,7 +100,13 @@ export class Operators {
     const { workspace, geometry, frame } = this;
     const [rows, width] = [frame.sites.length / 3, frame.unknowns.length / 3];
     if (derivative === "value" && this.isNodal) return assemble(workspace, rows, width, (sum, row) => sum.add(row, 1));
-    if (geometry.domain && AXES.slice(geometry.dimension).some((beyond) => beyond === derivative))
+    if (derivative === "across") {
+      const twins = twinsOf(geometry.nodes, geometry.wall);
+      return assemble(workspace, rows, width, (sum, row) =>
+        row < this.count ? sum.add(twins[row], 1) : addRow(sum, this.matrix("value"), row),
+      );
+    }
+    if (geometry.kind === "domain" && AXES.slice(geometry.dimension).some((beyond) => beyond === derivative))
       return assemble(workspace, rows, width, () => {});
     return adopt(workspace, this.count, this.operator.matrix(derivative));
   }

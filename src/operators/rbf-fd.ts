@@ -2,6 +2,7 @@ import { z } from "zod";
 import { StippleError } from "../core/errors.js";
 import { defineOperator } from "./contract.js";
 import { collocation } from "./domain/collocation.js";
+import { layered } from "./layered.js";
 import { ghostOption, stencilOptions } from "./options.js";
 import { TangentPlaneOperator } from "./tangent-plane.js";
 
@@ -22,9 +23,9 @@ export const rbfFdOptions = {
 
 export function refuseOverlap({ overlap = 1 }: { overlap?: number }): void {
   if (overlap === 1) return;
-  throw new StippleError("UNSUPPORTED", "stencils on a surface cannot overlap", {
+  throw new StippleError("UNSUPPORTED", "these stencils overlap only in a domain", {
     key: ["operator", "overlap"],
-    remedy: "Leave it out.",
+    remedy: "Leave it out; or on a surface, use loi.",
   });
 }
 
@@ -32,11 +33,12 @@ export const rbfFd = defineOperator({
   name: "rbf-fd",
   summary:
     "A kernel plus polynomials on each node's stencil; high order in domains and on smooth, well-sampled surfaces",
-  supports: ["surface", "domain"],
+  supports: ["surface", "domain", "curve", "layers"],
   options: rbfFdOptions,
   create(options, context) {
     if (context.geometry.domain) return collocation(options, context);
     refuseOverlap(options);
+    if (context.geometry.layers) return layered(options, context.geometry, context.workspace);
     return new TangentPlaneOperator(options, context.geometry, context.workspace).refineNormals();
   },
 });

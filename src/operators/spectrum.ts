@@ -5,6 +5,7 @@ import { magnitude, type RitzValue, ritzValues, spectralRadius } from "../linalg
 import type { LinearMap } from "../linalg/krylov.js";
 import { ShiftedSolver } from "../linalg/shifted-solver.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
+import { type Eigenpair, leadingEigenpairs } from "../linalg/subspace.js";
 import type { Workspace } from "../linalg/workspace.js";
 
 /** Above this, the solves for the lowest modes would take longer than the rest of the set-up. */
@@ -16,7 +17,7 @@ export interface Diffusion {
   size: number;
   apply: LinearMap;
   /** Solves x - tau L x = b, and returns whether that worked. */
-  solve(x: Float64Array, b: Float64Array, tau: number): boolean;
+  solve(x: Float64Array, b: Float64Array, tau: number, tolerance: number): boolean;
   /** Of the whole shape: the area of a surface, or the square of a domain's size. */
   area: number;
   /** Whether slowly growing modes are worth the solves that it takes to find them. */
@@ -33,12 +34,15 @@ export function surfaceDiffusion(laplacian: SparseMatrix, geometry: Geometry, wo
   let solver: ShiftedSolver | undefined;
   return {
     size: laplacian.rows,
-    area: total(geometry.intrinsic.areas),
+    area: total(geometry.intrinsic.areas) ** (2 / geometry.dimension),
     isSuspect: geometry.count <= MOST_NODES_FOR_SOLVES && hasFreakRow(laplacian, geometry),
     apply: (out, x) => laplacian.multiply(out, x),
-    solve(x, b, tau) {
-      solver ??= new ShiftedSolver(workspace, laplacian);
-      return solver.solve(x, b, tau, 1e-9) !== undefined;
+    solve(x, b, tau, tolerance) {
+      solver ??= new ShiftedSolver(workspace, laplacian, {
+        homes: { points: geometry.nodes, homeOf: Number },
+        isFixed: true,
+      });
+      return solver.solve(x, b, tau, tolerance) !== undefined;
     },
   };
 }
@@ -67,27 +71,38 @@ function fastGrowth({ size, apply }: Diffusion, workspace: Workspace, radius: nu
  * Only converged values are given, and equal ones may appear once. There are none if a solve fails.
  */
 export function eigenvaluesNearZero(
-  { size, solve, area }: Diffusion,
+  diffusion: Diffusion,
   workspace: Workspace,
   steps: number,
-  tau = area / (16 * Math.PI),
+  tau = diffusion.area / (16 * Math.PI),
 ): RitzValue[] {
+  return ritzValues(workspace, diffusion.size, inverseOf(diffusion, tau, 1e-9), steps)
+    .filter((value) => value.residual < 1e-3 * magnitude(value) && magnitude(value) > 1e-6)
+    .map((value) => uninverted(value, tau))
+    .sort((a, b) => b.real - a.real);
+}
+
+/** The `count` eigenvalues nearest to zero, each as often as it occurs, with their modes; rightmost first. */
+export function lowestModes(diffusion: Diffusion, workspace: Workspace, count: number): Eigenpair[] {
+  const tau = diffusion.area / (4 * Math.PI);
+  return leadingEigenpairs(workspace, diffusion.size, inverseOf(diffusion, tau, 1e-12), count)
+    .map((pair) => ({ ...pair, ...uninverted(pair, tau) }))
+    .sort((a, b) => b.real - a.real);
+}
+
+/** (I - tau L)^-1. Once a solve has failed, it gives NaN. */
+function inverseOf({ solve }: Diffusion, tau: number, tolerance: number): LinearMap {
   let hasFailed = false;
-  const invert: LinearMap = (out, x) => {
-    hasFailed ||= !solve(out, x, tau);
+  return (out, x) => {
+    hasFailed ||= !solve(out, x, tau, tolerance);
     if (hasFailed) out.fill(Number.NaN);
   };
-  const values = ritzValues(workspace, size, invert, steps)
-    .filter((value) => value.residual < 1e-3 * magnitude(value) && magnitude(value) > 1e-6)
-    .map((value) => {
-      const scale = tau * magnitude(value) ** 2;
-      return {
-        real: 1 / tau - value.real / scale,
-        imaginary: value.imaginary / scale,
-        residual: value.residual / scale,
-      };
-    });
-  return values.sort((a, b) => b.real - a.real);
+}
+
+/** The eigenvalue of L, from that of (I - tau L)^-1. */
+function uninverted(value: RitzValue, tau: number): RitzValue {
+  const scale = tau * magnitude(value) ** 2;
+  return { real: 1 / tau - value.real / scale, imaginary: value.imaginary / scale, residual: value.residual / scale };
 }
 
 /** The rate of a growing mode, or undefined if none is found. */

@@ -5,7 +5,7 @@ import { lazy } from "../core/arrays.js";
 import { AXES_OF, type Derivative } from "../expressions/scalar.js";
 import type { Geometry } from "../geometry/contract.js";
 import { isQuasiUniform } from "../geometry/spacing.js";
-import { dot, minus, norm, offset, pointAt, pointsFrom, tangentsOf, unit, type Vec3 } from "../geometry/vec3.js";
+import { cross, dot, minus, norm, offset, pointAt, pointsFrom, tangentsOf, unit, type Vec3 } from "../geometry/vec3.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import type { Workspace } from "../linalg/workspace.js";
 import type { Operator } from "./contract.js";
@@ -19,6 +19,19 @@ export function usualStencil(isEven: boolean): Usual {
     isEven
       ? { stencil: 2 * polynomials + 1, power: Math.min(7, 2 * degree + 1) }
       : { stencil: 3 * polynomials + 7, power: degree > 4 ? 5 : 3 };
+}
+
+/** Axes of the tangent plane; for a curve, its tangent. */
+export function chartAxes(normal: Vec3, dimension: number): Vec3[] {
+  return dimension === 1 ? [cross([0, 0, 1], normal)] : tangentsOf(normal);
+}
+
+/** Exact normals; or estimated ones, refined to this order. */
+export function normalsFor(geometry: Geometry, order: number, workspace: Workspace): Float64Array {
+  if (geometry.normalFormula) return geometry.normals;
+  return workspace.borrow(
+    (scratch) => new TangentPlaneOperator({ order: Math.min(8, order) }, geometry, scratch).refineNormals().normals,
+  );
 }
 
 /** The gradient, within each tangent plane, of the surface's height over that plane. It is zero for the true normals. */
@@ -49,14 +62,14 @@ export class TangentPlaneOperator implements Operator {
     private readonly geometry: Geometry,
     private readonly workspace: Workspace,
   ) {
-    this.settings = { ...settle(options, 2, usualStencil(isQuasiUniform(geometry))) };
+    this.settings = { ...settle(options, geometry.dimension, usualStencil(isQuasiUniform(geometry))) };
     const { degree, stencil: size } = this.settings;
-    const { nodes } = geometry;
+    const { nodes, dimension } = geometry;
     this.order = degree;
     this.normals = geometry.normals;
-    const axesOf = (node: number) => tangentsOf(pointAt(this.normals, node));
+    const axesOf = (node: number) => chartAxes(pointAt(this.normals, node), dimension);
     const members = geometry.neighbours(size);
-    this.stencils = new Stencils(workspace, { nodes, centres: nodes, members, sizes: size, dimension: 2, axesOf });
+    this.stencils = new Stencils(workspace, { nodes, centres: nodes, members, sizes: size, dimension, axesOf });
   }
 
   /** Tilts estimated normals by the slope of a least-squares fit. One such step brings them to the stencils' order. */

@@ -6,7 +6,9 @@ import type { Value } from "../expressions/values.js";
 import { defineGeometry, type Geometry } from "../geometry/contract.js";
 import type { ResultReader } from "../io/result/reader.js";
 import { Workspace } from "../linalg/workspace.js";
-import { OPERATORS } from "../operators/index.js";
+import { cotangent } from "../operators/cotangent.js";
+import { rbfFd } from "../operators/rbf-fd.js";
+import { tangentQp } from "../operators/tangent-qp.js";
 import { defineQuadrature } from "../quadrature/contract.js";
 import { withConfig } from "../runs/load.js";
 import { buildGeometry, discretize } from "../simulation/discretize.js";
@@ -24,8 +26,8 @@ export interface Integrals {
 async function storedSpace(result: ResultReader, report: Reporter) {
   const { geometry, operator, parameters, seed } = result.config;
   const { shape, ids } = result.shape();
-  // Any method of the same order will do to differentiate a known field, and in a domain this is the quickest.
-  const isKept = !shape.domain && OPERATORS.some(({ name }) => name === operator.type);
+  // Any method of the same order will do to differentiate a known field, and these are the quickest.
+  const isKept = !shape.domain && [rbfFd, cotangent, tangentQp].some(({ name }) => name === operator.type);
   const config = {
     geometry: { type: "stored", normalize: geometry.normalize, scale: geometry.scale },
     plugins: [

@@ -37,7 +37,7 @@ export function probe(
   const weights = interpolation(result.sampling(), points);
   const { max } = rangeOf(weights.misses);
   const where = shortPoint(points, Math.max(0, weights.misses.indexOf(max)));
-  const outside = result.domain() ? [...at.keys()].filter((k) => weights.misses[k] > OUTSIDE) : [];
+  const outside = result.form().kind === "domain" ? [...at.keys()].filter((k) => weights.misses[k] > OUTSIDE) : [];
   for (const k of outside) weights.values[weights.rowStart[k]] = Number.NaN;
   if (outside.length > 0) {
     report.warn(

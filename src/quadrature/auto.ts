@@ -3,6 +3,7 @@ import { isQuasiUniform } from "../geometry/spacing.js";
 import { cells } from "./cells.js";
 import { conserved } from "./conserved.js";
 import { defineQuadrature } from "./contract.js";
+import { layers } from "./layers.js";
 import { voronoi } from "./voronoi.js";
 
 /** The drift in the mean of diffused noise of amplitude 1 that is tolerated, as a standard deviation. */
@@ -16,7 +17,8 @@ export const autoQuadrature = defineQuadrature({
     "cells in a domain; on a surface voronoi, or conserved where diffusion would visibly change an integral taken with voronoi",
   create(_, context) {
     const { geometry, operators } = context;
-    if (geometry.domain) return { ...cells.create({}, context), settings: { type: cells.name } };
+    const own = geometry.layers ? layers : geometry.domain && cells;
+    if (own) return { ...own.create({}, context), settings: { type: own.name } };
     const plain = { ...voronoi.create({}, context), settings: { type: voronoi.name } };
     const isSafe = geometry.count > MOST_NODES || (geometry.exactArea !== undefined && isQuasiUniform(geometry));
     if (!operators.stencils || isSafe) return plain;

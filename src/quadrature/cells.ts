@@ -3,7 +3,7 @@ import type { Derivative } from "../expressions/scalar.js";
 import type { Domain } from "../geometry/domain/contract.js";
 import { searchIn } from "../geometry/domain/links.js";
 import { wrapped } from "../geometry/periodic.js";
-import { fitStencils } from "../operators/domain/fit.js";
+import { fitStencils } from "../operators/fit.js";
 import { functionalOf } from "../operators/functionals.js";
 import { defineQuadrature } from "./contract.js";
 

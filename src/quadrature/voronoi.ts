@@ -4,7 +4,7 @@ import { defineQuadrature } from "./contract.js";
 export const voronoi = defineQuadrature({
   name: "voronoi",
   summary: "The area of each node's Voronoi cell; second order, positive, and conserved by the cotangent Laplacian",
-  supports: ["surface", "boundary"],
+  supports: ["surface", "boundary", "curve"],
   create(_, { geometry: { intrinsic, exactArea } }) {
     const factor = exactArea ? exactArea / total(intrinsic.areas) : 1;
     return { weights: intrinsic.areas.map((area) => area * factor) };

@@ -8,13 +8,14 @@ import { pointAt, type Vec3 } from "../geometry/vec3.js";
 import { RK4_STABILITY_LIMIT } from "../integrators/rk4.js";
 import { READERS } from "../io/readers/index.js";
 import { eigenvaluesNearZero, growthRate, MOST_NODES_FOR_SOLVES } from "../operators/spectrum.js";
-import { diffusionOf } from "../simulation/diffusion.js";
+import { diffusionOf, plainConditions } from "../simulation/diffusion.js";
 import { type Demands, withDiscretization } from "../simulation/discretize.js";
 import type { Decision } from "../simulation/instantiate.js";
 import { type Pattern, patternOf } from "../simulation/pattern-scale.js";
 import { Simulation } from "../simulation/simulation.js";
 import type { Discretization } from "../stabilizers/contract.js";
-import { type LoadOptions, reporterFor, withConfig } from "./load.js";
+import { type EigenmodeOptions, eigenmodes } from "./eigenmodes.js";
+import { reporterFor, withConfig } from "./load.js";
 import { warnOfMisfit } from "./record.js";
 import { setupOf } from "./stored.js";
 
@@ -51,7 +52,7 @@ function worstStencils({ geometry: { count, nodes, spacings }, operators }: Disc
 function spectrumOf(discretization: Discretization, { slopes }: Demands) {
   const { geometry, operators, workspace } = discretization;
   if (!operators.frame.hasNodes) return { eigenvalues: [], stable: true };
-  const diffusion = diffusionOf(discretization, slopes);
+  const diffusion = diffusionOf(discretization, plainConditions(geometry, slopes));
   const growth = growthRate(diffusion, workspace);
   const lowest =
     geometry.count <= MOST_NODES_FOR_SOLVES ? eigenvaluesNearZero(diffusion, workspace, ARNOLDI_STEPS) : [];
@@ -90,7 +91,7 @@ function timeReport(simulation: Simulation): TimeReport | undefined {
 const peakMemory = () => ({ bytes: 1024 * process.resourceUsage().maxRSS });
 
 async function examine(resolved: ResolvedConfig, report: Reporter, threads?: number) {
-  if (Object.keys(resolved.problem.fields).length === 0) {
+  if (Object.keys(resolved.problem.fields).length === 0 || !resolved.hasTime) {
     return withDiscretization(
       resolved.spaceSetup(),
       report,
@@ -117,16 +118,22 @@ async function examine(resolved: ResolvedConfig, report: Reporter, threads?: num
   }
 }
 
-/** Sets a config up as a run would, and reports on it. A config needs only its geometry; a mesh file will do too. */
-export function check(config: string | Config, options: LoadOptions = {}): Promise<CheckReport> {
-  const isShape = typeof config === "string" && READERS.has(extname(config).toLowerCase());
+/**
+ * Sets a config up as a run would, and reports on it. A config needs only its geometry; a mesh file will do too. With a
+ * `count`, the eigenvalues are those of `eigenmodes`.
+ */
+export async function check(given: string | Config, options: EigenmodeOptions = {}): Promise<CheckReport> {
+  const config =
+    typeof given === "string" && READERS.has(extname(given).toLowerCase()) ? { geometry: { file: given } } : given;
   const warnings: string[] = [];
   const warn = (message: string) => {
     warnings.push(message);
     reporterFor(options).warn(message);
   };
-  return withConfig(isShape ? { geometry: { file: config } } : config, options, async (resolved) => ({
-    ...(await examine(resolved, { notice() {}, warn }, options.threads)),
-    warnings,
-  }));
+  const report = await withConfig(config, options, (resolved) =>
+    examine(resolved, { notice() {}, warn }, options.threads),
+  );
+  const isAsked = options.count !== undefined || options.output !== undefined;
+  const { eigenvalues } = isAsked ? await eigenmodes(config, { ...options, onMessage: undefined }) : report;
+  return { ...report, eigenvalues, warnings };
 }

@@ -7,8 +7,8 @@ import {
   splitAllLinear,
   splitLinear,
 } from "../expressions/linear.js";
-import { sum, TIME } from "../expressions/scalar.js";
-import type { Discretization } from "../stabilizers/contract.js";
+import { constant, sum, TIME } from "../expressions/scalar.js";
+import type { Discretization, LinearRate } from "../stabilizers/contract.js";
 import { Closure, type Constraint } from "./closure.js";
 import type { Layout, Span } from "./layout.js";
 import { isWithin, LinearBlock, spansOf } from "./linear-block.js";
@@ -35,11 +35,11 @@ export interface Blocks {
  * Linear terms of second or higher order are stiff. Linear first-order ones with steady coefficients are folded into
  * one matrix, which saves two products in three. The rest runs as compiled loops.
  */
-function sortTerms(part: Part, unknowns: readonly Unknown[]) {
+function sortTerms(part: Part, unknowns: readonly Unknown[], mayFold: boolean) {
   const { terms, rest } = splitLinear(part.expression);
   const stiff = terms.filter((term) => orderOf(term) >= 2 || unknowns[term.field].auxiliary);
   const isFixed = (term: LinearTerm) => coefficientsOf(term).every(({ varies }) => !(varies & TIME));
-  const folded = terms.filter((term) => !stiff.includes(term) && orderOf(term) === 1 && isFixed(term));
+  const folded = terms.filter((term) => mayFold && !stiff.includes(term) && orderOf(term) === 1 && isFixed(term));
   const others = terms.filter((term) => !stiff.includes(term) && !folded.includes(term));
   return {
     stiff: { part, terms: stiff },
@@ -71,20 +71,30 @@ function constraintsOf(parts: readonly Part[], unknowns: readonly Unknown[], sti
   });
 }
 
+/** A stabilizer's matrix stands in for the Laplacian, in a term of the field's own equation. */
+function pieceOf({ field: name, matrix, factor }: LinearRate, { equations }: Parts, layout: Layout): Piece {
+  const part = equations.find(({ field }) => layout.names[field] === name) as Part;
+  const steps = [
+    { kind: "scale", coefficient: constant(factor) },
+    { kind: "derivative", derivative: "lap" },
+  ] as const;
+  return { part: { ...part, sites: { ...part.sites, matrix: () => matrix } }, terms: [{ field: part.field, steps }] };
+}
+
 /** `isFixed` tells that the step will not change. */
 export function blocksOf(
   parts: Parts,
   unknowns: readonly Unknown[],
   layout: Layout,
   discretization: Discretization,
-  start: number,
-  isFixed: boolean,
+  { linear, start, isFixed }: { linear: readonly LinearRate[]; start: number; isFixed: boolean },
 ): Blocks {
   const context = { layout, workspace: discretization.workspace, start };
-  const sorted = parts.equations.map((part) => sortTerms(part, unknowns));
-  const [stiff, folded] = (["stiff", "folded"] as const).map((kind) =>
-    sorted.map((own) => own[kind]).filter(({ terms }) => terms.length > 0),
-  );
+  const sorted = parts.equations.map((part) => sortTerms(part, unknowns, !discretization.geometry.layers));
+  const [stiff, folded] = (["stiff", "folded"] as const).map((kind) => [
+    ...sorted.map((own) => own[kind]).filter(({ terms }) => terms.length > 0),
+    ...linear.filter(({ isStiff }) => isStiff === (kind === "stiff")).map((rate) => pieceOf(rate, parts, layout)),
+  ]);
   const constraints = constraintsOf(parts.constraints, unknowns, stiff);
   const within = <T extends Piece>(span: Span, pieces: readonly T[]) =>
     pieces.filter(({ part }) => isWithin(span, part.field));

@@ -1,4 +1,4 @@
-// Boundary conditions, from what was written to residuals on the sides of a domain.
+// Boundary conditions, from what was written to residuals on the sides of a shape.
 import { StippleError } from "../core/errors.js";
 import { unknownName } from "../core/suggest.js";
 import { type Calculus, rateOf } from "../expressions/calculus.js";
@@ -33,6 +33,7 @@ import type { Scope } from "../expressions/scope.js";
 import { velocity } from "../expressions/transport.js";
 import type { Geometry } from "../geometry/contract.js";
 import type { Wall } from "../geometry/domain/contract.js";
+import { GIVEN, NATURAL } from "../operators/contract.js";
 import type { FieldModel } from "./model.js";
 import type { ConditionSource } from "./problem.js";
 
@@ -43,6 +44,8 @@ export interface Condition {
   /** `value` and `slope`: the residual is zero. `inflow`: it is added to the equation, and draws the field to its value. */
   kind: "value" | "slope" | "inflow";
   residual: Scalar;
+  /** No flux, because nothing was said. Some operators hold that by themselves. */
+  isNatural?: boolean;
 }
 
 export interface ConditionContext {
@@ -65,10 +68,8 @@ const GRAZING = 0.2;
 const secondDerivativesOf = (equations: readonly Scalar[], index: number) =>
   reachable(equations).filter(
     (node) =>
-      node.op === "derivative" &&
-      orderOfDerivative(node.derivative) === 2 &&
-      node.args[0].op === "field" &&
-      node.args[0].index === index,
+      (node.op === "diffusion" || (node.op === "derivative" && orderOfDerivative(node.derivative) === 2)) &&
+      reachable(node.args.slice(-1)).some((operand) => operand.op === "field" && operand.index === index),
   );
 
 /** The direction of the diffusive flux through the wall: A n / (n . A n), for the equation's own tensor A. */
@@ -133,7 +134,13 @@ class FieldConditions {
       .filter((own) => !given.some((condition) => condition.field === own))
       .slice(0, Math.max(0, wanted.length - given.length));
     const defaults = missing.map(
-      (own): Condition => ({ field: own, side, kind: "slope", residual: this.insulation(own) }),
+      (own): Condition => ({
+        field: own,
+        side,
+        kind: "slope",
+        residual: this.insulation(own),
+        isNatural: !this.context.manufacture,
+      }),
     );
     if (this.diffuses || isConstant(this.inward, 0)) return [...given, ...defaults];
     // Where nothing is said of an inflow, it brings the exact solution, or else the initial values.
@@ -180,8 +187,10 @@ class FieldConditions {
   private insulation(own: number): Scalar {
     const { calculus, manufacture } = this.context;
     const direction = own === this.index ? conormalOf(this.model.equation, own) : OUTWARD;
-    const excess = subtract(field(own), (manufacture && this.exactOf(own)) || ZERO);
-    return multiply(this.spacing, dot(direction, calculus.gradient(excess)));
+    const [ours, exact] = [field(own), (manufacture && this.exactOf(own)) || ZERO].map((f) =>
+      dot(direction, calculus.gradient(f)),
+    );
+    return multiply(this.spacing, subtract(ours, exact));
   }
 
   /** Residuals are scaled to the unit of the field, so that all rows of a system are of one size. */
@@ -213,15 +222,16 @@ class FieldConditions {
   }
 }
 
-function checkNames({ name, sources }: FieldModel, { domain }: Geometry): void {
+function checkNames({ name, sources }: FieldModel, { wall }: Geometry): void {
   for (const [boundary, [first]] of Object.entries(sources.boundary)) {
     const place = { ...first.value.place, key: ["fields", name, "boundary", boundary] };
-    if (!domain) {
-      const remedy = "Leave them out: a surface's edges are insulated. A mesh in the plane z = 0 is a domain.";
-      throw new StippleError("UNSUPPORTED", "boundary conditions need a domain", { ...place, remedy });
-    }
-    if (boundary !== "all" && !domain.wall.names.includes(boundary))
-      throw unknownName("boundary", boundary, [...domain.wall.names, "all"], place);
+    if (!wall)
+      throw new StippleError("UNSUPPORTED", "this shape is closed, and has no boundary", {
+        ...place,
+        remedy: "Leave the conditions out.",
+      });
+    if (boundary !== "all" && !wall.names.includes(boundary))
+      throw unknownName("boundary", boundary, [...wall.names, "all"], place);
   }
 }
 
@@ -229,7 +239,7 @@ export function lowerConditions(fields: readonly FieldModel[], context: Conditio
   return fields.flatMap((model, index) => {
     checkNames(model, context.geometry);
     const [conditions, { boundary }] = [new FieldConditions(index, model, context), model.sources];
-    const names = context.geometry.domain?.wall.names ?? [];
+    const names = context.geometry.wall?.names ?? [];
     return names.flatMap((name, side) =>
       conditions.on(side, (Object.hasOwn(boundary, name) ? boundary[name] : boundary.all) ?? []),
     );
@@ -255,11 +265,11 @@ export function entriesOf(
   return [...members.keys()].filter((entry) => sides[entry] === side && !yields(members[entry]));
 }
 
-/** For each entry of a wall, 1 if some field has a condition on its slope there. */
+/** For each entry of a wall, what kind of condition on its slope any field has there. */
 export function slopesOn(wall: Wall | undefined, conditions: readonly Condition[]): Uint8Array {
   const marks = new Uint8Array(wall?.members.length ?? 0);
   for (const condition of conditions)
     for (const entry of wall && condition.kind === "slope" ? entriesOf(condition, conditions, wall) : [])
-      marks[entry] = 1;
+      marks[entry] = Math.max(marks[entry], condition.isNatural ? NATURAL : GIVEN);
   return marks;
 }

@@ -3,13 +3,14 @@ import { short } from "../core/format.js";
 import type { Reporter } from "../core/plugin.js";
 import { randomSequence } from "../core/random.js";
 import type { Geometry } from "../geometry/contract.js";
+import { cutShape } from "../geometry/cut.js";
 import { prepare } from "../geometry/prepare.js";
 import { Workspace } from "../linalg/workspace.js";
-import type { Operator, OperatorContext } from "../operators/contract.js";
+import { NATURAL, type Operator, type OperatorContext } from "../operators/contract.js";
 import { Operators } from "../operators/operators.js";
 import { growthRate } from "../operators/spectrum.js";
 import type { Discretization } from "../stabilizers/contract.js";
-import { diffusionOf } from "./diffusion.js";
+import { diffusionOf, plainConditions } from "./diffusion.js";
 import { checkSupport, type Decision, instantiate } from "./instantiate.js";
 import type { SpaceSetup } from "./setup.js";
 
@@ -17,7 +18,9 @@ export function buildGeometry(setup: SpaceSetup, report: Reporter): { geometry: 
   const { parameters, resolvePath, placement } = setup;
   const context = { random: randomSequence(setup.seed, "geometry"), parameters, resolvePath, report };
   const { product: shape, decision } = instantiate("geometry", setup.geometry, context, ["nodes"]);
-  const geometry = at({ key: ["geometry"] }, () => prepare(shape, parameters, placement));
+  const geometry = at({ key: ["geometry"] }, () =>
+    prepare(placement.cut ? cutShape(shape, placement.cut, parameters) : shape, parameters, placement),
+  );
   for (const repair of geometry.repairs) report.notice(`repair: ${repair}`);
   checkSupport("operator", setup.operator, geometry);
   checkSupport("quadrature", setup.quadrature, geometry);
@@ -26,7 +29,7 @@ export function buildGeometry(setup: SpaceSetup, report: Reporter): { geometry: 
 
 /** What a problem asks of the operator. */
 export interface Demands {
-  /** For each entry of a domain's wall, whether there is a condition on a slope. */
+  /** As in OperatorContext. */
   slopes: ArrayLike<number>;
   /** Whether the Laplacian's spectrum matters. */
   diffuses: boolean;
@@ -42,7 +45,10 @@ function growthOf(
   if (operator.isStable || operators.frame.test) return undefined;
   return workspace.borrow((scratch) => {
     const weights = scratch.copyOf(geometry.intrinsic.areas);
-    return growthRate(diffusionOf({ geometry, operators, weights, workspace: scratch, report }, slopes), scratch);
+    return growthRate(
+      diffusionOf({ geometry, operators, weights, workspace: scratch, report }, plainConditions(geometry, slopes)),
+      scratch,
+    );
   });
 }
 
@@ -86,7 +92,7 @@ export function discretize(
 ) {
   const context = { geometry, workspace, report };
   workspace.fieldLength = geometry.count;
-  const { operators, decision } = stableOperator(setup, { ...context, wantsGhost: demands.slopes }, demands);
+  const { operators, decision } = stableOperator(setup, { ...context, slopes: demands.slopes }, demands);
   workspace.fieldLength = operators.frame.unknowns.length / 3;
   const quadrature = instantiate("quadrature", setup.quadrature, { ...context, operators }, ["weights"]);
   if (quadrature.product.weights.length !== geometry.count) {
@@ -111,7 +117,7 @@ export function withDiscretization<T>(
   const { geometry } = buildGeometry(setup, report);
   const workspace = new Workspace(threads);
   try {
-    const slopes = new Uint8Array(geometry.domain?.wall.members.length ?? 0).fill(Number(isInsulated));
+    const slopes = new Uint8Array(geometry.wall?.members.length ?? 0).fill(isInsulated ? NATURAL : 0);
     return work(discretize(setup, geometry, workspace, report, { slopes, diffuses: true }));
   } finally {
     workspace.close();

@@ -44,20 +44,26 @@ function codedTerms({ problem: { rhs, parameters } }: Setup, discretization: Dis
 }
 
 export function inTime(stage: Stage, state: Float64Array): Evolution {
-  const { setup, model, discretization, layout, schedule, sites, nodes } = stage;
+  const { setup, model, discretization, layout, schedule, sites } = stage;
   const { workspace, report, geometry, operators } = discretization;
   if (!operators.frame.hasNodes) {
     const details = { key: ["operator"], remedy: 'Leave its "layout" out, or solve with "steady: true".' };
     throw new StippleError("UNSUPPORTED", "patches with nodes of their own cannot be stepped in time", details);
   }
   const { dt, start, end } = schedule;
-  const stabilizers = stabilize(setup, model, discretization, nodes);
+  const stabilizers = stabilize(stage, state);
   const extras = [
     ...leakRepairs(stage),
     ...codedTerms(setup, discretization),
     ...stabilizers.map(({ product }) => product.addRates),
   ];
-  const system = new PdeSystem(layout, model, sites, discretization, { extras, start, isFixed: dt !== undefined });
+  const linear = stabilizers.flatMap(({ product }) => product.linear ?? []);
+  const system = new PdeSystem(layout, model, sites, discretization, {
+    extras,
+    linear,
+    start,
+    isFixed: dt !== undefined,
+  });
   system.constrain(state, start);
 
   const shared = {

@@ -7,7 +7,7 @@ import type { Geometry } from "../geometry/contract.js";
 import type { Graph } from "../geometry/graph.js";
 import { applyRows } from "../linalg/sparse.js";
 import { Workspace } from "../linalg/workspace.js";
-import { fitStencils } from "../operators/domain/fit.js";
+import { fitStencils } from "../operators/fit.js";
 import { GRADIENT } from "../operators/functionals.js";
 
 /** A field that stands for a second derivative of another. They follow the problem's own fields. */

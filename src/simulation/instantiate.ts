@@ -1,6 +1,6 @@
 import { at, StippleError } from "../core/errors.js";
 import { type Choices, type Factory, guarded, type OptionSchemas, type Trait } from "../core/plugin.js";
-import type { Geometry } from "../geometry/contract.js";
+import { type Geometry, traitsOf } from "../geometry/contract.js";
 import type { Choice } from "./setup.js";
 
 /** What was chosen for a config key, with every option filled in, and why. */
@@ -11,14 +11,18 @@ export interface Decision {
 
 type AnyFactory = Pick<Factory<OptionSchemas, never, unknown>, "name" | "supports">;
 
+const NAMES: Record<Trait, string> = {
+  ...{ surface: "a surface", boundary: "a surface with a boundary", curve: "a curve" },
+  ...{ domain: "a domain", layers: "a spherical shell" },
+};
+
 /** Refuses a plugin that does not work on this geometry, and names those that do. */
 export function checkSupport(key: string, { plugin, alternatives }: Choice<AnyFactory>, geometry: Geometry): void {
-  const hasEdge = geometry.kind === "surface" && Object.keys(geometry.boundaries).length > 0;
-  const traits: Trait[] = hasEdge ? [geometry.kind, "boundary"] : [geometry.kind];
+  const traits = traitsOf(geometry);
   const lacking = ({ supports }: AnyFactory) => traits.find((trait) => supports && !supports.includes(trait));
   if (!lacking(plugin)) return;
   const able = alternatives.filter((other) => !lacking(other)).map(({ name }) => name);
-  const what = lacking(plugin) === "boundary" ? `a ${geometry.kind} with a boundary` : `a ${geometry.kind}`;
+  const what = NAMES[lacking(plugin) as Trait];
   throw new StippleError("UNSUPPORTED", `${plugin.name} does not work on ${what}`, {
     key: [key],
     remedy: able.length > 0 ? `These do: ${able.join(", ")}.` : "Leave it out.",

@@ -35,7 +35,7 @@ export class Layout {
   /** For direct solvers. All fields at a node are at home there, and so are its ghosts. */
   homes(): Homes {
     const { unknowns, ghostOf } = this.frame;
-    const owners = new Map(Array.from(ghostOf, (ghost, entry) => [ghost, this.geometry.domain?.wall.members[entry]]));
+    const owners = new Map(Array.from(ghostOf, (ghost, entry) => [ghost, this.geometry.wall?.members[entry]]));
     return { points: unknowns, homeOf: (unknown) => owners.get(unknown % this.count) ?? unknown % this.count };
   }
 

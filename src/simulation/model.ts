@@ -6,6 +6,7 @@ import { add, data, discrete, FIELDS, field, type Scalar, subtract, triple, ZERO
 import { constantsOf, Scope, type Source } from "../expressions/scope.js";
 import type { Value } from "../expressions/values.js";
 import type { Geometry } from "../geometry/contract.js";
+import { normalsAtNodes } from "../geometry/domain/links.js";
 import { type Condition, lowerConditions } from "./conditions.js";
 import { type Auxiliary, flatTools } from "./flat-tools.js";
 import type { FieldSources, Problem, StoredValues } from "./problem.js";
@@ -43,9 +44,14 @@ export interface Model extends Equations {
 }
 
 function calculusOn(geometry: Geometry, auxiliaries: Auxiliary[], fieldCount: number): Calculus {
-  if (geometry.domain) return new FlatCalculus(geometry.dimension, flatTools(geometry, auxiliaries, fieldCount));
+  const { kind, dimension, count, wall } = geometry;
+  if (kind === "domain") return new FlatCalculus(dimension, flatTools(geometry, auxiliaries, fieldCount));
+  const columnsOf = (vectors: () => Float64Array) =>
+    triple((axis) => data(() => vectors().filter((_, k) => k % 3 === axis)));
   return new SurfaceCalculus(
-    geometry.normalFormula ?? triple((axis) => data(() => geometry.normals.filter((_, k) => k % 3 === axis))),
+    geometry.normalFormula ?? columnsOf(() => geometry.normals),
+    columnsOf(() => normalsAtNodes(count, wall)),
+    kind === "curve",
   );
 }
 
@@ -105,7 +111,10 @@ function unknownsOf(fields: readonly FieldModel[], auxiliaries: readonly Auxilia
 }
 
 /** Type-checks and lowers every expression of a problem. No operator is needed yet. */
-export function lowerProblem({ problem, seed, readStored }: Setup, geometry: Geometry): Model {
+export function lowerProblem(
+  { problem, seed, readStored }: Pick<Setup, "problem" | "seed" | "readStored">,
+  geometry: Geometry,
+): Model {
   const named = Object.keys(problem.fields).map((name, index): [string, Value] => [name, field(index)]);
   const { scopeWith, calculus, auxiliaries } = scopesOn(geometry, problem, seed, named.length);
   const scope = scopeWith(named);

@@ -1,5 +1,6 @@
 // The rows of the discrete system. Each field has one row per unknown, and every row is a sum of parts: expressions
 // that are evaluated at some sites, and spread from there over the rows.
+import { indices } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { splitAllLinear } from "../expressions/linear.js";
 import { field, negate, type Scalar } from "../expressions/scalar.js";
@@ -35,6 +36,8 @@ const PENALTY = 1e7;
 interface Placed extends Condition {
   entries: number[];
   sites: Sites;
+  /** Of each entry, among the sites. */
+  places: Int32Array;
 }
 
 /** The conditions that hold anywhere, with their entries of the wall. */
@@ -46,8 +49,8 @@ export function placeConditions(
 ): Placed[] {
   return conditions.flatMap((condition) => {
     const entries = entriesOf(condition, conditions, wallOf(condition));
-    return entries.length > 0
-      ? { ...condition, entries, sites: wallSites(all, discretization, wallOf(condition), entries) }
+    return entries.length > 0 && !(condition.isNatural && discretization.operators.frame.isInsulated)
+      ? { ...condition, entries, ...wallSites(all, discretization, wallOf(condition), entries) }
       : [];
   });
 }
@@ -74,7 +77,7 @@ class Builder {
     const { operators, geometry } = discretization;
     // A fit is held to its conditions at the nodes only; more would leave it too little freedom.
     const placed = placeConditions(model, sites, discretization, ({ kind }) =>
-      kind === "inflow" ? this.wall : (geometry.domain?.wall as Wall),
+      kind === "inflow" ? this.wall : (geometry.wall as Wall),
     );
     const strong = ["value", "slope"].flatMap((kind) => placed.filter((condition) => condition.kind === kind));
     const conditions = strong.flatMap((own) =>
@@ -99,21 +102,21 @@ class Builder {
     return { field: index, expression, sites, spread, firstRow: index * this.size };
   }
 
-  /** Gives each site to one row; those with the row -1 to none. */
-  private scatter(rows: readonly number[]): SparseMatrix {
+  /** Gives the site at each place to one row. */
+  private scatter(rows: readonly number[], { count }: Sites, places: ArrayLike<number> = indices(count)): SparseMatrix {
     const sitesOf = new Map<number, number[]>();
-    for (const [site, row] of rows.entries()) sitesOf.set(row, [...(sitesOf.get(row) ?? []), site]);
+    for (const [k, row] of rows.entries()) sitesOf.set(row, [...(sitesOf.get(row) ?? []), places[k]]);
     return assemble(
       this.discretization.workspace,
       this.size,
-      rows.length,
+      count,
       (sum, row) => sitesOf.get(row)?.forEach((site) => void sum.add(site, 1)),
       false,
     );
   }
 
   /** A value takes its node's row, and a slope its ghost's. Without a ghost it takes the node's, or that of the Laplacian. */
-  private collocated({ field: own, kind, entries, residual, sites }: Placed): Part[] {
+  private collocated({ field: own, kind, entries, residual, sites, places }: Placed): Part[] {
     const { ghostOf } = this.discretization.operators.frame;
     const rows = entries.map((entry) =>
       kind === "slope" && ghostOf[entry] >= 0 ? ghostOf[entry] : this.wall.members[entry],
@@ -123,11 +126,11 @@ class Builder {
       ? own
       : this.model.unknowns.findIndex(({ auxiliary }, index) => auxiliary?.of === own && isFree(index));
     if (owner < 0) {
-      const details = { key: ["operator"], remedy: 'Leave "ghosts" out, or use rbf-fd.' };
+      const details = { key: ["operator"], remedy: 'Use rbf-fd in a domain, without "ghosts: false".' };
       throw new StippleError("UNSUPPORTED", "two conditions on one field need an operator with ghost nodes", details);
     }
     for (const row of rows) this.taken[owner].set(row, kind);
-    return [this.part(owner, residual, sites, this.scatter(rows))];
+    return [this.part(owner, residual, sites, this.scatter(rows, sites, places))];
   }
 
   /** In a least-squares fit, a condition C u = g adds PENALTY * C^T (C u - g), which makes the fit a projection. */
@@ -163,16 +166,16 @@ class Builder {
   }
 
   /** An inflow's penalty joins the equation at its sites, and is spread with it. */
-  private inflow({ field: own, entries, residual, sites }: Placed, { spread }: Part): Part {
+  private inflow({ field: own, entries, residual, sites, places }: Placed, { spread }: Part): Part {
     const members = entries.map((entry) => this.wall.members[entry]);
-    if (!spread) return this.part(own, residual, sites, this.scatter(members));
+    if (!spread) return this.part(own, residual, sites, this.scatter(members, sites, places));
     const placesOf = new Map<number, number[]>();
-    for (const [place, site] of members.entries()) placesOf.set(site, [...(placesOf.get(site) ?? []), place]);
+    for (const [k, site] of members.entries()) placesOf.set(site, [...(placesOf.get(site) ?? []), places[k]]);
     const { rowStart, columns, values } = spread;
     const joined = assemble(
       this.discretization.workspace,
       this.size,
-      members.length,
+      sites.count,
       (sum, row) => {
         for (let k = rowStart[row]; k < rowStart[row + 1]; k++)
           for (const place of placesOf.get(columns[k]) ?? []) sum.add(place, values[k]);
@@ -186,9 +189,9 @@ class Builder {
     const ghosts = [...new Set(this.discretization.operators.frame.ghostOf)].filter(
       (ghost) => ghost >= 0 && !this.taken[index].has(ghost),
     );
-    return ghosts.length === 0
-      ? []
-      : [this.part(index, field(index), ghostSites(this.sites, this.discretization, ghosts), this.scatter(ghosts))];
+    if (ghosts.length === 0) return [];
+    const sites = ghostSites(this.sites, this.discretization, ghosts);
+    return [this.part(index, field(index), sites, this.scatter(ghosts, sites))];
   }
 }
 

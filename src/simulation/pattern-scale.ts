@@ -51,10 +51,10 @@ export function nameOfPattern({ kind }: Pattern): string {
 }
 
 /** A warning, if the pattern is too long for the shape or too short for its nodes. */
-export function misfitOf(pattern: Pattern, { count, dimension, domain }: Geometry): string | undefined {
+export function misfitOf(pattern: Pattern, { count, dimension, kind: shape }: Geometry): string | undefined {
   const { kind, wavelength, spacings, ofSize } = pattern;
   const subject = `the ${nameOfPattern(pattern)}, ${short(wavelength, 3)},`;
-  const rescale = `add "normalize: true"${domain ? ' and "scale: 3"' : ""} to the geometry, for the size that the built-in problems expect`;
+  const rescale = `add "normalize: true"${shape === "domain" ? ' and "scale: 3"' : ""} to the geometry, for the size that the built-in problems expect`;
   if (ofSize > 1) {
     return (
       `${subject} is ${short(ofSize, 2)} times the size of the shape, so patterns will fade to nothing. ` +

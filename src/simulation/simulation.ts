@@ -165,11 +165,11 @@ export class Simulation {
   }
 }
 
-function demandsOf({ unknowns, conditions }: Model, { domain }: Geometry): Demands {
+function demandsOf({ unknowns, conditions }: Model, { wall }: Geometry): Demands {
   const isSecond = (node: Scalar) =>
     node.op === "diffusion" || (node.op === "derivative" && orderOfDerivative(node.derivative) === 2);
   return {
-    slopes: slopesOn(domain?.wall, conditions),
+    slopes: slopesOn(wall, conditions),
     diffuses: reachable(unknowns.map(({ equation }) => equation)).some(isSecond),
   };
 }

@@ -4,6 +4,7 @@ import { StippleError } from "../core/errors.js";
 import type { Host } from "../expressions/compile.js";
 import type { Derivative } from "../expressions/scalar.js";
 import type { Wall } from "../geometry/domain/contract.js";
+import { pointAt, setPoint } from "../geometry/vec3.js";
 import { addRow, assemble } from "../linalg/assemble.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import type { Operators } from "../operators/operators.js";
@@ -68,10 +69,16 @@ function someOf(all: Sites, discretization: Discretization, picked: Int32Array, 
   const { workspace, operators } = discretization;
   const made = new Map<Derivative, SparseMatrix>();
   const matrix = (derivative: Derivative) => {
-    const whole = all.matrix(derivative);
+    const write = operators.rows(derivative);
     const rows =
       made.get(derivative) ??
-      assemble(workspace, picked.length, whole.width, (sum, row) => addRow(sum, whole, picked[row]), false);
+      assemble(
+        workspace,
+        picked.length,
+        operators.frame.unknowns.length / 3,
+        (sum, row) => write(sum, picked[row]),
+        false,
+      );
     made.set(derivative, rows);
     return rows;
   };
@@ -94,18 +101,30 @@ export function nodeSites(all: Sites, discretization: Discretization): Sites {
   return all.count === count ? all : someOf(all, discretization, indices(count), normals);
 }
 
-export function wallSites(all: Sites, discretization: Discretization, wall: Wall, entries: readonly number[]): Sites {
-  const picked = Int32Array.from(entries, (entry) => wall.members[entry]);
-  return {
-    ...someOf(all, discretization, picked, pickRows(wall.normals, entries, 3)),
-    integrate() {
-      const remedy = 'Give the integral to a field with "steady: true", and use that field here.';
-      throw new StippleError("UNSUPPORTED", "a boundary condition cannot hold an integral", {
-        key: ["fields"],
-        remedy,
-      });
-    },
+/**
+ * The sites for a condition on some entries of a wall, and each entry's place among them. On a surface a derivative may
+ * be taken of any expression, which must then be known everywhere; so there they are all the sites.
+ */
+export function wallSites(
+  all: Sites,
+  discretization: Discretization,
+  wall: Wall,
+  entries: readonly number[],
+): { sites: Sites; places: Int32Array } {
+  const [picked, normals] = [
+    Int32Array.from(entries, (entry) => wall.members[entry]),
+    pickRows(wall.normals, entries, 3),
+  ];
+  const integrate = () => {
+    const remedy = 'Give the integral to a field with "steady: true", and use that field here.';
+    throw new StippleError("UNSUPPORTED", "a boundary condition cannot hold an integral", { key: ["fields"], remedy });
   };
+  if (discretization.geometry.kind === "domain")
+    return { sites: { ...someOf(all, discretization, picked, normals), integrate }, places: indices(picked.length) };
+  const everywhere = new Float64Array(3 * all.count);
+  for (const [k, site] of picked.entries()) setPoint(everywhere, site, pointAt(normals, k));
+  const coordinate = coordinatesOf(discretization, discretization.operators.frame.sites, everywhere);
+  return { sites: { ...all, coordinate, integrate }, places: picked };
 }
 
 /** Stands for ghosts that no condition sets: a field's "value" there is by how much it misses its extrapolation. */

@@ -1,19 +1,31 @@
-import { compile, type Host } from "../expressions/compile.js";
-import { FIELDS, isConstant, TIME, ZERO } from "../expressions/scalar.js";
-import { transportSpeeds } from "../expressions/transport.js";
+import { rangeOf } from "../core/arrays.js";
+import { compile, evaluate } from "../expressions/compile.js";
+import { apply, FIELDS, isConstant, length, type Scalar, TIME, type Triple, ZERO } from "../expressions/scalar.js";
+import { transportSpeeds, velocity } from "../expressions/transport.js";
 import { unknownsBehind } from "../operators/operators.js";
-import type { Discretization, StabilizerContext, Transport } from "../stabilizers/contract.js";
+import type { StabilizerContext, Transport } from "../stabilizers/contract.js";
+import type { Stage } from "./evolution.js";
 import { checkSupport, instantiate } from "./instantiate.js";
-import type { Model, Unknown } from "./model.js";
-import type { Setup } from "./setup.js";
 
-function transportOf(unknowns: readonly Unknown[], host: Host): Map<string, Transport> {
+/** Whether a velocity has a divergence at the start. One that depends on the fields is taken to. */
+function hasDivergence(flow: Triple, { model, nodes, schedule, discretization }: Stage): boolean {
+  if (flow.some(({ varies }) => varies & FIELDS)) return true;
+  const largest = (expression: Scalar) => rangeOf(evaluate(apply("abs", expression), nodes, schedule.start)).max;
+  return (
+    largest(model.calculus.divergence(flow)) * rangeOf(discretization.geometry.spacings).max >
+    1e-4 * largest(length(flow))
+  );
+}
+
+function transportOf(stage: Stage): Map<string, Transport> {
+  const [{ unknowns }, host] = [stage.model, stage.nodes];
   const transport = new Map<string, Transport>();
   transportSpeeds(unknowns.map(({ equation, isSteady }) => (isSteady ? ZERO : equation))).forEach((speed, index) => {
     if (isConstant(speed, 0)) return;
     const [program, out] = [compile([speed], host), [host.vector(host.count)]];
     transport.set(unknowns[index].name, {
       varies: (speed.varies & (TIME | FIELDS)) !== 0,
+      isCompressible: () => hasDivergence(velocity(unknowns[index].equation, index), stage),
       speeds(values, time) {
         program(
           out,
@@ -28,9 +40,16 @@ function transportOf(unknowns: readonly Unknown[], host: Host): Map<string, Tran
 }
 
 /** Builds the stabilizers that were asked for, and of the automatic ones those that find themselves needed. */
-export function stabilize(setup: Setup, { unknowns }: Model, discretization: Discretization, nodes: Host) {
-  const fieldNames = unknowns.filter(({ isSteady }) => !isSteady).map(({ name }) => name);
-  const context: StabilizerContext = { ...discretization, fieldNames, transport: transportOf(unknowns, nodes) };
+export function stabilize(stage: Stage, state: Float64Array) {
+  const { setup, model, discretization, layout, schedule } = stage;
+  const fieldNames = model.unknowns.filter(({ isSteady }) => !isSteady).map(({ name }) => name);
+  const context: StabilizerContext = {
+    ...discretization,
+    fieldNames,
+    transport: transportOf(stage),
+    start: { fields: layout.named(state), time: schedule.start },
+    stepping: { dt: schedule.dt, isImplicit: setup.integrator.plugin.implicit ?? false },
+  };
   return setup.stabilizers
     .filter(({ plugin, ifNeeded }) => !ifNeeded || plugin.automatic?.(context))
     .map((choice) => {

@@ -5,7 +5,7 @@ import { compile } from "../expressions/compile.js";
 import type { IntegratorContext, System } from "../integrators/contract.js";
 import { fastestMode, magnitude } from "../linalg/arnoldi.js";
 import type { Workspace } from "../linalg/workspace.js";
-import type { AddRates, Discretization } from "../stabilizers/contract.js";
+import type { AddRates, Discretization, LinearRate } from "../stabilizers/contract.js";
 import { blocksOf, type Group } from "./blocks.js";
 import type { Closure } from "./closure.js";
 import type { Layout } from "./layout.js";
@@ -21,6 +21,7 @@ const [SETTLED, MOST_ROUNDS] = [1e-11, 60];
 export interface SystemOptions {
   /** Further explicit terms, from stabilizers and from code. */
   extras?: readonly AddRates[];
+  linear?: readonly LinearRate[];
   start?: number;
   /** Whether the step will not change. */
   isFixed?: boolean;
@@ -45,10 +46,14 @@ export class PdeSystem implements System {
     model: Equations,
     sites: Sites,
     discretization: Discretization,
-    { extras = [], start = 0, isFixed = false }: SystemOptions = {},
+    { extras = [], linear = [], start = 0, isFixed = false }: SystemOptions = {},
   ) {
     const parts = partsOf(model, sites, discretization, start);
-    const { groups, folded, rests } = blocksOf(parts, model.unknowns, layout, discretization, start, isFixed);
+    const { groups, folded, rests } = blocksOf(parts, model.unknowns, layout, discretization, {
+      linear,
+      start,
+      isFixed,
+    });
     [this.size, this.workspace, this.extras] = [layout.size, discretization.workspace, extras];
     [this.groups, this.folded, this.closures] = [groups, folded, groups.flatMap(({ closure }) => closure ?? [])];
     this.setRests = this.compileRests([...rests, ...parts.inflows]);

@@ -1,5 +1,6 @@
 import type { Choices, Factory, OptionSchemas, Reporter } from "../core/plugin.js";
 import type { Geometry } from "../geometry/contract.js";
+import type { SparseMatrix } from "../linalg/sparse.js";
 import type { Workspace } from "../linalg/workspace.js";
 import type { Operators } from "../operators/operators.js";
 
@@ -25,16 +26,32 @@ export interface Transport {
   varies: boolean;
   /** The speed at each node. The array is reused by the next call. */
   speeds(fields: Fields, time: number): Float64Array;
+  /** @internal Whether the velocity may have a divergence. */
+  isCompressible(): boolean;
 }
 
 export interface StabilizerContext extends Discretization {
   fieldNames: readonly string[];
   /** Only the fields whose equations carry them are listed. */
   transport: ReadonlyMap<string, Transport>;
+  /** @internal */
+  start: { fields: Fields; time: number };
+  /** @internal The fixed step, if there is one; and whether the integrator is known to step stiff terms implicitly. */
+  stepping: { dt?: number; isImplicit: boolean };
 }
 
 export interface Stabilizer extends Choices {
   addRates: AddRates;
+  /** @internal Further terms, which join the system's own matrices. Only for an operator that is `isCollocated`. */
+  linear?: readonly LinearRate[];
+}
+
+/** @internal d(field)/dt gains factor * matrix * field. */
+export interface LinearRate {
+  field: string;
+  matrix: SparseMatrix;
+  factor: number;
+  isStiff: boolean;
 }
 
 export interface StabilizerPlugin<Schemas extends OptionSchemas = OptionSchemas>

@@ -1,14 +1,21 @@
 // Operators that damp the finest modes at a rate of about 1 / h, for a node spacing h, and leave resolved ones alone.
 // Times a speed, that rate is the one at which transport itself acts on those modes, whatever the size of the shape.
-import { quantile, total } from "../core/arrays.js";
+import { lazy, quantile, total } from "../core/arrays.js";
 import { spectralRadius } from "../linalg/arnoldi.js";
-import { transpose } from "../linalg/assemble.js";
+import { product, transpose } from "../linalg/assemble.js";
+import type { SparseMatrix } from "../linalg/sparse.js";
+import { UNIT_BALL } from "../operators/domain/cover.js";
 import { VALUE } from "../operators/functionals.js";
 import type { Stencils } from "../operators/local-weights.js";
 import type { Discretization } from "./contract.js";
 
-/** rates -= speed * (the operator) values. */
-export type Damping = (rates: Float64Array, values: Float64Array, speed: number) => void;
+export interface Damping {
+  /** rates -= speed * (the operator) values. */
+  apply(rates: Float64Array, values: Float64Array, speed: number): void;
+  /** The operator, if it is worth having as one matrix; and whether that is to be stepped implicitly. */
+  matrix?(): SparseMatrix;
+  isStiff?: boolean;
+}
 
 /**
  * (2 / h) (u - Pu), where Pu is the value at a node of the least-squares polynomial on its stencil. For an even degree p
@@ -17,15 +24,15 @@ export type Damping = (rates: Float64Array, values: Float64Array, speed: number)
  */
 export function fitDamping(stencils: Stencils, degree: number): Damping {
   const [matrix] = stencils.weights({ degree }, [VALUE]);
-  const { rowStart, columns, values } = matrix;
+  const [{ rowStart, columns, values }, { dimension }] = [matrix, stencils.patches];
   for (let node = 0; node < matrix.rows; node++) {
     const size = stencils.size(node);
-    const spacing = stencils.radius(node) * Math.sqrt(Math.PI / size);
+    const spacing = stencils.radius(node) * (UNIT_BALL[dimension] / size) ** (1 / dimension);
     for (let k = rowStart[node]; k < rowStart[node] + size; k++) {
       values[k] = (2 * ((columns[k] === node ? 1 : 0) - values[k])) / spacing;
     }
   }
-  return (rates, field, speed) => matrix.multiply(rates, field, -speed, rates, 1);
+  return { apply: (rates, field, speed) => matrix.multiply(rates, field, -speed, rates, 1), matrix: () => matrix };
 }
 
 /**
@@ -53,9 +60,46 @@ export function symmetricFitDamping(
       back.values[k] *= (4 * (spacings[back.columns[k]] / spacings[node]) ** dimension) / spacings[back.columns[k]];
     }
   }
-  return (rates, field, speed) => {
-    misses.multiply(scratch, field);
-    back.multiply(rates, scratch, -speed, rates, 1);
+  return {
+    apply(rates, field, speed) {
+      misses.multiply(scratch, field);
+      back.multiply(rates, scratch, -speed, rates, 1);
+    },
+  };
+}
+
+/** The unit sphere's damping, on each level of a shell. */
+export function onEachLevel({ apply }: Damping, radii: Float64Array): Damping {
+  const levelOf = (values: Float64Array, level: number) =>
+    values.subarray((level * values.length) / radii.length, ((level + 1) * values.length) / radii.length);
+  return {
+    apply(rates, field, speed) {
+      for (const [level, radius] of radii.entries())
+        apply(levelOf(rates, level), levelOf(field, level), speed / radius);
+    },
+  };
+}
+
+/** coefficient * (-L)^power, for the Laplacian L. */
+export function powerDamping(
+  { geometry, operators, workspace }: Discretization,
+  coefficient: number,
+  power: number,
+  isStiff: boolean,
+): Damping {
+  const [laplacian, scratch] = [operators.matrix("lap"), workspace.vectors(2, geometry.count)];
+  const factor = coefficient * (-1) ** power;
+  const matrix = lazy(() => {
+    let whole = laplacian;
+    for (let k = 1; k < power; k++) whole = product(workspace, laplacian, whole);
+    return whole.withValues(workspace.copyOf(whole.values.map((value) => factor * value)));
+  });
+  return {
+    ...(isStiff && { matrix, isStiff }),
+    apply(rates, field, speed) {
+      for (let k = 0; k < power; k++) laplacian.multiply(scratch[k % 2], k === 0 ? field : scratch[(k + 1) % 2]);
+      workspace.combine(rates, [1, -speed * factor], [rates, scratch[(power + 1) % 2]]);
+    },
   };
 }
 
@@ -70,7 +114,7 @@ export function laplacianDamping(discretization: Discretization, power: number):
   const typical = quantile(radii, 0.5);
   const middle = radii.map((radius, node) => (typical / radius) ** power / spacings[node]);
   const scratch = workspace.vectors(2, geometry.count);
-  return (rates, field, speed) => {
+  const apply: Damping["apply"] = (rates, field, speed) => {
     let source = field;
     for (let k = 1; k <= power; k++) {
       const out = scratch[k % 2];
@@ -80,6 +124,7 @@ export function laplacianDamping(discretization: Discretization, power: number):
     }
     workspace.combine(rates, [1, -speed], [rates, source]);
   };
+  return { apply };
 }
 
 function localScales({ geometry: { count }, weights, operators, workspace }: Discretization) {

@@ -1,71 +1,138 @@
 import { z } from "zod";
 import { rangeOf } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
-import { fitStencils } from "../operators/domain/fit.js";
+import type { OptionsOf } from "../core/plugin.js";
+import { spectralRadius } from "../linalg/arnoldi.js";
+import { monomialCount } from "../operators/basis.js";
+import { fitStencils } from "../operators/fit.js";
 import { defineStabilizer, type Fields, type StabilizerContext } from "./contract.js";
-import { fitDamping, laplacianDamping, symmetricFitDamping } from "./damping.js";
+import {
+  type Damping,
+  fitDamping,
+  laplacianDamping,
+  onEachLevel,
+  powerDamping,
+  symmetricFitDamping,
+} from "./damping.js";
+import { automaticCoefficient, loiCoefficient, publishedPower } from "./published-rules.js";
 
-function dampingFor({ rule, power }: { rule: string; power?: number }, context: StabilizerContext) {
-  const { geometry, workspace, operators } = context;
-  const { order } = operators;
-  if (geometry.domain) {
-    if (rule !== "laplacian" && power === undefined)
-      return {
-        settings: { rule: "fit" },
-        damp: symmetricFitDamping(fitStencils(geometry, order, workspace), order, context),
-      };
-    throw new StippleError("UNSUPPORTED", "in a domain, hyperviscosity has only the rule fit", {
-      remedy: "Leave the rule and the power out.",
-    });
-  }
-  const { stencils } = operators;
-  if (rule !== "laplacian" && stencils && power === undefined)
-    return { settings: { rule: "fit" }, damp: fitDamping(stencils, order) };
-  if (rule === "fit") {
-    const reason = "the rule fit takes no power, and needs an operator with stencils, such as rbf-fd";
-    throw new StippleError("UNSUPPORTED", reason, { remedy: "Leave the rule out." });
-  }
-  const settings = { rule: "laplacian", power: power ?? 1 + Math.ceil(order / 2) };
-  return { settings, damp: laplacianDamping(context, settings.power) };
+const options = {
+  rule: z
+    .enum(["auto", "fit", "laplacian", "automatic", "loi", "given"])
+    .default("auto")
+    .describe("the distance from a local fit; or a power of the Laplacian, with one of four coefficients"),
+  strength: z.number().positive().default(1).describe("multiplies the damping"),
+  degree: z.int().min(1).max(12).optional().describe("of the fit; by default the operator's"),
+  power: z.int().min(1).max(8).optional().describe("of the Laplacian"),
+  coefficient: z.number().positive().optional().describe("for the rule given: du/dt gains -coefficient*(-lap)^power u"),
+  speed: z.number().positive().optional().describe("for all fields; by default found from each field's equation"),
+};
+type Options = OptionsOf<typeof options>;
+
+/** The damping's fastest rate, times an explicit step, is held to this. */
+const CAP = 2;
+
+interface Damped {
+  name: string;
+  speedAt(fields: Fields, time: number): number;
+  isFixed: boolean;
 }
 
-/** The largest speed of each field that is to be damped. */
-function topSpeeds({ fieldNames, transport }: StabilizerContext, given?: number) {
-  const speedOf = (name: string): ((fields: Fields, time: number) => number) => {
-    const carried = transport.get(name);
-    if (given !== undefined || !carried) return () => given ?? 0;
-    if (carried.varies) return (fields, time) => rangeOf(carried.speeds(fields, time)).max;
-    const top = rangeOf(carried.speeds({}, 0)).max;
-    return () => top;
-  };
+function refuse(reason: string, remedy: string): never {
+  throw new StippleError("UNSUPPORTED", reason, { remedy });
+}
+
+function ruleOf({ rule, power, coefficient }: Options, { geometry, operators }: StabilizerContext) {
+  const usual = geometry.kind === "domain" || operators.stencils || operators.order > 2 ? "fit" : "laplacian";
+  const chosen = rule !== "auto" ? rule : coefficient ? "given" : power ? "laplacian" : usual;
+  if (chosen === "fit" && power) refuse("the rule fit takes no power", "Give it a degree, or leave the rule out.");
+  if ((chosen === "given") !== (coefficient !== undefined))
+    refuse("the rule given, and no other, takes a coefficient", "Give both, or neither.");
+  if (chosen !== "fit" && (geometry.kind === "domain" || !operators.isNodal))
+    refuse("here, hyperviscosity has only the rule fit", "Leave the rule and the power out.");
+  return chosen;
+}
+
+function fitRule({ degree: given }: Options, context: StabilizerContext): Damping {
+  const { geometry, workspace, operators } = context;
+  const [degree, { layers, wall, domain }] = [given ?? operators.order, geometry];
+  if (layers) return onEachLevel(fitDamping(fitStencils(layers.sheet, degree, workspace), degree), layers.radii);
+  if (wall || domain) return symmetricFitDamping(fitStencils(geometry, degree, workspace), degree, context);
+  const own = operators.stencils;
+  return fitDamping(
+    own && own.size(0) > monomialCount(degree, geometry.dimension) + 2 ? own : fitStencils(geometry, degree, workspace),
+    degree,
+  );
+}
+
+/** As printed, the automatic rule is too stiff for the step that transport allows. So it is implicit, or else capped. */
+function automaticRule(power: number, damped: readonly Damped[], context: StabilizerContext): Damping {
+  const { geometry, operators, workspace, transport, stepping, start } = context;
+  const isCompressible = [...transport.values()].some((own) => own.isCompressible());
+  const printed = automaticCoefficient(context, power) * (isCompressible ? 2 : 1);
+  const top = Math.max(0, ...damped.map(({ speedAt }) => speedAt(start.fields, start.time)));
+  if (stepping.isImplicit && operators.isCollocated && top > 0) return powerDamping(context, printed, power, true);
+  const [ofLaplacian, ofGradient] = [operators.lap, operators.dx].map((apply) =>
+    spectralRadius(workspace, geometry.count, apply),
+  );
+  const fastest = stepping.dt && top > 0 ? CAP / (stepping.dt * top) : ofGradient;
+  return powerDamping(context, Math.min(printed, fastest / ofLaplacian ** power), power, false);
+}
+
+function dampingFor(given: Options, damped: readonly Damped[], context: StabilizerContext) {
+  const { operators, stepping } = context;
+  const rule = ruleOf(given, context);
+  if (rule === "fit") return { settings: { rule }, damping: fitRule(given, context) };
+  const {
+    power = rule === "loi" || rule === "automatic" ? publishedPower(context) : 1 + Math.ceil(operators.order / 2),
+  } = given;
+  const damping = {
+    laplacian: () => laplacianDamping(context, power),
+    automatic: () => automaticRule(power, damped, context),
+    loi: () => powerDamping(context, loiCoefficient(context, power), power, false),
+    given: () => powerDamping(context, given.coefficient ?? 0, power, stepping.isImplicit && operators.isCollocated),
+  }[rule]();
+  return { settings: { rule, power }, damping };
+}
+
+/** The fields that are to be damped, with their largest speeds. A given coefficient is not scaled by any. */
+function dampedFields({ speed, coefficient }: Options, { fieldNames, transport }: StabilizerContext): Damped[] {
+  const takesAll = speed !== undefined || (coefficient !== undefined && transport.size === 0);
   return fieldNames
-    .filter((name) => given !== undefined || transport.has(name))
-    .map((name) => ({ name, speedAt: speedOf(name) }));
+    .filter((name) => takesAll || transport.has(name))
+    .map((name) => {
+      const carried = speed || coefficient ? undefined : transport.get(name);
+      if (carried?.varies)
+        return { name, isFixed: false, speedAt: (fields, time) => rangeOf(carried.speeds(fields, time)).max };
+      const top = carried ? rangeOf(carried.speeds({}, 0)).max : coefficient ? 1 : (speed as number);
+      return { name, isFixed: true, speedAt: () => top };
+    });
 }
 
 export const hyperviscosity = defineStabilizer({
   name: "hyperviscosity",
   summary: "Damps the modes that the nodes do not resolve; on by default where there is transport",
-  options: {
-    rule: z
-      .enum(["auto", "fit", "laplacian"])
-      .default("auto")
-      .describe("distance from a local fit, or a power of the Laplacian"),
-    strength: z.number().positive().default(1).describe("multiplies the damping"),
-    power: z.int().min(1).max(8).optional().describe("for the rule laplacian; by default 1 + order/2"),
-    speed: z.number().positive().optional().describe("for all fields; by default found from each field's equation"),
-  },
+  options,
   automatic: ({ transport }) => transport.size > 0,
-  create(options, context) {
-    const damped = topSpeeds(context, options.speed);
-    if (damped.length === 0)
-      context.report.warn("hyperviscosity does nothing, as no equation has transport; give it a speed");
-    const { settings, damp } = dampingFor(options, context);
+  create(given, context) {
+    const { operators, start, report } = context;
+    const damped = dampedFields(given, context);
+    if (damped.length === 0) report.warn("hyperviscosity does nothing, as no equation has transport; give it a speed");
+    const { settings, damping } = dampingFor(given, damped, context);
+    const { matrix, isStiff = false } = damping;
+    // What is implicit keeps the speed that it had at the start.
+    const joined = damped.filter(({ isFixed }) => matrix && operators.isCollocated && (isFixed || isStiff));
+    const others = damped.filter((own) => !joined.includes(own));
     return {
       settings,
+      linear: joined.flatMap(({ name, speedAt }) =>
+        matrix
+          ? { field: name, matrix: matrix(), factor: -given.strength * speedAt(start.fields, start.time), isStiff }
+          : [],
+      ),
       addRates(rates, fields, time) {
-        for (const { name, speedAt } of damped)
-          damp(rates[name], fields[name], options.strength * speedAt(fields, time));
+        for (const { name, speedAt } of others)
+          damping.apply(rates[name], fields[name], given.strength * speedAt(fields, time));
       },
     };
   },

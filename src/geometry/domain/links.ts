@@ -3,17 +3,25 @@ import Delaunator from "delaunator";
 import { groupBy } from "../../core/arrays.js";
 import type { Graph } from "../graph.js";
 import { nearestIn, wrappedOffset } from "../periodic.js";
-import { dot, minus, norm, plus, pointAt, type Vec3 } from "../vec3.js";
-import type { Domain, Extent } from "./contract.js";
+import { dot, minus, norm, plus, pointAt, setPoint, unit, type Vec3 } from "../vec3.js";
+import type { Extent, Wall } from "./contract.js";
 
 /** By dimension. */
 const CANDIDATES = [0, 4, 10, 18];
 
 /** For each node of the wall, its normals. */
-export function normalsByNode({ members, normals }: Domain["wall"]): Map<number, Vec3[]> {
+export function normalsByNode({ members, normals }: Wall): Map<number, Vec3[]> {
   const found = new Map<number, Vec3[]>();
   for (const [entry, node] of members.entries()) found.set(node, [...(found.get(node) ?? []), pointAt(normals, entry)]);
   return found;
+}
+
+/** x, y, z per node: zero off the wall, and at a corner the mean of its sides' normals. */
+export function normalsAtNodes(count: number, wall?: Wall): Float64Array {
+  const normals = new Float64Array(3 * count);
+  for (const [node, own] of wall ? normalsByNode(wall) : [])
+    setPoint(normals, node, unit(own.reduce((sum, normal) => plus(sum, normal))));
+  return normals;
 }
 
 export function searchIn(nodes: Float64Array, { period, measure, dimension }: Extent) {

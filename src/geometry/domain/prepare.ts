@@ -2,9 +2,9 @@ import { lazy, mapValues, pickRows } from "../../core/arrays.js";
 import type { Geometry, Shape } from "../contract.js";
 import { PatchGrower } from "../graph.js";
 import type { Ordering, Placement } from "../prepare.js";
-import { distance, faceNormal, minus, norm, plus, setPoint, times, unit, type Vec3 } from "../vec3.js";
+import { distance, faceNormal, minus, norm, plus, times, type Vec3 } from "../vec3.js";
 import type { Domain, Extent } from "./contract.js";
-import { heightAbove, linksOf, normalsByNode, planeTriangles, spacingsOf } from "./links.js";
+import { heightAbove, linksOf, normalsAtNodes, planeTriangles, spacingsOf } from "./links.js";
 
 /** The domain in new coordinates: factor * (old - centre). */
 function placed(domain: Domain, centre: Vec3, factor: number): Domain {
@@ -52,9 +52,7 @@ export function prepareDomain(
   const domain = { ...placed(given, centre, factor), wall };
   const graph = linksOf(nodes, domain);
   const spacings = spacingsOf(nodes, graph, domain);
-  const normals = new Float64Array(nodes.length);
-  for (const [node, own] of normalsByNode(wall))
-    setPoint(normals, node, unit(own.reduce((sum, normal) => plus(sum, normal))));
+  const normals = normalsAtNodes(ids.length, wall);
   const drawn = () =>
     shape.triangles ? renumber(shape.triangles) : drawnTriangles(nodes, domain, (node) => 2.5 * spacings[node]);
   const grower = lazy(() => new PatchGrower(nodes, graph, ids, domain.period));
@@ -72,7 +70,7 @@ export function prepareDomain(
       data: mapValues(shape.data ?? {}, (values) => pickRows(values, ids)),
       repairs: shape.repairs ?? [],
     },
-    ...{ graph, spacings, domain, faces: none },
+    ...{ graph, spacings, domain, wall, faces: none },
     intrinsic: { ends: none, weights: new Float64Array(0), areas: spacings.map((spacing) => spacing ** dimension) },
   };
 }

@@ -1,5 +1,9 @@
 // Disks, balls, and shapes with a radius for each angle.
 import { short } from "../../core/format.js";
+import { partial } from "../../expressions/chain-rule.js";
+import { pointwise } from "../../expressions/pointwise.js";
+import { POSITION } from "../../expressions/scalar.js";
+import { constantsOf, Scope } from "../../expressions/scope.js";
 import { fibonacciPoint } from "../shapes/sphere.js";
 import { minus, norm, plus, type Vec3 } from "../vec3.js";
 import { outlined, rightOf, wallOfLoop } from "./outline.js";
@@ -34,6 +38,15 @@ export function ballRegion(dimension: number, centre: Vec3, radius: number): Reg
             spacing,
           ),
   };
+}
+
+/** A radius and its derivative, from a formula in theta. */
+export function radiusFormula(text: string | number, parameters: Readonly<Record<string, number>>) {
+  const [theta] = POSITION;
+  const scope = new Scope({ values: [...constantsOf(parameters), ["theta", theta]] });
+  const radius = scope.scalar({ text: String(text), place: { key: ["geometry", "radius"] } });
+  const valuesAt = pointwise([radius, partial((node) => node === theta)(radius)]);
+  return (angle: number) => valuesAt([angle, 0, 0]);
 }
 
 /** `radiusAt` gives the radius at an angle from -pi to pi, and its derivative. */

@@ -2,17 +2,13 @@
 import { z } from "zod";
 import { at } from "../../core/errors.js";
 import type { OptionSchemas, OptionsOf } from "../../core/plugin.js";
-import { partial } from "../../expressions/chain-rule.js";
-import { pointwise } from "../../expressions/pointwise.js";
-import { POSITION } from "../../expressions/scalar.js";
-import { constantsOf, Scope } from "../../expressions/scope.js";
 import { defineGeometry, type GeometryContext } from "../contract.js";
 import { boundsOption, boxOf, coordinates, cornersOf, pointOf } from "../shapes/options.js";
 import { boxRegion } from "./boxes.js";
 import { levelSetRegion } from "./level-set.js";
 import { polygonRegion } from "./polygon.js";
 import { invalidDomain, named, type Region, withHoles } from "./region.js";
-import { ballRegion, polarRegion } from "./round.js";
+import { ballRegion, polarRegion, radiusFormula } from "./round.js";
 import { type FillOptions, fillOptions, sampleRegion } from "./sample.js";
 
 interface Outline {
@@ -87,13 +83,7 @@ const OUTLINES: Outline[] = [
     "polar",
     "A radius for each angle; its boundary is outer",
     { radius: z.union([z.string(), length]).describe("a formula in theta"), center },
-    (own, { parameters }) => {
-      const [theta] = POSITION;
-      const scope = new Scope({ values: [...constantsOf(parameters), ["theta", theta]] });
-      const radius = scope.scalar({ text: String(own.radius), place: { key: ["geometry", "radius"] } });
-      const valuesAt = pointwise([radius, partial((node) => node === theta)(radius)]);
-      return polarRegion(pointOf(own.center, 2, "center"), (angle) => valuesAt([angle, 0, 0]));
-    },
+    (own, { parameters }) => polarRegion(pointOf(own.center, 2, "center"), radiusFormula(own.radius, parameters)),
   ),
   outline(
     "polygon",

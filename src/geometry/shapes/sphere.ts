@@ -1,8 +1,9 @@
 import Delaunator from "delaunator";
 import { z } from "zod";
 import { defineGeometry } from "../contract.js";
+import { invalidDomain } from "../domain/region.js";
 import { dot, pointAt, pointsFrom, tangentsOf, type Vec3 } from "../vec3.js";
-import { samplingOptions } from "./options.js";
+import { MAX_NODES, nodeCount, samplingOptions } from "./options.js";
 
 const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
 
@@ -49,5 +50,50 @@ export const sphere = defineGeometry({
       levelSet: "x^2 + y^2 + z^2",
       area: 4 * Math.PI * radius ** 2,
     };
+  },
+});
+
+export const hemisphere = defineGeometry({
+  name: "hemisphere",
+  summary: "The half of a sphere where z >= 0; its boundary is edge",
+  options: sphere.options,
+  create({ nodes: count, sampling, radius }, { random }) {
+    const spacing = Math.sqrt((2 * Math.PI) / count);
+    const onEdge = Math.round((2 * Math.PI) / (1.07 * spacing));
+    const [inside, lowest] = [count - onEdge, (sampling === "uniform" ? 0.5 : 0.3) * spacing];
+    const points = pointsFrom(count, (i) => {
+      if (i >= inside) return onSphere(0, (2 * Math.PI * (i - inside)) / onEdge);
+      const [depth, longitude] =
+        sampling === "uniform" ? [(i + 0.5) / inside, i * GOLDEN_ANGLE] : [random(), 2 * Math.PI * random()];
+      return onSphere(1 - depth * (1 - lowest), longitude);
+    });
+    // Seen from the south pole, the half sphere is a disk.
+    const plane = new Float64Array(2 * count).map(
+      (_, k) => points[3 * (k >> 1) + (k & 1)] / (1 + points[3 * (k >> 1) + 2]),
+    );
+    return {
+      nodes: points.map((coordinate) => radius * coordinate),
+      triangles: new Delaunator(plane).triangles,
+      levelSet: "x^2 + y^2 + z^2",
+      area: 2 * Math.PI * radius ** 2,
+    };
+  },
+});
+
+export const sphericalShell = defineGeometry({
+  name: "spherical-shell",
+  summary: "A sphere's nodes on stacked levels, for thin shells; its boundaries are inner and outer",
+  options: {
+    nodes: nodeCount.default(2000).describe("on each level"),
+    levels: z.int().min(6).max(1000).default(12).describe("equally spaced, the inner and the outer radius among them"),
+    inner: z.number().positive().default(0.5),
+    outer: z.number().positive().default(1),
+  },
+  create({ nodes, levels, inner, outer }, context) {
+    if (inner >= outer) throw invalidDomain("the shell is empty", "Make inner smaller than outer.");
+    if (nodes * levels > MAX_NODES)
+      throw invalidDomain(`that makes ${nodes * levels} nodes`, `Use at most ${MAX_NODES} in all.`);
+    const radii = new Float64Array(levels).map((_, level) => inner + ((outer - inner) * level) / (levels - 1));
+    return { ...sphere.create({ nodes, sampling: "uniform", radius: 1 }, context), radii };
   },
 });

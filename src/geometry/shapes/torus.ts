@@ -1,7 +1,8 @@
 import Delaunator from "delaunator";
 import { z } from "zod";
 import { StippleError } from "../../core/errors.js";
-import { defineGeometry } from "../contract.js";
+import type { OptionsOf } from "../../core/plugin.js";
+import { defineGeometry, type Shape } from "../contract.js";
 import { pointsFrom } from "../vec3.js";
 import { samplingOptions } from "./options.js";
 
@@ -40,15 +41,16 @@ function tubeAngle(fraction: number, ratio: number): number {
   return low;
 }
 
-/** Delaunay triangles of points in a rectangle whose opposite sides are joined. */
-function periodicTriangles(points: readonly number[][], width: number, height: number): number[] {
+/** Delaunay triangles of points in a rectangle whose top and bottom are joined, and if `isRing` its other sides too. */
+function periodicTriangles(points: readonly number[][], width: number, height: number, isRing: boolean): number[] {
   const margin = 8 * Math.sqrt((width * height) / points.length);
   const plane: number[] = [];
   const images: { point: number; isHome: boolean }[] = [];
   points.forEach(([u, v], point) => {
     for (let tile = 0; tile < 9; tile++) {
       const [x, y] = [u + ((tile % 3) - 1) * width, v + (Math.floor(tile / 3) - 1) * height];
-      if (x < -margin || x > width + margin || y < -margin || y > height + margin) continue;
+      if ((!isRing && tile % 3 !== 1) || x < -margin || x > width + margin || y < -margin || y > height + margin)
+        continue;
       plane.push(x, y);
       images.push({ point, isHome: tile === 4 });
     }
@@ -63,54 +65,80 @@ function periodicTriangles(points: readonly number[][], width: number, height: n
   return kept;
 }
 
+const torusOptions = {
+  ...samplingOptions,
+  major: z.number().positive().default(1).describe("radius of the tube's centre line"),
+  minor: z
+    .number()
+    .positive()
+    .default(1 / 3)
+    .describe("radius of the tube"),
+};
+type Options = OptionsOf<typeof torusOptions>;
+
+/** The azimuth and the tube angle of each node of a whole torus. */
+function anglesOn({ nodes: count, sampling, major, minor }: Options, random: () => number): number[][] {
+  const refuse = (reason: string, remedy: string) => new StippleError("GEOMETRY_INVALID", reason, { remedy });
+  if (minor >= major)
+    throw refuse(`a torus with minor ${minor} and major ${major} has no hole`, "Make minor smaller than major.");
+  // About eight nodes around the tube; with fewer, triangles would cut through it.
+  const least = Math.ceil((64 * major) / minor);
+  if (count < least) throw refuse(`${count} nodes cannot cover this torus`, `Use at least ${least}.`);
+  const generator = bestGenerator(count, major, minor);
+  return Array.from({ length: count }, (_, i) => {
+    const [along, around] =
+      sampling === "uniform" ? [((i * generator) % count) / count, i / count] : [random(), random()];
+    return [TURN * along, tubeAngle(around, minor / major)];
+  });
+}
+
+/** The torus from the azimuth 0 to `arc`. */
+function tubeThrough(angles: readonly number[][], { major, minor }: Options, arc: number, random: () => number): Shape {
+  // In the conformal coordinate, the integral of minor dp / (major + minor cos p), Delaunay triangles are well shaped.
+  const ratio = minor / major;
+  const stretch = ratio / Math.sqrt(1 - ratio * ratio);
+  const conformal = (p: number) =>
+    2 * stretch * Math.atan2(Math.sqrt(1 - ratio) * Math.sin(p / 2), Math.sqrt(1 + ratio) * Math.cos(p / 2));
+  // A slight warp keeps four lattice points off one circle, where two images of a cell might pick different diagonals.
+  const warped = (azimuth: number) =>
+    arc < TURN && azimuth % arc === 0 ? azimuth : azimuth + (1e-6 * random()) / Math.sqrt(angles.length);
+  const plane = angles.map(([azimuth, p]) => [warped(azimuth), conformal(p)]);
+  return {
+    nodes: pointsFrom(angles.length, (i) => {
+      const [azimuth, p] = angles[i];
+      const radius = major + minor * Math.cos(p);
+      return [radius * Math.cos(azimuth), azimuth === Math.PI ? 0 : radius * Math.sin(azimuth), minor * Math.sin(p)];
+    }),
+    triangles: periodicTriangles(plane, arc, TURN * stretch, arc === TURN),
+    levelSet: `(sqrt(x^2 + y^2) - ${major})^2 + z^2`,
+    area: arc * TURN * major * minor,
+  };
+}
+
 export const torus = defineGeometry({
   name: "torus",
   summary: "A torus about the z axis",
-  options: {
-    ...samplingOptions,
-    major: z.number().positive().default(1).describe("radius of the tube's centre line"),
-    minor: z
-      .number()
-      .positive()
-      .default(1 / 3)
-      .describe("radius of the tube"),
-  },
-  create({ nodes: count, sampling, major, minor }, { random }) {
-    const ratio = minor / major;
-    if (ratio >= 1) {
-      const remedy = "Make minor smaller than major.";
-      throw new StippleError("GEOMETRY_INVALID", `a torus with minor ${minor} and major ${major} has no hole`, {
-        remedy,
-      });
-    }
-    // About eight nodes around the tube; with fewer, triangles would cut through it.
-    const least = Math.ceil(64 / ratio);
-    if (count < least) {
-      throw new StippleError("GEOMETRY_INVALID", `${count} nodes cannot cover this torus`, {
-        remedy: `Use at least ${least}.`,
-      });
-    }
-    const generator = bestGenerator(count, major, minor);
-    const angles = Array.from({ length: count }, (_, i) => {
-      const [along, around] =
-        sampling === "uniform" ? [((i * generator) % count) / count, i / count] : [random(), random()];
-      return [TURN * along, tubeAngle(around, ratio)];
-    });
-    // In the conformal coordinate, the integral of minor dp / (major + minor cos p), Delaunay triangles are well shaped.
-    const stretch = ratio / Math.sqrt(1 - ratio * ratio);
-    const conformal = (p: number) =>
-      2 * stretch * Math.atan2(Math.sqrt(1 - ratio) * Math.sin(p / 2), Math.sqrt(1 + ratio) * Math.cos(p / 2));
-    // A slight warp keeps four lattice points off one circle, where two images of a cell might pick different diagonals.
-    const plane = angles.map(([azimuth, p]) => [azimuth + (1e-6 * random()) / Math.sqrt(count), conformal(p)]);
-    return {
-      nodes: pointsFrom(count, (i) => {
-        const [azimuth, p] = angles[i];
-        const radius = major + minor * Math.cos(p);
-        return [radius * Math.cos(azimuth), radius * Math.sin(azimuth), minor * Math.sin(p)];
-      }),
-      triangles: periodicTriangles(plane, TURN, TURN * stretch),
-      levelSet: `(sqrt(x^2 + y^2) - ${major})^2 + z^2`,
-      area: TURN * TURN * major * minor,
-    };
+  options: torusOptions,
+  create: (options, { random }) => tubeThrough(anglesOn(options, random), options, TURN, random),
+});
+
+export const halfTorus = defineGeometry({
+  name: "half-torus",
+  summary: "The half of a torus where y >= 0; its boundary is edge",
+  options: torusOptions,
+  create(options, { random }) {
+    const { nodes: count, sampling, major, minor } = options;
+    const spacing = Math.sqrt((Math.PI * TURN * major * minor) / count);
+    const [onRing, margin] = [
+      Math.round((TURN * minor) / (1.07 * spacing)),
+      (sampling === "uniform" ? 0.5 : 0.3) * spacing,
+    ];
+    const inside = anglesOn({ ...options, nodes: 2 * (count - onRing) }, random).filter(
+      ([azimuth, p]) => (major + minor * Math.cos(p)) * Math.sin(azimuth) > margin,
+    );
+    const rings = [0, Math.PI].flatMap((azimuth) =>
+      Array.from({ length: onRing }, (_, k) => [azimuth, (TURN * k) / onRing]),
+    );
+    return tubeThrough([...inside, ...rings], options, Math.PI, random);
   },
 });

@@ -6,8 +6,7 @@ import { short } from "../../core/format.js";
 import type { Reporter } from "../../core/plugin.js";
 import { unknownName } from "../../core/suggest.js";
 import type { Shape } from "../../geometry/contract.js";
-import type { Extent } from "../../geometry/domain/contract.js";
-import type { Sampling } from "../../operators/interpolate/rows.js";
+import type { Form, Sampling } from "../../operators/interpolate/rows.js";
 import { type Dataset, type File, FORMAT, FORMAT_VERSION, type Group, type Hdf5, type Status } from "./hdf5.js";
 import { readTree } from "./tree.js";
 
@@ -61,10 +60,7 @@ export class ResultReader {
   readonly weights = lazy(() => this.array<Float64Array>("weights"));
   readonly triangles = lazy(() => this.array<Int32Array>("triangles"));
   readonly sourceIndex = lazy(() => this.array<Int32Array>("sourceIndex"));
-  /** Absent on a surface. */
-  readonly domain = lazy(
-    () => this.reading(() => readTree(this.entry("restart/extent")) as { domain?: Extent }).domain,
-  );
+  readonly form = lazy(() => this.reading(() => readTree(this.entry("restart/form")) as Form));
   private file?: File;
 
   constructor(
@@ -108,7 +104,7 @@ export class ResultReader {
   /** What interpolation needs. It is of high order where the run's operator was. */
   sampling(): Sampling {
     const { order = 0, degree = order } = this.config.operator;
-    return { nodes: this.nodes(), normals: this.normals(), triangles: this.triangles(), degree, domain: this.domain() };
+    return { nodes: this.nodes(), normals: this.normals(), triangles: this.triangles(), degree, ...this.form() };
   }
 
   /** The values of a field at the nodes `from` to `to` - 1, in one frame. */

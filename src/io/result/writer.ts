@@ -3,6 +3,7 @@ import { basename, dirname, extname } from "node:path";
 import { messageOf, StippleError } from "../../core/errors.js";
 import { VERSION } from "../../core/package.js";
 import type { Geometry } from "../../geometry/contract.js";
+import type { Form } from "../../operators/interpolate/rows.js";
 import type { FieldDiagnostics } from "../../simulation/diagnostics.js";
 import { type Dataset, type File, FORMAT, FORMAT_VERSION, type Group, type Hdf5, type Status } from "./hdf5.js";
 import { writeTree } from "./tree.js";
@@ -26,6 +27,10 @@ export interface Frame {
 const INDEX_INTERVAL_MS = 5000;
 /** At most this many values to a chunk: half a megabyte. */
 const CHUNK = 65536;
+
+function formOf({ kind, domain, layers }: Geometry): Form {
+  return { kind, domain, layers: layers && { radii: layers.radii, triangles: layers.sheet.triangles } };
+}
 
 /** Refuses an output that would destroy something. */
 export function checkOutput(path: string, force: boolean): void {
@@ -114,7 +119,7 @@ export class ResultWriter {
     table(file, "sourceIndex", geometry.sourceIndex);
     const restart = file.create_group("restart");
     writeTree(restart.create_group("geometry"), { shape: geometry.shape, ids: geometry.ids });
-    writeTree(restart.create_group("extent"), { domain: geometry.domain });
+    writeTree(restart.create_group("form"), formOf(geometry));
     const boundaries = file.create_group("boundaries");
     for (const [name, members] of Object.entries(geometry.boundaries)) table(boundaries, name, members);
   }

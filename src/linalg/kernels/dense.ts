@@ -143,3 +143,8 @@ export function solveDense(matrix: usize, size: i32, width: i32): void {
   factorColumns(matrix, size, width, stride, 0, size, size, 0);
   for (let offset = (size as usize) << 3; offset < stride; offset += 32) substitute(matrix, size, offset, stride);
 }
+
+export function denseSolve(_from: i32, _to: i32, _part: i32, matrix: usize, size: i32, width: i32): f64 {
+  solveDense(matrix, size, width);
+  return 0;
+}

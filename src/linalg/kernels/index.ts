@@ -1,5 +1,6 @@
 // The WebAssembly module. It is AssemblyScript, and keeps no state: no globals, no static data, no allocation.
 // Every export has the form kernel(from, to, part, ...): it works on items [from, to), as share `part` of a job.
+export { denseSolve } from "./dense";
 export { frontalSolve, frontPanel, frontUpdate } from "./frontal";
 export { iluFactor, iluSolve } from "./ilu";
 export { sparseMultiply } from "./sparse";

@@ -1,5 +1,6 @@
 import { integer, real, realAt, setReal } from "./memory";
 import { addReal, Patch, POWERS, roundUp } from "./patch";
+import { dotRange } from "./vector";
 
 /** Tabulates 0, 0, 1, c, c^2, ... for each coordinate c. The zeros stand for the negative powers in derivatives. */
 function tabulate(patch: Patch): void {
@@ -46,5 +47,45 @@ export function addMonomials(patch: Patch, column: usize): void {
     const mixedZ = (patch.gz * x + patch.xz * dx) * y + patch.yz * x * dy;
     const twiceZ = patch.zz * x * y * ((c * (c - 1)) as f64) * real(zs, 0);
     addReal(column, m * patch.width, (alongX * y + alongY) * z + mixedZ * dz + twiceZ);
+  }
+}
+
+/** Of a monomial's part that is independent of those chosen before it, relative to the largest. */
+const RANK_CUT: f64 = 1e-12;
+
+/**
+ * Chooses monomials by Gram-Schmidt with pivoting, and frees the saddle-point system of the others. The spare room holds
+ * a copy of P^T, in which a chosen row is zeroed; then one row of marks.
+ */
+export function dropDependent(patch: Patch): void {
+  const size = patch.size;
+  const pitch = roundUp(size);
+  const count = patch.job.monomials;
+  const marks = realAt(patch.spare, count * pitch);
+  fillMonomials(patch, patch.spare, pitch);
+  for (let round = 0; round < count; round++) {
+    let best = 0;
+    let largest: f64 = 0;
+    for (let m = 0; m < count; m++) {
+      const squared = dotRange(0, size, realAt(patch.spare, m * pitch), realAt(patch.spare, m * pitch));
+      best = squared > largest ? m : best;
+      largest = max(largest, squared);
+    }
+    if (largest < RANK_CUT * RANK_CUT * (size as f64)) break;
+    const pivot = realAt(patch.spare, best * pitch);
+    for (let m = 0; m < count; m++) {
+      const row = realAt(patch.spare, m * pitch);
+      const along = m === best ? 0 : dotRange(0, size, row, pivot) / largest;
+      for (let j = 0; j < size; j++) addReal(row, j, -along * real(pivot, j));
+    }
+    memory.fill(pivot, 0, 8 * pitch);
+    setReal(marks, best, 1);
+  }
+  for (let m = 0; m < count; m++) {
+    if (real(marks, m) > 0) continue;
+    const row = realAt(patch.matrix, (size + m) * patch.width);
+    memory.fill(row, 0, 8 * size);
+    for (let j = 0; j < size; j++) setReal(patch.matrix, j * patch.width + size + m, 0);
+    setReal(row, size + m, 1);
   }
 }

@@ -44,6 +44,8 @@ export class Job {
   dimension: i32;
   kind: i32;
   power: i32;
+  /** Whether monomials that the members cannot tell apart are left out. */
+  revealsRank: i32;
 }
 
 /** A patch in local coordinates: centred, along its axes, and scaled to radius 1. It stands at the head of its scratch. */

@@ -4,7 +4,7 @@ import { solveDense } from "./dense";
 import { fillFit, spreadFit } from "./fit";
 import { addGaussian, fillGaussian, PLAIN_FROM } from "./gaussian";
 import { integer, real, realAt, setReal } from "./memory";
-import { addMonomials } from "./monomials";
+import { addMonomials, dropDependent } from "./monomials";
 import {
   aim,
   COEFFICIENTS,
@@ -40,13 +40,17 @@ function begin(patch: Patch, job: Job, index: i32, rightSides: i32): i32 {
   patch.ys = realAt(patch.xs, pitch);
   patch.zs = realAt(patch.ys, pitch);
   patch.spare = realAt(patch.zs, pitch);
-  patch.matrix = realAt(patch.spare, pitch * (isFit ? 2 * job.monomials : job.kind === GAUSSIAN ? size + 3 : 0));
+  patch.matrix = realAt(
+    patch.spare,
+    pitch * (isFit ? 2 * job.monomials : job.revealsRank ? job.monomials + 1 : job.kind === GAUSSIAN ? size + 3 : 0),
+  );
   memory.fill(patch.xs, 0, realAt(patch.matrix, order * patch.width) - patch.xs);
 
   localise(patch, job.members + ((integer(job.patches, 3 * index) as usize) << 2));
   if (isFit) fillFit(patch);
   else if (isFlat(patch)) fillGaussian(patch);
   else fillRadial(patch);
+  if (job.revealsRank) dropDependent(patch);
   for (let i = unknowns; i < order; i++) setReal(patch.matrix, i * patch.width + i, 1);
   return order;
 }

@@ -30,7 +30,7 @@ export function offsetFrom(
   { centre }: Pick<Ball, "centre">,
   points: Float64Array,
   index: number,
-  { period }: Domain,
+  { period }: Pick<Domain, "period">,
 ): Vec3 {
   return centre.map((value, axis) => wrapped(points[3 * index + axis] - value, period[axis])) as Vec3;
 }

@@ -81,7 +81,7 @@ function linked({ count, start, adjacent }: Graph, ghosts: readonly Ghost[]): Gr
 
 /** `basis` and `stencil` are those of the stencils that extrapolate to a ghost, for fields with no condition that sets it. */
 export function withGhosts(
-  { geometry, workspace, wantsGhost }: OperatorContext,
+  { geometry, workspace, slopes }: OperatorContext,
   basis: Basis,
   stencil: number,
   isAllowed = true,
@@ -91,7 +91,7 @@ export function withGhosts(
   const { wall, period } = domain;
   const entriesAt = new Map<number, number[]>();
   for (const [entry, node] of wall.members.entries())
-    if (isAllowed && wantsGhost[entry]) entriesAt.set(node, [...(entriesAt.get(node) ?? []), entry]);
+    if (isAllowed && slopes[entry]) entriesAt.set(node, [...(entriesAt.get(node) ?? []), entry]);
   const ghosts = [...entriesAt]
     .sort(([a], [b]) => a - b)
     .flatMap(([node, entries]) => ghostsAt(node, entries, geometry, domain));

@@ -68,7 +68,7 @@ export function oversample(geometry: Geometry, factor: number): Samples {
 /** In time, the rates at the sites are fitted by least squares: the test functions are the cardinal functions. */
 export function leastSquaresFrame(
   workspace: Workspace,
-  { sites, wall, siteWeights }: Samples,
+  { sites, wall, siteWeights }: Pick<Frame, "sites" | "wall"> & Pick<Samples, "siteWeights">,
   value: () => SparseMatrix,
 ): Partial<Frame> {
   const test = lazy(() => {

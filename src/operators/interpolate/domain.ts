@@ -10,6 +10,7 @@ import { basisFor, type Interpolator, type Located, type Row, sizeFor, soundRow 
 
 /** Each point takes the stencil of its nearest node: of the highest degree that is sound there, or else that node alone. */
 export class DomainInterpolator implements Interpolator {
+  readonly widest: number;
   private readonly locator: DomainLocator;
   private readonly grower: PatchGrower;
 
@@ -18,6 +19,7 @@ export class DomainInterpolator implements Interpolator {
     private readonly extent: Extent,
     private readonly degree: number,
   ) {
+    this.widest = sizeFor(degree, extent.dimension);
     this.locator = new DomainLocator(nodes, extent);
     this.grower = new PatchGrower(nodes, this.locator.graph, indices(nodes.length / 3), extent.period);
   }

@@ -1,7 +1,9 @@
 // Values between the nodes.
 import type { CompressedRows } from "../../linalg/sparse.js";
+import { CurveInterpolator } from "./curve.js";
 import { DomainInterpolator } from "./domain.js";
-import { type Sampling, sizeFor } from "./rows.js";
+import type { Interpolator, Sampling } from "./rows.js";
+import { ShellInterpolator } from "./shell.js";
 import { SurfaceInterpolator } from "./surface.js";
 
 /** One row of weights per point. */
@@ -13,14 +15,17 @@ export interface Interpolation extends CompressedRows {
 /** Points are taken this many at a time, to bound the memory of their stencils. */
 const BATCH = 20_000;
 
+function interpolatorFor(sampling: Sampling): Interpolator {
+  const { kind, nodes, degree, domain, layers } = sampling;
+  if (layers) return new ShellInterpolator(sampling, layers);
+  if (domain) return new DomainInterpolator(nodes, domain, Math.max(2, degree));
+  return kind === "curve" ? new CurveInterpolator(sampling) : new SurfaceInterpolator(sampling);
+}
+
 /** The weights that give a field at any points. */
 export function interpolation(sampling: Sampling, points: Float64Array): Interpolation {
-  const { nodes, degree, domain } = sampling;
-  const interpolator = domain
-    ? new DomainInterpolator(nodes, domain, Math.max(2, degree))
-    : new SurfaceInterpolator(sampling);
-  const count = points.length / 3;
-  const widest = sizeFor(Math.max(2, degree), domain?.dimension ?? 2);
+  const interpolator = interpolatorFor(sampling);
+  const [count, { widest }] = [points.length / 3, interpolator];
   const [rowStart, misses] = [new Int32Array(count + 1), new Float64Array(count)];
   const [columns, values] = [new Int32Array(count * widest), new Float64Array(count * widest)];
   for (let first = 0; first < count; first += BATCH) {

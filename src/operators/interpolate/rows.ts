@@ -1,14 +1,21 @@
+import type { Geometry } from "../../geometry/contract.js";
 import type { Extent } from "../../geometry/domain/contract.js";
 import type { SparseMatrix } from "../../linalg/sparse.js";
 import { type Basis, monomialCount } from "../basis.js";
 
-export interface Sampling {
+/** What kind of shape some nodes make. A shell's triangles are those of one level. */
+export interface Form {
+  kind: Geometry["kind"];
+  domain?: Extent;
+  layers?: { radii: Float64Array; triangles: Int32Array };
+}
+
+export interface Sampling extends Form {
   nodes: Float64Array;
   normals: Float64Array;
   triangles: Int32Array;
   /** Of the polynomials; below 2, interpolation on a surface is linear on the triangles. */
   degree: number;
-  domain?: Extent;
 }
 
 export interface Row {
@@ -20,6 +27,8 @@ export interface Row {
 export type Located = Row & { miss: number };
 
 export interface Interpolator {
+  /** The most entries in a row. */
+  widest: number;
   rows(points: Float64Array): Located[];
 }
 

@@ -9,12 +9,14 @@ import { basisFor, type Interpolator, type Located, type Row, type Sampling, siz
 
 /** A point off the surface is taken to its nearest place on it. Where no smooth row is sound, the triangles serve. */
 export class SurfaceInterpolator implements Interpolator {
+  readonly widest: number;
   private readonly locator: Locator;
   private readonly grower;
 
   constructor(private readonly sampling: Sampling) {
     const { nodes, normals, triangles } = sampling;
     const count = nodes.length / 3;
+    this.widest = sizeFor(Math.max(1, sampling.degree), 2);
     this.locator = new Locator(nodes, normals, triangles);
     this.grower = lazy(() => new PatchGrower(nodes, graphOfCorners(triangles, count), indices(count)));
   }

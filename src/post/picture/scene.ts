@@ -1,12 +1,14 @@
-import { indices, pickRows } from "../../core/arrays.js";
+import { indices, pickRows, placesIn, quantile } from "../../core/arrays.js";
 import { StippleError } from "../../core/errors.js";
-import type { Extent } from "../../geometry/domain/contract.js";
 import { DomainLocator } from "../../geometry/domain/locate.js";
 import { boundsOf, dot, minus, norm, plus, pointAt, pointsFrom, times, type Vec3 } from "../../geometry/vec3.js";
 import type { ResultReader } from "../../io/result/reader.js";
 import { applyRows } from "../../linalg/sparse.js";
 import { interpolation } from "../../operators/interpolate/index.js";
-import { describePlanes, planesIn, sheetOf } from "./slices.js";
+import { describePlanes, planesIn, type Solid, sheetOf } from "./slices.js";
+
+/** Half the width of a curve's band, as a share of the scene's radius. */
+const BAND = 0.03;
 
 export interface SceneOptions {
   /** Planes through a domain in three dimensions: "z=0.3", or "z" for the middle. By default "x,y,z". */
@@ -58,29 +60,61 @@ function facingOf(normals: Float64Array): Vec3 | undefined {
   return indices(normals.length / 3).every((k) => dot(first, pointAt(normals, k)) > 1 - 1e-9) ? first : undefined;
 }
 
+function solidOf(result: ResultReader): Solid {
+  const { domain, layers } = result.form();
+  if (domain) {
+    const locator = new DomainLocator(result.nodes(), domain);
+    return {
+      bounds: locator.bounds,
+      spacing: quantile(locator.spacings, 0.2),
+      beyond: (point) => locator.locate(point).beyond,
+    };
+  }
+  const [inner, next, outer] = [0, 1, -1].map((level) => layers?.radii.at(level) as number);
+  return {
+    ...{ bounds: { low: [-outer, -outer, -outer], high: [outer, outer, outer] }, spacing: next - inner },
+    beyond: (point) => Math.max(inner - norm(point), norm(point) - outer) / (next - inner),
+  };
+}
+
+/** A curve is drawn as a band. */
+function bandScene(result: ResultReader): Scene {
+  const [nodes, normals, { shape, ids }] = [result.nodes(), result.normals(), result.shape()];
+  const [order, width] = [placesIn(ids, shape.nodes.length / 3), BAND * placed(nodes).radius];
+  const own = new Int32Array(2 * order.length).map((_, vertex) => order[vertex >> 1]);
+  const points = pointsFrom(own.length, (vertex) =>
+    plus(pointAt(nodes, own[vertex]), pointAt(normals, own[vertex]), vertex % 2 ? width : -width),
+  );
+  return {
+    ...{ ...placed(points), normals: Float32Array.from(pointsFrom(own.length, () => [0, 0, 1])), facing: [0, 0, 1] },
+    triangles: new Int32Array(3 * own.length).map((_, k) => (Math.floor(k / 3) + (k % 3)) % own.length),
+    ...{ nodes: own, sample: (values) => pickRows(values, own) },
+  };
+}
+
 /** Quadratic interpolation is as much as a picture shows. */
-function slicedScene(result: ResultReader, domain: Extent, slice: string): Scene {
-  const locator = new DomainLocator(result.nodes(), domain);
-  const planes = planesIn(slice, locator.bounds);
-  const sheet = sheetOf(planes, locator);
+function slicedScene(result: ResultReader, slice: string): Scene {
+  const solid = solidOf(result);
+  const planes = planesIn(slice, solid.bounds);
+  const sheet = sheetOf(planes, solid);
   const [points, normals] = [sheet.points, sheet.normals].map((list) => Float64Array.from(list.flat()));
   const weights = interpolation({ ...result.sampling(), degree: 2 }, points);
   return {
     ...placed(points),
     ...{ normals: Float32Array.from(normals), triangles: Int32Array.from(sheet.triangles), facing: facingOf(normals) },
     ...{ nodes: new Int32Array(points.length / 3).fill(-1), sample: (values) => applyRows(weights, values) },
-    cut: domain.dimension === 3 && planes.length === 1 ? describePlanes(planes) : undefined,
+    cut: result.form().domain?.dimension !== 2 && planes.length === 1 ? describePlanes(planes) : undefined,
   };
 }
 
 export function sceneOf(result: ResultReader, { slice }: SceneOptions): Scene {
-  const domain = result.domain();
-  if (domain?.dimension === 3) return slicedScene(result, domain, slice ?? "x,y,z");
+  const { kind, domain, layers } = result.form();
+  if (layers || domain?.dimension === 3) return slicedScene(result, slice ?? "x,y,z");
   if (slice !== undefined)
     throw new StippleError("USAGE", "only a domain in three dimensions can be sliced", {
       remedy: "Leave the slice out.",
     });
-  if (!domain) return nodalScene(result, result.normals());
+  if (!domain) return kind === "curve" ? bandScene(result) : nodalScene(result, result.normals());
   const upwards = pointsFrom(result.count, () => [0, 0, 1]);
   if (domain.dimension === 1)
     return {
@@ -92,5 +126,5 @@ export function sceneOf(result: ResultReader, { slice }: SceneOptions): Scene {
       isLine: true,
     };
   // No nodes lie on a periodic side, so their own triangles would leave it ragged.
-  return domain.period.some(Boolean) ? slicedScene(result, domain, "z=0") : nodalScene(result, upwards);
+  return domain.period.some(Boolean) ? slicedScene(result, "z=0") : nodalScene(result, upwards);
 }

@@ -1,8 +1,6 @@
 // Planes through a domain, as triangles that end at its wall.
-import { quantile } from "../../core/arrays.js";
 import { StippleError } from "../../core/errors.js";
 import { short } from "../../core/format.js";
-import type { DomainLocator } from "../../geometry/domain/locate.js";
 import { minus, plus, type Vec3 } from "../../geometry/vec3.js";
 
 const NAMES = ["x", "y", "z"];
@@ -10,6 +8,15 @@ const NAMES = ["x", "y", "z"];
 const [FEWEST_CELLS, MOST_CELLS] = [60, 300];
 /** A plane that lies in the wall still counts as inside, by this many spacings. */
 const SLACK = 1e-6;
+
+/** What is sliced. */
+export interface Solid {
+  bounds: { low: Vec3; high: Vec3 };
+  /** Between nodes, where they are close. */
+  spacing: number;
+  /** How far outside a point lies, in spacings; negative inside. */
+  beyond(point: Vec3): number;
+}
 
 export interface Plane {
   axis: number;
@@ -23,7 +30,7 @@ export interface Sheet {
 }
 
 /** "z=0.3"; or "z", through the middle; or several of these with commas. */
-export function planesIn(text: string, { low, high }: DomainLocator["bounds"]): Plane[] {
+export function planesIn(text: string, { low, high }: Solid["bounds"]): Plane[] {
   return text.split(",").map((words) => {
     const [name, value, ...more] = words.split("=").map((word) => word.trim());
     const axis = NAMES.indexOf(name.toLowerCase());
@@ -37,17 +44,17 @@ export function planesIn(text: string, { low, high }: DomainLocator["bounds"]): 
 }
 
 /** Lays a grid over a plane, and cuts each of its triangles off at the wall. */
-function addPlane(sheet: Sheet, { axis, at }: Plane, locator: DomainLocator): void {
-  const { low, high } = locator.bounds;
+function addPlane(sheet: Sheet, { axis, at }: Plane, solid: Solid): void {
+  const { low, high } = solid.bounds;
   const [a, b] = [(axis + 1) % 3, (axis + 2) % 3];
   const longest = Math.max(high[a] - low[a], high[b] - low[b]);
-  const step = Math.max(longest / MOST_CELLS, Math.min(longest / FEWEST_CELLS, quantile(locator.spacings, 0.2) / 2));
+  const step = Math.max(longest / MOST_CELLS, Math.min(longest / FEWEST_CELLS, solid.spacing / 2));
   const [columns, rows] = [a, b].map((own) => Math.ceil((high[own] - low[own]) / step));
   const grid = Array.from({ length: (columns + 1) * (rows + 1) }, (_, k) => {
     const point: Vec3 = [at, at, at];
     point[a] = low[a] + ((high[a] - low[a]) * (k % (columns + 1))) / columns;
     point[b] = low[b] + ((high[b] - low[b]) * Math.floor(k / (columns + 1))) / rows;
-    return { point, level: locator.locate(point).beyond - SLACK };
+    return { point, level: solid.beyond(point) - SLACK };
   });
   const vertices = new Map<number, number>();
   /** Where the side from an inner corner to an outer one meets the wall; or with both the same, that corner. */
@@ -76,11 +83,11 @@ function addPlane(sheet: Sheet, { axis, at }: Plane, locator: DomainLocator): vo
   }
 }
 
-export function sheetOf(planes: readonly Plane[], locator: DomainLocator): Sheet {
+export function sheetOf(planes: readonly Plane[], solid: Solid): Sheet {
   const sheet: Sheet = { points: [], normals: [], triangles: [] };
-  for (const plane of planes) addPlane(sheet, plane, locator);
+  for (const plane of planes) addPlane(sheet, plane, solid);
   if (sheet.triangles.length > 0) return sheet;
-  const [{ axis }, { low, high }] = [planes[0], locator.bounds];
+  const [{ axis }, { low, high }] = [planes[0], solid.bounds];
   throw new StippleError("USAGE", "the slice misses the domain", {
     remedy: `Give ${NAMES[axis]} from ${short(low[axis])} to ${short(high[axis])}.`,
   });

@@ -1,0 +1,33 @@
+import { valueWeights } from "../../core/lagrange.js";
+import { KdTree } from "../../geometry/kd-tree.js";
+import { cross, distance, dot, minus, norm, offset, pointAt } from "../../geometry/vec3.js";
+import type { Interpolator, Located, Sampling } from "./rows.js";
+
+/** A polynomial along the tangent of the nearest node, through the nodes about it that face the same way. */
+export class CurveInterpolator implements Interpolator {
+  readonly widest: number;
+  private readonly tree: KdTree;
+
+  constructor(private readonly sampling: Sampling) {
+    this.widest = sampling.degree + 1;
+    this.tree = new KdTree(sampling.nodes);
+  }
+
+  rows(points: Float64Array): Located[] {
+    const { nodes, normals } = this.sampling;
+    return Array.from({ length: points.length / 3 }, (_, k) => {
+      const near = Array.from(this.tree.nearest(pointAt(points, k), this.widest));
+      const [normal, away] = [pointAt(normals, near[0]), minus(pointAt(points, k), pointAt(nodes, near[0]))];
+      const [tangent, columns] = [
+        cross([0, 0, 1], normal),
+        near.filter((node) => dot(normal, pointAt(normals, node)) > 0.5),
+      ];
+      const places = columns.map((node) => dot(tangent, offset(nodes, near[0], node)));
+      return {
+        columns,
+        values: valueWeights(places, dot(tangent, away)),
+        miss: norm(away) / distance(nodes, near[0], near[1]),
+      };
+    });
+  }
+}

@@ -1,0 +1,86 @@
+// Derivatives along a surface at any point of a patch, not just its centre. The patch is a graph over the centre's tangent
+// plane, and the fit of its height gives the normal and the curvature wherever they are needed.
+import { AXES, type Derivative } from "../../expressions/scalar.js";
+import type { Geometry } from "../../geometry/contract.js";
+import { dot, minus, offset, pointAt, pointsFrom, unit, type Vec3 } from "../../geometry/vec3.js";
+import { applyRows, type SparseMatrix } from "../../linalg/sparse.js";
+import type { Workspace } from "../../linalg/workspace.js";
+import type { Basis } from "../basis.js";
+import type { Matrices } from "../domain/matrices.js";
+import { functionalOf } from "../functionals.js";
+import { Stencils, type Targets } from "../local-weights.js";
+import { chartAxes, normalsFor } from "../tangent-plane.js";
+
+const KEPT: Derivative[] = [...AXES, "lap", "value"];
+const SECOND: Derivative[] = ["dxx", "dyy", "dzz", "dxy", "dxz", "dyz"];
+
+/**
+ * With U the fit, constant along the chart's normal, and P = I - n n^T: the gradient is P grad U, and the Laplacian is
+ * tr(P Hess U) - K n . grad U. Applied to the height Z, that must give -K n . (the chart's normal), which fixes K.
+ */
+function bend(
+  row: number,
+  [gx, gy, gz, lap]: SparseMatrix[],
+  second: SparseMatrix[],
+  upright: Vec3,
+  heightOf: (node: number) => number,
+): void {
+  const [from, to, { columns }] = [lap.rowStart[row], lap.rowStart[row + 1], lap];
+  const ofHeight = ({ values }: SparseMatrix) =>
+    values.subarray(from, to).reduce((sum, weight, k) => sum + weight * heightOf(columns[from + k]), 0);
+  const slope = [gx, gy, gz].map(ofHeight) as Vec3;
+  const [x, y, z] = unit(minus(upright, slope));
+  const across = [x * x, y * y, z * z, 2 * x * y, 2 * x * z, 2 * y * z];
+  for (let j = 0; j < second.length; j++)
+    for (let k = from; k < to; k++) lap.values[k] -= across[j] * second[j].values[k];
+  const curvature = ofHeight(lap) / dot([x, y, z], minus(slope, upright));
+  for (let k = from; k < to; k++) {
+    const along = x * gx.values[k] + y * gy.values[k] + z * gz.values[k];
+    lap.values[k] -= curvature * along;
+    gx.values[k] -= x * along;
+    gy.values[k] -= y * along;
+    gz.values[k] -= z * along;
+  }
+}
+
+/** Patches of `size` nodes about the nodes `centres`. `points` are the targets, lifted onto the surface. */
+export function chartsOn(
+  geometry: Geometry,
+  workspace: Workspace,
+  basis: Basis,
+  { centres, members }: Record<"centres" | "members", Int32Array>,
+  targets: Targets,
+) {
+  const { nodes, dimension } = geometry;
+  const normals = normalsFor(geometry, basis.degree, workspace);
+  const patches = {
+    ...{ nodes, members, dimension, sizes: members.length / centres.length },
+    centres: pointsFrom(centres.length, (patch) => pointAt(nodes, centres[patch])),
+    axesOf: (patch: number) => chartAxes(pointAt(normals, centres[patch]), dimension),
+  };
+  const stencils = new Stencils(workspace, patches, targets);
+  const kept = workspace.borrow((scratch) => {
+    const all = stencils.weights(basis, [...KEPT, ...SECOND].map(functionalOf), (k) =>
+      k < KEPT.length ? workspace : scratch,
+    );
+    const second = all.slice(KEPT.length);
+    targets.patchOf.forEach((patch, row) => {
+      const upright = pointAt(normals, centres[patch]);
+      bend(row, all, second, upright, (node) => dot(upright, offset(nodes, centres[patch], node)));
+    });
+    return all.slice(0, KEPT.length);
+  });
+  const matrix: Matrices = (derivative) => kept[KEPT.indexOf(derivative)];
+  stencils.checkRegular(matrix("lap"), 2);
+  const lifted = [0, 1, 2].map((axis) =>
+    applyRows(
+      matrix("value"),
+      nodes.filter((_, k) => k % 3 === axis),
+    ),
+  );
+  return {
+    matrix,
+    normals,
+    points: pointsFrom(stencils.count, (row) => [lifted[0][row], lifted[1][row], lifted[2][row]]),
+  };
+}

@@ -1,0 +1,105 @@
+import type { ResolvedConfig } from "../config/resolve.js";
+import type { Config } from "../config/schema.js";
+import { StippleError } from "../core/errors.js";
+import type { Reporter } from "../core/plugin.js";
+import { loadHdf5 } from "../io/result/hdf5.js";
+import { checkOutput, ResultWriter } from "../io/result/writer.js";
+import { Workspace } from "../linalg/workspace.js";
+import { NATURAL } from "../operators/contract.js";
+import { lowestModes } from "../operators/spectrum.js";
+import { slopesOn } from "../simulation/conditions.js";
+import { diagnose } from "../simulation/diagnostics.js";
+import { diffusionOf, homogeneous, plainConditions } from "../simulation/diffusion.js";
+import { buildGeometry, discretize } from "../simulation/discretize.js";
+import { lowerProblem } from "../simulation/model.js";
+import { type LoadOptions, reporterFor, withConfig } from "./load.js";
+
+export interface EigenmodeOptions extends LoadOptions {
+  /** By default 6. */
+  count?: number;
+  /** A result file for the modes, as the fields mode1, mode2 and so on. */
+  output?: string;
+  force?: boolean;
+}
+
+export interface Eigenmodes {
+  /** Of the Laplacian, so at most about zero; nearest to zero first, and each as often as it occurs. */
+  eigenvalues: { real: number; imaginary: number }[];
+  /** One value per node each, scaled so that the largest is 1. */
+  modes: Float64Array[];
+  nodes: Float64Array;
+  weights: Float64Array;
+}
+
+const MOST_MODES = 200;
+
+/** The geometry, with the first field's conditions. Without a field, it is insulated. */
+function conditionedSpace(resolved: ResolvedConfig, report: Reporter) {
+  const [setup, { problem }] = [resolved.spaceSetup(), resolved];
+  const { geometry, decision } = buildGeometry(setup, report);
+  const readStored = () => new Float64Array(geometry.count);
+  const own = homogeneous(lowerProblem({ ...setup, problem, readStored }, geometry).conditions);
+  const insulated = plainConditions(geometry, new Uint8Array(geometry.wall?.members.length ?? 0).fill(NATURAL));
+  return { setup, geometry, decision, conditions: own.length > 0 ? own : insulated };
+}
+
+function scaledToOne(values: Float64Array): Float64Array {
+  const peak = values.reduce((most, value) => (Math.abs(value) > Math.abs(most) ? value : most));
+  return values.map((value) => value / peak);
+}
+
+/** The lowest eigenvalues and modes of a config's Laplacian, under its first field's conditions with their values set to zero. */
+export function eigenmodes(config: string | Config, options: EigenmodeOptions = {}): Promise<Eigenmodes> {
+  const [{ count = 6, output, force = false, threads }, report] = [options, reporterFor(options)];
+  return withConfig(config, options, async (resolved) => {
+    if (output) checkOutput(output, force);
+    const { setup, geometry, decision, conditions } = conditionedSpace(resolved, report);
+    const most = Math.min(MOST_MODES, Math.floor(geometry.count / 6));
+    if (!(Number.isInteger(count) && count >= 1 && count <= most))
+      throw new StippleError("USAGE", `cannot find ${count} eigenvalues on ${geometry.count} nodes`, {
+        remedy: `Ask for 1 to ${most}.`,
+      });
+    const workspace = new Workspace(threads);
+    try {
+      const demands = { slopes: slopesOn(geometry.wall, conditions), diffuses: true };
+      const { discretization, decisions } = discretize(setup, geometry, workspace, report, demands);
+      const pairs = discretization.operators.frame.hasNodes
+        ? lowestModes(diffusionOf(discretization, conditions), workspace, count)
+        : [];
+      if (pairs.length === 0)
+        throw new StippleError("SOLVER_FAILED", "this operator's eigenvalues could not be found", {
+          remedy: "Leave the operator out.",
+        });
+      const [modes, weights] = [
+        pairs.map(({ vector }) => scaledToOne(vector.subarray(0, geometry.count))),
+        Float64Array.from(discretization.weights),
+      ];
+      if (output) {
+        const stored = {
+          geometry: decision.config,
+          parameters: setup.parameters,
+          define: {},
+          operator: decisions.operator.config,
+          steady: true,
+          seed: setup.seed,
+        };
+        const fields = modes.map((_, k) => ({ name: `mode${k + 1}`, hasExact: false }));
+        const writer = new ResultWriter(await loadHdf5(), output, { config: stored, geometry, weights, fields });
+        writer.append({
+          time: 0,
+          values: modes,
+          diagnostics: Object.fromEntries(fields.map(({ name }, k) => [name, diagnose(modes[k], weights)])),
+        });
+        writer.close("complete");
+      }
+      return {
+        eigenvalues: pairs.map(({ real, imaginary }) => ({ real, imaginary })),
+        modes,
+        nodes: geometry.nodes,
+        weights,
+      };
+    } finally {
+      workspace.close();
+    }
+  });
+}
