@@ -4,6 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { measure, sideBySide } from "./measure.js";
+import { methods } from "./methods.js";
 import { overlap } from "./overlap.js";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
@@ -39,6 +40,7 @@ function torusFile(rings, around) {
 }
 
 const CASES = {
+  methods,
   overlap,
   domains() {
     for (const [type, nodes] of [

@@ -1,5 +1,5 @@
 # Two materials meet at the equator, where the value and the flux jump (Chen, Jiang, Li and Yan 2026).
-geometry: { type: sphere, radius: 0.5, nodes: 4000, cut: z }
+geometry: { type: sphere, radius: 0.5, nodes: 16000, cut: z }
 define:
   c: if(side > 0, 1, 10)
   solution: x*y*if(side > 0, sin(4*pi*z), cos(4*pi*z))

@@ -65,14 +65,42 @@ const CHECKS = {
     between(run.diagnostics().u.max, 12, 20);
     between(run.field("u").filter((value) => value > 5).length / run.geometry.count, 0.03, 0.2);
   },
+  "cosine-bell": errorBelow(1.15 * 9.6e-3),
+  "deformational-flow": errorBelow(3e-2),
+  "torus-knot": errorBelow(0.1),
+  peclet: errorBelow(1e-3),
+  hadley: errorBelow(0.3),
+  hemisphere: errorBelow(1e-4),
+  interface: errorBelow(0.1),
+  rose: errorBelow(1e-4),
+  "red-blood-cell": (run) => between(regions(run, "u"), 12, 30),
+  "double-torus": (run) => between(regions(run, "u"), 12, 40),
+  "bumpy-sphere": (run) => between(-run.diagnostics().u.min / run.diagnostics().u.max, 0.85, 1.15),
+  "advected-turing": (run) => between(regions(run, "u"), 8, 40),
+  "cahn-hilliard"(run) {
+    between(run.diagnostics().c.max, 0.9, 1.05);
+    between(run.diagnostics().c.min, -1.05, -0.9);
+  },
   brusselator(run) {
     between(run.diagnostics().u.integral / (4 * Math.PI), 0.99, 1.01);
     between(regions(run, "u"), 15, 150);
   },
 };
 
+/** The examples that would take too long as they are. */
+const SMALLER = {
+  hemisphere: { "geometry.nodes": 1500 },
+  interface: { "geometry.nodes": 8000 },
+  "turing-ball": { "geometry.nodes": 2500, "geometry.radius": 0.8, "time.end": 300 },
+  "bumpy-sphere": { "geometry.nodes": 5000, "time.end": 1000 },
+  "double-torus": { "geometry.nodes": 4000, "time.end": 400 },
+  "red-blood-cell": { "geometry.nodes": 4000, "time.end": 400 },
+  "advected-turing": { "geometry.nodes": 2000, "parameters.dv": 0.0045, "time.end": 400, "integrator.tolerance": 1e-3 },
+  "cahn-hilliard": { "geometry.nodes": 5000, "time.end": 1.2 },
+};
+
 const names = readdirSync(join(ROOT, "configs")).flatMap((file) => (file.endsWith(".yaml") ? file.slice(0, -5) : []));
 
 test.each(names)("configs/%s.yaml", async (name) => {
-  CHECKS[name](await finished(example(name)));
+  CHECKS[name](await finished(example(name), SMALLER[name]));
 });

@@ -5,14 +5,18 @@ import { table } from "./terminal.js";
 
 function describe({ output, nodes, steps, time, seconds, fields }: RunSummary): string[] {
   const hasErrors = Object.values(fields).some(({ error }) => error);
-  const rows = Object.entries(fields).map(([name, { min, max, integral, error }]) => [
+  const rows = Object.entries(fields).map(([name, { min, max, integral, drift, error }]) => [
     name,
     ...[min, max, integral].map((value) => short(value, 6)),
+    short(drift, 3),
     ...(error ? [error.l1, error.l2, error.max].map((value) => value.toExponential(2)) : []),
   ]);
   return [
     `Reached t = ${short(time, 6)} in ${steps} steps on ${nodes} nodes, in ${seconds.total.toFixed(1)} s.`,
-    ...table([["field", "min", "max", "integral", ...(hasErrors ? ["error l1", "l2", "max"] : [])], ...rows], "  "),
+    ...table(
+      [["field", "min", "max", "integral", "drift", ...(hasErrors ? ["error l1", "l2", "max"] : [])], ...rows],
+      "  ",
+    ),
     `Wrote ${output}`,
   ];
 }

@@ -11,7 +11,7 @@ import { finiteVolume } from "./finite-volume.js";
 import type { StencilOptions } from "./options.js";
 import { rbfFd, rbfFdOptions, refuseOverlap } from "./rbf-fd.js";
 import { growthRate, surfaceDiffusion } from "./spectrum.js";
-import { TangentPlaneOperator } from "./tangent-plane.js";
+import { TangentPlaneOperator, widened } from "./tangent-plane.js";
 import { tangentQp } from "./tangent-qp.js";
 
 const DEFAULT_ORDER = 4;
@@ -140,7 +140,7 @@ function onSurface(options: StencilOptions, context: OperatorContext): Operator 
   };
   let fault = sharpTurn(geometry, geometry.graph.start, geometry.graph.adjacent);
   if (geometry.wall && !(fault && geometry.normalFormula)) return withEdge(options, context, fallback);
-  for (const rung of fault ? [] : ladder(options)) {
+  for (const rung of fault ? [] : new Set([widened(options, context), ...ladder(options)])) {
     const home = workspace.child();
     const operator = attempt(rung, geometry, home);
     if (typeof operator === "string") {
@@ -148,7 +148,8 @@ function onSurface(options: StencilOptions, context: OperatorContext): Operator 
       fault = operator;
       continue;
     }
-    warn(fault);
+    if (rung.order !== options.order || rung.degree !== options.degree || (options.stencil && !rung.stencil))
+      warn(fault);
     const reason = "the nodes resolve a smooth surface, and the spectrum is stable";
     return Object.assign(operator, { settings: { type: rbfFd.name, ...operator.settings }, reason, isStable: true });
   }

@@ -13,6 +13,8 @@ export interface OperatorContext {
   report: Reporter;
   /** @internal For each entry of the wall: 0, or the kind of condition on a derivative that some field has there. */
   slopes: ArrayLike<number>;
+  /** @internal Whether the equations have first derivatives and no others. */
+  isTransport?: boolean;
 }
 
 /** @internal No flux, by default; and any other condition on a derivative. */

@@ -10,7 +10,7 @@ import { chartAxes } from "./tangent-plane.js";
 export function fitStencils(geometry: Geometry, degree: number, workspace: Workspace): Stencils {
   const { nodes, normals, graph, kind, dimension, domain, wall } = geometry;
   const polynomials = monomialCount(degree, dimension);
-  const size = Math.min(wall || domain ? 3 * polynomials : 2 * polynomials + 1, ...piecesOf(graph).sizes);
+  const size = Math.min(wall ? 3 * polynomials : 2 * polynomials + 1, ...piecesOf(graph).sizes);
   const axesOf = kind === "domain" ? undefined : (node: number) => chartAxes(pointAt(normals, node), dimension);
   const members = geometry.neighbours(size);
   return new Stencils(workspace, {

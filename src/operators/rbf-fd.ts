@@ -4,7 +4,7 @@ import { defineOperator } from "./contract.js";
 import { collocation } from "./domain/collocation.js";
 import { layered } from "./layered.js";
 import { ghostOption, stencilOptions } from "./options.js";
-import { TangentPlaneOperator } from "./tangent-plane.js";
+import { TangentPlaneOperator, widened } from "./tangent-plane.js";
 
 export const rbfFdOptions = {
   ...stencilOptions,
@@ -39,6 +39,6 @@ export const rbfFd = defineOperator({
     if (context.geometry.domain) return collocation(options, context);
     refuseOverlap(options);
     if (context.geometry.layers) return layered(options, context.geometry, context.workspace);
-    return new TangentPlaneOperator(options, context.geometry, context.workspace).refineNormals();
+    return new TangentPlaneOperator(widened(options, context), context.geometry, context.workspace).refineNormals();
   },
 });

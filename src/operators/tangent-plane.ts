@@ -8,7 +8,8 @@ import { isQuasiUniform } from "../geometry/spacing.js";
 import { cross, dot, minus, norm, offset, pointAt, pointsFrom, tangentsOf, unit, type Vec3 } from "../geometry/vec3.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import type { Workspace } from "../linalg/workspace.js";
-import type { Operator } from "./contract.js";
+import { monomialCount } from "./basis.js";
+import type { Operator, OperatorContext } from "./contract.js";
 import { GRADIENT, LAPLACIAN } from "./functionals.js";
 import { Stencils } from "./local-weights.js";
 import { basisOf, type Settings, type StencilOptions, settle, type Usual } from "./options.js";
@@ -19,6 +20,16 @@ export function usualStencil(isEven: boolean): Usual {
     isEven
       ? { stencil: 2 * polynomials + 1, power: Math.min(7, 2 * degree + 1) }
       : { stencil: 3 * polynomials + 7, power: degree > 4 ? 5 : 3 };
+}
+
+/** Transport without diffusion keeps its finest modes. Wider stencils and a smoother spline carry those at the right speed. */
+export function widened(options: StencilOptions, { geometry, isTransport }: OperatorContext): StencilOptions {
+  const { order, degree = order + (order % 2), stencil, kernel } = options;
+  if (!isTransport || stencil || kernel || geometry.kind !== "surface" || !isQuasiUniform(geometry)) return options;
+  const size = Math.min(3 * monomialCount(degree, 2) + 10, geometry.count >> 3);
+  return size > 2 * monomialCount(degree, 2)
+    ? { ...options, stencil: size, kernel: { type: "phs", power: Math.min(9, 2 * degree + 1) } }
+    : options;
 }
 
 /** Axes of the tangent plane; for a curve, its tangent. */

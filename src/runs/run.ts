@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import type { ResolvedConfig } from "../config/resolve.js";
 import type { Config } from "../config/schema.js";
+import { mapValues } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { counted } from "../core/format.js";
 import type { Reporter } from "../core/plugin.js";
@@ -26,8 +27,8 @@ export interface RunSummary {
   steps: number;
   time: number;
   seconds: { setup: number; stepping: number; total: number };
-  /** At the end time. */
-  fields: Record<string, FieldDiagnostics>;
+  /** At the end time. `drift` is by how much the integral has changed since the start. */
+  fields: Record<string, FieldDiagnostics & { drift: number }>;
 }
 
 function outputOf({ output: { file }, document }: ResolvedConfig): string {
@@ -53,12 +54,16 @@ export function run(config: string | Config, options: RunOptions = {}): Promise<
         ...{ geometry, weights, config: completeConfig(resolved, setup, simulation, output) },
         fields: stage.model.fields.map(({ name, exact }) => ({ name, hasExact: exact !== undefined })),
       });
-      const ready = seconds();
+      const [ready, before] = [seconds(), simulation.diagnostics()];
       await record(simulation, writer, options, (frames) => tellOfRemains(report, output, frames));
       const total = seconds();
       const { steps, time } = simulation;
       const timing = { setup: ready, stepping: total - ready, total };
-      return { output, nodes: geometry.count, steps, time, seconds: timing, fields: simulation.diagnostics() };
+      const fields = mapValues(simulation.diagnostics(), (own, name) => ({
+        ...own,
+        drift: own.integral - before[name].integral,
+      }));
+      return { output, nodes: geometry.count, steps, time, seconds: timing, fields };
     } finally {
       simulation.close();
     }

@@ -33,6 +33,7 @@ export interface Demands {
   slopes: ArrayLike<number>;
   /** Whether the Laplacian's spectrum matters. */
   diffuses: boolean;
+  isTransport?: boolean;
 }
 
 function growthOf(
@@ -92,7 +93,11 @@ export function discretize(
 ) {
   const context = { geometry, workspace, report };
   workspace.fieldLength = geometry.count;
-  const { operators, decision } = stableOperator(setup, { ...context, slopes: demands.slopes }, demands);
+  const { operators, decision } = stableOperator(
+    setup,
+    { ...context, slopes: demands.slopes, isTransport: demands.isTransport },
+    demands,
+  );
   workspace.fieldLength = operators.frame.unknowns.length / 3;
   const quadrature = instantiate("quadrature", setup.quadrature, { ...context, operators }, ["weights"]);
   if (quadrature.product.weights.length !== geometry.count) {

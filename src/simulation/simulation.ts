@@ -4,7 +4,7 @@ import { shortPoint } from "../core/format.js";
 import type { Reporter } from "../core/plugin.js";
 import { unknownName } from "../core/suggest.js";
 import { compile, evaluate, type Host } from "../expressions/compile.js";
-import { orderOfDerivative, reachable, type Scalar } from "../expressions/scalar.js";
+import { OPERATORS, orderOfDerivative, reachable, type Scalar } from "../expressions/scalar.js";
 import type { Geometry } from "../geometry/contract.js";
 import { applyRows } from "../linalg/sparse.js";
 import { Workspace } from "../linalg/workspace.js";
@@ -168,9 +168,12 @@ export class Simulation {
 function demandsOf({ unknowns, conditions }: Model, { wall }: Geometry): Demands {
   const isSecond = (node: Scalar) =>
     node.op === "diffusion" || (node.op === "derivative" && orderOfDerivative(node.derivative) === 2);
+  const nodes = reachable(unknowns.map(({ equation }) => equation));
+  const diffuses = nodes.some(isSecond);
   return {
     slopes: slopesOn(wall, conditions),
-    diffuses: reachable(unknowns.map(({ equation }) => equation)).some(isSecond),
+    diffuses,
+    isTransport: !diffuses && nodes.some(({ varies }) => varies & OPERATORS),
   };
 }
 

@@ -1,9 +1,11 @@
 // Operators that damp the finest modes at a rate of about 1 / h, for a node spacing h, and leave resolved ones alone.
 // Times a speed, that rate is the one at which transport itself acts on those modes, whatever the size of the shape.
 import { lazy, quantile, total } from "../core/arrays.js";
+import type { Geometry } from "../geometry/contract.js";
 import { spectralRadius } from "../linalg/arnoldi.js";
 import { product, transpose } from "../linalg/assemble.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
+import type { Workspace } from "../linalg/workspace.js";
 import { UNIT_BALL } from "../operators/domain/cover.js";
 import { VALUE } from "../operators/functionals.js";
 import type { Stencils } from "../operators/local-weights.js";
@@ -36,15 +38,18 @@ export function fitDamping(stencils: Stencils, degree: number): Damping {
 }
 
 /**
- * 4 W^-1 R^T (W / h) R, where a row of R is a node's distance from its fit, scaled to norm 1, and W holds the cells'
+ * W^-1 R^T (W / h) R, where a row of R is a node's distance from its fit, scaled to norm 1, and W holds the cells'
  * measures. At a boundary the plain distance is small and may feed modes; this form is as strong there as anywhere, and
  * can only take energy out.
  */
 export function symmetricFitDamping(
   stencils: Stencils,
   degree: number,
-  { geometry, workspace }: Discretization,
+  geometry: Geometry,
+  workspace: Workspace,
 ): Damping {
+  // Next to a wall, transport feeds modes faster.
+  const strength = geometry.wall ? 4 : 1;
   const [{ spacings, count, dimension }, [misses]] = [geometry, stencils.weights({ degree }, [VALUE])];
   const { rowStart, columns, values } = misses;
   for (let node = 0; node < count; node++) {
@@ -57,7 +62,8 @@ export function symmetricFitDamping(
   const [back, scratch] = [transpose(workspace, misses), workspace.vector(count)];
   for (let node = 0; node < count; node++) {
     for (let k = back.rowStart[node]; k < back.rowStart[node + 1]; k++) {
-      back.values[k] *= (4 * (spacings[back.columns[k]] / spacings[node]) ** dimension) / spacings[back.columns[k]];
+      back.values[k] *=
+        (strength * (spacings[back.columns[k]] / spacings[node]) ** dimension) / spacings[back.columns[k]];
     }
   }
   return {

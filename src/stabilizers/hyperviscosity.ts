@@ -2,6 +2,7 @@ import { z } from "zod";
 import { rangeOf } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import type { OptionsOf } from "../core/plugin.js";
+import { isQuasiUniform } from "../geometry/spacing.js";
 import { spectralRadius } from "../linalg/arnoldi.js";
 import { monomialCount } from "../operators/basis.js";
 import { fitStencils } from "../operators/fit.js";
@@ -18,7 +19,7 @@ import { automaticCoefficient, loiCoefficient, publishedPower } from "./publishe
 
 const options = {
   rule: z
-    .enum(["auto", "fit", "laplacian", "automatic", "loi", "given"])
+    .enum(["auto", "symmetric-fit", "fit", "laplacian", "automatic", "loi", "given"])
     .default("auto")
     .describe("the distance from a local fit; or a power of the Laplacian, with one of four coefficients"),
   strength: z.number().positive().default(1).describe("multiplies the damping"),
@@ -42,27 +43,33 @@ function refuse(reason: string, remedy: string): never {
   throw new StippleError("UNSUPPORTED", reason, { remedy });
 }
 
-function ruleOf({ rule, power, coefficient }: Options, { geometry, operators }: StabilizerContext) {
-  const usual = geometry.kind === "domain" || operators.stencils || operators.order > 2 ? "fit" : "laplacian";
-  const chosen = rule !== "auto" ? rule : coefficient ? "given" : power ? "laplacian" : usual;
-  if (chosen === "fit" && power) refuse("the rule fit takes no power", "Give it a degree, or leave the rule out.");
+/** What measured best on the transport tests, among the rules that stay stable on such nodes. */
+function usualRule({ geometry, operators }: StabilizerContext) {
+  if (geometry.kind === "domain") return "symmetric-fit";
+  if (operators.frame.isInsulated || !(operators.stencils || operators.order > 2)) return "laplacian";
+  return geometry.wall || isQuasiUniform(geometry) ? "symmetric-fit" : "fit";
+}
+
+function ruleOf({ rule, power, coefficient }: Options, context: StabilizerContext) {
+  const chosen = rule !== "auto" ? rule : coefficient ? "given" : power ? "laplacian" : usualRule(context);
+  const isFit = chosen === "fit" || chosen === "symmetric-fit";
+  if (isFit && power) refuse(`the rule ${chosen} takes no power`, "Give it a degree, or leave the rule out.");
   if ((chosen === "given") !== (coefficient !== undefined))
     refuse("the rule given, and no other, takes a coefficient", "Give both, or neither.");
-  if (chosen !== "fit" && (geometry.kind === "domain" || !operators.isNodal))
-    refuse("here, hyperviscosity has only the rule fit", "Leave the rule and the power out.");
+  if (!isFit && (context.geometry.kind === "domain" || !context.operators.isNodal))
+    refuse("here, hyperviscosity has only the rules fit and symmetric-fit", "Leave the rule and the power out.");
   return chosen;
 }
 
-function fitRule({ degree: given }: Options, context: StabilizerContext): Damping {
+function fitRule(isSymmetric: boolean, degree: number, context: StabilizerContext): Damping {
   const { geometry, workspace, operators } = context;
-  const [degree, { layers, wall, domain }] = [given ?? operators.order, geometry];
-  if (layers) return onEachLevel(fitDamping(fitStencils(layers.sheet, degree, workspace), degree), layers.radii);
-  if (wall || domain) return symmetricFitDamping(fitStencils(geometry, degree, workspace), degree, context);
-  const own = operators.stencils;
-  return fitDamping(
-    own && own.size(0) > monomialCount(degree, geometry.dimension) + 2 ? own : fitStencils(geometry, degree, workspace),
-    degree,
-  );
+  const own = geometry.layers?.sheet ?? geometry;
+  // On the operator's own stencils, the plain fit joins its matrix at no cost.
+  const shared =
+    !isSymmetric && operators.stencils && operators.stencils.size(0) > monomialCount(degree, own.dimension);
+  const stencils = (shared && operators.stencils) || fitStencils(own, degree, workspace);
+  const damping = isSymmetric ? symmetricFitDamping(stencils, degree, own, workspace) : fitDamping(stencils, degree);
+  return geometry.layers ? onEachLevel(damping, geometry.layers.radii) : damping;
 }
 
 /** As printed, the automatic rule is too stiff for the step that transport allows. So it is implicit, or else capped. */
@@ -82,7 +89,8 @@ function automaticRule(power: number, damped: readonly Damped[], context: Stabil
 function dampingFor(given: Options, damped: readonly Damped[], context: StabilizerContext) {
   const { operators, stepping } = context;
   const rule = ruleOf(given, context);
-  if (rule === "fit") return { settings: { rule }, damping: fitRule(given, context) };
+  if (rule === "fit" || rule === "symmetric-fit")
+    return { settings: { rule }, damping: fitRule(rule !== "fit", given.degree ?? operators.order, context) };
   const {
     power = rule === "loi" || rule === "automatic" ? publishedPower(context) : 1 + Math.ceil(operators.order / 2),
   } = given;
