@@ -72,9 +72,12 @@ function mergeFields(layers: readonly Layer[], constants: Scope): Map<string, Me
   for (const layer of layers) {
     for (const [name, definition] of Object.entries(layer.fields ?? {})) {
       const below = fields.get(name);
-      const part = (key: "equation" | "exact") => optionalSource(definition[key], layer, ["fields", name, key]);
+      const part = (key: "equation" | "exact" | "flux" | "waveSpeed") =>
+        optionalSource(definition[key], layer, ["fields", name, key]);
       fields.set(name, {
         equation: part("equation") ?? below?.equation,
+        flux: part("flux") ?? below?.flux,
+        waveSpeed: part("waveSpeed") ?? below?.waveSpeed,
         exact: part("exact") ?? below?.exact,
         // An exact solution also replaces the initial values of the layers below it.
         initial: initialOf(name, definition, layer, constants) ?? part("exact") ?? below?.initial,
@@ -88,13 +91,13 @@ function mergeFields(layers: readonly Layer[], constants: Scope): Map<string, Me
 
 function completeField(name: string, merged: Merged, isSteady: boolean, plugin?: ProblemPlugin): FieldSources {
   const key = ["fields", name];
-  const { equation, exact, boundary = {}, steady = false } = merged;
+  const { equation, flux, waveSpeed, exact, boundary = {}, steady = false } = merged;
   const initial = merged.initial ?? (steady || isSteady ? { text: "0", place: { key } } : undefined);
   const known = Object.keys(plugin?.fields ?? {});
-  const inCode = plugin?.rhs && known.includes(name) ? { text: "0", place: { key } } : undefined;
-  const rightSide = equation ?? inCode;
+  const implied = flux || (plugin?.rhs && known.includes(name)) ? { text: "0", place: { key } } : undefined;
+  const rightSide = equation ?? implied;
   if (!rightSide && plugin && !known.includes(name)) throw unknownName("field", name, known, { key });
-  if (rightSide && initial) return { equation: rightSide, initial, exact, boundary, steady };
+  if (rightSide && initial) return { equation: rightSide, flux, waveSpeed, initial, exact, boundary, steady };
   const [missing, remedy] = rightSide
     ? ["initial values", 'Add "initial", or "exact".']
     : ["equation", `Add "equation", the right side of d${name}/dt.`];
@@ -134,10 +137,26 @@ function checkOverrides(config: Equations, below: readonly Layer[]): void {
   }
 }
 
+function equationsOf({ parameters, define, fields, boundary, momentum, positive, save }: Equations): Equations {
+  return { parameters, define, fields, boundary, momentum, positive, save };
+}
+
+/** The topmost layer's list under a key. Each entry must be one of `known`. */
+function namesUnder(
+  key: "momentum" | "positive" | "save",
+  layers: readonly Layer[],
+  known: readonly string[],
+): readonly string[] {
+  const names = layers.findLast((layer) => layer[key])?.[key] ?? [];
+  const stray = names.findIndex((name) => !known.includes(name));
+  if (stray >= 0) throw unknownName(key === "momentum" ? "field" : "name", names[stray], known, { key: [key, stray] });
+  return names;
+}
+
 function layersOf(plugin: ProblemPlugin & { file?: string }, preset?: string): Layer[] {
   const file = plugin.file ?? `the problem "${plugin.name}"`;
-  const { parameters, define, fields, presets = {} } = plugin;
-  if (preset === undefined) return [{ parameters, define, fields, file }];
+  const { presets = {} } = plugin;
+  if (preset === undefined) return [{ ...equationsOf(plugin), file }];
   if (Object.hasOwn(presets, preset)) return [...layersOf(plugin), { ...presets[preset], file }];
   throw unknownName("preset", preset, Object.keys(presets), { key: ["problem", "preset"] });
 }
@@ -149,7 +168,7 @@ export function resolveProblem(
 ): Problem {
   const below = plugin ? layersOf(plugin, preset) : [];
   if (plugin) checkOverrides(config, below);
-  const layers = [...below, { parameters: config.parameters, define: config.define, fields: config.fields }];
+  const layers = [...below, equationsOf(config)];
   const parameters = mergeSection(layers, "parameters");
   const define = mergeSection(layers, "define");
   const scope = new Scope({ definitions: Object.entries(parameters) });
@@ -165,6 +184,10 @@ export function resolveProblem(
     fields: Object.fromEntries(
       [...fields].map(([name, sources]) => [name, completeField(name, sources, config.steady, plugin)]),
     ),
+    boundary: Object.assign({}, ...layers.map((layer) => layer.boundary)),
+    momentum: namesUnder("momentum", layers, [...fields.keys()]),
+    positive: namesUnder("positive", layers, [...fields.keys(), ...Object.keys(define)]),
+    save: namesUnder("save", layers, Object.keys(define)),
     functions: Object.entries(plugin?.functions ?? {}).map(([name, call]) => ({ name, call })),
     rhs: plugin?.rhs,
     manufacture: config.manufacture,

@@ -122,14 +122,17 @@ export class ResolvedConfig {
       AUTO,
       steppingKeys,
     );
-    if (shared.dt && shared.tolerance) {
-      const details = {
-        key: ["integrator", "tolerance"],
-        remedy: "Keep dt for fixed steps, or tolerance for adaptive ones.",
-      };
-      throw new StippleError("INVALID_VALUE", "a fixed dt leaves nothing for a tolerance to control", details);
+    const given = (["dt", "cfl", "tolerance"] as const).filter((key) => shared[key]);
+    if (given.length > 1) {
+      const remedy = "Keep dt for fixed steps, cfl for steps that follow the waves, or tolerance for adaptive ones.";
+      throw new StippleError("INVALID_VALUE", `${given[0]} leaves nothing for ${given[1]} to control`, {
+        key: ["integrator", given[1]],
+        remedy,
+      });
     }
-    return { integrator: choice, dt: shared.dt, tolerance: shared.tolerance ?? DEFAULT_TOLERANCE };
+    const hasFlux = Object.values(this.problem.fields).some(({ flux }) => flux);
+    const cfl = shared.cfl ?? (hasFlux && given.length === 0 ? ("auto" as const) : undefined);
+    return { integrator: choice, dt: shared.dt, cfl, tolerance: shared.tolerance ?? DEFAULT_TOLERANCE };
   }
 
   /** `auto` stands for every stabilizer that can switch itself on, and is not listed by name beside it. */

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import type { Equations } from "../simulation/problem.js";
+import { WALL_KINDS } from "../simulation/problem.js";
 
 /** A number, or a constant expression such as "2*pi". */
 type Constant = number | string;
@@ -46,6 +47,8 @@ const condition = z
 
 const fieldSchema = z.strictObject({
   equation: expression.optional().describe("the right side of du/dt"),
+  flux: expression.optional().describe("a vector: du/dt + div(flux) = equation"),
+  waveSpeed: expression.optional().describe("of the fastest wave; by default it is bounded from the fluxes"),
   initial: z
     .union([...expression.options, stored])
     .optional()
@@ -62,6 +65,13 @@ export const equationKeys = {
   parameters: z.record(z.string(), term).optional().describe("named numbers; they may use each other"),
   define: z.record(z.string(), expression).optional().describe("named expressions, scalar or vector"),
   fields: z.record(z.string(), fieldSchema).optional().describe("the unknowns, each with its equation"),
+  boundary: z
+    .record(z.string(), z.enum(WALL_KINDS))
+    .optional()
+    .describe("for the fields with a flux: by boundary name, or under all"),
+  momentum: z.array(z.string()).min(1).max(3).optional().describe("the fields that a slip wall reflects"),
+  positive: z.array(z.string()).optional().describe("fields or definitions that must stay above zero"),
+  save: z.array(z.string()).optional().describe("definitions to save beside the fields"),
 };
 
 /** The keys that are checked later, once plugins and parameters are known, are left open here. */
@@ -108,5 +118,6 @@ export const placementKeys = {
 /** Keys that every integrator takes. */
 export const steppingKeys = {
   dt: z.number().positive().optional().describe("a fixed step; by default steps are chosen to meet the tolerance"),
+  cfl: z.number().positive().max(100).optional().describe("the step, in crossings of a spacing by the fastest wave"),
   tolerance: z.number().min(1e-12).max(0.1).optional().describe("relative error to aim at; by default 1e-5"),
 };

@@ -79,7 +79,7 @@ function splitNode(node: Scalar, sought: number): Split | undefined {
   const isGiven = (arg: Scalar) => !(arg.varies & FIELDS);
   const scaled = (operand: Scalar, coefficient: Scalar) => wrap({ kind: "scale", coefficient }, split(operand, sought));
   if (node.op === "field") return { terms: [{ field: node.index, steps: [] }], rest: ZERO };
-  if (node.op === "derivative")
+  if (node.op === "derivative" && !node.isFlux)
     return wrap({ kind: "derivative", derivative: node.derivative, isDiffusive: node.isDiffusive }, split(a, FIELDS));
   if (node.op === "diffusion" && isGiven(a)) return wrap({ kind: "diffusion", coefficient: a }, split(b, FIELDS));
   if (node.op !== "primitive") return undefined;

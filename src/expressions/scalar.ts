@@ -25,7 +25,7 @@ export interface UserFunction {
 type Operation =
   | { op: "constant"; value: number }
   | { op: "time" }
-  /** Axes 3 to 5 are the outward normal of a domain. */
+  /** Axes 3 to 5 are the outward normal of a wall, and 6 is WALL_DEPTH. */
   | { op: "coordinate"; axis: number }
   | { op: "field"; index: number }
   /** Values given per node, such as normals, noise or a column of a file. They are fetched only if used. */
@@ -33,7 +33,8 @@ type Operation =
   | { op: "primitive"; name: Primitive }
   | { op: "user"; callee: UserFunction }
   /** `isDiffusive` marks a first derivative that is a part of div(k grad u): it is stiff, and no transport. */
-  | { op: "derivative"; derivative: Derivative; isDiffusive?: boolean }
+  /** `isFlux` marks one that is a part of div(flux): it is taken of the flux's values at the nodes, and never expanded. */
+  | { op: "derivative"; derivative: Derivative; isDiffusive?: boolean; isFlux?: boolean }
   /** div(k grad u), with args = [k, u]. */
   | { op: "diffusion" }
   | { op: "integral" };
@@ -58,6 +59,9 @@ export const NOW: Scalar = { op: "time", args: [], varies: TIME };
 export const POSITION = triple((axis) => ({ op: "coordinate", axis, args: [], varies: SPACE }));
 
 export const OUTWARD = triple((axis) => ({ op: "coordinate", axis: 3 + axis, args: [], varies: SPACE }));
+
+/** At a point of a wall: the measure that it stands for, over its share of the wall. */
+export const WALL_DEPTH: Scalar = { op: "coordinate", axis: 6, args: [], varies: SPACE };
 
 export function isConstant(node: Scalar, value: number): boolean {
   return node.op === "constant" && node.value === value;

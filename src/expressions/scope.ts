@@ -76,6 +76,12 @@ export class Scope {
     throw new StippleError("EXPRESSION_TYPE", `"${source.text}" is a vector, where a scalar is needed`, details);
   }
 
+  /** A scalar stands for a vector along x. */
+  vector(source: Source): Vector {
+    const value = this.value(source);
+    return value instanceof Vector ? value : Vector.of([value]);
+  }
+
   number(source: Source): number {
     const value = this.scalar(source);
     if (value.op === "constant" && Number.isFinite(value.value)) return value.value;

@@ -21,7 +21,7 @@ import {
 export function velocity(equation: Scalar, carried: number) {
   const byField = partial((node) => node.op === "field" && node.index === carried);
   const derivatives = reachable([equation]).filter(
-    (node) => node.op === "derivative" && !node.isDiffusive && node.varies & FIELDS,
+    (node) => node.op === "derivative" && !node.isDiffusive && !node.isFlux && node.varies & FIELDS,
   );
   const contribution = (derivative: Scalar) =>
     multiply(partial((node) => node === derivative)(equation), byField(derivative.args[0]));

@@ -27,7 +27,7 @@ export interface IntegratorContext {
   workspace: Workspace;
   /** An array for whatever must last from one step to the next. These arrays are all the state that a stepper may have. */
   history(length: number): Float64Array;
-  /** The fixed step, if the config gives one; otherwise steps are fitted to `tolerance`. */
+  /** The fixed step, or about the first of those that follow the waves. Without it, steps are fitted to `tolerance`. */
   dt?: number;
   tolerance: number;
   /** The length of the run. */

@@ -44,27 +44,32 @@ export function assemble(
   hasDiagonal = rows === width,
 ): SparseMatrix {
   const sum = new RowSum(width);
-  const collect = (row: number) => {
+  const rowStart = workspace.integers(rows + 1);
+  // The rows are gathered in ordinary memory, in pieces, since their lengths are not known in advance.
+  const pieces: { columns: Int32Array; values: Float64Array; start: number }[] = [];
+  for (let row = 0; row < rows; row++) {
     sum.clear();
     if (hasDiagonal) sum.add(row, 0);
     write(sum, row);
-  };
-  const rowStart = workspace.integers(rows + 1);
-  for (let row = 0; row < rows; row++) {
-    collect(row);
-    rowStart[row + 1] = rowStart[row] + paddedLength(sum.count);
-  }
-  const columns = workspace.integers(rowStart[rows]);
-  const values = workspace.vector(rowStart[rows]);
-  for (let row = 0; row < rows; row++) {
-    collect(row);
-    const start = rowStart[row];
-    const sorted = sum.columns.subarray(0, sum.count).sort();
-    for (let k = 0; k < sum.count; k++) {
-      columns[start + k] = sorted[k];
-      values[start + k] = sum.values[sorted[k]];
+    const [start, length] = [rowStart[row], paddedLength(sum.count)];
+    rowStart[row + 1] = start + length;
+    let piece = pieces[pieces.length - 1];
+    if (!piece || start + length > piece.start + piece.values.length) {
+      const room = Math.max(length, Math.min(2 ** 20, (length + 4) * (rows - row)));
+      piece = { columns: new Int32Array(room), values: new Float64Array(room), start };
+      pieces.push(piece);
     }
-    columns.fill(sorted[sum.count - 1], start + sum.count, rowStart[row + 1]);
+    const sorted = sum.columns.subarray(0, sum.count).sort();
+    for (let k = 0, at = start - piece.start; k < length; k++, at++) {
+      piece.columns[at] = sorted[Math.min(k, sum.count - 1)];
+      piece.values[at] = k < sum.count ? sum.values[sorted[k]] : 0;
+    }
+  }
+  const [columns, values] = [workspace.integers(rowStart[rows]), workspace.vector(rowStart[rows])];
+  for (const [k, piece] of pieces.entries()) {
+    const used = (pieces[k + 1]?.start ?? rowStart[rows]) - piece.start;
+    columns.set(piece.columns.subarray(0, used), piece.start);
+    values.set(piece.values.subarray(0, used), piece.start);
   }
   return new SparseMatrix(workspace, width, rowStart, columns, values);
 }

@@ -5,7 +5,7 @@ import type { Wall } from "../geometry/domain/contract.js";
 import type { RowWriter } from "../linalg/assemble.js";
 import type { CompressedRows, SparseMatrix } from "../linalg/sparse.js";
 import type { Workspace } from "../linalg/workspace.js";
-import type { Stencils } from "./local-weights.js";
+import type { Stencils, Targets } from "./local-weights.js";
 
 export interface OperatorContext {
   geometry: Geometry;
@@ -62,6 +62,8 @@ export interface Operator extends Choices {
   /** @internal For a method whose matrices are too large to keep: a product, and single rows. */
   apply?(out: Float64Array, derivative: Derivative, values: Float64Array): void;
   rows?(derivative: Derivative): RowWriter;
+  /** @internal Where each node has a patch: the values that those patches give at any points. */
+  valuesAt?(targets: Targets): SparseMatrix;
   /** @internal A sturdier operator, to be taken if this one has a growing mode. */
   fallback?(): Operator;
 }

@@ -4,6 +4,7 @@ import type { OperatorPlugin } from "./contract.js";
 import { cotangent } from "./cotangent.js";
 import { directPum } from "./direct-pum.js";
 import { finiteVolume } from "./finite-volume.js";
+import { kansa } from "./kansa.js";
 import { leastSquares } from "./least-squares.js";
 import { loi } from "./loi.js";
 import { projected } from "./projected.js";
@@ -24,5 +25,6 @@ export const OPERATORS: readonly OperatorPlugin[] = [
   pum,
   directPum,
   weakForm,
+  kansa,
   finiteVolume,
 ];

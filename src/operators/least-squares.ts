@@ -8,6 +8,7 @@ import type { Workspace } from "../linalg/workspace.js";
 import { defineOperator, type Operator } from "./contract.js";
 import { matricesOf } from "./domain/matrices.js";
 import { leastSquaresFrame, oversample } from "./domain/oversampling.js";
+import { VALUE } from "./functionals.js";
 import { Stencils } from "./local-weights.js";
 import { basisOf, type StencilOptions, settle, stencilOptions } from "./options.js";
 import { chartsOn } from "./surface/charts.js";
@@ -80,6 +81,7 @@ export const leastSquares = defineOperator({
       settings: { ...settings, oversampling },
       order: settings.degree,
       matrix,
+      valuesAt: (targets) => new Stencils(workspace, patches, targets).weights(basisOf(settings), [VALUE])[0],
       frame: leastSquaresFrame(workspace, samples, () => matrix("value")),
     };
   },

@@ -28,6 +28,8 @@ export class Operators {
   /** @internal */
   readonly stencils?: Stencils;
   /** @internal */
+  readonly valuesAt?: Operator["valuesAt"];
+  /** @internal */
   readonly frame: Frame;
   private readonly count: number;
   private readonly matrices = new Map<Derivative, SparseMatrix>();
@@ -47,6 +49,7 @@ export class Operators {
     this.count = count;
     this.order = operator.order ?? 2;
     this.stencils = operator.stencils;
+    this.valuesAt = operator.valuesAt;
     this.frame = { unknowns: nodes, hasNodes: true, ghostOf, sites: nodes, wall, ...operator.frame };
   }
 

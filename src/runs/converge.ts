@@ -91,9 +91,9 @@ async function study(
 /** Errors against the exact solution, on each number of nodes. */
 export async function convergeInSpace(config: string | Config, counts: readonly number[], options: Options = {}) {
   const stepping = await withConfig(config, options, (resolved) => {
-    const { problem, dt, tolerance } = resolved.setup();
+    const { problem, dt, cfl, tolerance } = resolved.setup();
     if (Object.values(problem.fields).some(({ exact }) => exact)) {
-      return dt ? {} : { "integrator.tolerance": Math.min(tolerance, TIGHT_TOLERANCE) };
+      return dt || cfl ? {} : { "integrator.tolerance": Math.min(tolerance, TIGHT_TOLERANCE) };
     }
     const remedy = 'Give a field an "exact" solution; with "manufacture: true" any smooth formula will do.';
     throw new StippleError("INVALID_VALUE", "there is no exact solution to measure errors against", {
@@ -117,7 +117,12 @@ export async function convergeInTime(config: string | Config, steps: readonly nu
   const reference = await finished(config, options, accurate, (simulation) =>
     Object.fromEntries(simulation.fieldNames.map((name) => [name, simulation.field(name)])),
   );
-  const settings = steps.map((dt) => ({ ...oneInterval, "integrator.tolerance": null, "integrator.dt": dt }));
+  const settings = steps.map((dt) => ({
+    ...oneInterval,
+    "integrator.tolerance": null,
+    "integrator.cfl": null,
+    "integrator.dt": dt,
+  }));
   return study(config, options, "dt", settings, (simulation) =>
     mapValues(reference, (values, name) => errorNorms(simulation.field(name), values, simulation.weights)),
   );

@@ -16,20 +16,24 @@ export function completeConfig(
   { decisions, schedule }: Simulation,
   file: string,
 ) {
-  const { parameters, define, fields, manufacture, steady } = setup.problem;
+  const { parameters, define, fields, manufacture, steady, boundary, momentum, positive, save } = setup.problem;
+  const lists = Object.entries({ boundary, momentum, positive, save }).filter(([, own]) => Object.keys(own).length > 0);
   return {
     geometry: decisions.geometry.config,
     ...resolved.origins,
     parameters,
     define: mapValues(define, ({ text }) => text),
-    fields: mapValues(fields, ({ equation, initial, exact, boundary, steady }) => ({
+    fields: mapValues(fields, ({ equation, flux, waveSpeed, initial, exact, boundary, steady }) => ({
       equation: equation.text,
+      flux: flux?.text,
+      waveSpeed: waveSpeed?.text,
       initial: "text" in initial ? initial.text : { ...initial, place: undefined },
       exact: exact?.text,
       boundary:
         Object.keys(boundary).length > 0 ? mapValues(boundary, (list) => list.map(({ given }) => given)) : undefined,
       steady: steady || undefined,
     })),
+    ...Object.fromEntries(lists),
     manufacture,
     operator: decisions.operator.config,
     quadrature: decisions.quadrature.config,

@@ -52,7 +52,10 @@ export function run(config: string | Config, options: RunOptions = {}): Promise<
       const { geometry, weights, stage } = simulation;
       const writer = new ResultWriter(hdf5, output, {
         ...{ geometry, weights, config: completeConfig(resolved, setup, simulation, output) },
-        fields: stage.model.fields.map(({ name, exact }) => ({ name, hasExact: exact !== undefined })),
+        fields: simulation.fieldNames.map((name, k) => ({
+          name,
+          hasExact: stage.model.fields[k]?.exact !== undefined,
+        })),
       });
       const [ready, before] = [seconds(), simulation.diagnostics()];
       await record(simulation, writer, options, (frames) => tellOfRemains(report, output, frames));

@@ -235,11 +235,15 @@ function checkNames({ name, sources }: FieldModel, { wall }: Geometry): void {
   }
 }
 
+/** Such a field's conditions are those of flux-walls.ts. */
+export const isHyperbolic = ({ sources }: FieldModel, index: number, equations: readonly Scalar[]) =>
+  sources.flux !== undefined && secondDerivativesOf(equations, index).length === 0;
+
 export function lowerConditions(fields: readonly FieldModel[], context: ConditionContext): Condition[] {
   return fields.flatMap((model, index) => {
     checkNames(model, context.geometry);
     const [conditions, { boundary }] = [new FieldConditions(index, model, context), model.sources];
-    const names = context.geometry.wall?.names ?? [];
+    const names = isHyperbolic(model, index, context.equations) ? [] : (context.geometry.wall?.names ?? []);
     return names.flatMap((name, side) =>
       conditions.on(side, (Object.hasOwn(boundary, name) ? boundary[name] : boundary.all) ?? []),
     );

@@ -19,6 +19,11 @@ export interface MarcherParts {
   schedule: Schedule;
   tolerance: number;
   history(length: number): Float64Array;
+  beginStep(state: Float64Array, time: number): void;
+  /** Throws if a new state is not acceptable. */
+  check(state: Float64Array, time: number): void;
+  /** A fixed step, or one that follows the waves. Without it, the error is controlled. */
+  longestStep?(state: Float64Array, time: number): number;
 }
 
 /** Carries a state through time, with a fixed step or a controlled one. */
@@ -35,13 +40,13 @@ export class Marcher {
     public state: Float64Array,
     private readonly parts: MarcherParts,
   ) {
-    const { system, stepper, workspace, schedule, tolerance, history } = parts;
+    const { system, stepper, workspace, schedule, tolerance, history, longestStep } = parts;
     this.time = schedule.start;
     this.next = workspace.vector(system.size);
-    this.stepper = schedule.dt ? stepper : withErrorEstimate(stepper, workspace, system.size);
+    this.stepper = longestStep ? stepper : withErrorEstimate(stepper, workspace, system.size);
     this.watch = new BlowUpWatch(system, stepper, schedule.dt, parts.graph);
     this.watch.inspect(state, this.sizesOf(state), this.time, [state, this.time]);
-    if (schedule.dt) return;
+    if (longestStep) return;
     const control = new StepControl(this.stepper, tolerance, system, workspace, history);
     control.begin(state, schedule.start, schedule.end);
     this.adaptive = { control, error: workspace.vector(system.size) };
@@ -49,8 +54,10 @@ export class Marcher {
 
   /** Takes one step. The way to `target` is divided evenly, so that the last step lands on it exactly. */
   stepTowards(target: number): void {
+    this.parts.beginStep(this.state, this.time);
     const { reached, sizes } = this.adaptive ? this.controlledStep(target, this.adaptive) : this.fixedStep(target);
     this.parts.system.constrain(this.next, reached);
+    this.parts.check(this.next, reached);
     this.watch.inspect(this.next, sizes, reached, [this.state, this.time]);
     this.stepper.accept?.();
     [this.state, this.next] = [this.next, this.state];
@@ -65,7 +72,11 @@ export class Marcher {
   }
 
   private fixedStep(target: number) {
-    const { dt, reached } = this.plan(target, this.parts.schedule.dt as number);
+    const { schedule, system, longestStep } = this.parts;
+    const longest = longestStep?.(this.state, this.time) as number;
+    if (!(longest > 1e-12 * (schedule.end - schedule.start)))
+      throw blowUp(system.layout.names[0], this.time, "its waves have become too fast to follow", UNBOUNDED_REMEDY);
+    const { dt, reached } = this.plan(target, longest);
     this.stepper.step(this.next, this.state, this.time, dt);
     return { reached, sizes: this.sizesOf(this.next) };
   }

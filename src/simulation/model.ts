@@ -2,13 +2,26 @@ import { at, StippleError } from "../core/errors.js";
 import { randomAt, streamOf } from "../core/random.js";
 import { type Calculus, rateOf, SurfaceCalculus } from "../expressions/calculus.js";
 import { FlatCalculus } from "../expressions/flat-calculus.js";
-import { add, data, discrete, FIELDS, field, type Scalar, subtract, triple, ZERO } from "../expressions/scalar.js";
+import { type Flux, fluxDivergence, speedBound } from "../expressions/flux.js";
+import {
+  add,
+  apply,
+  data,
+  discrete,
+  FIELDS,
+  field,
+  type Scalar,
+  subtract,
+  triple,
+  ZERO,
+} from "../expressions/scalar.js";
 import { constantsOf, Scope, type Source } from "../expressions/scope.js";
 import type { Value } from "../expressions/values.js";
 import type { Geometry } from "../geometry/contract.js";
 import { normalsAtNodes } from "../geometry/domain/links.js";
-import { type Condition, lowerConditions } from "./conditions.js";
+import { type Condition, isHyperbolic, lowerConditions } from "./conditions.js";
 import { type Auxiliary, flatTools } from "./flat-tools.js";
+import { fluxConditions } from "./flux-walls.js";
 import type { FieldSources, Problem, StoredValues } from "./problem.js";
 import type { Setup } from "./setup.js";
 
@@ -41,6 +54,16 @@ export interface Equations {
 export interface Model extends Equations {
   fields: FieldModel[];
   calculus: Calculus;
+  conservation?: Conservation;
+  /** By name: what must stay above zero, and what is saved beside the fields. */
+  positive: Map<string, Scalar>;
+  saved: Map<string, Scalar>;
+}
+
+/** The fields that have a flux, and the speed of their fastest wave. */
+export interface Conservation {
+  fluxes: Flux[];
+  speed: Scalar;
 }
 
 function calculusOn(geometry: Geometry, auxiliaries: Auxiliary[], fieldCount: number): Calculus {
@@ -82,17 +105,40 @@ export function scopesOn(
   return { scopeWith, calculus, auxiliaries };
 }
 
+/** The right side of du/dt. Newton's method needs the flux's derivatives by the chain rule. */
+function rightSide({ equation, flux }: FieldSources, scope: Scope, { calculus, axes, isSteady }: Lowering): Scalar {
+  return subtract(scope.scalar(equation), flux ? fluxDivergence(scope.vector(flux), calculus, axes, isSteady) : ZERO);
+}
+
+interface Lowering {
+  calculus: Calculus;
+  /** How many of x, y and z vary. */
+  axes: number;
+  isSteady: boolean;
+}
+
+function conservationOf(fields: readonly FieldModel[], scope: Scope, axes: number): Conservation | undefined {
+  const fluxes = fields.flatMap(({ sources: { flux } }, index) =>
+    flux ? { field: index, components: scope.vector(flux).rest } : [],
+  );
+  if (fluxes.length === 0) return undefined;
+  const given = fields.flatMap(({ sources: { waveSpeed } }) =>
+    waveSpeed ? apply("abs", scope.scalar(waveSpeed)) : [],
+  );
+  return { fluxes, speed: given.length > 0 ? given.reduce((a, b) => apply("max", a, b)) : speedBound(fluxes, axes) };
+}
+
 /** The forcing is what the exact solution leaves over: its time derivative less its right side, both found exactly. */
 function withForcing(
   fields: readonly FieldModel[],
-  isSteady: boolean,
+  lowering: Lowering,
   scopeWith: (fields: [string, Value][]) => Scope,
 ): FieldModel[] {
   const solutions = fields.map(({ name, exact }): [string, Scalar] => [name, exact ?? refuseManufacture(name)]);
   const atSolution = scopeWith(solutions);
   return fields.map((model, index) => {
-    const rate = isSteady || model.sources.steady ? ZERO : rateOf(solutions[index][1]);
-    return { ...model, equation: add(model.equation, subtract(rate, atSolution.scalar(model.sources.equation))) };
+    const rate = lowering.isSteady || model.sources.steady ? ZERO : rateOf(solutions[index][1]);
+    return { ...model, equation: add(model.equation, subtract(rate, rightSide(model.sources, atSolution, lowering))) };
   });
 }
 
@@ -125,14 +171,19 @@ export function lowerProblem(
     "text" in initial
       ? withoutFields(given, initial)
       : data(() => at(initial.place, () => readStored(initial, geometry)));
+  const lowering = {
+    calculus,
+    axes: geometry.kind === "surface" ? 3 : geometry.dimension + Number(geometry.kind === "curve"),
+    isSteady: problem.steady,
+  };
   const plain = Object.entries(problem.fields).map(([name, sources]) => ({
     name,
     sources,
-    equation: scope.scalar(sources.equation),
+    equation: rightSide(sources, scope, lowering),
     exact: sources.exact && withoutFields(given, sources.exact),
     initial: initialOf(sources.initial),
   }));
-  const fields = problem.manufacture ? withForcing(plain, problem.steady, scopeWith) : plain;
+  const fields = problem.manufacture ? withForcing(plain, lowering, scopeWith) : plain;
 
   const unknowns = unknownsOf(fields, auxiliaries, problem.steady);
   const laplacianOf = (index: number) => {
@@ -149,8 +200,27 @@ export function lowerProblem(
     manufacture: problem.manufacture,
     isSteady: problem.steady,
   });
+  const conservation = conservationOf(fields, scope, lowering.axes);
+  const hyperbolic = [...fields.keys()].filter((index) => isHyperbolic(fields[index], index, equations));
+  if (hyperbolic.length === 0 && Object.keys(problem.boundary).length > 0) {
+    const details = { key: ["boundary"], remedy: "Put conditions under fields.<name>.boundary." };
+    throw new StippleError("INVALID_VALUE", "this key is for fields that have a flux, and do not diffuse", details);
+  }
+  if (conservation)
+    conditions.push(...fluxConditions(hyperbolic, geometry.wall?.names ?? [], fields, conservation, problem, scope));
+  const [positive, saved] = (["positive", "save"] as const).map(
+    (key) => new Map(problem[key].map((text) => [text, scope.scalar({ text, place: { key: [key] } })])),
+  );
   // The conditions may have asked for further auxiliary fields.
-  return { fields, conditions, calculus, unknowns: unknownsOf(fields, auxiliaries, problem.steady) };
+  return {
+    fields,
+    conditions,
+    calculus,
+    conservation,
+    positive,
+    saved,
+    unknowns: unknownsOf(fields, auxiliaries, problem.steady),
+  };
 }
 
 function withoutFields(scope: Scope, source: Source): Scalar {

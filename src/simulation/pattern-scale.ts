@@ -23,11 +23,13 @@ export interface Pattern extends PatternScale {
 export function patternOf(simulation: Simulation): Pattern | undefined {
   const { geometry, stage, weights, time, spacing } = simulation;
   const { fields, unknowns } = stage.model;
-  if (fields.some((_, index) => unknowns[index].isSteady)) return undefined;
+  if (stage.model.conservation || fields.some((_, index) => unknowns[index].isSteady)) return undefined;
   const equations = fields.map(({ equation }) => equation);
   const measure = total(weights);
   const size = measure ** (1 / geometry.dimension);
-  const means = Object.values(simulation.diagnostics()).map(({ integral }) => integral / measure);
+  const means = Object.values(simulation.diagnostics())
+    .slice(0, fields.length)
+    .map(({ integral }) => integral / measure);
   const dataOf = pass((node) => (node.op === "data" ? node.values() : []));
   const isUniform = !reachable(equations).some(({ op }) => op === "coordinate" || op === "data");
   const scales = Array.from({ length: isUniform ? 1 : SITES }, (_, k) => {

@@ -20,6 +20,10 @@ export type BoundaryCondition =
 export interface FieldDefinition {
   /** The right side of du/dt. */
   equation?: Expression;
+  /** A vector, which makes the equation du/dt + div(flux) = equation. That is then optional. */
+  flux?: Expression;
+  /** The fastest wave's speed. By default it is bounded from the fluxes. */
+  waveSpeed?: Expression;
   /** By default `exact` at the start. A file is an earlier result: by default its field of this name, at its end. */
   initial?: Expression | { file: string; field?: string; time?: number | string };
   /** If it is given, errors are reported. */
@@ -35,7 +39,17 @@ export interface Equations {
   parameters?: Readonly<Record<string, number | string>>;
   define?: Readonly<Record<string, Expression>>;
   fields?: Readonly<Record<string, FieldDefinition>>;
+  /** For all the fields that have a flux, by the name of a boundary or under `all`. */
+  boundary?: Readonly<Record<string, WallKind>>;
+  /** The fields that a slip wall reflects: along x, y and perhaps z. */
+  momentum?: readonly string[];
+  /** Fields or definitions that must stay above zero, and definitions to save beside the fields. */
+  positive?: readonly string[];
+  save?: readonly string[];
 }
+
+export const WALL_KINDS = ["inflow", "outflow", "slip"] as const;
+export type WallKind = (typeof WALL_KINDS)[number];
 
 export interface ProblemContext extends Discretization {
   parameters: Readonly<Record<string, number>>;
@@ -66,6 +80,8 @@ export interface ConditionSource {
 
 export interface FieldSources {
   equation: Source;
+  flux?: Source;
+  waveSpeed?: Source;
   initial: Source | StoredValues;
   exact?: Source;
   boundary: Record<string, ConditionSource[]>;
@@ -85,6 +101,10 @@ export interface Problem {
   parameters: Record<string, number>;
   define: Record<string, Source>;
   fields: Record<string, FieldSources>;
+  boundary: Record<string, WallKind>;
+  momentum: readonly string[];
+  positive: readonly string[];
+  save: readonly string[];
   functions: UserFunction[];
   rhs?: ProblemPlugin["rhs"];
   manufacture: boolean;

@@ -30,6 +30,8 @@ export interface Setup extends SpaceSetup {
   stabilizers: (Choice<StabilizerPlugin> & { ifNeeded: boolean })[];
   integrator: Choice<IntegratorPlugin>;
   dt?: number;
+  /** If steps are to follow the waves. `auto` takes what is stable at the start. */
+  cfl?: number | "auto";
   tolerance: number;
   time: { start: number; end: number };
   every?: number;

@@ -14,7 +14,7 @@ import { buildGeometry, type Demands, discretize } from "./discretize.js";
 import { atRest, type Evolution, inTime, type Stage } from "./evolution.js";
 import { checkSupport, type Decision } from "./instantiate.js";
 import { Layout } from "./layout.js";
-import { type FieldModel, lowerProblem, type Model } from "./model.js";
+import { lowerProblem, type Model } from "./model.js";
 import { Schedule } from "./schedule.js";
 import type { Setup } from "./setup.js";
 import { equationSites, nodeSites } from "./sites.js";
@@ -34,6 +34,7 @@ export class Simulation {
   readonly geometry: Geometry;
   /** Quadrature weights, one per node. */
   readonly weights: Float64Array;
+  /** The unknown fields, and then whatever is saved beside them. */
   readonly fieldNames: readonly string[];
   /** @internal */
   readonly schedule: Schedule;
@@ -45,7 +46,8 @@ export class Simulation {
   readonly demands: Demands;
   /** @internal */
   readonly evolution: Evolution;
-  private readonly exactAt: (time: number) => (Float64Array | undefined)[];
+  private readonly exactAt: ReturnType<typeof valuesOf>;
+  private readonly savedAt: ReturnType<typeof valuesOf>;
   private isClosed = false;
 
   /** @internal */
@@ -92,8 +94,17 @@ export class Simulation {
       evolution,
     ];
     this.weights = Float64Array.from(discretization.weights);
-    this.fieldNames = model.fields.map(({ name }) => name);
-    this.exactAt = exactSolutions(model.fields, stage.nodes);
+    this.fieldNames = [...model.fields.map(({ name }) => name), ...model.saved.keys(), ...Object.keys(evolution.saved)];
+    const twice = this.fieldNames.find((name, k) => this.fieldNames.indexOf(name) < k);
+    if (twice)
+      throw new StippleError("INVALID_VALUE", `two things are to be saved as "${twice}"`, {
+        remedy: "Give one of them another name.",
+      });
+    this.savedAt = valuesOf([...model.saved.values()], stage.nodes);
+    this.exactAt = valuesOf(
+      model.fields.map(({ exact }) => exact),
+      stage.nodes,
+    );
     this.decisions = {
       geometry: decision,
       ...decisions,
@@ -148,10 +159,15 @@ export class Simulation {
   /** @internal The present fields at the nodes, valid until the next step. */
   values(): Float64Array[] {
     this.checkOpen();
-    const { layout, nodes, discretization } = this.stage;
-    const unknowns = layout.list(this.evolution.progress.state).slice(0, this.fieldNames.length);
-    if (discretization.operators.frame.hasNodes) return unknowns.map((own) => own.subarray(0, nodes.count));
-    return unknowns.map((own) => applyRows(nodes.matrix("value"), own));
+    const { layout, nodes, discretization, model } = this.stage;
+    const unknowns = layout.list(this.evolution.progress.state);
+    const atNodes = (own: Float64Array) =>
+      discretization.operators.frame.hasNodes ? own.subarray(0, nodes.count) : applyRows(nodes.matrix("value"), own);
+    return [
+      ...unknowns.slice(0, model.fields.length).map(atNodes),
+      ...(this.savedAt(this.time, unknowns) as Float64Array[]),
+      ...Object.values(this.evolution.saved),
+    ];
   }
 
   /** Gives the memory back. Copies from `field` stay valid. */
@@ -197,15 +213,16 @@ function initialState({ model, layout, nodes, discretization, schedule }: Stage)
   return state;
 }
 
-function exactSolutions(model: readonly FieldModel[], host: Host): (time: number) => (Float64Array | undefined)[] {
-  const arrays = model.map(({ exact }) => exact && host.vector(host.count));
+/** Evaluates those of the expressions that are there, into arrays that each call reuses. */
+function valuesOf(expressions: readonly (Scalar | undefined)[], host: Host) {
+  const arrays = expressions.map((expression) => expression && host.vector(host.count));
   const program = compile(
-    model.flatMap(({ exact }) => exact ?? []),
+    expressions.flatMap((expression) => expression ?? []),
     host,
   );
   const outs = arrays.filter((array) => array !== undefined);
-  return (time) => {
-    program(outs, [], time);
+  return (time: number, fields: readonly Float64Array[] = []) => {
+    if (outs.length > 0) program(outs, fields, time);
     return arrays;
   };
 }

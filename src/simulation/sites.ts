@@ -119,12 +119,24 @@ export function wallSites(
     const remedy = 'Give the integral to a field with "steady: true", and use that field here.';
     throw new StippleError("UNSUPPORTED", "a boundary condition cannot hold an integral", { key: ["fields"], remedy });
   };
-  if (discretization.geometry.kind === "domain")
-    return { sites: { ...someOf(all, discretization, picked, normals), integrate }, places: indices(picked.length) };
-  const everywhere = new Float64Array(3 * all.count);
-  for (const [k, site] of picked.entries()) setPoint(everywhere, site, pointAt(normals, k));
-  const coordinate = coordinatesOf(discretization, discretization.operators.frame.sites, everywhere);
-  return { sites: { ...all, coordinate, integrate }, places: picked };
+  const { geometry, operators, workspace } = discretization;
+  const isWhole = geometry.kind !== "domain";
+  const [places, everywhere] = [
+    isWhole ? picked : indices(picked.length),
+    new Float64Array(isWhole ? 3 * all.count : 0),
+  ];
+  for (const [k, site] of isWhole ? picked.entries() : []) setPoint(everywhere, site, pointAt(normals, k));
+  const own = isWhole
+    ? { ...all, coordinate: coordinatesOf(discretization, operators.frame.sites, everywhere) }
+    : someOf(all, discretization, picked, normals);
+  const depths = lazy(() => {
+    const [values, { siteWeights }] = [workspace.vector(own.count).fill(1), operators.frame];
+    for (const [k, site] of picked.entries())
+      values[places[k]] =
+        (siteWeights ? (2 * siteWeights[site]) ** (1 / geometry.dimension) : geometry.spacings[site]) / 2;
+    return values;
+  });
+  return { sites: { ...own, integrate, coordinate: (axis) => (axis === 6 ? depths() : own.coordinate(axis)) }, places };
 }
 
 /** Stands for ghosts that no condition sets: a field's "value" there is by how much it misses its extrapolation. */

@@ -21,6 +21,8 @@ const [SETTLED, MOST_ROUNDS] = [1e-11, 60];
 export interface SystemOptions {
   /** Further explicit terms, from stabilizers and from code. */
   extras?: readonly AddRates[];
+  /** Those that are added before a mass matrix is solved for. */
+  loads?: readonly AddRates[];
   linear?: readonly LinearRate[];
   start?: number;
   /** Whether the step will not change. */
@@ -38,6 +40,8 @@ export class PdeSystem implements System {
   private readonly folded: LinearBlock[];
   private readonly setRests: AddParts;
   private readonly extras: readonly AddRates[];
+  private readonly loads: readonly AddRates[];
+  private readonly linear: readonly LinearRate[];
   private readonly workspace: Workspace;
   private readonly copy = lazy(() => this.workspace.vector(this.size));
 
@@ -46,7 +50,7 @@ export class PdeSystem implements System {
     model: Equations,
     sites: Sites,
     discretization: Discretization,
-    { extras = [], linear = [], start = 0, isFixed = false }: SystemOptions = {},
+    { extras = [], loads = [], linear = [], start = 0, isFixed = false }: SystemOptions = {},
   ) {
     const parts = partsOf(model, sites, discretization, start);
     const { groups, folded, rests } = blocksOf(parts, model.unknowns, layout, discretization, {
@@ -55,6 +59,7 @@ export class PdeSystem implements System {
       isFixed,
     });
     [this.size, this.workspace, this.extras] = [layout.size, discretization.workspace, extras];
+    [this.loads, this.linear] = [loads, linear];
     [this.groups, this.folded, this.closures] = [groups, folded, groups.flatMap(({ closure }) => closure ?? [])];
     this.setRests = this.compileRests([...rests, ...parts.inflows]);
   }
@@ -65,6 +70,14 @@ export class PdeSystem implements System {
     this.evaluate(out, state, time, true, false);
   readonly explicitRate = (out: Float64Array, state: Float64Array, time: number): void =>
     this.evaluate(out, state, time, false, true);
+
+  /** Without the extra terms. */
+  plainRate(out: Float64Array, state: Float64Array, time: number): void {
+    this.evaluate(out, state, time, true, true, false);
+    const [rates, fields] = [this.layout.named(out), this.layout.named(state)];
+    for (const { field, matrix, factor } of this.linear)
+      matrix.multiply(rates[field], fields[field], -factor, rates[field], 1);
+  }
 
   readonly solve = (x: Float64Array, b: Float64Array, shift: number, time: number, tolerance = 1e-12): number => {
     const { layout, groups } = this;
@@ -119,6 +132,7 @@ export class PdeSystem implements System {
     time: number,
     isImplicit: boolean,
     isExplicit: boolean,
+    hasExtras = isExplicit,
   ): void {
     const { layout } = this;
     const state = this.closures.length > 0 ? this.copy() : given;
@@ -130,8 +144,9 @@ export class PdeSystem implements System {
       block.apply(layout.span(out, block), layout.span(state, block), time, 1);
     for (const group of isImplicit ? this.groups : [])
       group.stiff?.apply(layout.span(out, group), layout.span(state, group), time, 1);
+    for (const addLoads of hasExtras ? this.loads : []) addLoads(layout.named(out), layout.named(state), time);
     for (const closure of this.closures) closure.solveMass(out);
-    for (const addRates of isExplicit ? this.extras : []) addRates(layout.named(out), layout.named(state), time);
+    for (const addRates of hasExtras ? this.extras : []) addRates(layout.named(out), layout.named(state), time);
   }
 
   /** Has `improve` meet each group's constraints, and again for as long as that changes their loads. */

@@ -26,6 +26,8 @@ export interface Transport {
   varies: boolean;
   /** The speed at each node. The array is reused by the next call. */
   speeds(fields: Fields, time: number): Float64Array;
+  /** Whether the field has a flux that can steepen it into shocks. */
+  makesShocks: boolean;
   /** @internal Whether the velocity may have a divergence. */
   isCompressible(): boolean;
 }
@@ -34,14 +36,31 @@ export interface StabilizerContext extends Discretization {
   fieldNames: readonly string[];
   /** Only the fields whose equations carry them are listed. */
   transport: ReadonlyMap<string, Transport>;
+  /** An array for whatever must last from one step to the next. It is saved with each checkpoint. */
+  history(length: number): Float64Array;
+  /** @internal Fields that are the components of one vector. */
+  momentum: readonly string[];
   /** @internal */
   start: { fields: Fields; time: number };
   /** @internal The fixed step, if there is one; and whether the integrator is known to step stiff terms implicitly. */
   stepping: { dt?: number; isImplicit: boolean };
 }
 
+export interface StepStart {
+  fields: Fields;
+  time: number;
+  /** The time derivatives of the fields without any stabilizer. Asking for them costs one more evaluation. */
+  plainRates(): Fields;
+}
+
 export interface Stabilizer extends Choices {
   addRates: AddRates;
+  /** Called before each step; at the start, perhaps twice. */
+  beginStep?(step: StepStart): void;
+  /** Arrays to save beside the fields, by name. */
+  saved?: Fields;
+  /** @internal Adds to the rows of M du/dt, before any mass matrix M is solved for. */
+  addLoads?: AddRates;
   /** @internal Further terms, which join the system's own matrices. Only for an operator that is `isCollocated`. */
   linear?: readonly LinearRate[];
 }

@@ -1,6 +1,7 @@
 // RBF-FD in a domain (Bayona, Flyer, Fornberg and Barnett 2017).
 import type { Domain } from "../../geometry/domain/contract.js";
 import type { Operator, OperatorContext } from "../contract.js";
+import { VALUE } from "../functionals.js";
 import { Stencils } from "../local-weights.js";
 import { basisOf, type StencilOptions, settle, type Usual } from "../options.js";
 import { type Cloud, withGhosts } from "./ghosts.js";
@@ -46,6 +47,10 @@ export function collocation(
     settings: { ...settings, ...(overlap < 1 && { overlap, filter }) },
     order: settings.degree,
     matrix: matricesOf(stencils, basis, false),
+    valuesAt:
+      overlap < 1
+        ? undefined
+        : (targets) => new Stencils(workspace, patchesOf(context, cloud, size), targets).weights(basis, [VALUE])[0],
     frame: cloud.frame,
   };
 }

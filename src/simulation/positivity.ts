@@ -1,0 +1,24 @@
+import { StippleError } from "../core/errors.js";
+import { short, shortPoint } from "../core/format.js";
+import { compile } from "../expressions/compile.js";
+import type { Stage } from "./evolution.js";
+
+/** Makes a check that stops the run where something that must be positive is not. */
+export function positivityCheck({ model: { positive }, nodes, layout, schedule, discretization }: Stage) {
+  const [names, outs] = [[...positive.keys()], [...positive.keys()].map(() => nodes.vector(nodes.count))];
+  const program = compile([...positive.values()], nodes);
+  return (state: Float64Array, time: number): void => {
+    if (names.length > 0) program(outs, layout.list(state), time);
+    for (let k = 0; k < names.length; k++) {
+      for (let node = 0, values = outs[k]; node < values.length; node++) {
+        if (values[node] > 0) continue;
+        const reason = `${names[k]} is ${short(values[node], 3)} at ${shortPoint(discretization.geometry.nodes, node)} and t = ${short(time, 6)}, but must stay above zero`;
+        if (time === schedule.start)
+          throw new StippleError("INVALID_VALUE", reason, { key: ["fields"], remedy: "Correct the initial values." });
+        const remedy =
+          "Lower the integrator's cfl or the operator's order; or raise the \"strength\" of residual-viscosity, or use first-order-viscosity.";
+        throw new StippleError("BLOW_UP", reason, { remedy });
+      }
+    }
+  };
+}

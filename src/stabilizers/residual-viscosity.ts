@@ -1,0 +1,108 @@
+// Residual viscosity (Tominec and Nazarov 2023): eps = min(C h^2 |R| / n, h speed / 2). R is what the past few steps leave
+// over in the equation, and n the size of the field's variation.
+import { z } from "zod";
+import { rangeOf, total } from "../core/arrays.js";
+import { slopeWeights } from "../core/lagrange.js";
+import { defineStabilizer, type Fields, type StabilizerContext, type StepStart } from "./contract.js";
+import { SUPPORTED, Viscosity } from "./viscosity.js";
+
+/** The states that the time derivative is taken from. */
+const DEPTH = 5;
+/** A variation below this share of a field's size is rounding. */
+const NEGLIGIBLE = 1e-9;
+
+class Residuals {
+  /** Rings, in which the state number n is in the slot n % DEPTH. */
+  private readonly past: Float64Array[][];
+  private readonly times: Float64Array;
+  private readonly taken: Float64Array;
+  private readonly residual: Float64Array;
+  /** The largest |R| / n over the fields. */
+  readonly ratios: Float64Array;
+
+  constructor(
+    private readonly viscosity: Viscosity,
+    private readonly context: StabilizerContext,
+  ) {
+    const { history, geometry, workspace } = context;
+    this.past = viscosity.names.map(() => Array.from({ length: DEPTH }, () => history(geometry.count)));
+    [this.times, this.taken] = [history(DEPTH), history(1)];
+    [this.residual, this.ratios] = workspace.vectors(2, geometry.count);
+  }
+
+  /** Takes in a new state. Returns whether there are enough of them for `ratios`. */
+  update({ fields, time, plainRates }: StepStart): boolean {
+    const { past, times, taken, viscosity, residual } = this;
+    if (taken[0] === 0 || time !== times[(taken[0] - 1) % DEPTH]) taken[0]++;
+    const slots = Array.from({ length: Math.min(DEPTH, taken[0]) }, (_, back) => (taken[0] - 1 - back) % DEPTH);
+    times[slots[0]] = time;
+    for (const [k, name] of viscosity.names.entries()) past[k][slots[0]].set(fields[name]);
+    if (slots.length < 2) return false;
+    // Times are counted from the newest, or the weights would lose their digits.
+    const [weights, rates, variations] = [
+      slopeWeights(slots.map((slot) => times[slot] - time)),
+      plainRates(),
+      this.variationsOf(fields),
+    ];
+    this.ratios.fill(0);
+    viscosity.names.forEach((name, k) => {
+      this.context.workspace.combine(residual, [-1, ...weights], [rates[name], ...slots.map((slot) => past[k][slot])]);
+      this.takeRatios(fields[name], variations[k]);
+    });
+    return true;
+  }
+
+  /** Each field's largest distance from its mean. The components of a vector share theirs, as one of them may be mere noise. */
+  private variationsOf(fields: Fields): number[] {
+    const [{ names }, { momentum }] = [this.viscosity, this.context];
+    const own = names.map((name) => {
+      const [{ min, max }, mean] = [rangeOf(fields[name]), total(fields[name]) / fields[name].length];
+      return Math.max(max - mean, mean - min, NEGLIGIBLE * Math.abs(mean), Number.MIN_VALUE);
+    });
+    const ofVector = Math.max(...own.filter((_, k) => momentum.includes(names[k])));
+    return own.map((variation, k) => (momentum.includes(names[k]) ? ofVector : variation));
+  }
+
+  /** n is the variation less that within the node's cell, which reaches half way to its neighbours. */
+  private takeRatios(values: Float64Array, variation: number): void {
+    const { ratios, residual } = this;
+    const { rowStart, columns } = this.viscosity.cells;
+    for (let node = 0; node < ratios.length; node++) {
+      let least = values[node];
+      let most = least;
+      for (let k = rowStart[node]; k < rowStart[node + 1]; k++) {
+        least = Math.min(least, values[columns[k]]);
+        most = Math.max(most, values[columns[k]]);
+      }
+      const ratio = Math.abs(residual[node]) / Math.max(Math.abs(variation - (most - least) / 2), 0.01 * variation);
+      if (ratio > ratios[node]) ratios[node] = ratio;
+    }
+  }
+}
+
+export const residualViscosity = defineStabilizer({
+  name: "residual-viscosity",
+  summary: "Viscosity only where the equation is not met, as at shocks; on by default for a flux that is not linear",
+  supports: SUPPORTED,
+  options: {
+    strength: z.number().positive().default(4).describe("the paper's C; more damps ripples, and smears fronts"),
+    save: z.boolean().default(false).describe("save it as the field viscosity"),
+  },
+  automatic: ({ transport, geometry }) =>
+    !geometry.layers && [...transport.values()].some(({ makesShocks }) => makesShocks),
+  create({ strength, save }, context) {
+    const viscosity = new Viscosity(context);
+    const [residuals, { values }, { spacings }] = [new Residuals(viscosity, context), viscosity, context.geometry];
+    return {
+      saved: save ? { viscosity: values } : undefined,
+      addRates: viscosity.addRates,
+      beginStep(step) {
+        viscosity.setUpwind(step.fields, step.time, 1);
+        const count = residuals.update(step) ? values.length : 0;
+        for (let node = 0; node < count; node++)
+          values[node] = Math.min(values[node], strength * spacings[node] ** 2 * residuals.ratios[node]);
+        viscosity.update();
+      },
+    };
+  },
+});

@@ -1,0 +1,70 @@
+// div(eps grad u) between neighbouring cells. Unlike the operator's own derivatives, this never makes a new extremum.
+import { total } from "../core/arrays.js";
+import type { Geometry } from "../geometry/contract.js";
+import { voronoiFaces } from "../geometry/domain/voronoi.js";
+import { norm } from "../geometry/vec3.js";
+import { assemble } from "../linalg/assemble.js";
+import type { SparseMatrix } from "../linalg/sparse.js";
+import type { Workspace } from "../linalg/workspace.js";
+import { cotangentLaplacian } from "../operators/cotangent.js";
+import type { Fields, StabilizerContext } from "./contract.js";
+
+export const SUPPORTED = ["surface", "boundary", "curve", "domain"] as const;
+
+function cellLaplacian(geometry: Geometry, workspace: Workspace): SparseMatrix {
+  if (!geometry.domain) return cotangentLaplacian(geometry, workspace);
+  const faces = voronoiFaces(geometry);
+  return assemble(workspace, geometry.count, geometry.count, (sum, node) => {
+    const volume = total(faces[node].map(({ area, way }) => area * norm(way))) / (2 * geometry.dimension);
+    for (const { other, way, area } of faces[node]) sum.add(other, area / (norm(way) * volume));
+  });
+}
+
+/** One viscosity for all the fields that are carried. It stays as it is during a step. */
+export class Viscosity {
+  readonly values: Float64Array;
+  readonly names: readonly string[];
+  /** The neighbours of each node, and the node itself, are this matrix's columns. */
+  readonly cells: SparseMatrix;
+  private readonly matrix: SparseMatrix;
+
+  constructor(private readonly context: StabilizerContext) {
+    const { geometry, workspace, fieldNames, transport, report } = context;
+    this.names = fieldNames.filter((name) => transport.has(name));
+    if (this.names.length === 0) report.warn("a viscosity does nothing, as no equation has a flux or transport");
+    this.values = workspace.vector(geometry.count);
+    this.cells = cellLaplacian(geometry, workspace);
+    this.matrix = this.cells.withValues(workspace.vector(this.cells.values.length));
+  }
+
+  /** Sets the values to those of upwinding: factor * h * speed / 2. */
+  setUpwind(fields: Fields, time: number, factor: number): void {
+    const [{ values }, { spacings }] = [this, this.context.geometry];
+    values.fill(0);
+    for (const name of this.names) {
+      const speeds = this.context.transport.get(name)?.speeds(fields, time) as Float64Array;
+      for (let node = 0; node < values.length; node++)
+        values[node] = Math.max(values[node], (factor / 2) * spacings[node] * speeds[node]);
+    }
+  }
+
+  /** To be called when the values have changed. Between two nodes, the larger one counts. */
+  update(): void {
+    const { values, cells, matrix } = this;
+    const { rowStart, columns, values: conductances } = cells;
+    for (let node = 0; node < values.length; node++) {
+      let [outflow, diagonal] = [0, -1];
+      for (let k = rowStart[node]; k < rowStart[node + 1]; k++) {
+        const other = columns[k];
+        if (other === node && diagonal < 0) diagonal = k;
+        matrix.values[k] = other === node ? 0 : conductances[k] * Math.max(values[node], values[other]);
+        outflow += matrix.values[k];
+      }
+      matrix.values[diagonal] = -outflow;
+    }
+  }
+
+  readonly addRates = (rates: Fields, fields: Fields): void => {
+    for (const name of this.names) this.matrix.multiply(rates[name], fields[name], 1, rates[name], 1);
+  };
+}
