@@ -60,6 +60,13 @@ const CASES = {
       }
     }
   },
+  euler() {
+    const [short, long] = [0.025, 0.25].map((end) =>
+      stipple("riemann.yaml", `time.end=${end}`, `output.every=${end}`)(),
+    );
+    for (const run of [short, long])
+      console.log(`Euler's equations on 40000 nodes, ${run.result.steps} steps: ${cost(run)}`);
+  },
   mesh() {
     for (const [rings, around] of [
       [1250, 400],

@@ -36,6 +36,14 @@ const PICTURES = {
   vortices: { colormap: "inferno" },
   "variable-coefficients": { colormap: "blue-red" },
   "burgers-front": {},
+  bump: {},
+  "slotted-cylinder": {},
+  burgers: { colormap: "blue-red" },
+  kpp: { colormap: "turbo" },
+  sod: {},
+  riemann: { colormap: "turbo" },
+  step: { colormap: "turbo" },
+  explosion: { time: 1.7, colormap: "inferno" },
 };
 
 const scratch = mkdtempSync(join(tmpdir(), "stipple-gallery-"));

@@ -9,6 +9,12 @@ const between = (value, low, high) => {
 };
 const errorBelow = (bound) => (run) => expect(run.diagnostics().u.error.l2).toBeLessThan(bound);
 
+/** To 5% of the range. */
+const withinRange = (low, high) => (run) => {
+  const { min, max } = run.diagnostics().u;
+  between(Math.max(low - min, max - high) / (high - low), -0.1, 0.05);
+};
+
 function regions(run, name) {
   const { min, max } = run.diagnostics()[name];
   return regionsAbove(run.field(name), run.geometry.triangles, (min + max) / 2);
@@ -81,6 +87,16 @@ const CHECKS = {
     between(run.diagnostics().c.max, 0.9, 1.05);
     between(run.diagnostics().c.min, -1.05, -0.9);
   },
+  bump: errorBelow(0.1),
+  "slotted-cylinder": withinRange(0, 1),
+  burgers: withinRange(-1, 0.8),
+  kpp: withinRange(Math.PI / 4, 3.5 * Math.PI),
+  sod: (run) => between(run.diagnostics().rho.integral / 0.225, 0.998, 1.002),
+  riemann: (run) => between(run.diagnostics().rho.max, 1.35, 1.8),
+  // Behind the bow shock, the gas comes to rest at a pressure of 12.06.
+  step: (run) => between(run.diagnostics().P.max, 10.5, 12.6),
+  explosion: (run) =>
+    between(run.diagnostics().rho.integral / (Math.PI * (0.4 * 0.875 + 0.125 * (4 - 0.72))), 0.98, 1.02),
   brusselator(run) {
     between(run.diagnostics().u.integral / (4 * Math.PI), 0.99, 1.01);
     between(regions(run, "u"), 15, 150);
@@ -89,6 +105,13 @@ const CHECKS = {
 
 /** The examples that would take too long as they are. */
 const SMALLER = {
+  ...Object.fromEntries(
+    ["bump", "slotted-cylinder", "burgers", "kpp", "sod", "riemann", "explosion"].map((name) => [
+      name,
+      { "geometry.nodes": 3000 },
+    ]),
+  ),
+  step: { "geometry.nodes": 2000, "time.end": 2 },
   hemisphere: { "geometry.nodes": 1500 },
   interface: { "geometry.nodes": 8000 },
   "turing-ball": { "geometry.nodes": 2500, "geometry.radius": 0.8, "time.end": 300 },

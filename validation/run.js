@@ -2,12 +2,19 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import * as domains from "./domains.js";
 import * as oversampled from "./oversampled.js";
+import * as shocks from "./shocks.js";
 import * as surfaces from "./surfaces.js";
 import * as transport from "./transport.js";
 
 const PAGE = new URL("../docs/validation.md", import.meta.url);
 const HEAD = ["| method | problem | the paper | ours | study |", "| --- | --- | --- | --- | --- |"];
-const STUDIES = { ...surfaces.STUDIES, ...transport.STUDIES, ...domains.STUDIES, ...oversampled.STUDIES };
+const STUDIES = {
+  ...surfaces.STUDIES,
+  ...transport.STUDIES,
+  ...domains.STUDIES,
+  ...oversampled.STUDIES,
+  ...shocks.STUDIES,
+};
 
 const commandOf = (name) => `\`npm run validate -- ${name}\``;
 

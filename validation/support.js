@@ -5,16 +5,22 @@ import { fittedOrder } from "../dist/src/runs/converge.js";
 
 export const example = (name) => fileURLToPath(new URL(`../configs/${name}.yaml`, import.meta.url));
 
-/** Runs a config to its end, and returns what `read` takes from it. */
-export async function solved(config, set, read) {
+/** Sets a config up, and returns what `work` makes of it. */
+export async function started(config, set, work) {
   const simulation = await createSimulation(config, { set });
   try {
-    simulation.advanceTo(simulation.schedule.end);
-    return await read(simulation);
+    return await work(simulation);
   } finally {
     simulation.close();
   }
 }
+
+/** Runs a config to its end, and returns what `read` takes from it. */
+export const solved = (config, set, read) =>
+  started(config, set, (simulation) => {
+    simulation.advanceTo(simulation.schedule.end);
+    return read(simulation);
+  });
 
 /** The first field's relative errors, with the node spacing. */
 export const errorsOf = (config, set) =>

@@ -1,5 +1,5 @@
 // Transport on surfaces and in a shell.
-import { each, errorsOf, example, orders, refined, small, solved } from "./support.js";
+import { each, errorsOf, example, orders, refined, small, solved, started } from "./support.js";
 
 const GUNDERMAN = "`rbf-fd` (Gunderman et al. 2020)";
 const damped = (options) => [{ type: "hyperviscosity", ...options }];
@@ -105,7 +105,7 @@ export const STUDIES = {
 
   async *"cahn-hilliard"() {
     const meanOf = (run) => run.diagnostics().c.integral / run.weights.reduce((a, b) => a + b);
-    const before = await solved(example("cahn-hilliard"), { "time.end": 1e-12 }, meanOf);
+    const before = await started(example("cahn-hilliard"), {}, meanOf);
     const { min, max, mean } = await solved(example("cahn-hilliard"), { "time.end": 10 }, (run) => ({
       ...run.diagnostics().c,
       mean: meanOf(run),

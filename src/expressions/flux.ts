@@ -49,6 +49,11 @@ export function fluxJacobians(fluxes: readonly Flux[]): Scalar[][][] {
   return [0, 1, 2].map((axis) => fluxes.map(({ components }) => byField.map((slopeOf) => slopeOf(components[axis]))));
 }
 
+export const makesShocks = (fluxes: readonly Flux[]) =>
+  fluxJacobians(fluxes)
+    .flat(2)
+    .some(({ varies }) => varies & FIELDS);
+
 /**
  * A bound on the wave speeds in any direction. Those of m fields lie within sqrt(m - 1) standard deviations of their mean
  * (Wolkowicz and Styan 1980), and both follow from traces. It is exact for one or two fields; for Euler's equations in the

@@ -40,6 +40,7 @@ export interface Evolution {
   integrator?: Decision;
   /** That the integrator declares. */
   order?: number;
+  system?: PdeSystem;
   /** The longest step that is stable for the chosen integrator now, and the fastest rate of any term. */
   stability?(): { chosen: number; fastestRate: number };
 }
@@ -133,7 +134,7 @@ export function inTime(stage: Stage, state: Float64Array): Evolution {
     longestStep,
   });
   return {
-    ...{ progress: marcher, memory, saved, integrator: decision, order: stepper.order },
+    ...{ progress: marcher, system, memory, saved, integrator: decision, order: stepper.order },
     stabilizers: stabilizers.map((made) => made.decision),
     stability() {
       const now = system.stiffness(marcher.state, marcher.time);

@@ -2,7 +2,7 @@
 // wall is Rusanov's flux between U and G. The difference from the plain flux joins the equation at the wall's points.
 import { StippleError } from "../core/errors.js";
 import { unknownName } from "../core/suggest.js";
-import { fluxJacobians } from "../expressions/flux.js";
+import { fluxJacobians, makesShocks } from "../expressions/flux.js";
 import {
   add,
   apply,
@@ -102,6 +102,8 @@ export function fluxConditions(
             OUTWARD,
           ),
         );
+  // A linear flux has no residual viscosity to catch the modes that one-sided stencils feed at an inflow.
+  const firmness = makesShocks(fluxes) ? 1 : 3;
   return names.flatMap((name, side) => {
     const outside = new Map(indices.map((index) => [index, outsideValue(index, name, fields, problem, scope)]));
     if ([...outside].every(([index, value]) => value.op === "field" && value.index === index)) return [];
@@ -111,7 +113,12 @@ export function fluxConditions(
       .map(({ field: own, components }): Condition => {
         const [plain, jump] = [dot(components, OUTWARD), subtract(outside.get(own) ?? ZERO, field(own))];
         const excess = add(subtract(plain, replaced(plain, outside)), multiply(fastest, jump));
-        return { field: own, side, kind: "inflow", residual: divide(excess, multiply(constant(2), WALL_DEPTH)) };
+        return {
+          field: own,
+          side,
+          kind: "inflow",
+          residual: divide(excess, multiply(constant(2 / firmness), WALL_DEPTH)),
+        };
       });
   });
 }

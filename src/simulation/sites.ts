@@ -2,10 +2,10 @@
 import { indices, lazy, pickRows } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import type { Host } from "../expressions/compile.js";
-import type { Derivative } from "../expressions/scalar.js";
+import { AXES, type Derivative } from "../expressions/scalar.js";
 import type { Wall } from "../geometry/domain/contract.js";
-import { pointAt, setPoint } from "../geometry/vec3.js";
-import { addRow, assemble } from "../linalg/assemble.js";
+import { pointAt, setPoint, type Vec3 } from "../geometry/vec3.js";
+import { addRow, assemble, type RowSum } from "../linalg/assemble.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import type { Operators } from "../operators/operators.js";
 import type { Discretization } from "../stabilizers/contract.js";
@@ -102,6 +102,28 @@ export function nodeSites(all: Sites, discretization: Discretization): Sites {
 }
 
 /**
+ * An oversampled site stands for half a cell. For collocation it is what summation by parts would make it: a derivative's
+ * weight on the wall's node is one over twice that depth.
+ */
+function depthAt(site: number, normal: Vec3, { geometry, operators }: Discretization): number {
+  const { siteWeights } = operators.frame;
+  if (siteWeights) return (2 * siteWeights[site]) ** (1 / geometry.dimension) / 2;
+  let weight = 0;
+  for (const [axis, derivative] of AXES.entries()) {
+    if (normal[axis] !== 0)
+      operators.rows(derivative)(
+        {
+          add(column, value) {
+            if (column === site) weight += normal[axis] * value;
+          },
+        } as RowSum,
+        site,
+      );
+  }
+  return geometry.spacings[site] / (2 * Math.min(3, Math.max(1, weight * geometry.spacings[site])));
+}
+
+/**
  * The sites for a condition on some entries of a wall, and each entry's place among them. On a surface a derivative may
  * be taken of any expression, which must then be known everywhere; so there they are all the sites.
  */
@@ -130,10 +152,8 @@ export function wallSites(
     ? { ...all, coordinate: coordinatesOf(discretization, operators.frame.sites, everywhere) }
     : someOf(all, discretization, picked, normals);
   const depths = lazy(() => {
-    const [values, { siteWeights }] = [workspace.vector(own.count).fill(1), operators.frame];
-    for (const [k, site] of picked.entries())
-      values[places[k]] =
-        (siteWeights ? (2 * siteWeights[site]) ** (1 / geometry.dimension) : geometry.spacings[site]) / 2;
+    const values = workspace.vector(own.count).fill(1);
+    for (const [k, site] of picked.entries()) values[places[k]] = depthAt(site, pointAt(normals, k), discretization);
     return values;
   });
   return { sites: { ...own, integrate, coordinate: (axis) => (axis === 6 ? depths() : own.coordinate(axis)) }, places };

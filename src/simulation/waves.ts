@@ -1,7 +1,7 @@
 // How fast the fields are carried, and the step that follows from it.
 import { lazy, rangeOf } from "../core/arrays.js";
 import { compile, evaluate } from "../expressions/compile.js";
-import { fluxJacobians } from "../expressions/flux.js";
+import { makesShocks } from "../expressions/flux.js";
 import { apply, FIELDS, isConstant, length, type Scalar, TIME, type Triple, ZERO } from "../expressions/scalar.js";
 import { transportSpeeds, velocity } from "../expressions/transport.js";
 import { unknownsBehind } from "../operators/operators.js";
@@ -22,6 +22,7 @@ export class Waves {
       const varies = (speed.varies & (TIME | FIELDS)) !== 0;
       this.transport.set(unknowns[index].name, {
         varies,
+        hasFlux: false,
         makesShocks: false,
         isCompressible,
         speeds: this.compiled(speed).speeds,
@@ -29,10 +30,14 @@ export class Waves {
     });
     if (!conservation || isConstant(conservation.speed, 0)) return;
     const { speeds, out } = this.compiled(conservation.speed);
-    const makesShocks = fluxJacobians(conservation.fluxes)
-      .flat(2)
-      .some(({ varies }) => varies & FIELDS);
-    const shared = { varies: true, makesShocks, isCompressible: () => true, speeds: () => out };
+
+    const shared = {
+      varies: true,
+      hasFlux: true,
+      makesShocks: makesShocks(conservation.fluxes),
+      isCompressible: () => true,
+      speeds: () => out,
+    };
     for (const { field } of conservation.fluxes)
       if (!unknowns[field].isSteady) this.transport.set(unknowns[field].name, shared);
     this.renew = speeds;

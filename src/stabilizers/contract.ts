@@ -26,7 +26,8 @@ export interface Transport {
   varies: boolean;
   /** The speed at each node. The array is reused by the next call. */
   speeds(fields: Fields, time: number): Float64Array;
-  /** Whether the field has a flux that can steepen it into shocks. */
+  /** Whether the field is given by a flux; and whether that can steepen it into shocks. */
+  hasFlux: boolean;
   makesShocks: boolean;
   /** @internal Whether the velocity may have a divergence. */
   isCompressible(): boolean;

@@ -48,8 +48,6 @@ export function symmetricFitDamping(
   geometry: Geometry,
   workspace: Workspace,
 ): Damping {
-  // Next to a wall, transport feeds modes faster.
-  const strength = geometry.wall ? 4 : 1;
   const [{ spacings, count, dimension }, [misses]] = [geometry, stencils.weights({ degree }, [VALUE])];
   const { rowStart, columns, values } = misses;
   for (let node = 0; node < count; node++) {
@@ -62,8 +60,7 @@ export function symmetricFitDamping(
   const [back, scratch] = [transpose(workspace, misses), workspace.vector(count)];
   for (let node = 0; node < count; node++) {
     for (let k = back.rowStart[node]; k < back.rowStart[node + 1]; k++) {
-      back.values[k] *=
-        (strength * (spacings[back.columns[k]] / spacings[node]) ** dimension) / spacings[back.columns[k]];
+      back.values[k] *= (spacings[back.columns[k]] / spacings[node]) ** dimension / spacings[back.columns[k]];
     }
   }
   return {

@@ -123,13 +123,17 @@ export const hyperviscosity = defineStabilizer({
   options,
   automatic: ({ transport }) => transport.size > 0,
   create(given, context) {
-    const { operators, start, report } = context;
+    const { geometry, operators, transport, start, report } = context;
     const damped = dampedFields(given, context);
     if (damped.length === 0) report.warn("hyperviscosity does nothing, as no equation has transport; give it a speed");
     const { settings, damping } = dampingFor(given, damped, context);
     const { matrix, isStiff = false } = damping;
     // What is implicit keeps the speed that it had at the start.
     const joined = damped.filter(({ isFixed }) => matrix && operators.isCollocated && (isFixed || isStiff));
+    // At a wall, transport feeds modes faster, unless the flux through the wall is upwinded.
+    const strengthOf = (name: string) =>
+      given.strength *
+      (settings.rule === "symmetric-fit" && geometry.wall && !geometry.layers && !transport.get(name)?.hasFlux ? 4 : 1);
     const others = damped.filter((own) => !joined.includes(own));
     return {
       settings,
@@ -140,7 +144,7 @@ export const hyperviscosity = defineStabilizer({
       ),
       addRates(rates, fields, time) {
         for (const { name, speedAt } of others)
-          damping.apply(rates[name], fields[name], given.strength * speedAt(fields, time));
+          damping.apply(rates[name], fields[name], strengthOf(name) * speedAt(fields, time));
       },
     };
   },

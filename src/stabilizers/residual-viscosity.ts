@@ -80,20 +80,27 @@ class Residuals {
   }
 }
 
+const hasShocks = ({ transport }: StabilizerContext) => [...transport.values()].some(({ makesShocks }) => makesShocks);
+
 export const residualViscosity = defineStabilizer({
   name: "residual-viscosity",
   summary: "Viscosity only where the equation is not met, as at shocks; on by default for a flux that is not linear",
   supports: SUPPORTED,
   options: {
-    strength: z.number().positive().default(4).describe("the paper's C; more damps ripples, and smears fronts"),
+    strength: z
+      .number()
+      .positive()
+      .optional()
+      .describe("the paper's C: by default 4 for shocks, and otherwise 1. More damps ripples, and smears fronts"),
     save: z.boolean().default(false).describe("save it as the field viscosity"),
   },
-  automatic: ({ transport, geometry }) =>
-    !geometry.layers && [...transport.values()].some(({ makesShocks }) => makesShocks),
-  create({ strength, save }, context) {
+  automatic: (context) => !context.geometry.layers && hasShocks(context),
+  create({ save, ...options }, context) {
+    const { strength = hasShocks(context) ? 4 : 1 } = options;
     const viscosity = new Viscosity(context);
     const [residuals, { values }, { spacings }] = [new Residuals(viscosity, context), viscosity, context.geometry];
     return {
+      settings: { strength },
       saved: save ? { viscosity: values } : undefined,
       addRates: viscosity.addRates,
       beginStep(step) {
