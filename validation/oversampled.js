@@ -50,16 +50,16 @@ export const STUDIES = {
       [28, 55, 91],
       [3.6, 6.8, 9.7],
     ];
-    // Patches along each side. The largest of each list is about what the direct solver has room for.
-    const sides = { 28: [20, 28, 40, 52], 55: [16, 20, 25, 30], 91: [14, 16, 18, 20] };
+    // Patches along each side. With an odd number the peak would lie elsewhere in its patch; more would not fit the solver.
+    const sides = [14, 16, 18, 20];
     const studies = await each(sizes, (stencil) =>
       refined(
         example("pum"),
-        sides[stencil].map((count) => Math.round(1.5 * stencil * count ** 2)),
+        sides.map((count) => Math.round(1.5 * stencil * count ** 2)),
         { "operator.stencil": stencil },
         {
           norm: "max",
-          more: (k) => ({ "operator.box": 4 / sides[stencil][k] }),
+          more: (k) => ({ "operator.box": 4 / sides[k] }),
         },
       ),
     );

@@ -42,18 +42,19 @@ export const STUDIES = {
   },
 
   async *hadley() {
-    for (const [nodes, levels, steps, printed] of [
-      [12100, 30, 48, 1.8e-2],
-      [40962, 60, 120, 3.1e-3],
+    for (const [nodes, sampling, levels, steps, printed] of [
+      [12100, "uniform", 30, 48, 1.8e-2],
+      [40962, "icosahedral", 60, 120, 3.1e-3],
     ]) {
       const { l2 } = await errorsOf(example("hadley"), {
         "geometry.nodes": nodes,
+        "geometry.sampling": sampling,
         "parameters.levels": levels,
         "integrator.dt": 1 / steps,
       });
       yield {
         method: GUNDERMAN,
-        problem: `Hadley circulation, ${nodes} nodes by ${levels} levels`,
+        problem: `Hadley circulation, ${nodes} ${sampling} nodes by ${levels} levels`,
         paper: small(printed),
         ours: small(l2),
         isMet: l2 < 1.25 * printed,
