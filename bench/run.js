@@ -60,6 +60,17 @@ const CASES = {
       }
     }
   },
+  endurance() {
+    for (const args of [
+      ["runs", "500"],
+      ["frames", "5000"],
+    ]) {
+      console.log(
+        args[0],
+        measure([process.execPath, "--expose-gc", join(root, "bench", "endurance.js"), ...args]).result,
+      );
+    }
+  },
   euler() {
     const [short, long] = [0.025, 0.25].map((end) =>
       stipple("riemann.yaml", `time.end=${end}`, `output.every=${end}`)(),

@@ -11,11 +11,13 @@ import { integrateCommand } from "./integrate.js";
 import { listCommand } from "./list.js";
 import { probeCommand } from "./probe.js";
 import { renderCommand } from "./render.js";
+import { resumeCommand } from "./resume.js";
 import { runCommand } from "./run.js";
 import { viewCommand } from "./view.js";
 
 const COMMANDS = [
   runCommand,
+  resumeCommand,
   checkCommand,
   convergeCommand,
   initCommand,

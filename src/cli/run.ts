@@ -1,9 +1,9 @@
 import { short } from "../core/format.js";
-import type { RunSummary } from "../runs/run.js";
+import type { RunSummary } from "../runs/recording.js";
 import { command, configFlags, runOptions, text } from "./command.js";
 import { table } from "./terminal.js";
 
-function describe({ output, nodes, steps, time, seconds, fields }: RunSummary): string[] {
+export function describeRun({ output, nodes, steps, time, seconds, fields }: RunSummary): string[] {
   const hasErrors = Object.values(fields).some(({ error }) => error);
   const rows = Object.entries(fields).map(([name, { min, max, integral, drift, error }]) => [
     name,
@@ -32,6 +32,6 @@ export const runCommand = command(
     const { run } = await import("../runs/run.js");
     const options = { ...(await runOptions(flags, terminal)), output: flags.output, force: flags.force };
     const summary = await run(flags.config, options);
-    terminal.result(summary, () => describe(summary));
+    terminal.result(summary, () => describeRun(summary));
   },
 );

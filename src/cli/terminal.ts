@@ -20,7 +20,8 @@ function duration(seconds: number): string {
 /** Results go to standard output; progress and messages to standard error. */
 export class Terminal {
   private hasBar = false;
-  private startedAt = 0;
+  /** A resumed run starts part of the way. */
+  private start?: { at: number; fraction: number };
   private shownAt = 0;
 
   constructor(private readonly flags: CommonFlags) {}
@@ -34,10 +35,16 @@ export class Terminal {
 
   readonly onProgress = ({ time, fraction, steps }: Progress): void => {
     const now = performance.now();
-    if (steps === 0) this.startedAt = this.shownAt = now;
-    if (this.flags.quiet || fraction === 0 || now - this.shownAt < (process.stderr.isTTY ? REDRAW_MS : LINE_MS)) return;
+    if (!this.start || fraction < this.start.fraction || steps === 0)
+      [this.start, this.shownAt] = [{ at: now, fraction }, now];
+    if (
+      this.flags.quiet ||
+      fraction === this.start.fraction ||
+      now - this.shownAt < (process.stderr.isTTY ? REDRAW_MS : LINE_MS)
+    )
+      return;
     this.shownAt = now;
-    const left = duration((((now - this.startedAt) / 1000) * (1 - fraction)) / fraction);
+    const left = duration((((now - this.start.at) / 1000) * (1 - fraction)) / (fraction - this.start.fraction));
     const text = `${Math.floor(100 * fraction)}%  t = ${short(time)}  ${steps} steps  ${left} left`;
     if (!process.stderr.isTTY) {
       process.stderr.write(`${text}\n`);

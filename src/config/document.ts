@@ -1,6 +1,7 @@
 import { basename, dirname, extname, isAbsolute, join } from "node:path";
 import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, type YAMLError } from "yaml";
 import { type Key, messageOf, type Place, StippleError } from "../core/errors.js";
+import { byteSize } from "../core/format.js";
 import { decodeText, readBytes } from "./files.js";
 import { isRecord } from "./validate.js";
 
@@ -78,9 +79,40 @@ function withValue(tree: unknown, [first, ...rest]: string[], leaf: unknown): un
   return Object.fromEntries(Object.entries(changed).filter(([name, value]) => name !== first || value !== null));
 }
 
+const [MOST_BYTES, MOST_NESTING] = [2e6, 200];
+
+/** A config's text, with JSON's comments blanked. What would exhaust the parser, or mislead it, is refused. */
+function plainText(file: string): string {
+  const bytes = readBytes(file);
+  if (bytes.length > MOST_BYTES) {
+    const remedy = "Is this the right file? Long lists of points belong in a geometry file.";
+    throw new StippleError("TOO_LARGE", `a config has at most ${byteSize(MOST_BYTES)}, not ${byteSize(bytes.length)}`, {
+      file,
+      remedy,
+    });
+  }
+  const decoded = decodeText(bytes);
+  const isJson = /\.json[c5]?$/i.test(file) || /^\s*(\/[/*]|\{\s*["/])/.test(decoded);
+  const text = isJson
+    ? decoded.replace(/"(?:[^"\\\n]|\\.)*"|\/\/.*|\/\*[\s\S]*?(?:\*\/|$)/g, (part) =>
+        part[0] === '"' ? part : part.replace(/./g, " "),
+      )
+    : decoded;
+  const refuse = (offset: number, reason: string, remedy: string) =>
+    new StippleError("CONFIG_SYNTAX", reason, { file, line: text.slice(0, offset).split("\n").length, remedy });
+  let depth = 0;
+  for (const { 0: bracket, index } of text.matchAll(/[[\]{}]/g)) {
+    depth = Math.max(0, depth + ("[{".includes(bracket) ? 1 : -1));
+    if (depth > MOST_NESTING)
+      throw refuse(index, `brackets are nested more than ${MOST_NESTING} deep`, 'Name the parts under "define".');
+  }
+  // Text that is pasted from a page may have spaces that do not break, which YAML would take for letters.
+  return text.replace(/^[ \u00a0]+|(?<=[:,-])\u00a0/gm, (spaces) => " ".repeat(spaces.length));
+}
+
 /** JSON is a subset of YAML, so one parser serves both. */
 function readYaml(file: string) {
-  const text = decodeText(readBytes(file));
+  const text = plainText(file);
   const lineCounter = new LineCounter();
   const document = parseDocument(text, { lineCounter, prettyErrors: false, merge: true });
   const lineAt = (offset: number) => lineCounter.linePos(offset).line;
@@ -97,7 +129,11 @@ function readYaml(file: string) {
     };
     return { value: document.toJS() as unknown, lineOf };
   } catch (cause) {
-    throw new StippleError("CONFIG_SYNTAX", messageOf(cause), { file, cause, remedy: QUOTE });
+    throw new StippleError("CONFIG_SYNTAX", messageOf(cause), {
+      file,
+      cause,
+      remedy: /alias count/.test(messageOf(cause)) ? "Use at most 100 aliases." : QUOTE,
+    });
   }
 }
 

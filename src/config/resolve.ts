@@ -22,27 +22,31 @@ export class ResolvedConfig {
 
   static async of(document: ConfigDocument, registries: Registries): Promise<ResolvedConfig> {
     const config = validate(configSchema, document.value, []);
+    const files = new Map<string, string>();
     const load = async (entry: unknown, key: Key): Promise<DefinedPlugin[]> => {
       const file = isPlugin(entry) ? undefined : document.resolvePath(validate(z.string(), entry, key));
       const plugins = file
         ? await loadPluginFile(file).catch((error) => at({ key }, () => rethrow(error)))
         : [entry as DefinedPlugin];
+      if (file) files.set(entry as string, file);
       for (const plugin of plugins) register(registries, plugin);
       return plugins;
     };
     for (const [index, entry] of config.plugins.entries()) await load(entry, ["plugins", index]);
-    if (config.problem === undefined) return new ResolvedConfig(document, registries, config);
+    if (config.problem === undefined) return new ResolvedConfig(document, files, registries, config);
 
     const isBare = typeof config.problem === "string" || isPlugin(config.problem);
     const schema = z.strictObject({ type: z.unknown(), preset: z.string().optional() });
     const { type, preset } = validate(schema, isBare ? { type: config.problem } : config.problem, ["problem"]);
     const named = isPlugin(type) ? undefined : validate(z.string(), type, ["problem", "type"]);
     const name = named === undefined || isPluginFile(named) ? onlyProblem(await load(type, ["problem"])) : named;
-    return new ResolvedConfig(document, registries, config, { name, preset, written: named ?? name });
+    return new ResolvedConfig(document, files, registries, config, { name, preset, written: named ?? name });
   }
 
   private constructor(
     readonly document: ConfigDocument,
+    /** The paths of the plugin files, by how the config names them. */
+    readonly files: ReadonlyMap<string, string>,
     private readonly registries: Registries,
     private readonly config: z.output<typeof configSchema>,
     private readonly chosen?: { name: string; preset?: string; written: string },

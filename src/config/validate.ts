@@ -28,6 +28,13 @@ export function validate<T>(schema: z.ZodType<T>, value: unknown, key: Key, cons
     const number = constants.number({ text: found, place: { key: [...key, ...path] } });
     return validate(schema, replaced(value, path, number), key, constants);
   }
+  if (
+    issue.code === "invalid_type" &&
+    issue.expected === "boolean" &&
+    typeof found === "string" &&
+    /^(true|false|yes|no)$/i.test(found)
+  )
+    return validate(schema, replaced(value, path, /^[ty]/i.test(found)), key, constants);
   throw describe(issue, [...key, ...path], found);
 }
 

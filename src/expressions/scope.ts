@@ -91,6 +91,7 @@ export class Scope {
 
   lookUp(name: string): Value | undefined {
     const source = this.definitions.get(name);
+    if (name === "π" && !source && !this.values.has(name)) return this.values.get("pi");
     if (this.values.has(name) || !source) return this.values.get(name);
     if (this.underway.includes(name)) {
       const circle = [...this.underway.slice(this.underway.indexOf(name)), name].join(" -> ");

@@ -20,6 +20,10 @@ const HINTS = new Map([
   ["?", "Write if(condition, a, b)."],
   ["{", "Use ( ) to group and [ ] for vectors."],
   [".", "Call functions by their bare name, as in sin(x), and take components as v[0]."],
+  ...[..."²³"].map((sign): [string, string] => [sign, "Write powers as x^2."]),
+  ...[..."≤≥"].map((sign): [string, string] => [sign, "Write <= or >=."]),
+  ...[..."“”‘’"].map((sign): [string, string] => [sign, "Use straight quotes around the expression."]),
+  ["∇", "Write grad(u), div(v) or lap(u)."],
   ["%", "Write a - b*floor(a/b) for a remainder."],
 ]);
 
@@ -32,7 +36,22 @@ export function faultIn(text: string, offset: number, code: ErrorCode, reason: s
   return new StippleError(code, reason, { excerpt: { text, offset }, remedy });
 }
 
-export function tokenize(text: string): Token[] {
+/** Signs that are pasted from papers. Each is as long as the one that it stands for, so offsets stay true. */
+const PLAIN_SIGNS: Record<string, string> = {
+  "−": "-",
+  "–": "-",
+  "‐": "-",
+  "‑": "-",
+  "×": "*",
+  "∗": "*",
+  "·": "*",
+  "⋅": "*",
+  "÷": "/",
+};
+const PASTED = new RegExp(`[${Object.keys(PLAIN_SIGNS).join("")}]`, "g");
+
+export function tokenize(written: string): Token[] {
+  const text = written.replace(PASTED, (sign) => PLAIN_SIGNS[sign]);
   const tokens: Token[] = [];
   for (let offset = 0; offset < text.length; ) {
     if (/\s/.test(text[offset])) {

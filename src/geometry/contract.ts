@@ -26,6 +26,8 @@ export interface Shape {
   repairs?: readonly string[];
   /** @internal Makes it a domain, which the nodes fill. */
   domain?: Domain;
+  /** @internal The order to put the nodes in, if that is settled already. */
+  order?: Int32Array;
   /** @internal Makes it a closed curve in the plane z = 0, through the nodes in their order. `area` is then its length. */
   isCurve?: boolean;
   /** @internal Makes it a shell: the nodes lie on the unit sphere, and are repeated at each of these equally spaced radii. */

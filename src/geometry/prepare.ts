@@ -37,7 +37,7 @@ export function prepare(shape: Shape, parameters: Record<string, number> = {}, p
   checkShape(shape);
   if (shape.radii) return prepareShell(shape, prepare({ ...shape, radii: undefined }), placement);
   const count = shape.nodes.length / 3;
-  const ids = mortonOrder(shape.nodes);
+  const ids = shape.order ?? mortonOrder(shape.nodes);
   const places = placesIn(ids, count);
   const renumber = (members: ArrayLike<number>) => Int32Array.from(members).map((member) => places[member]);
   if (shape.domain) return prepareDomain(shape, shape.domain, { ids, renumber }, placement);

@@ -2,7 +2,7 @@
 import { z } from "zod";
 import { groupBy, indices, placesIn } from "../core/arrays.js";
 import type { Domain } from "../geometry/domain/contract.js";
-import { searchIn } from "../geometry/domain/links.js";
+import { heightAbove, searchIn } from "../geometry/domain/links.js";
 import { PatchGrower } from "../geometry/graph.js";
 import { NO_PERIOD } from "../geometry/periodic.js";
 import { isQuasiUniform } from "../geometry/spacing.js";
@@ -30,7 +30,8 @@ function coverOf({ geometry }: OperatorContext, cloud: Cloud, size: number, fewe
   const domain = geometry.domain as Domain;
   const cover = new Cover(geometry, cloud, nodes, indices(count), fewest);
   const stepAt = (point: Vec3) => cover.spacingAt(point) * (size / UNIT_BALL[dimension]) ** (1 / dimension);
-  const radiusAt = (point: Vec3) => stepAt(point) * (domain.depth(point) < stepAt(point) ? AT_WALL : 1);
+  const height = heightAbove(nodes, domain);
+  const radiusAt = (point: Vec3) => stepAt(point) * (-height(point) < stepAt(point) ? AT_WALL : 1);
   // Along the wall, each node becomes a centre unless one is near already.
   const onWall = Float64Array.from([...new Set(domain.wall.members)].flatMap((node) => pointAt(nodes, node)));
   const [nearest, isNearCentre] = [
@@ -45,7 +46,7 @@ function coverOf({ geometry }: OperatorContext, cloud: Cloud, size: number, fewe
       if (norm(minus(pointAt(onWall, other), centre)) < 0.9 * stepAt(centre)) isNearCentre[other] = 1;
   }
   const grid = cover.isEven ? gridOver(geometry, domain, stepAt(pointAt(nodes, 0))) : [];
-  for (const centre of grid) if (domain.depth(centre) > 0) cover.add(centre, radiusAt(centre));
+  for (const centre of grid) if (height(centre) < 0) cover.add(centre, radiusAt(centre));
   cover.complete(cover.isEven ? 0.95 : 0.8, radiusAt);
   return cover.balls;
 }

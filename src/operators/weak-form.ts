@@ -4,6 +4,7 @@ import { z } from "zod";
 import { indices, lazy } from "../core/arrays.js";
 import { AXES_OF, type Derivative, orderOfDerivative } from "../expressions/scalar.js";
 import type { Domain } from "../geometry/domain/contract.js";
+import { heightAbove } from "../geometry/domain/links.js";
 import { plus, pointAt, pointsFrom, times, unit, type Vec3 } from "../geometry/vec3.js";
 import { assemble } from "../linalg/assemble.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
@@ -64,9 +65,11 @@ export const weakForm = defineOperator({
       withGhosts(context, basisOf(settings), settings.stencil, options.ghosts),
     ];
     // A ball shrinks to stay inside. A node of the wall has none, and meets its equation pointwise.
-    const onWall = new Set(domain.wall.members);
+    const [onWall, height] = [new Set(domain.wall.members), heightAbove(nodes, domain)];
     const radii = spacings.map((spacing, node) =>
-      onWall.has(node) ? 0 : Math.min(options.radius * spacing, Math.abs(domain.depth(pointAt(nodes, node)))),
+      onWall.has(node)
+        ? 0
+        : Math.min(options.radius * spacing, Math.abs(height(pointAt(nodes, node))) || spacing / 100),
     );
 
     // A rule of degree 5 for the mean over a ball: its centre, and a ring. Site k * count + node is point k of a node's ball.

@@ -1,16 +1,16 @@
-import { lazy, mapValues, pickRows, placesIn } from "../core/arrays.js";
+import { lazy, mapValues } from "../core/arrays.js";
 import type { Reporter } from "../core/plugin.js";
 import { compile } from "../expressions/compile.js";
 import { field } from "../expressions/scalar.js";
 import type { Value } from "../expressions/values.js";
-import { defineGeometry, type Geometry } from "../geometry/contract.js";
+import type { Geometry } from "../geometry/contract.js";
 import type { ResultReader } from "../io/result/reader.js";
 import { Workspace } from "../linalg/workspace.js";
 import { cotangent } from "../operators/cotangent.js";
 import { rbfFd } from "../operators/rbf-fd.js";
 import { tangentQp } from "../operators/tangent-qp.js";
-import { defineQuadrature } from "../quadrature/contract.js";
 import { withConfig } from "../runs/load.js";
+import { storedSpace } from "../runs/stored.js";
 import { buildGeometry, discretize } from "../simulation/discretize.js";
 import { scopesOn } from "../simulation/model.js";
 import { plainSites } from "../simulation/sites.js";
@@ -23,23 +23,13 @@ export interface Integrals {
 }
 
 /** The run's geometry and operator, set up again from the file alone. Plugins are never loaded on a file's word. */
-async function storedSpace(result: ResultReader, report: Reporter) {
-  const { geometry, operator, parameters, seed } = result.config;
-  const { shape, ids } = result.shape();
+async function rebuilt(result: ResultReader, report: Reporter) {
+  const { operator, parameters, seed } = result.config;
   // Any method of the same order will do to differentiate a known field, and these are the quickest.
-  const isKept = !shape.domain && [rbfFd, cotangent, tangentQp].some(({ name }) => name === operator.type);
-  const config = {
-    geometry: { type: "stored", normalize: geometry.normalize, scale: geometry.scale },
-    plugins: [
-      defineGeometry({ name: "stored", create: () => shape }),
-      defineQuadrature({ name: "stored", create: () => ({ weights: result.weights() }) }),
-    ],
-    ...{ operator: isKept ? operator : { order: operator.order }, quadrature: "stored", parameters, seed },
-  };
+  const isKept = !result.form().domain && [rbfFd, cotangent, tangentQp].some(({ name }) => name === operator.type);
+  const config = { ...storedSpace(result), operator: isKept ? operator : { order: operator.order }, parameters, seed };
   const setup = await withConfig(config, {}, (resolved) => resolved.spaceSetup());
-  const rebuilt = buildGeometry(setup, { ...report, notice() {} }).geometry;
-  const places = placesIn(ids, ids.length);
-  return { setup, geometry: rebuilt, rows: rebuilt.ids.map((id) => places[id]) };
+  return { setup, geometry: buildGeometry(setup, { ...report, notice() {} }).geometry };
 }
 
 function lowerAll(texts: readonly string[], { config, fieldNames }: ResultReader, geometry: Geometry) {
@@ -58,24 +48,21 @@ export async function integrate(
   report: Reporter,
 ): Promise<Integrals> {
   const { frames } = selected(result, { time }, report);
-  const { setup, geometry, rows } = await storedSpace(result, report);
+  const { setup, geometry } = await rebuilt(result, report);
   const { integrands, auxiliaries } = lowerAll(texts, result, geometry);
   const workspace = new Workspace();
   try {
     const operators = lazy(
       () => discretize(setup, geometry, workspace, report, { slopes: [], diffuses: false }).discretization.operators,
     );
-    const host = plainSites(
-      { geometry, weights: workspace.copyOf(pickRows(result.weights(), rows)), workspace },
-      operators,
-    );
-    geometry.normals = pickRows(result.normals(), rows, 3);
+    const host = plainSites({ geometry, weights: workspace.copyOf(result.weights()), workspace }, operators);
+    geometry.normals = result.normals();
     const [program, { fieldNames }] = [compile(integrands, host), result];
     const [outs, fields] = [texts.length, fieldNames.length + auxiliaries.length].map((count) =>
       workspace.vectors(count, geometry.count),
     );
     const table = frames.map((frame) => {
-      for (const [index, name] of fieldNames.entries()) fields[index].set(pickRows(result.frame(name, frame), rows));
+      for (const [index, name] of fieldNames.entries()) fields[index].set(result.frame(name, frame));
       for (const [k, { derivative, of }] of auxiliaries.entries())
         host.differentiate(fields[fieldNames.length + k], derivative, fields[of]);
       program(outs, fields, result.times[frame]);

@@ -12,7 +12,7 @@ import {
 } from "node:fs";
 import { dirname, extname } from "node:path";
 import { StippleError } from "../core/errors.js";
-import { unwritable } from "../io/result/writer.js";
+import { unwritable } from "../io/result/output.js";
 
 /** Formats with room for a comment carry this near their start. Such a file can be made again, so it may be replaced. */
 export const MARK = "Made by Stipple";

@@ -2,8 +2,10 @@ import type { ResolvedConfig } from "../config/resolve.js";
 import type { Config } from "../config/schema.js";
 import { StippleError } from "../core/errors.js";
 import type { Reporter } from "../core/plugin.js";
+import { createResult, type ResultHeader } from "../io/result/create.js";
 import { loadHdf5 } from "../io/result/hdf5.js";
-import { checkOutput, ResultWriter } from "../io/result/writer.js";
+import { checkOutput, holding } from "../io/result/output.js";
+import { ResultWriter } from "../io/result/writer.js";
 import { Workspace } from "../linalg/workspace.js";
 import { NATURAL } from "../operators/contract.js";
 import { lowestModes } from "../operators/spectrum.js";
@@ -48,6 +50,19 @@ function scaledToOne(values: Float64Array): Float64Array {
   return values.map((value) => value / peak);
 }
 
+function writeModes(output: string, header: ResultHeader, modes: readonly Float64Array[]): Promise<void> {
+  return holding(output, async () => {
+    createResult(await loadHdf5(), output, header);
+    const writer = new ResultWriter(await loadHdf5(), output);
+    const diagnostics = Object.fromEntries(
+      header.fields.map(({ name }, k) => [name, diagnose(modes[k], header.weights)]),
+    );
+    writer.append({ time: 0, values: modes, diagnostics });
+    writer.record("complete");
+    writer.close();
+  });
+}
+
 /** The lowest eigenvalues and modes of a config's Laplacian, under its first field's conditions with their values set to zero. */
 export function eigenmodes(config: string | Config, options: EigenmodeOptions = {}): Promise<Eigenmodes> {
   const [{ count = 6, output, force = false, threads }, report] = [options, reporterFor(options)];
@@ -84,13 +99,7 @@ export function eigenmodes(config: string | Config, options: EigenmodeOptions = 
           seed: setup.seed,
         };
         const fields = modes.map((_, k) => ({ name: `mode${k + 1}`, hasExact: false }));
-        const writer = new ResultWriter(await loadHdf5(), output, { config: stored, geometry, weights, fields });
-        writer.append({
-          time: 0,
-          values: modes,
-          diagnostics: Object.fromEntries(fields.map(({ name }, k) => [name, diagnose(modes[k], weights)])),
-        });
-        writer.close("complete");
+        await writeModes(output, { config: stored, geometry, weights, fields }, modes);
       }
       return {
         eigenvalues: pairs.map(({ real, imaginary }) => ({ real, imaginary })),

@@ -22,14 +22,27 @@ export interface MarchOptions {
 /** Signals and timers are heard only when the loop lets go of the thread. */
 const BREATH_MS = 50;
 
-/** Runs a simulation to its end, calling `onFrame` at each saved time, the start included. */
-export async function march(simulation: Simulation, { onProgress, signal }: MarchOptions, onFrame?: () => void) {
-  const { schedule } = simulation;
+export interface Observer {
+  /** At each saved time from the present one on. */
+  onFrame?(): void;
+  /** Between steps, about twenty times a second. */
+  onBreath?(): void;
+}
+
+/** Lets signals and timers be heard, and throws if the run is to stop. */
+export async function breathe({ signal }: MarchOptions, when: string): Promise<void> {
+  await yieldToEvents();
+  if (signal?.aborted) throw new StippleError("INTERRUPTED", `interrupted ${when}`);
+}
+
+/** Runs a simulation to its end. */
+export async function march(simulation: Simulation, options: MarchOptions, { onFrame, onBreath }: Observer = {}) {
+  const [{ schedule }, { onProgress, signal }] = [simulation, options];
   const tell = (frames: number) => {
-    const { time, steps } = simulation;
+    const { time, steps, done } = simulation;
     onProgress?.({
       time,
-      fraction: simulation.done ? 1 : (time - schedule.start) / (schedule.end - schedule.start),
+      fraction: done ? 1 : (time - schedule.start) / (schedule.end - schedule.start),
       steps,
       frames,
     });
@@ -37,13 +50,14 @@ export async function march(simulation: Simulation, { onProgress, signal }: Marc
   let breathedAt = -Infinity;
   for (let frame = 0; frame <= schedule.intervals; frame++) {
     const target = schedule.timeOf(frame);
+    if (target < simulation.time) continue;
     while (simulation.time < target) {
-      if (performance.now() - breathedAt > BREATH_MS) {
-        await yieldToEvents();
-        breathedAt = performance.now();
+      if (signal?.aborted || performance.now() - breathedAt > BREATH_MS) {
+        onBreath?.();
         tell(frame);
+        await breathe(options, `at t = ${short(simulation.time, 6)}`);
+        breathedAt = performance.now();
       }
-      if (signal?.aborted) throw new StippleError("INTERRUPTED", `interrupted at t = ${short(simulation.time, 6)}`);
       simulation.step(target);
     }
     onFrame?.();

@@ -1,14 +1,15 @@
-// Initial values from an earlier result.
+// What a run takes from an earlier result.
 import type { ResolvedConfig } from "../config/resolve.js";
 import { rangeOf } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { short, shortPoint } from "../core/format.js";
 import type { Reporter } from "../core/plugin.js";
-import type { Geometry } from "../geometry/contract.js";
+import { defineGeometry, type Geometry } from "../geometry/contract.js";
 import { loadHdf5 } from "../io/result/hdf5.js";
 import { ResultReader } from "../io/result/reader.js";
 import { applyRows } from "../linalg/sparse.js";
 import { interpolation } from "../operators/interpolate/index.js";
+import { defineQuadrature } from "../quadrature/contract.js";
 import type { Setup } from "../simulation/setup.js";
 
 /** A node more than this many of the old spacings from the old shape is on another shape. */
@@ -25,6 +26,19 @@ function onNodes(result: ResultReader, values: Float64Array, { nodes }: Geometry
   throw new StippleError("GEOMETRY_INVALID", reason, {
     remedy: 'Use the same geometry, with the same "normalize" and "scale". The nodes may differ.',
   });
+}
+
+/** The keys of a config that bring back a result's nodes, in their order, and its weights. */
+export function storedSpace(result: ResultReader) {
+  const [{ normalize, scale }, { shape, ids }] = [result.config.geometry, result.shape()];
+  return {
+    geometry: { type: "stored", normalize, scale },
+    quadrature: "stored",
+    plugins: [
+      defineGeometry({ name: "stored", create: () => ({ ...shape, order: shape.radii ? undefined : ids }) }),
+      defineQuadrature({ name: "stored", create: () => ({ weights: result.weights() }) }),
+    ],
+  };
 }
 
 /** A config's setup, with the means to read the results that it starts from. */

@@ -48,7 +48,7 @@ export class Marcher {
     this.watch.inspect(state, this.sizesOf(state), this.time, [state, this.time]);
     if (longestStep) return;
     const control = new StepControl(this.stepper, tolerance, system, workspace, history);
-    control.begin(state, schedule.start, schedule.end);
+    control.begin(state, schedule);
     this.adaptive = { control, error: workspace.vector(system.size) };
   }
 

@@ -14,6 +14,7 @@ import { buildGeometry, type Demands, discretize } from "./discretize.js";
 import { atRest, type Evolution, inTime, type Stage } from "./evolution.js";
 import { checkSupport, type Decision } from "./instantiate.js";
 import { Layout } from "./layout.js";
+import { checkMemory } from "./memory.js";
 import { lowerProblem, type Model } from "./model.js";
 import { Schedule } from "./schedule.js";
 import type { Setup } from "./setup.js";
@@ -67,7 +68,9 @@ export class Simulation {
     private readonly workspace: Workspace,
   ) {
     const schedule = new Schedule(setup, report);
+    checkMemory(setup);
     const { geometry, decision } = buildGeometry(setup, report);
+    checkMemory(setup, geometry);
     checkSupport("integrator", setup.integrator, geometry);
     const model = lowerProblem(setup, geometry);
     const { discretization, demands, decisions } = discretize(
@@ -168,6 +171,26 @@ export class Simulation {
       ...(this.savedAt(this.time, unknowns) as Float64Array[]),
       ...Object.values(this.evolution.saved),
     ];
+  }
+
+  /** @internal All that changes in time, as views that are valid until the next step. */
+  snapshot(): { time: number; steps: number; arrays: Float64Array[] } {
+    const { progress, memory } = this.evolution;
+    return { time: this.time, steps: this.steps, arrays: [progress.state, ...memory] };
+  }
+
+  /** @internal Goes on from a snapshot of the same problem. Returns whether that had the same arrays, beyond the state. */
+  restore({ time, steps, arrays }: { time: number; steps: number; arrays: readonly Float64Array[] }): boolean {
+    const own = this.snapshot().arrays;
+    const fits = (k: number) => own[k].length === arrays[k]?.length;
+    const isWhole = own.length === arrays.length && own.every((_, k) => fits(k));
+    if (!fits(0))
+      throw new StippleError("FILE_INVALID", "the checkpoint does not fit its problem", {
+        remedy: "Start a new run from its last frame, with initial: { file: ... }.",
+      });
+    for (const [k, array] of (isWhole ? own : own.slice(0, 1)).entries()) array.set(arrays[k]);
+    Object.assign(this.evolution.progress, { time, steps });
+    return isWhole;
   }
 
   /** Gives the memory back. Copies from `field` stay valid. */

@@ -1,5 +1,6 @@
 import type { Stepper } from "../integrators/contract.js";
 import type { Workspace } from "../linalg/workspace.js";
+import type { Schedule } from "./schedule.js";
 import type { PdeSystem } from "./system.js";
 
 const SAFETY = 0.9;
@@ -41,7 +42,7 @@ export class StepControl {
   }
 
   /** A cautious first step, and a scale for the fields that start from zero: what their forcing could build up. */
-  begin(state: Float64Array, start: number, end: number): void {
+  begin(state: Float64Array, { start, end, every }: Schedule): void {
     const { system, workspace, peaks } = this;
     const normsOf = (vector: Float64Array) => system.layout.list(vector).map((values) => workspace.norm(values));
     const sizes = normsOf(state);
@@ -56,7 +57,7 @@ export class StepControl {
       }
       system.rate(rate, state, start);
       const timeScale = workspace.norm(state) / workspace.norm(rate) || Infinity;
-      this.memory.set([Math.min(0.01 * timeScale, 1e-3 * (end - start)), 1]);
+      this.memory.set([Math.min(0.01 * timeScale, 0.05 * every), 1]);
     });
   }
 

@@ -26,6 +26,10 @@ const options = {
   degree: z.int().min(1).max(12).optional().describe("of the fit; by default the operator's"),
   power: z.int().min(1).max(8).optional().describe("of the Laplacian"),
   coefficient: z.number().positive().optional().describe("for the rule given: du/dt gains -coefficient*(-lap)^power u"),
+  implicit: z
+    .boolean()
+    .optional()
+    .describe("for the rules automatic and given; by default if the integrator is named and implicit"),
   speed: z.number().positive().optional().describe("for all fields; by default found from each field's equation"),
 };
 type Options = OptionsOf<typeof options>;
@@ -73,12 +77,17 @@ function fitRule(isSymmetric: boolean, degree: number, context: StabilizerContex
 }
 
 /** As printed, the automatic rule is too stiff for the step that transport allows. So it is implicit, or else capped. */
-function automaticRule(power: number, damped: readonly Damped[], context: StabilizerContext): Damping {
+function automaticRule(
+  power: number,
+  implicit: boolean,
+  damped: readonly Damped[],
+  context: StabilizerContext,
+): Damping {
   const { geometry, operators, workspace, transport, stepping, start } = context;
   const isCompressible = [...transport.values()].some((own) => own.isCompressible());
   const printed = automaticCoefficient(context, power) * (isCompressible ? 2 : 1);
   const top = Math.max(0, ...damped.map(({ speedAt }) => speedAt(start.fields, start.time)));
-  if (stepping.isImplicit && operators.isCollocated && top > 0) return powerDamping(context, printed, power, true);
+  if (implicit && top > 0) return powerDamping(context, printed, power, true);
   const [ofLaplacian, ofGradient] = [operators.lap, operators.dx].map((apply) =>
     spectralRadius(workspace, geometry.count, apply),
   );
@@ -94,13 +103,15 @@ function dampingFor(given: Options, damped: readonly Damped[], context: Stabiliz
   const {
     power = rule === "loi" || rule === "automatic" ? publishedPower(context) : 1 + Math.ceil(operators.order / 2),
   } = given;
+  const implicit =
+    (given.implicit ?? stepping.isImplicit) && operators.isCollocated && (rule === "automatic" || rule === "given");
   const damping = {
     laplacian: () => laplacianDamping(context, power),
-    automatic: () => automaticRule(power, damped, context),
+    automatic: () => automaticRule(power, implicit, damped, context),
     loi: () => powerDamping(context, loiCoefficient(context, power), power, false),
-    given: () => powerDamping(context, given.coefficient ?? 0, power, stepping.isImplicit && operators.isCollocated),
+    given: () => powerDamping(context, given.coefficient ?? 0, power, implicit),
   }[rule]();
-  return { settings: { rule, power }, damping };
+  return { settings: { rule, power, implicit }, damping };
 }
 
 /** The fields that are to be damped, with their largest speeds. A given coefficient is not scaled by any. */

@@ -54,7 +54,6 @@ function moved(trait, size, { cos, sin, shift }) {
         ...{ ...shape, nodes: turn(shape.nodes, shift), levelSet: shape.levelSet && `(x - ${shift})^2 + y^2 + z^2` },
         domain: domain && {
           ...{ ...domain, wall: turned(domain.wall), refill },
-          depth: ([x, y]) => domain.depth([x - shift, y, 0]),
           visitCells: (visit) => domain.visitCells((centre, ...rest) => visit([...turn(centre, shift)], ...rest)),
         },
       };

@@ -34,8 +34,8 @@ export interface Domain {
   visitCells(visit: VisitCell): void;
   /** Other points, about `factor` times as many as the nodes, graded like them. */
   refill(factor: number): Filling;
-  /** The distance to the boundary, negative outside. */
-  depth(point: Vec3): number;
+  /** What `refill` has made so far, by factor. */
+  refills: Record<string, Filling>;
 }
 
 /** What, with the nodes, tells where a domain is. */

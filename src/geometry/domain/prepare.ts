@@ -2,7 +2,7 @@ import { lazy, mapValues, pickRows } from "../../core/arrays.js";
 import type { Geometry, Shape } from "../contract.js";
 import { PatchGrower } from "../graph.js";
 import type { Ordering, Placement } from "../prepare.js";
-import { distance, faceNormal, minus, norm, plus, times, type Vec3 } from "../vec3.js";
+import { distance, faceNormal, minus, norm, times, type Vec3 } from "../vec3.js";
 import type { Domain, Extent } from "./contract.js";
 import { heightAbove, linksOf, normalsAtNodes, planeTriangles, spacingsOf } from "./links.js";
 
@@ -17,10 +17,10 @@ function placed(domain: Domain, centre: Vec3, factor: number): Domain {
     visitCells: (visit) =>
       domain.visitCells((at, sides, own) => visit(moved(at), times(sides, factor), own * factor ** dimension)),
     refill(ratio) {
-      const { points, wall } = domain.refill(ratio);
+      domain.refills[ratio] ??= domain.refill(ratio);
+      const { points, wall } = domain.refills[ratio];
       return { wall, points: points.map((value, k) => factor * (value - centre[k % 3])) };
     },
-    depth: (point) => factor * domain.depth(plus(centre, point, 1 / factor)),
   };
 }
 

@@ -53,7 +53,7 @@ export function domainOf(
   random: () => number,
   isRandom: boolean,
 ): Domain {
-  const { dimension, period = NO_PERIOD, depth } = region;
+  const { dimension, period = NO_PERIOD } = region;
   let [measure, moment]: [number, Vec3] = [0, [0, 0, 0]];
   const coarse = Math.max(1, count / 3000) ** (1 / dimension);
   visitCells(
@@ -72,7 +72,7 @@ export function domainOf(
       period,
       wall,
       isRandom,
-      depth,
+      refills: {},
       measure: region.measure ?? measure,
       centre: times(moment, 1 / measure),
     },

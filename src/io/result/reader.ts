@@ -1,4 +1,4 @@
-import { closeSync, openSync, readSync } from "node:fs";
+import { closeSync, existsSync, openSync, readSync } from "node:fs";
 import { unreadable } from "../../config/files.js";
 import { lazy } from "../../core/arrays.js";
 import { messageOf, StippleError } from "../../core/errors.js";
@@ -7,13 +7,27 @@ import type { Reporter } from "../../core/plugin.js";
 import { unknownName } from "../../core/suggest.js";
 import type { Shape } from "../../geometry/contract.js";
 import type { Form, Sampling } from "../../operators/interpolate/rows.js";
-import { type Dataset, type File, FORMAT, FORMAT_VERSION, type Group, type Hdf5, type Status } from "./hdf5.js";
+import { type Checkpoint, readSidecar, unpacked } from "./checkpoint.js";
+import type { Provenance } from "./create.js";
+import {
+  type Dataset,
+  type File,
+  FORMAT,
+  FORMAT_VERSION,
+  type Group,
+  type Hdf5,
+  openTapped,
+  type Status,
+} from "./hdf5.js";
+import { journalOf, rollBack, Snapshot } from "./journal.js";
+import { Lock, writerOf } from "./lock.js";
 import { readTree } from "./tree.js";
 
 /** The parts of a result's complete config that are read again. */
 export interface StoredConfig extends Record<string, unknown> {
   geometry: { type: string; file?: string; normalize?: boolean; scale?: number };
   problem?: { type: string };
+  plugins?: string[];
   parameters: Record<string, number>;
   define: Record<string, string>;
   operator: { type: string; order?: number; degree?: number };
@@ -46,6 +60,20 @@ function checkSignature(path: string): void {
   });
 }
 
+/** Undoes what a dead writer left half done. Where that is not allowed, the reader's snapshot hides it. */
+function repair(path: string): void {
+  if (!existsSync(journalOf(path))) return;
+  let lock: Lock | undefined;
+  try {
+    lock = new Lock(path);
+    rollBack(path);
+  } catch {
+    return;
+  } finally {
+    lock?.release();
+  }
+}
+
 /** A result file, open for reading. Nothing large is read until it is asked for, and fields one frame at a time. */
 export class ResultReader {
   readonly status: Status;
@@ -62,6 +90,8 @@ export class ResultReader {
   readonly sourceIndex = lazy(() => this.array<Int32Array>("sourceIndex"));
   readonly form = lazy(() => this.reading(() => readTree(this.entry("restart/form")) as Form));
   private file?: File;
+  /** Of a result that is being written, or that could not be repaired. */
+  private snapshot?: Snapshot;
 
   constructor(
     hdf5: Hdf5,
@@ -69,10 +99,14 @@ export class ResultReader {
   ) {
     checkSignature(path);
     try {
-      this.file = new hdf5.File(path, "r");
+      const isLive = writerOf(path) !== undefined;
+      if (!isLive) repair(path);
+      const snapshot = Snapshot.of(path);
+      this.snapshot = snapshot;
+      this.file = openTapped(hdf5, path, "r", { read: (bytes, position) => snapshot?.restore(bytes, position) });
       const { format, formatVersion, status, version } = this.file.attrs;
       this.formatVersion = this.checkFormat(format?.value, Number(formatVersion?.value));
-      this.status = status.value as Status;
+      this.status = status.value === "running" && !isLive ? "interrupted" : (status.value as Status);
       this.version = String(version.value);
       this.config = JSON.parse(String(this.entry<Dataset>("config").value));
       this.times = this.array("time");
@@ -101,6 +135,15 @@ export class ResultReader {
     return this.reading(() => readTree(this.entry("restart/geometry")) as { shape: Shape; ids: Int32Array });
   }
 
+  provenance(): Provenance {
+    return this.reading(() => readTree(this.entry("restart/provenance")) as Provenance);
+  }
+
+  /** The newest one, if there is any. */
+  checkpoint(): Checkpoint | undefined {
+    return readSidecar(this.path, this.provenance().run) ?? unpacked(this.array("restart/state"));
+  }
+
   /** What interpolation needs. It is of high order where the run's operator was. */
   sampling(): Sampling {
     const { order = 0, degree = order } = this.config.operator;
@@ -127,7 +170,9 @@ export class ResultReader {
   frameAt(time?: number, report?: Reporter): number {
     const { times, path } = this;
     if (times.length === 0) {
-      throw new StippleError("FILE_INVALID", `${path} holds no frame`, { remedy: "Run the simulation again." });
+      throw new StippleError("FILE_INVALID", `${path} holds no frame`, {
+        remedy: 'Wait for its run, or go on with "stipple resume".',
+      });
     }
     if (time === undefined) return times.length - 1;
     const [first, last] = [times[0], times[times.length - 1]];
@@ -145,7 +190,8 @@ export class ResultReader {
 
   close(): void {
     this.file?.close();
-    this.file = undefined;
+    this.snapshot?.close();
+    this.file = this.snapshot = undefined;
   }
 
   private checkFormat(format: unknown, version: number): number {

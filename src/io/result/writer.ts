@@ -1,21 +1,13 @@
-import { existsSync, mkdirSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { basename, dirname, extname } from "node:path";
+import { fstatSync, ftruncateSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { basename, extname } from "node:path";
 import { messageOf, StippleError } from "../../core/errors.js";
-import { VERSION } from "../../core/package.js";
-import type { Geometry } from "../../geometry/contract.js";
-import type { Form } from "../../operators/interpolate/rows.js";
 import type { FieldDiagnostics } from "../../simulation/diagnostics.js";
-import { type Dataset, type File, FORMAT, FORMAT_VERSION, type Group, type Hdf5, type Status } from "./hdf5.js";
-import { writeTree } from "./tree.js";
+import { type Checkpoint, packed, readSidecar, removeSidecar, Sidecar } from "./checkpoint.js";
+import type { Provenance } from "./create.js";
+import { type Dataset, type File, type Group, type Hdf5, openTapped, rewriteText, type Status } from "./hdf5.js";
+import { Journal, rollBack } from "./journal.js";
+import { readTree } from "./tree.js";
 import { xdmfIndex } from "./xdmf.js";
-
-export interface ResultHeader {
-  config: object;
-  geometry: Geometry;
-  weights: Float64Array;
-  /** In the order of a frame's values. */
-  fields: readonly { name: string; hasExact: boolean }[];
-}
 
 export interface Frame {
   time: number;
@@ -25,139 +17,139 @@ export interface Frame {
 
 /** The index grows with the frames, so during a run it is rewritten at most this often. */
 const INDEX_INTERVAL_MS = 5000;
-/** At most this many values to a chunk: half a megabyte. */
-const CHUNK = 65536;
 
-function formOf({ kind, domain, layers }: Geometry): Form {
-  return { kind, domain, layers: layers && { radii: layers.radii, triangles: layers.sheet.triangles } };
-}
-
-/** Refuses an output that would destroy something. */
-export function checkOutput(path: string, force: boolean): void {
-  const refuse = (reason: string, remedy: string) => {
-    throw new StippleError("OUTPUT_EXISTS", `the output ${path} ${reason}`, { remedy });
-  };
-  if (extname(path).toLowerCase() === ".xdmf") refuse("would be overwritten by its own index", "End its name in .h5.");
-  if (!existsSync(path)) return;
-  if (!statSync(path).isFile()) refuse("is not a file", "Name a file, such as result.h5.");
-  if (!/\.(h5|hdf5?)$/i.test(path)) refuse("exists, and is not named like a result", "Choose a name that ends in .h5.");
-  if (!force) refuse("exists already", "Add --force to replace it, or choose another with --output.");
-}
-
-export function unwritable(path: string, cause: unknown): StippleError {
-  const remedy = "Check the folder's permissions and the free space, or choose another place with --output.";
-  const [reason] = messageOf(cause).split("\n");
-  return new StippleError("OUTPUT_UNWRITABLE", `cannot write ${path}: ${reason}`, { remedy, cause });
-}
-
-/** Streams frames to a result file, and keeps the XDMF index beside it. docs/results.md has the layout. */
+/** Adds to a result, one transaction after another, and keeps the XDMF index beside it. The caller holds its lock. */
 export class ResultWriter {
+  readonly times: number[];
+  private readonly journal: Journal;
   private readonly file: File;
-  private readonly times: number[] = [];
-  /** The datasets that gain a row per frame. Time is last, so that it never counts a frame that is not whole. */
-  private readonly series: { dataset: Dataset; rowOf(frame: Frame): Float64Array }[] = [];
+  private readonly sidecar: Sidecar;
+  private readonly names: string[];
+  /** The datasets that gain a row per frame. */
+  private readonly series: { dataset: Dataset; rowOf(frame: Frame): Float64Array }[];
   private indexedAt = -Infinity;
+  private isClosed = false;
 
   constructor(
-    hdf5: Hdf5,
+    private readonly hdf5: Hdf5,
     private readonly path: string,
-    private readonly header: ResultHeader,
   ) {
-    try {
-      mkdirSync(dirname(path), { recursive: true });
-      // A new file, so that a program which has the old one open goes on reading that.
-      rmSync(path, { force: true });
-      writeFileSync(path, "");
-      this.file = new hdf5.File(path, "w");
-      this.writeHeader();
-      this.createSeries();
-    } catch (cause) {
-      throw unwritable(path, cause);
-    }
+    const journal = new Journal(path, statSync(path).size);
+    this.journal = journal;
+    // A file that never shrinks can always be put back.
+    this.file = openTapped(hdf5, path, "a", {
+      write: (handle, bytes, position) => journal.write(handle, bytes, position),
+      resize: (handle, size) => journal.attempt(() => ftruncateSync(handle, Math.max(size, fstatSync(handle).size))),
+    });
+    this.sidecar = new Sidecar(path, (readTree(this.entry("restart/provenance")) as Provenance).run);
+    this.names = this.entry<Group>("fields").keys();
+    this.times = Array.from(this.entry<Dataset>("time").value as Float64Array);
+    const number = (name: string, numberOf: (frame: Frame) => number) => ({
+      dataset: this.entry<Dataset>(name),
+      rowOf: (frame: Frame) => Float64Array.of(numberOf(frame)),
+    });
+    this.series = this.names.flatMap((name, k) => [
+      { dataset: this.entry<Dataset>(`fields/${name}`), rowOf: ({ values }: Frame) => values[k] },
+      ...(this.entry<Group>(`diagnostics/${name}`).keys() as (keyof FieldDiagnostics)[]).map((key) =>
+        number(`diagnostics/${name}/${key}`, ({ diagnostics: { [name]: own } }) =>
+          key === "error" ? (own.error?.l2 ?? Number.NaN) : own[key],
+        ),
+      ),
+    ]);
+    this.series.push(number("time", ({ time }) => time));
   }
 
+  /** When this returns, the frame outlasts the process. */
   append(frame: Frame): void {
     const index = this.times.length;
-    try {
+    this.transact(() => {
       for (const { dataset, rowOf } of this.series) {
         dataset.resize([index + 1, ...(dataset.shape ?? []).slice(1)]);
         dataset.write_slice([[index, index + 1]], rowOf(frame));
       }
-      this.file.flush();
-      this.times.push(frame.time);
-      if (performance.now() - this.indexedAt > INDEX_INTERVAL_MS) this.writeIndex();
-    } catch (cause) {
-      throw unwritable(this.path, cause);
-    }
+    });
+    this.times.push(frame.time);
+    if (performance.now() - this.indexedAt > INDEX_INTERVAL_MS) this.writeIndex();
   }
 
-  close(status: Status): void {
-    try {
+  saveCheckpoint(checkpoint: Checkpoint): void {
+    this.journal.attempt(() => this.sidecar.write(checkpoint));
+    this.checkSound();
+  }
+
+  lastCheckpoint(): Checkpoint | undefined {
+    return readSidecar(this.path, this.sidecar.run);
+  }
+
+  /** Sets the status; and moves a checkpoint into the result, or changes its config. */
+  record(status: Status, checkpoint?: Checkpoint, config?: object): void {
+    this.transact(() => {
       this.file.delete_attribute("status");
       this.file.create_attribute("status", status);
-      this.file.close();
-      this.writeIndex();
-    } catch (cause) {
-      throw unwritable(this.path, cause);
-    }
-  }
-
-  private writeHeader(): void {
-    const { file } = this;
-    const { config, geometry, weights } = this.header;
-    const table = (group: Group, name: string, data: Float64Array | Int32Array, width?: number) =>
-      group.create_dataset({ name, data, shape: width ? [data.length / width, width] : [data.length] });
-    file.create_attribute("format", FORMAT);
-    file.create_attribute("formatVersion", FORMAT_VERSION, [], "<i");
-    file.create_attribute("version", VERSION);
-    file.create_attribute("status", "running");
-    file.create_dataset({ name: "config", data: JSON.stringify(config, null, 2) });
-    table(file, "nodes", geometry.nodes, 3);
-    table(file, "normals", geometry.normals, 3);
-    table(file, "weights", weights);
-    table(file, "triangles", geometry.triangles, 3);
-    table(file, "sourceIndex", geometry.sourceIndex);
-    const restart = file.create_group("restart");
-    writeTree(restart.create_group("geometry"), { shape: geometry.shape, ids: geometry.ids });
-    writeTree(restart.create_group("form"), formOf(geometry));
-    const boundaries = file.create_group("boundaries");
-    for (const [name, members] of Object.entries(geometry.boundaries)) table(boundaries, name, members);
-  }
-
-  private createSeries(): void {
-    const { count } = this.header.geometry;
-    const add = (
-      group: Group,
-      name: string,
-      shape: number[],
-      chunks: number[],
-      rowOf: (frame: Frame) => Float64Array,
-    ) => {
-      const layout = { shape: [0, ...shape], maxshape: [null, ...shape], chunks };
-      this.series.push({ dataset: group.create_dataset({ name, data: new Float64Array(0), ...layout }), rowOf });
-    };
-    const addNumber = (group: Group, name: string, numberOf: (frame: Frame) => number) =>
-      add(group, name, [], [256], (frame) => Float64Array.of(numberOf(frame)));
-    const fields = this.file.create_group("fields", true);
-    const diagnostics = this.file.create_group("diagnostics", true);
-    this.header.fields.forEach(({ name, hasExact }, k) => {
-      add(fields, name, [count], [1, Math.ceil(count / Math.ceil(count / CHUNK))], ({ values }) => values[k]);
-      const group = diagnostics.create_group(name);
-      for (const key of ["min", "max", "integral"] as const)
-        addNumber(group, key, (frame) => frame.diagnostics[name][key]);
-      if (hasExact) addNumber(group, "error", (frame) => frame.diagnostics[name].error?.l2 ?? Number.NaN);
+      if (config) rewriteText(this.hdf5, this.entry("config"), JSON.stringify(config, null, 2));
+      if (!checkpoint) return;
+      const [dataset, pieces] = [this.entry<Dataset>("restart/state"), packed(checkpoint)];
+      dataset.resize([pieces.reduce((sum, piece) => sum + piece.length, 0)]);
+      pieces.reduce((start, piece) => {
+        dataset.write_slice([[start, start + piece.length]], piece);
+        return start + piece.length;
+      }, 0);
     });
-    addNumber(this.file, "time", ({ time }) => time);
+    if (!checkpoint) return;
+    this.sidecar.close();
+    removeSidecar(this.path);
   }
 
+  /** Leaves the file in its last committed state. */
+  close(): void {
+    if (this.isClosed) return;
+    this.isClosed = true;
+    this.journal.attempt(() => this.writeIndex());
+    try {
+      this.file.close();
+    } catch (error) {
+      this.journal.failure ??= error;
+    }
+    this.journal.commit(statSync(this.path, { throwIfNoEntry: false })?.size ?? 0);
+    this.journal.close();
+    this.sidecar.close();
+    rollBack(this.path);
+  }
+
+  private transact(work: () => void): void {
+    this.journal.attempt(() => {
+      work();
+      this.file.flush();
+      this.journal.commit(statSync(this.path).size);
+    });
+    this.checkSound();
+  }
+
+  private checkSound(): void {
+    const cause = this.journal.failure;
+    if (cause === undefined) return;
+    this.close();
+    const remedy = `Its frames so far are safe. Make room, and go on with: stipple resume ${this.path}`;
+    throw new StippleError("OUTPUT_FAILED", `cannot write ${this.path}: ${messageOf(cause).split("\n")[0]}`, {
+      remedy,
+      cause,
+    });
+  }
+
+  private entry<T>(name: string): T {
+    return this.file.get(name) as T;
+  }
+
+  /** The index is a convenience, and a run does not stop for it. */
   private writeIndex(): void {
-    const { geometry, fields } = this.header;
-    const stem = this.path.slice(0, this.path.length - extname(this.path).length);
-    const names = fields.map(({ name }) => name);
-    writeFileSync(
-      `${stem}.xdmf`,
-      xdmfIndex(basename(this.path), geometry.count, geometry.triangles.length / 3, names, this.times),
-    );
+    const index = `${this.path.slice(0, this.path.length - extname(this.path).length)}.xdmf`;
+    const [nodes, triangles] = ["nodes", "triangles"].map((name) => this.entry<Dataset>(name).shape?.[0] ?? 0);
     this.indexedAt = performance.now();
+    try {
+      writeFileSync(`${index}.partial`, xdmfIndex(basename(this.path), nodes, triangles, this.names, this.times));
+      renameSync(`${index}.partial`, index);
+    } catch {
+      rmSync(`${index}.partial`, { force: true });
+    }
   }
 }

@@ -32,12 +32,19 @@ interface Ghost {
 }
 
 /** A corner that sticks out has a ghost for each side. One that points inwards has room for one only, on its bisector. */
-function ghostsAt(node: number, entries: number[], { nodes, spacings }: Geometry, { wall, depth }: Domain): Ghost[] {
+function ghostsAt(
+  node: number,
+  entries: number[],
+  { nodes, spacings, graph }: Geometry,
+  { wall, period }: Domain,
+): Ghost[] {
   const normals = entries.map((entry) => pointAt(wall.normals, entry));
   const distance = OFFSET * spacings[node];
   const hasRoom = (normal: Vec3, k: number) =>
     normals.every((other, j) => j === k || dot(normal, other) < ALIKE) &&
-    depth(plus(pointAt(nodes, node), normal, distance)) < -0.85 * distance;
+    graph.adjacent
+      .subarray(graph.start[node], graph.start[node + 1])
+      .every((other) => dot(normal, unit(wrappedOffset(nodes, node, other, period))) < 0.5);
   if (entries.length > 1 && normals.every(hasRoom))
     return entries.map((entry, k) => ({ node, direction: normals[k], distance, entries: [entry] }));
   return [{ node, direction: unit(normals.reduce((sum, normal) => plus(sum, normal))), distance, entries }];

@@ -1,0 +1,21 @@
+import { command, runOptions, text } from "./command.js";
+import { resultFile } from "./result-flags.js";
+import { describeRun } from "./run.js";
+
+export const resumeCommand = command(
+  "resume <file>",
+  "Continue a run that was stopped, or extend a finished one",
+  (parser) =>
+    resultFile(parser).options({
+      until: text("a new end time, such as 800 or 4*pi"),
+      threads: text("by default as many as the run had, which keeps it the same bit for bit"),
+      force: { type: "boolean", describe: "go on even if a plugin file has changed" },
+    }),
+  async (flags, terminal) => {
+    const [{ resume }, { Scope }] = [await import("../runs/resume.js"), await import("../expressions/scope.js")];
+    const until =
+      flags.until === undefined ? undefined : new Scope().number({ text: flags.until, place: { key: ["--until"] } });
+    const summary = await resume(flags.file, { ...(await runOptions(flags, terminal)), until, force: flags.force });
+    terminal.result(summary, () => describeRun(summary));
+  },
+);

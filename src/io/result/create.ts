@@ -1,0 +1,96 @@
+// A new result file, with no frame yet. docs/results.md has the layout.
+import { ftruncateSync, renameSync, rmSync } from "node:fs";
+import { VERSION } from "../../core/package.js";
+import type { Geometry } from "../../geometry/contract.js";
+import type { Form } from "../../operators/interpolate/rows.js";
+import { removeSidecar } from "./checkpoint.js";
+import { type File, FORMAT, FORMAT_VERSION, type Group, type Hdf5, openTapped } from "./hdf5.js";
+import { writeWhole } from "./journal.js";
+import { unwritable } from "./output.js";
+import { writeTree } from "./tree.js";
+
+export interface ResultHeader {
+  config: object;
+  geometry: Geometry;
+  weights: Float64Array;
+  /** In the order of a frame's values. */
+  fields: readonly { name: string; hasExact: boolean }[];
+  provenance?: Omit<Provenance, "run">;
+}
+
+/** What else a run must be resumed with. */
+export interface Provenance {
+  /** A random number, which tells its checkpoints from those of an earlier run. */
+  run: number;
+  threads: number;
+  /** Each plugin file: as the config names it, its full path, its path from the result, and its SHA-256. */
+  files: { written: string; path: string; relative: string; hash: string }[];
+}
+
+/** At most this many values to a chunk: half a megabyte. */
+const CHUNK = 65536;
+
+function formOf({ kind, domain, layers }: Geometry): Form {
+  return { kind, domain, layers: layers && { radii: layers.radii, triangles: layers.sheet.triangles } };
+}
+
+function writeHeader(file: File, { config, geometry, weights, provenance }: ResultHeader): void {
+  const table = (group: Group, name: string, data: Float64Array | Int32Array, width?: number) =>
+    group.create_dataset({ name, data, shape: width ? [data.length / width, width] : [data.length] });
+  file.create_attribute("format", FORMAT);
+  file.create_attribute("formatVersion", FORMAT_VERSION, [], "<i");
+  file.create_attribute("version", VERSION);
+  file.create_attribute("status", "running");
+  file.create_dataset({ name: "config", data: JSON.stringify(config, null, 2) });
+  table(file, "nodes", geometry.nodes, 3);
+  table(file, "normals", geometry.normals, 3);
+  table(file, "weights", weights);
+  table(file, "triangles", geometry.triangles, 3);
+  table(file, "sourceIndex", geometry.sourceIndex);
+  const [restart, boundaries] = [file.create_group("restart"), file.create_group("boundaries")];
+  writeTree(restart.create_group("geometry"), { shape: geometry.shape, ids: geometry.ids });
+  writeTree(restart.create_group("form"), formOf(geometry));
+  writeTree(restart.create_group("provenance"), { threads: 1, files: [], ...provenance, run: Math.random() });
+  for (const [name, members] of Object.entries(geometry.boundaries)) table(boundaries, name, members);
+}
+
+function createSeries(file: File, { geometry: { count }, fields }: ResultHeader): void {
+  const add = (group: Group, name: string, chunks: number[], shape: number[] = []) =>
+    group.create_dataset({ name, data: new Float64Array(0), shape: [0, ...shape], maxshape: [null, ...shape], chunks });
+  const [values, diagnostics] = ["fields", "diagnostics"].map((name) => file.create_group(name, true));
+  for (const { name, hasExact } of fields) {
+    add(values, name, [1, Math.ceil(count / Math.ceil(count / CHUNK))], [count]);
+    const group = diagnostics.create_group(name);
+    for (const key of ["min", "max", "integral", ...(hasExact ? ["error"] : [])]) add(group, key, [256]);
+  }
+  add(file, "time", [256]);
+  add(file, "restart/state", [Math.min(CHUNK, count)]);
+}
+
+/** The file takes an older one's place only when it is whole. The caller holds its lock. */
+export function createResult(hdf5: Hdf5, path: string, header: ResultHeader): void {
+  const partial = `${path}.partial`;
+  // The library is told of no failure, since it cannot close a file after one.
+  const failures: unknown[] = [];
+  const attempt = (work: () => void) => {
+    try {
+      work();
+    } catch (error) {
+      failures.push(error);
+    }
+  };
+  attempt(() => {
+    const file = openTapped(hdf5, partial, "w", {
+      write: (handle, bytes, position) => attempt(() => writeWhole(handle, bytes, position)),
+      resize: (handle, size) => attempt(() => ftruncateSync(handle, size)),
+    });
+    attempt(() => {
+      writeHeader(file, header);
+      createSeries(file, header);
+    });
+    file.close();
+    if (failures.length === 0) renameSync(partial, path);
+  });
+  attempt(() => (failures.length > 0 ? rmSync(partial, { force: true }) : removeSidecar(path)));
+  if (failures.length > 0) throw unwritable(path, failures[0]);
+}

@@ -1,0 +1,142 @@
+import { isPluginFile } from "../config/plugins.js";
+import type { Config } from "../config/schema.js";
+import { mapValues } from "../core/arrays.js";
+import { StippleError } from "../core/errors.js";
+import { short } from "../core/format.js";
+import type { Reporter } from "../core/plugin.js";
+import { loadHdf5 } from "../io/result/hdf5.js";
+import { holding } from "../io/result/output.js";
+import { ResultReader } from "../io/result/reader.js";
+import { ResultWriter } from "../io/result/writer.js";
+import { Simulation } from "../simulation/simulation.js";
+import { type LoadOptions, reporterFor, withConfig } from "./load.js";
+import type { MarchOptions } from "./march.js";
+import { findAgain } from "./plugin-files.js";
+import { checkRoom, type RunSummary, recorded } from "./recording.js";
+import { storedSpace } from "./stored.js";
+
+export interface ResumeOptions extends Omit<LoadOptions, "set">, MarchOptions {
+  /** A new end time, not before the last saved one. */
+  until?: number;
+  /** Go on even if a plugin file has changed. */
+  force?: boolean;
+  /** Those that the run was given as objects, and not as files. */
+  plugins?: Config["plugins"];
+}
+
+/** The stored config, with the new end. */
+function extended({ config, times, path }: ResultReader, until?: number) {
+  const reached = times.at(-1) ?? config.time?.start ?? 0;
+  if (until === undefined) return config;
+  if (config.time && until >= reached && until > config.time.start && until < Infinity)
+    return { ...config, time: { ...config.time, end: until } };
+  const [reason, remedy] = config.time
+    ? [`has reached t = ${short(reached, 6)}`, "Give a later time."]
+    : ["is a steady state", "Leave the time out."];
+  throw new StippleError("USAGE", `cannot go on until ${until}: ${path} ${reason}`, { remedy });
+}
+
+/** The simulation at its checkpoint, from the result alone. */
+function restored(
+  result: ResultReader,
+  config: ResultReader["config"],
+  options: ResumeOptions,
+  report: Reporter,
+): Promise<Simulation> {
+  const { files, threads } = result.provenance();
+  const places = findAgain(files, result.path, options.force ?? false);
+  const located = (name: string) => places.get(name) ?? name;
+  const stray = [...(config.plugins ?? []), config.problem?.type ?? ""].find(
+    (name) => isPluginFile(name) && !places.has(name),
+  );
+  if (stray)
+    throw new StippleError("FILE_INVALID", `${result.path} names the plugin ${stray}, but has no record of it`, {
+      remedy: "Run the simulation again.",
+    });
+  const { plugins, ...space } = storedSpace(result);
+  const own = {
+    ...{ ...config, ...space, problem: config.problem && { ...config.problem, type: located(config.problem.type) } },
+    plugins: [...(config.plugins ?? []).map(located), ...(options.plugins ?? []), ...plugins],
+  };
+  return withConfig(own, options, (resolved) => {
+    const setup = resolved.setup();
+    const fieldOf = (stored: object) =>
+      Object.keys(setup.problem.fields).find((name) => setup.problem.fields[name].initial === stored);
+    const readStored = (stored: object) =>
+      result.frame(result.fieldNamed(fieldOf(stored)), result.frameAt(setup.time.start));
+    const simulation = Simulation.build(
+      { ...setup, readStored },
+      { ...report, notice() {} },
+      options.threads ?? threads,
+    );
+    try {
+      const checkpoint = result.checkpoint();
+      if (checkpoint && !simulation.restore(checkpoint))
+        report.warn("the integrator's memory does not fit this release, so it starts afresh from the saved state");
+      return simulation;
+    } catch (error) {
+      simulation.close();
+      throw error;
+    }
+  });
+}
+
+/** What a finished result says of itself. */
+function summaryOf(result: ResultReader): RunSummary {
+  const fields = result.fieldNames.map((name) => {
+    const { min, max, integral } = result.diagnostics(name);
+    const last = result.frameAt();
+    return [name, { min: min[last], max: max[last], integral: integral[last], drift: integral[last] - integral[0] }];
+  });
+  return {
+    ...{
+      output: result.path,
+      nodes: result.count,
+      steps: result.checkpoint()?.steps ?? 0,
+      time: result.times[result.frameAt()],
+    },
+    ...{ seconds: { setup: 0, stepping: 0, total: 0 }, fields: Object.fromEntries(fields) },
+  };
+}
+
+/** Continues a run that was stopped, or extends a finished one. On as many threads, it equals the whole run bit for bit. */
+export async function resume(output: string, options: ResumeOptions = {}): Promise<RunSummary> {
+  const [began, report, hdf5] = [performance.now(), reporterFor(options), await loadHdf5()];
+  const reading = async <T>(work: (result: ResultReader) => T | Promise<T>) => {
+    const result = new ResultReader(hdf5, output);
+    try {
+      return await work(result);
+    } finally {
+      result.close();
+    }
+  };
+  const finished = await reading(
+    (result) =>
+      result.status === "complete" &&
+      extended(result, options.until).time?.end === result.config.time?.end &&
+      summaryOf(result),
+  );
+  if (finished) {
+    report.notice(`${output} is complete${options.until === undefined ? "; --until extends it" : ""}`);
+    return finished;
+  }
+  return holding(output, async (lock) => {
+    const { config, first, simulation } = await reading(async (result) => {
+      const config = extended(result, options.until);
+      const first = Object.fromEntries(
+        result.fieldNames.map((name) => [name, result.diagnostics(name).integral.at(0)]),
+      );
+      return { config, first, simulation: await restored(result, config, options, report) };
+    });
+    try {
+      checkRoom(simulation, output);
+      report.notice(`going on from t = ${short(simulation.time, 6)}`);
+      const integrals = mapValues(simulation.diagnostics(), ({ integral }, name) => first[name] ?? integral);
+      const writer = new ResultWriter(hdf5, output);
+      writer.record("running", simulation.snapshot(), options.until === undefined ? undefined : config);
+      return await recorded({ simulation, writer, lock, output, report, began, integrals }, options);
+    } finally {
+      simulation.close();
+    }
+  });
+}
