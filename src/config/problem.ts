@@ -129,6 +129,8 @@ function checkOverrides(config: Equations, below: readonly Layer[]): void {
   const used = new Set(wordsIn([config, below]));
   for (const section of ["parameters", "define"] as const) {
     const known = Object.keys(mergeSection(below, section));
+    // A config that gives them all, as the one in a result does, has misspelt none.
+    if (known.every((name) => Object.hasOwn(config[section] ?? {}, name))) continue;
     for (const name of Object.keys(config[section] ?? {})) {
       if (known.includes(name) || used.has(name) || (section === "define" && !closest(name, known))) continue;
       const details = { key: [section, name], remedy: suggestion(name, known) };

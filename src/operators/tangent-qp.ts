@@ -17,6 +17,8 @@ import { normalsFor } from "./tangent-plane.js";
 
 /** The centre's weight should be this many times any other. */
 const DOMINANCE = 3;
+/** The paper's least stencil. Smaller ones can be dominant and still have growing modes. */
+const FEWEST = 20;
 /** A stencil grows by two nodes at a time, and by this many at most. */
 const MOST_ADDED = 30;
 /** At an edge, a stencil reaches this many times as deep as wide. */
@@ -124,11 +126,11 @@ export const tangentQp = defineOperator({
       .min(7)
       .max(200)
       .optional()
-      .describe("the nodes that a stencil starts with; by default twice the polynomials"),
+      .describe("the nodes that a stencil starts with; by default twice the polynomials, and at least 20"),
   },
   create({ order, degree = order + (order % 2), ...options }, { geometry, workspace, slopes }) {
     const polynomials = monomialCount(degree, 2);
-    const { stencil = 2 * polynomials } = options;
+    const { stencil = Math.max(FEWEST, 2 * polynomials) } = options;
     if (stencil <= polynomials) {
       const details = { key: ["operator", "stencil"], remedy: `Give more than ${polynomials}.` };
       throw new StippleError(

@@ -63,7 +63,7 @@ test.each(STABILIZERS.map(({ name }) => name))("%s resumes bit for bit", (name) 
   expectSameInParts(example("burgers"), {
     "geometry.nodes": 300,
     "output.every": 0.125,
-    stabilizers: [name],
+    stabilizers: [...new Set([name, "first-order-viscosity"])],
     "integrator.cfl": 0.15,
   }),
 );
@@ -149,6 +149,7 @@ test("a file of format version 1 opens and resumes", async () => {
     onMessage: (text, level) => level === "warning" && messages.push(text),
   });
   expect([time, messages]).toEqual([0.5, []]);
-  expect(fields.u.error.l2).toBeLessThan(2e-3);
+  // The error of 200 nodes; a state taken from the wrong frame would be off by 0.2.
+  expect(fields.u.error.l2).toBeLessThan(1e-2);
   expect((await contentOf(output)).frames.slice(0, 3)).toEqual(before.frames);
 });

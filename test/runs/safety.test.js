@@ -28,7 +28,7 @@ async function soundFrames(path) {
 async function running(folder) {
   const child = spawn(process.execPath, [BIN, "run", "c.json", "--quiet"], { cwd: folder });
   onTestFinished(() => child.kill("SIGKILL"));
-  while (!existsSync(join(folder, "a.h5.checkpoint"))) await sleep(10);
+  while (!existsSync(join(folder, "a.h5.checkpoint")) && child.exitCode === null) await sleep(10);
   return child;
 }
 
@@ -72,7 +72,7 @@ test("a run in progress can be read, and not written; once it is killed, its loc
 });
 
 test("SIGTERM keeps the step that was under way", async () => {
-  const folder = clockIn(1e12, 1e11);
+  const folder = clockIn(1e9, 1e8);
   const child = await running(folder);
   await sleep(200);
   child.kill("SIGTERM");
@@ -134,7 +134,7 @@ test.each([
   [{ "geometry.nodes": 5e6, "operator.stencil": 200 }, /need at least 12.* GB .*4.* GB/s],
   [{ "geometry.nodes": 1e12 }, /at most 5000000/],
   [{ "operator.stencil": 1e4 }, /at most 1000/],
-  [{ "fields.u.equation": `${"(".repeat(1e5)}u${")".repeat(1e5)}` }, /nested/],
+  [{ "fields.u.equation": `${"(".repeat(1e5)}u${")".repeat(1e5)}` }, /nests more than/],
 ])("a job beyond the limits is refused: %#", async (set, message) => {
   const error = await failureOf(() => started(heatOn(sphere(100)), set));
   expect([error.exitStatus, error.message]).toEqual([2, expect.stringMatching(message)]);
