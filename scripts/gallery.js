@@ -24,7 +24,7 @@ const PICTURES = {
   "cahn-hilliard": { colormap: "blue-red", camera: [-80, 50] },
   "cosine-bell": { camera: [-20, 20] },
   "deformational-flow": { time: 2.5, camera: [180, 15], colormap: "magma" },
-  "torus-knot": { time: 0.75, camera: [-60, 45], colormap: "magma" },
+  "torus-knot": { time: 0, camera: [35, 25], colormap: "viridis" },
   peclet: { colormap: "blue-red" },
   hadley: { time: 0.5, slice: "y", colormap: "magma" },
   interface: { colormap: "blue-red", camera: [-45, 15] },

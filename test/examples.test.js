@@ -104,7 +104,7 @@ const CHECKS = {
 };
 
 /** The examples that would take too long as they are. */
-const SMALLER = {
+const RESIZED = {
   ...Object.fromEntries(
     ["bump", "slotted-cylinder", "burgers", "kpp", "sod", "riemann", "explosion"].map((name) => [
       name,
@@ -112,6 +112,8 @@ const SMALLER = {
     ]),
   ),
   step: { "geometry.nodes": 2000, "time.end": 2 },
+  // On the config's own count, the error ranges from 2e-5 to 6e-5 with the seed.
+  poisson: { "geometry.nodes": 9000 },
   hemisphere: { "geometry.nodes": 1500 },
   interface: { "geometry.nodes": 8000 },
   "turing-ball": { "geometry.nodes": 2500, "geometry.radius": 0.8, "time.end": 300 },
@@ -125,5 +127,5 @@ const SMALLER = {
 const names = readdirSync(join(ROOT, "configs")).flatMap((file) => (file.endsWith(".yaml") ? file.slice(0, -5) : []));
 
 test.each(names)("configs/%s.yaml", async (name) => {
-  CHECKS[name](await finished(example(name), SMALLER[name]));
+  CHECKS[name](await finished(example(name), RESIZED[name]));
 });

@@ -75,13 +75,13 @@ export const STUDIES = {
   },
 
   async *spectra() {
-    const [method, problem] = ["`jump-penalty` (Tominec et al.)", "Advection on 400 nodes: the largest real part"];
+    const [method, problem] = ["`jump-penalty` (Tominec et al.)", "Advection: the largest real part"];
     const [plain, penalised] = await each([{}, PENALTY], (set) =>
-      started(advection(400, smallStencils(9)), set, fastestGrowth),
+      started(advection(300, smallStencils(9)), set, fastestGrowth),
     );
     yield {
       method,
-      problem: `${problem}, stencils of 12, without and with it`,
+      problem: `${problem}, 300 nodes, stencils of 12, without and with it`,
       paper: "above 0, below 0",
       ours: fixed(2, plain, penalised),
       isMet: plain > 0 && penalised < 0,
@@ -93,15 +93,17 @@ export const STUDIES = {
       yield {
         ...{
           method: `\`${type}\``,
-          problem: `${problem}, for an oversampling of 1.5, 5, 9`,
+          problem: `${problem}, 400 nodes, for an oversampling of 1.5, 5, 9`,
           paper: "below 0 from about 5",
         },
         ...{ ours: fixed(2, ...growths), isMet: growths[1] < 0 && growths[2] < 0 },
       };
     }
+    // A CFL number of 0.6. These two damp nothing, and with shorter steps the quadrature's error adds up to 1%.
+    const papersStep = { integrator: { type: "rk4", dt: 0.096 } };
     const cases = [
-      [{ type: "kansa", oversampling: 9 }, {}],
-      [{ type: "pum", oversampling: 9 }, {}],
+      [{ type: "kansa", oversampling: 9 }, papersStep],
+      [{ type: "pum", oversampling: 9 }, papersStep],
       [smallStencils(9), PENALTY],
     ];
     const growths = await each(cases, ([operator, set]) => started(advection(400, operator), set, energyGrowth));

@@ -92,7 +92,8 @@ export interface Geometry {
   intrinsic: IntrinsicLaplacian;
 }
 
-export function traitsOf({ kind, layers, wall }: Geometry): Trait[] {
+export function traitsOf(geometry: Geometry): Trait[] {
+  const { kind, layers, wall } = geometry;
   if (layers) return ["layers"];
   return kind === "surface" && wall ? [kind, "boundary"] : [kind];
 }

@@ -18,7 +18,7 @@ export const kansa = defineOperator({
   summary: `One spline through all the nodes, with more equations than nodes; for at most ${MOST_NODES} of them`,
   supports: ["domain"],
   options: { ...options, oversampling: z.number().min(1.1).max(12).default(5).describe("equations per node") },
-  create(given, { geometry, workspace }) {
+  create(given, { geometry, workspace, isTransport }) {
     const { nodes, count, dimension, domain } = geometry;
     if (count > MOST_NODES || domain?.period.some(Boolean)) {
       const reason =
@@ -27,7 +27,9 @@ export const kansa = defineOperator({
           : "kansa cannot join periodic sides";
       throw new StippleError("UNSUPPORTED", reason, { remedy: "Use pum or least-squares, which are its local forms." });
     }
-    const { stencil: _, ...settings } = settle(given, dimension, () => ({ stencil: count, power: 3 }));
+    // The spline, and not the polynomials, sets the order here. The paper's r^3 is too rough for second derivatives.
+    const usual = (degree: number) => ({ stencil: count, power: isTransport ? 3 : Math.min(9, 2 * degree + 1) });
+    const { stencil: _, ...settings } = settle(given, dimension, usual);
     const [samples, { low, high }] = [oversample(geometry, given.oversampling), boundsOf(nodes)];
     const patch = {
       nodes,

@@ -36,7 +36,8 @@ export interface Recording {
 const CHECKPOINT_MS = 30_000;
 
 /** Refuses a result whose frames from now on would not fit the disk. */
-export function checkRoom({ schedule, time, geometry, fieldNames }: Simulation, output: string): void {
+export function checkRoom(simulation: Simulation, output: string): void {
+  const { schedule, time, geometry, fieldNames } = simulation;
   const frames = schedule.intervals > 0 ? Math.ceil((schedule.end - time) / schedule.every) : 1;
   const [need, { bavail, bsize, blocks }] = [
     8 * frames * geometry.count * fieldNames.length,

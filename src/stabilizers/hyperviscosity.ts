@@ -51,7 +51,7 @@ function refuse(reason: string, remedy: string): never {
 function usualRule({ geometry, operators }: StabilizerContext) {
   if (geometry.kind === "domain") return "symmetric-fit";
   if (operators.frame.isInsulated || !(operators.stencils || operators.order > 2)) return "laplacian";
-  return geometry.wall || isQuasiUniform(geometry) ? "symmetric-fit" : "fit";
+  return geometry.wall || (operators.order > 2 && isQuasiUniform(geometry)) ? "symmetric-fit" : "fit";
 }
 
 function ruleOf({ rule, power, coefficient }: Options, context: StabilizerContext) {

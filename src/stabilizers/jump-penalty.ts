@@ -1,5 +1,6 @@
 // The jump penalty (Tominec, Nazarov and Larsson). RBF-FD's interpolant jumps from one node's cell to the next, and the jumps
-// feed energy in. This takes out the integral of their square over the cells' faces, times the speed.
+// feed energy in. This takes out the integral of their square over the cells' faces, times twice the
+// speed: the paper's coefficient, at its speed of 1/2.
 import { z } from "zod";
 import { rangeOf, total } from "../core/arrays.js";
 import { voronoiFaces } from "../geometry/domain/voronoi.js";
@@ -66,7 +67,7 @@ export const jumpPenalty = defineStabilizer({
           back.multiply(
             unknownsBehind(loads[name]),
             scratch,
-            -strength * rangeOf(speeds).max,
+            -2 * strength * rangeOf(speeds).max,
             unknownsBehind(loads[name]),
             1,
           );

@@ -96,7 +96,8 @@ export const residualViscosity = defineStabilizer({
   },
   automatic: (context) => !context.geometry.layers && hasShocks(context),
   create({ save, ...options }, context) {
-    const { strength = hasShocks(context) ? 4 : 1 } = options;
+    const isRough = hasShocks(context);
+    const { strength = isRough ? 4 : 1 } = options;
     const viscosity = new Viscosity(context);
     const [residuals, { values }, { spacings }] = [new Residuals(viscosity, context), viscosity, context.geometry];
     return {
@@ -106,6 +107,8 @@ export const residualViscosity = defineStabilizer({
       beginStep(step) {
         viscosity.setUpwind(step.fields, step.time, 1);
         const count = residuals.update(step) ? values.length : 0;
+        // The first step has no residual. Shocks need its full viscosity, which would hold smooth transport to order 2.
+        if (count === 0 && !isRough) values.fill(0);
         for (let node = 0; node < count; node++)
           values[node] = Math.min(values[node], strength * spacings[node] ** 2 * residuals.ratios[node]);
         viscosity.update();

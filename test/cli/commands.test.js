@@ -2,6 +2,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import h5wasm from "h5wasm/node";
 import { expect, onTestFinished, test } from "vitest";
 import { BIN, example, folderWith, stipple } from "../support.js";
@@ -82,7 +83,8 @@ test("a blow-up gives status 3 and leaves its frames readable", () => {
 test("Ctrl-C gives status 130 and a readable file", async () => {
   const folder = folderWith();
   const child = spawn(process.execPath, [BIN, "run", example("turing"), "--set", "time.end=1e6"], { cwd: folder });
-  child.stderr.on("data", (text) => String(text).includes("integrator") && child.kill("SIGINT"));
+  while (!existsSync(join(folder, "output", "turing.h5")) && child.exitCode === null) await sleep(10);
+  child.kill("SIGINT");
   expect((await once(child, "exit"))[0]).toBe(130);
   expect(open(folder, "output", "turing.h5").attrs.status.value).toBe("interrupted");
 });

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { INTEGRATORS } from "../../dist/src/integrators/index.js";
-import { finalError, finished, fittedOrder, largestDifference } from "../support.js";
+import { finalError, finished, fittedOrder, folderWith, largestDifference } from "../support.js";
 import { CONDITIONS, heatIn, missOfMean, orderOver, polygon, SMOOTH } from "./support.js";
 
 const square = (nodes, more) => ({ type: "rectangle", nodes, ...more });
@@ -125,4 +125,11 @@ test.each([
 ])("a %s plate takes two conditions", async (_, second) => {
   const u = { equation: "-lap(lap(u))", exact: SMOOTH, boundary: { all: [CONDITIONS.dirichlet, second] } };
   expect(await finalError(heatIn({ type: "disk", nodes: 800 }, "dirichlet", { fields: { u } }))).toBeLessThan(2e-3);
+});
+
+test("an insulated octahedron, with four faces at each tip, keeps its heat", async () => {
+  const vertices = "v 1 0 0\nv -1 0 0\nv 0 1 0\nv 0 -1 0\nv 0 0 1\nv 0 0 -1";
+  const faces = ["1 3 5", "3 2 5", "2 4 5", "4 1 5", "3 1 6", "2 3 6", "4 2 6", "1 4 6"].map((face) => `f ${face}`);
+  const file = `${folderWith({ "a.obj": [vertices, ...faces].join("\n") })}/a.obj`;
+  expect(await missOfMean({ file, fill: true, nodes: 800 }, 1)).toBeLessThan(1e-2);
 });

@@ -23,16 +23,16 @@ test.each(Object.keys(CONDITIONS))(
   },
 );
 
-test("an open mesh, and a bare cloud of it, take conditions", async () => {
-  const arch = lattice(30, (s, t) => [Math.sin(2 * s), t, Math.cos(2 * s)]);
-  const folder = folderWith({ "mesh.obj": obj(arch), "cloud.obj": obj({ ...arch, faces: [] }) });
+test.each(["mesh", "cloud"])("an open %s takes conditions, at second order", async (kind) => {
   // Its slope is zero on all four edges.
   const exact = "exp(-1.25*pi^2*t)*cos(pi*atan2(x, z)/2)*cos(pi*y)";
   const u = { equation: "lap(u)", exact, boundary: { edge: { robin: { a: 1, b: 1, value: exact } } } };
-  for (const name of ["mesh.obj", "cloud.obj"])
-    expect(
-      await finalError({ geometry: { file: join(folder, name) }, fields: { u }, time: { end: 0.1 } }),
-    ).toBeLessThan(5e-3);
+  const errorOn = (side) => {
+    const arch = lattice(side, (s, t) => [Math.sin(2 * s), t, Math.cos(2 * s)]);
+    const folder = folderWith({ "a.obj": obj(kind === "mesh" ? arch : { ...arch, faces: [] }) });
+    return finalError({ geometry: { file: join(folder, "a.obj") }, fields: { u }, time: { end: 0.1 } });
+  };
+  expect(Math.log2((await errorOn(31)) / (await errorOn(61)))).toBeGreaterThan(1.7);
 });
 
 test("heat flows across an interface, where the value and the flux are continuous", async () => {

@@ -100,7 +100,7 @@ test("a front on the sphere keeps its range, and the viscosity is saved where th
 });
 
 test("the jump penalty removes the growing modes of small stencils, and Kansa's method has none", async () => {
-  const small = advection(300, { type: "least-squares", degree: 2, stencil: 12, oversampling: 4 });
+  const small = advection(300, { type: "least-squares", degree: 2, stencil: 12, oversampling: 9 });
   expect(fastestGrowth(await started(small))).toBeGreaterThan(0);
   expect(fastestGrowth(await started(small, { stabilizers: ["jump-penalty"] }))).toBeLessThan(0);
   expect(energyGrowth(await started(small, { stabilizers: ["jump-penalty"] }))).toBeLessThan(1);

@@ -21,6 +21,8 @@ function flattestDirection(offsets: readonly Vec3[], count: number): Vec3 {
 
 /** Two sheets are told apart when each is this many times smoother than they are far apart. */
 const CLEAR_GAP = 12;
+/** In units of the patch. */
+const LEAST_GAP = 5e-4;
 const FEWEST_ON_SHEET = 6;
 /** A point and its neighbours. */
 export const LARGEST_PATCH = 31;
@@ -66,6 +68,8 @@ class Relief {
    */
   splits(firstTerms: number): boolean {
     const { count, heights, sides, rest, step } = this;
+    // On the few lines of a grid, a step can stand in for the terms of degree 4; but it is tiny beside the patch's sag.
+    const least = LEAST_GAP + 0.02 * Math.sqrt(inner(heights, heights, count) / count);
     this.residuals(rest, heights, firstTerms);
     for (let j = 0; j < count; j++) sides[j] = rest[j] > 0 ? 1 : 0;
     for (let round = 0; round < 6; round++) {
@@ -77,7 +81,8 @@ class Relief {
       const gap = along / squared;
       const scatter = Math.sqrt(Math.max(0, inner(rest, rest, count) - gap * along) / (count - CUBIC));
       const upper = inner(sides, sides, count);
-      if (Math.abs(gap) > Math.max(CLEAR_GAP * scatter, 1e-5)) return Math.min(upper, count - upper) >= FEWEST_ON_SHEET;
+      if (Math.abs(gap) > Math.max(CLEAR_GAP * scatter, least))
+        return Math.min(upper, count - upper) >= FEWEST_ON_SHEET;
       if (this.reassign(gap) === 0 && round >= 2) return false;
     }
     return false;

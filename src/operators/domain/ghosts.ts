@@ -6,7 +6,7 @@ import type { Domain } from "../../geometry/domain/contract.js";
 import { searchIn } from "../../geometry/domain/links.js";
 import { type Graph, PatchGrower, piecesOf } from "../../geometry/graph.js";
 import { wrappedOffset } from "../../geometry/periodic.js";
-import { dot, norm, plus, pointAt, pointsFrom, unit, type Vec3 } from "../../geometry/vec3.js";
+import { cross, dot, norm, plus, pointAt, pointsFrom, unit, type Vec3 } from "../../geometry/vec3.js";
 import type { Basis } from "../basis.js";
 import type { Frame, OperatorContext } from "../contract.js";
 import { VALUE } from "../functionals.js";
@@ -31,11 +31,16 @@ interface Ghost {
   entries: number[];
 }
 
+/** Slopes along dependent directions, as at the tip of a pyramid, cannot set a ghost each. */
+function areIndependent([a, b, c, ...more]: readonly Vec3[], dimension: number): boolean {
+  return !c || (dimension === 3 && more.length === 0 && Math.abs(dot(cross(a, b), c)) > 0.1);
+}
+
 /** A corner that sticks out has a ghost for each side. One that points inwards has room for one only, on its bisector. */
 function ghostsAt(
   node: number,
   entries: number[],
-  { nodes, spacings, graph }: Geometry,
+  { nodes, spacings, graph, dimension }: Geometry,
   { wall, period }: Domain,
 ): Ghost[] {
   const normals = entries.map((entry) => pointAt(wall.normals, entry));
@@ -45,7 +50,7 @@ function ghostsAt(
     graph.adjacent
       .subarray(graph.start[node], graph.start[node + 1])
       .every((other) => dot(normal, unit(wrappedOffset(nodes, node, other, period))) < 0.5);
-  if (entries.length > 1 && normals.every(hasRoom))
+  if (entries.length > 1 && areIndependent(normals, dimension) && normals.every(hasRoom))
     return entries.map((entry, k) => ({ node, direction: normals[k], distance, entries: [entry] }));
   return [{ node, direction: unit(normals.reduce((sum, normal) => plus(sum, normal))), distance, entries }];
 }
