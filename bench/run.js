@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { measure, sideBySide } from "./measure.js";
 import { methods } from "./methods.js";
+import { multilevel } from "./multilevel.js";
 import { overlap } from "./overlap.js";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
@@ -41,6 +42,7 @@ function torusFile(rings, around) {
 
 const CASES = {
   methods,
+  multilevel,
   overlap,
   domains() {
     for (const [type, nodes] of [

@@ -99,11 +99,9 @@ export const STUDIES = {
         ...{ ours: fixed(2, ...growths), isMet: growths[1] < 0 && growths[2] < 0 },
       };
     }
-    // A CFL number of 0.6. These two damp nothing, and with shorter steps the quadrature's error adds up to 1%.
-    const papersStep = { integrator: { type: "rk4", dt: 0.096 } };
     const cases = [
-      [{ type: "kansa", oversampling: 9 }, papersStep],
-      [{ type: "pum", oversampling: 9 }, papersStep],
+      [{ type: "kansa", oversampling: 9 }, {}],
+      [{ type: "pum", oversampling: 9 }, {}],
       [smallStencils(9), PENALTY],
     ];
     const growths = await each(cases, ([operator, set]) => started(advection(400, operator), set, energyGrowth));

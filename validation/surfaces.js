@@ -31,7 +31,7 @@ export const STUDIES = {
         [2, 4, 5],
         (stencil) => ({ type: "projected", stencil, shape: 2.5 }),
       ],
-      [QP, "degree", [2, 4], [2, 4], (degree) => ({ type: "tangent-qp", degree })],
+      [QP, "degree", [3, 4], [2, 4], (degree) => ({ type: "tangent-qp", degree })],
     ];
     for (const [method, what, settings, claimed, operatorFor] of cases) {
       const studies = await each(settings, (own) =>

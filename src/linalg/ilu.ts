@@ -17,10 +17,13 @@ export class IncompleteLu {
     this.positions = workspace.integers(matrix.rows);
   }
 
-  /** Factors with the diagonal multiplied by `boost` (Manteuffel 1980). Returns false if a pivot collapsed. */
-  factor(scale: number, boost = 1): boolean {
+  /**
+   * Factors with the diagonal multiplied by `boost` (Manteuffel 1980). Returns false if a pivot collapsed. Blocks overshoot
+   * where they meet, so a smoother moves some of what they leave out to the diagonal (Baker, Falgout, Kolev and Yang 2011).
+   */
+  factor(scale: number, boost = 1, isSmoother = false): boolean {
     const { rows, rowStart, columns, values } = this.matrix;
-    const matrix = [address(rowStart), address(columns), address(values), scale, boost];
+    const matrix = [address(rowStart), address(columns), address(values), scale, boost, isSmoother ? 0.25 : 0];
     const outputs = [address(this.factors), address(this.bounds), address(this.positions)];
     return this.workspace.runInParts("iluFactor", rows, this.blocks, [...matrix, ...outputs]) === 0;
   }

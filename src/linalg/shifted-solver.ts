@@ -2,6 +2,7 @@ import { lazy } from "../core/arrays.js";
 import { dissect, type Homes } from "./dissection.js";
 import { IncompleteLu } from "./ilu.js";
 import { bicgstab, gmres, type KrylovSolver, type LinearMap } from "./krylov.js";
+import { multilevel } from "./multilevel.js";
 import type { SparseMatrix } from "./sparse.js";
 import { SparseLu } from "./sparse-lu.js";
 import type { Workspace } from "./workspace.js";
@@ -10,6 +11,8 @@ import type { Workspace } from "./workspace.js";
 const MILD = 12;
 /** From this value on, a direct solve is quicker than the iteration, if its factors are cheap. */
 const STIFF = 4000;
+/** From this value on, and with this many rows, levels save more iterations than they cost; with more, they beat factors. */
+const LEVELS = { stiffness: 1000, rows: 5000, rowsOverDirect: 30_000 };
 const CHEAP = { rows: 100_000, entries: 6e7, operations: 4e10 };
 /** The most entries of factors that fit the memory beside a simulation. */
 export const MOST_ENTRIES = 2.5e8;
@@ -29,6 +32,8 @@ export interface SolverOptions {
   isFixed?: boolean;
   /** Whether there will be only a few solves, which repay less work on factors. */
   isOneOff?: boolean;
+  /** Whether a direct solve is kept as the last resort, however cheap it is. */
+  isIterative?: boolean;
   /** For the incomplete factors; by default one per thread. */
   blocks?: number;
 }
@@ -49,7 +54,8 @@ export class ShiftedSolver {
   private readonly dissection = lazy(() => dissect(this.matrix, this.options.homes as Homes));
   private readonly lu = lazy(() => new SparseLu(this.space, this.matrix, this.dissection()));
   private combinedFor?: number;
-  private iluFor?: { shift: number; isSound: boolean };
+  private iluFor?: { shift: number; isSmoother: boolean; isSound: boolean };
+  private levelsFor?: { shift: number; space: Workspace; cycle?: LinearMap };
   private luFor?: number;
   private matrixNorm: number;
   private shift = 0;
@@ -71,7 +77,8 @@ export class ShiftedSolver {
   /** To be called when A or B has new values. */
   refresh(): void {
     this.matrixNorm = this.matrix.largestRowNorm();
-    this.combinedFor = this.iluFor = this.luFor = undefined;
+    this.levelsFor?.space.close();
+    this.combinedFor = this.iluFor = this.levelsFor = this.luFor = undefined;
   }
 
   /**
@@ -98,13 +105,13 @@ export class ShiftedSolver {
     if (start <= target) return start / size;
 
     const { residual, apply } = this;
-    const precondition = stiffness > MILD || this.options.offset ? this.preconditioner() : undefined;
+    const precondition = this.preconditioner(stiffness);
     if (this.fast.improve(x, residual, { apply, precondition, target, maxProducts: 2000, residualNorm: start }))
       return start / size;
     // What BiCGStab leaves is kept only if it is better than the guess was.
     if (!(this.findResidual(x, b) < start)) this.findResidual(x.fill(0), b);
     if (this.fits()) return this.solveDirectly(x, b, tolerance) === undefined ? undefined : start / size;
-    const problem = { apply, precondition: this.preconditioner(), target, maxProducts: 8000 };
+    const problem = { apply, precondition: this.incompleteFactors(), target, maxProducts: 8000 };
     return this.safe().improve(x, residual, problem) ? start / size : undefined;
   }
 
@@ -113,9 +120,10 @@ export class ShiftedSolver {
   }
 
   private prefersDirect(stiffness: number): boolean {
-    const { homes, isAwkward, isOneOff } = this.options;
+    const { homes, isAwkward, isOneOff, isIterative } = this.options;
     if (isAwkward) return this.fits();
-    if (!homes || stiffness < STIFF || this.matrix.rows > CHEAP.rows) return false;
+    if (!homes || isIterative || stiffness < STIFF || this.matrix.rows > CHEAP.rows) return false;
+    if (this.matrix.rows > LEVELS.rowsOverDirect && this.levels(stiffness)) return false;
     return (
       this.dissection().entries < CHEAP.entries && this.dissection().operations < CHEAP.operations / (isOneOff ? 8 : 1)
     );
@@ -183,12 +191,46 @@ export class ShiftedSolver {
     return this.lu();
   }
 
-  private preconditioner(): LinearMap | undefined {
+  private preconditioner(stiffness: number): LinearMap | undefined {
+    return this.levels(stiffness) ?? (stiffness > MILD || this.options.offset ? this.incompleteFactors() : undefined);
+  }
+
+  /** The multilevel cycle, if the system is of one field, large and stiff, and the cycle suits it. */
+  private levels(stiffness: number): LinearMap | undefined {
+    const [{ homes, isAwkward }, { rows }] = [this.options, this.matrix];
+    if (homes?.points.length !== 3 * rows || isAwkward || stiffness < LEVELS.stiffness || rows < LEVELS.rows)
+      return undefined;
+    const shift = this.nearbyShift(1);
+    if (this.levelsFor?.shift !== shift) {
+      this.levelsFor?.space.close();
+      const [space, smooth] = [this.space.child(), this.incompleteFactors(true)];
+      const system = { matrix: this.combined, scale: this.scaleFor(shift), homes };
+      const cycle = smooth && this.atShift(shift, () => multilevel(space, system, { apply: this.apply, smooth }));
+      this.levelsFor = { shift, space, cycle };
+      if (!cycle) space.close();
+    }
+    const { cycle } = this.levelsFor;
+    // The smoother's factors may have been replaced since.
+    return cycle && this.incompleteFactors(true) && cycle;
+  }
+
+  private atShift<T>(shift: number, work: () => T): T {
+    const kept = this.shift;
+    this.shift = shift;
+    try {
+      return work();
+    } finally {
+      this.shift = kept;
+    }
+  }
+
+  private incompleteFactors(isSmoother = false): LinearMap | undefined {
     const [shift, ilu] = [this.nearbyShift(1), this.ilu()];
-    if (this.iluFor?.shift !== shift) {
+    if (this.iluFor?.shift !== shift || this.iluFor.isSmoother !== isSmoother) {
       this.iluFor = {
         shift,
-        isSound: BOOSTS.some((boost) => ilu.factor(this.scaleFor(shift), boost) && this.isTame(ilu)),
+        isSmoother,
+        isSound: BOOSTS.some((boost) => ilu.factor(this.scaleFor(shift), boost, isSmoother) && this.isTame(ilu)),
       };
     }
     return this.iluFor.isSound ? ilu.solve : undefined;

@@ -17,6 +17,7 @@ function findBounds(from: i32, to: i32, row: i32, rowStart: usize, columns: usiz
 
 /**
  * Factors I + scale * A, its diagonal multiplied by `boost`. `positions` is a zeroed integer per row, and is left so.
+ * The diagonal also grows by `lump` times the sizes of the row's entries outside the block.
  * Returns the number of pivots that collapsed or changed sign, which makes the factors useless.
  */
 export function iluFactor(
@@ -28,6 +29,7 @@ export function iluFactor(
   values: usize,
   scale: f64,
   boost: f64,
+  lump: f64,
   factors: usize,
   bounds: usize,
   positions: usize,
@@ -42,7 +44,11 @@ export function iluFactor(
       setReal(factors, k, scale * real(values, k));
       setInteger(positions, integer(columns, k), k + 1);
     }
-    const original = boost * (1 + real(factors, diagonal));
+    let outside: f64 = 0;
+    for (let k = integer(rowStart, row); k < first; k++) outside += abs(real(values, k));
+    for (let k = end, last = integer(rowStart, row + 1); k < last; k++) outside += abs(real(values, k));
+    const own = 1 + real(factors, diagonal);
+    const original = boost * own + copysign(lump * scale * outside, own);
     setReal(factors, diagonal, original);
     for (let k = first; k < diagonal; k++) {
       const above = integer(columns, k);
