@@ -1,4 +1,3 @@
-import advectedTuring from "./advected-turing.js";
 import advection from "./advection.js";
 import advectionDiffusion from "./advection-diffusion.js";
 import burgers from "./burgers.js";
@@ -13,7 +12,7 @@ import kpp from "./kpp.js";
 import schnakenberg from "./schnakenberg.js";
 import torusKnot from "./torus-knot.js";
 import translation from "./translation.js";
-import turing from "./turing.js";
+import turing, { advectedTuring } from "./turing.js";
 
 export const PROBLEMS = [
   advectedTuring,

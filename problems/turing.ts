@@ -2,7 +2,7 @@ import { defineProblem } from "stipple-pde";
 
 // The model of Barrio et al. (1999), with the parameters of Shankar, Wright, Kirby and Fogelson (2015).
 // The quadratic term (tau2) favours spots, and the cubic one (tau1) stripes.
-export default defineProblem({
+const turing = defineProblem({
   name: "turing",
   summary: "Turing spots or stripes, sized for a surface like the unit sphere",
   parameters: { dv: 0.0045, du: "0.516*dv", alpha: 0.899, beta: -0.91, gamma: "-alpha", tau1: 0.02, tau2: 0.2 },
@@ -14,4 +14,20 @@ export default defineProblem({
     spots: {},
     stripes: { parameters: { dv: 0.0021, tau1: 3.5, tau2: 0 } },
   },
+});
+
+export default turing;
+
+// As in Shankar, Wright and Narayan (2020). The velocity should have no divergence.
+export const advectedTuring = defineProblem({
+  name: "advected-turing",
+  summary: "Turing spots in a flow",
+  parameters: { ...turing.parameters, dv: 0.0021 },
+  define: { velocity: "cross(normal, [-cos(pi*t/2), 0, 0])" },
+  fields: Object.fromEntries(
+    Object.entries(turing.fields).map(([name, own]) => [
+      name,
+      { ...own, equation: `${own.equation} - dot(velocity, grad(${name}))` },
+    ]),
+  ),
 });
