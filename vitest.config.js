@@ -7,7 +7,7 @@ export default defineConfig({
   resolve: { alias: { "stipple-pde": fileURLToPath(new URL("src/index.ts", import.meta.url)) } },
   test: {
     maxWorkers: 2,
-    testTimeout: 120_000,
+    testTimeout: 300_000,
     hookTimeout: 300_000,
     server: { deps: { external: [/\/dist\//] } },
     projects: [

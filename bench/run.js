@@ -1,31 +1,14 @@
 // npm run bench [-- case ...]. docs/performance.md has the method and what it needs.
-import { existsSync, mkdtempSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
-import { measure, sideBySide } from "./measure.js";
+import { STIPPLE, scratch, script, stipple } from "./contenders.js";
+import { cost, measure } from "./measure.js";
 import { methods } from "./methods.js";
 import { multilevel } from "./multilevel.js";
 import { overlap } from "./overlap.js";
+import { SPEED } from "./speed.js";
 
-const root = fileURLToPath(new URL("..", import.meta.url));
-const baseline = process.env.STIPPLE_BASELINE ?? join(root, "..", "shared", "baseline", "turing_scipy.py");
-const scratch = mkdtempSync(join(tmpdir(), "stipple-bench-"));
-
-function stipple(config, ...sets) {
-  const command = [process.execPath, join(root, "bin", "stipple.js"), "run", join(root, "configs", config)];
-  const flags = ["--json", "--quiet", "--force", "--output", join(scratch, "result.h5")];
-  return () => measure([...command, ...flags, ...sets.flatMap((set) => ["--set", set])]);
-}
-
-function scipy(nodes, end) {
-  if (!existsSync(baseline)) throw new Error(`no SciPy baseline at ${baseline}; name it in STIPPLE_BASELINE`);
-  return () => measure(["/usr/bin/python3", baseline, String(nodes), String(end)], { OPENBLAS_NUM_THREADS: "1" });
-}
-
-const cost = ({ seconds, megabytes }) => `${seconds.toFixed(2)} s, ${megabytes.toFixed(0)} MB`;
-
-const command = (...args) => measure([process.execPath, join(root, "bin", "stipple.js"), ...args, "--json", "--quiet"]);
+const command = (...args) => measure([...STIPPLE, ...args, "--json", "--quiet"]);
 
 /** A torus of rings by around vertices, as an OBJ file. */
 function torusFile(rings, around) {
@@ -41,6 +24,7 @@ function torusFile(rings, around) {
 }
 
 const CASES = {
+  ...SPEED,
   methods,
   multilevel,
   overlap,
@@ -67,10 +51,7 @@ const CASES = {
       ["runs", "500"],
       ["frames", "5000"],
     ]) {
-      console.log(
-        args[0],
-        measure([process.execPath, "--expose-gc", join(root, "bench", "endurance.js"), ...args]).result,
-      );
+      console.log(args[0], script("endurance.js", ...args)().result);
     }
   },
   euler() {
@@ -115,24 +96,10 @@ const CASES = {
       rmSync(join(scratch, "out"), { recursive: true, force: true });
     }
   },
-  turing() {
-    const fixed = stipple("turing.yaml", "integrator={type: sbdf2, dt: 0.05}");
-    const [theirs, ...ours] = sideBySide([scipy(10_000, 600), fixed, stipple("turing.yaml")]);
-    const range = ({ min, max }) => `u from ${min.toFixed(2)} to ${max.toFixed(2)}`;
-    console.log(`Turing spots, 10000 nodes, t = 600\n  SciPy, SBDF2: ${cost(theirs)}, ${range(theirs.result)}`);
-    for (const [k, run] of ours.entries()) {
-      const ratio = `${(theirs.seconds / run.seconds).toFixed(2)} times faster`;
-      console.log(`  Stipple, ${["sbdf2", "defaults"][k]}: ${cost(run)}, ${range(run.result.fields.u)}: ${ratio}`);
-    }
-  },
 };
 
-try {
-  const asked = process.argv.slice(2);
-  for (const name of asked.length > 0 ? asked : Object.keys(CASES)) {
-    if (!Object.hasOwn(CASES, name)) throw new Error(`no case "${name}"; there are: ${Object.keys(CASES).join(", ")}`);
-    await CASES[name]();
-  }
-} finally {
-  rmSync(scratch, { recursive: true, force: true });
+const asked = process.argv.slice(2);
+for (const name of asked.length > 0 ? asked : Object.keys(CASES)) {
+  if (!Object.hasOwn(CASES, name)) throw new Error(`no case "${name}"; there are: ${Object.keys(CASES).join(", ")}`);
+  await CASES[name]();
 }

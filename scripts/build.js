@@ -1,6 +1,6 @@
-// Builds dist/: the WebAssembly kernels, the TypeScript, the viewer's script, the letters of pictures, the JSON Schema.
+// Builds dist/: the WebAssembly kernels, the TypeScript, the command's bundle, the viewer's script, the letters of pictures, the JSON Schema.
 import { spawnSync } from "node:child_process";
-import { copyFileSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -28,12 +28,36 @@ tool("assemblyscript", "asc", "src/linalg/kernels/index.ts", "-o", "dist/kernels
 tool("typescript", "tsc");
 
 const [browser, dist] = [join(root, "src", "post", "viewer", "browser"), join(root, "dist")];
-const licenceOf = (name) => `${name}\n${readFileSync(join(root, "node_modules", name, "LICENSE"), "utf8")}`;
+function licenceIn(folder) {
+  const file = readdirSync(join(root, folder)).find((name) => /^licen[cs]e/i.test(name));
+  const text = file
+    ? readFileSync(join(root, folder, file), "utf8")
+    : require(join(root, folder, "package.json")).license;
+  return `${folder.replace(/.*node_modules./, "")}\n${text}`;
+}
+const licenceOf = (name) => licenceIn(join("node_modules", name));
 // Pages are passed on, so each carries the licences of the code in it.
 const banner = { js: `/*\n${["three", "d3-array", "d3-scale-chromatic"].map(licenceOf).join("\n")}*/` };
 const entryPoints = [join(browser, "main.ts"), join(browser, "page.css")];
 buildSync({ entryPoints, outdir: join(dist, "viewer"), bundle: true, minify: true, target: "es2022", banner });
 copyFileSync(join(browser, "page.html"), join(dist, "viewer", "page.html"));
+
+// The command starts from a bundle, since loading hundreds of modules one by one would take longer than a small run.
+// Plugin files import the index beside it, which shares its chunks.
+const { metafile } = buildSync({
+  entryPoints: { main: join(root, "src", "cli", "main.ts"), index: join(root, "src", "index.ts") },
+  ...{ outdir: join(dist, "command"), chunkNames: "chunks/[name]-[hash]", absWorkingDir: root, metafile: true },
+  ...{ bundle: true, splitting: true, format: "esm", platform: "node", target: "node20", minifyWhitespace: true },
+  external: ["h5wasm", "jiti", "pngjs", "koffi"],
+  mainFields: ["module", "main"],
+  banner: {
+    js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);',
+  },
+});
+const bundled = new Set(
+  Object.keys(metafile.inputs).flatMap((file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? []),
+);
+writeFileSync(join(dist, "command", "LICENSES"), [...bundled].map(licenceIn).join("\n"));
 
 writeFileSync(join(dist, "glyphs.json"), JSON.stringify(glyphs()));
 writeFileSync(join(dist, "glyphs.LICENSE"), licenceOf("@fontsource/roboto"));

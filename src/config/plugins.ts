@@ -1,8 +1,8 @@
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
+import { fileURLToPath } from "node:url";
 import { z } from "zod";
 import { at, messageOf, StippleError } from "../core/errors.js";
-import { packageFile } from "../core/package.js";
 import { type Named, PLUGIN_KINDS, type PluginKind, Registry } from "../core/plugin.js";
 import type { GeometryPlugin } from "../geometry/contract.js";
 import type { IntegratorPlugin } from "../integrators/contract.js";
@@ -93,7 +93,8 @@ export async function loadPluginFile(file: string): Promise<DefinedPlugin[]> {
 
 async function importFile(file: string): Promise<Record<string, unknown>> {
   const { createJiti } = await import("jiti");
-  const alias = { "stipple-pde": packageFile("dist", "src", "index.js") };
+  // The index of the build that is running: the library's, or that of the command's bundle.
+  const alias = { "stipple-pde": fileURLToPath(new URL("../index.js", import.meta.url)) };
   const jiti = createJiti(import.meta.url, { alias, interopDefault: false, moduleCache: false });
   try {
     return await jiti.import(resolve(file));

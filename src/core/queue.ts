@@ -1,10 +1,11 @@
 /** A binary heap of integers; the one with the least key comes out first. */
 export class PriorityQueue {
-  private readonly keys: number[] = [];
-  private readonly items: number[] = [];
+  private keys = new Float64Array(256);
+  private items = new Int32Array(256);
   size = 0;
 
   push(item: number, key: number): void {
+    if (this.size === this.keys.length) this.enlarge();
     const { keys, items } = this;
     let place = this.size++;
     for (let parent = (place - 1) >> 1; place > 0 && keys[parent] > key; parent = (place - 1) >> 1) {
@@ -23,7 +24,7 @@ export class PriorityQueue {
     const key = keys[last];
     let place = 0;
     for (let child = 1; child < last; child = 2 * place + 1) {
-      if (keys[child + 1] < keys[child]) child++;
+      child += Number(keys[child + 1] < keys[child]);
       if (keys[child] >= key) break;
       keys[place] = keys[child];
       items[place] = items[child];
@@ -32,5 +33,12 @@ export class PriorityQueue {
     keys[place] = key;
     items[place] = items[last];
     return first;
+  }
+
+  private enlarge(): void {
+    const { keys, items } = this;
+    [this.keys, this.items] = [new Float64Array(2 * keys.length), new Int32Array(2 * keys.length)];
+    this.keys.set(keys);
+    this.items.set(items);
   }
 }

@@ -1,4 +1,4 @@
-import { compileLoop } from "./loop.js";
+import { compileLoop, type Loop } from "./loop.js";
 import { type Derivative, FIELDS, isPrimitive, pass, type Scalar, SPACE, TIME } from "./scalar.js";
 
 /** The points and operators that compiled expressions run on. */
@@ -14,6 +14,8 @@ export interface Host {
   /** out = div(coefficient grad(values)). */
   diffuse(out: Float64Array, coefficient: Float64Array, values: Float64Array): void;
   integrate(values: Float64Array): number;
+  /** Spreads a loop across threads. */
+  share?(run: Loop["run"], source: string, count: number): (slots: readonly Float64Array[], time: number) => void;
 }
 
 /** Writes each expression's values into the matching array of `outs`. It allocates no arrays. */
@@ -73,11 +75,13 @@ class Plan {
     this.store(globals.flatMap(operandsOf));
     this.store(inputs);
     const given = new Set(inputs);
-    const loop = compileLoop({
+    const { run, source } = compileLoop({
       outputs: nodes.map((node, k) => ({ node, slot: targets[k] })),
       slotOf: (node) => (given.has(node) ? this.slotOf(node) : undefined),
     });
-    steps.push((time) => loop(this.slots, this.host.count, time));
+    const { host, slots } = this;
+    const shared = dynamic && source ? host.share?.(run, source, host.count) : undefined;
+    steps.push((time) => (shared ? shared(slots, time) : run(slots, 0, host.count, time)));
   }
 
   /** What a loop over `nodes` reads from arrays. One that runs at every step does not recompute what never changes. */

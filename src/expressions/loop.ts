@@ -4,8 +4,12 @@ import { guarded } from "../core/plugin.js";
 import { PRIMITIVES, type Primitive } from "./primitives.js";
 import { pass, type Scalar, SPACE, type UserFunction } from "./scalar.js";
 
-/** Reads and writes arrays by their slot in `slots`. */
-export type Loop = (slots: readonly Float64Array[], count: number, time: number) => void;
+export interface Loop {
+  /** Reads and writes the entries [from, to) of arrays, by their slot in `slots`. */
+  run(slots: readonly Float64Array[], from: number, to: number, time: number): void;
+  /** `run` as text, if it needs nothing but Math, so that other threads can compile it. */
+  source?: string;
+}
 
 export interface LoopPlan {
   outputs: readonly { node: Scalar; slot: number }[];
@@ -64,8 +68,12 @@ export function compileLoop({ outputs, slotOf }: LoopPlan): Loop {
   });
 
   const stores = outputs.map(({ node, slot }) => `${array(slot)}[i] = ${nameOf(node)};`);
-  const body = [...before, "for (let i = 0; i < count; i++) {", ...inside, ...stores, "}"].join("\n");
-  const make = new Function("primitives", "callees", `"use strict"; return (slots, count, time) => {\n${body}\n};`);
-  const loop = make(PRIMITIVES, callees) as Loop;
-  return callees.length === 0 ? loop : guarded(`the function ${callees.map(({ name }) => name).join(" or ")}`, loop);
+  const body = [...before, "for (let i = from; i < to; i++) {", ...inside, ...stores, "}"].join("\n");
+  const source = `(slots, from, to, time) => {\n${body}\n}`;
+  const run = new Function("primitives", "callees", `"use strict"; return ${source};`)(
+    PRIMITIVES,
+    callees,
+  ) as Loop["run"];
+  if (callees.length > 0) return { run: guarded(`the function ${callees.map(({ name }) => name).join(" or ")}`, run) };
+  return { run, source: body.includes("primitives.") ? undefined : source };
 }

@@ -16,7 +16,7 @@ export function pointwise(formulas: readonly Scalar[]): (points: ArrayLike<numbe
     const values = new Float64Array((width * points.length) / 3);
     for (let point = 0; point < points.length / 3; point++) {
       for (let axis = 0; axis < 3; axis++) slots[axis][0] = points[3 * point + axis];
-      loop(slots, 1, 0);
+      loop.run(slots, 0, 1, 0);
       for (let k = 0; k < width; k++) values[width * point + k] = slots[3 + k][0];
     }
     return values;

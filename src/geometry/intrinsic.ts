@@ -1,6 +1,5 @@
 // The intrinsic Delaunay Laplacian (Bobenko and Springborn 2007), on the tufted cover of Sharp and Crane (2020).
 // Its edge weights are never negative, on any set of triangles, so it has no growing mode.
-import { indices } from "../core/arrays.js";
 import { type Edges, faceOfSide, nextSide, previousSide } from "./edges.js";
 import { areaNormal, distance, dot } from "./vec3.js";
 
@@ -34,7 +33,7 @@ export function intrinsicLaplacian(nodes: Float64Array, edges: Edges, copies: nu
   for (let side = 0, edge = 0; side < from.length; side++) {
     if (twin[side] < side) continue;
     const weight = share * Math.max(0, cotangentWeight(cover, side));
-    for (const end of [0, 1]) {
+    for (let end = 0; end < 2; end++) {
       const node = from[end === 0 ? side : twin[side]];
       ends[2 * edge + end] = node;
       areas[node] += (weight * lengths[side] ** 2) / 4;
@@ -109,16 +108,22 @@ function mollify(lengths: Float64Array): void {
   for (let side = 0; side < lengths.length; side++) lengths[side] += extra;
 }
 
+/** Four times the area of a triangle with these sides (Heron). */
+function fourAreas(a: number, b: number, c: number): number {
+  return Math.sqrt(Math.max((a + b + c) * (b + c - a) * (a + c - b) * (a + b - c), 1e-32 * a * a * a * a));
+}
+
 /** The corner opposite a side, with that side laid along the x axis from the origin. */
 function apexOf(lengths: Float64Array, side: number): { x: number; y: number } {
   const [a, b, c] = [lengths[side], lengths[nextSide(side)], lengths[previousSide(side)]];
-  const sixteenAreaSquared = (a + b + c) * (b + c - a) * (a + c - b) * (a + b - c);
-  return { x: (a * a + c * c - b * b) / (2 * a), y: Math.sqrt(Math.max(sixteenAreaSquared, 1e-32 * a ** 4)) / (2 * a) };
+  return { x: (a * a + c * c - b * b) / (2 * a), y: fourAreas(a, b, c) / (2 * a) };
 }
 
 function oppositeCotangent(lengths: Float64Array, side: number): number {
-  const { x, y } = apexOf(lengths, side);
-  return (y * y - x * (lengths[side] - x)) / (y * lengths[side]);
+  const a = lengths[side];
+  const b = lengths[nextSide(side)];
+  const c = lengths[previousSide(side)];
+  return (b * b + c * c - a * a) / fourAreas(a, b, c);
 }
 
 function cotangentWeight({ twin, lengths }: Cover, side: number): number {
@@ -128,7 +133,8 @@ function cotangentWeight({ twin, lengths }: Cover, side: number): number {
 /** An edge is Delaunay when its weight is not negative; flipping those that are not always comes to an end. */
 function flipToDelaunay(cover: Cover): void {
   const { twin } = cover;
-  const pending = Array.from(indices(twin.length).filter((side) => side < twin[side]));
+  const pending: number[] = [];
+  for (let side = 0; side < twin.length; side++) if (side < twin[side]) pending.push(side);
   // In exact arithmetic, that is. The budget guards against a cycle of rounding errors.
   for (let budget = 100 * twin.length; pending.length > 0 && budget > 0; ) {
     const side = pending.pop() as number;

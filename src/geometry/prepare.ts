@@ -39,7 +39,7 @@ export function prepare(shape: Shape, parameters: Record<string, number> = {}, p
   const count = shape.nodes.length / 3;
   const ids = shape.order ?? mortonOrder(shape.nodes);
   const places = placesIn(ids, count);
-  const renumber = (members: ArrayLike<number>) => Int32Array.from(members).map((member) => places[member]);
+  const renumber = (members: ArrayLike<number>) => new Int32Array(members).map((member) => places[member]);
   if (shape.domain) return prepareDomain(shape, shape.domain, { ids, renumber }, placement);
   const nodes = pickRows(shape.nodes, ids, 3);
 
@@ -177,11 +177,11 @@ function checkShape({ nodes, triangles, normals = nodes, data = {}, boundaries =
   };
   const count = (nodes?.length ?? 0) / 3;
   if (!Number.isInteger(count) || count < 3) refuse("a shape needs x, y and z of at least 3 nodes, in one flat array");
-  if (!Float64Array.from(nodes).every(Number.isFinite)) refuse("a node's coordinate is not a finite number");
+  if (!new Float64Array(nodes).every(Number.isFinite)) refuse("a node's coordinate is not a finite number");
   if (normals.length !== nodes.length) refuse("there must be one normal per node");
   if (Object.values(data).some((values) => values.length !== count)) refuse("data must have one value per node");
   for (const members of [triangles ?? [], ...Object.values(boundaries)]) {
-    if (Int32Array.from(members).some((node) => node < 0 || node >= count)) refuse("a node index is out of range");
+    if (new Int32Array(members).some((node) => node < 0 || node >= count)) refuse("a node index is out of range");
   }
   if (!triangles) return;
   const used = new Uint8Array(count);

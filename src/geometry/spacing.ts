@@ -1,6 +1,6 @@
 import type { Geometry } from "./contract.js";
-import { NO_PERIOD, wrappedOffset } from "./periodic.js";
-import { norm } from "./vec3.js";
+import { wrappedOffset } from "./periodic.js";
+import { distance, norm } from "./vec3.js";
 
 /** For each node, the length of its shortest and of its longest edge. */
 export function edgeLengths({ count, nodes, graph, domain }: Geometry): {
@@ -11,7 +11,9 @@ export function edgeLengths({ count, nodes, graph, domain }: Geometry): {
   const longest = new Float64Array(count);
   for (let node = 0; node < count; node++) {
     for (let k = graph.start[node]; k < graph.start[node + 1]; k++) {
-      const length = norm(wrappedOffset(nodes, node, graph.adjacent[k], domain?.period ?? NO_PERIOD));
+      const length = domain
+        ? norm(wrappedOffset(nodes, node, graph.adjacent[k], domain.period))
+        : distance(nodes, node, graph.adjacent[k]);
       shortest[node] = Math.min(shortest[node], length);
       longest[node] = Math.max(longest[node], length);
     }

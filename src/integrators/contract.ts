@@ -19,7 +19,26 @@ export interface System {
    * Solves x - shift A(t) x = b, starting from the guess in `x`, to a relative residual of `tolerance` (by default
    * 1e-12). Returns the relative residual of the guess; of several fields, the least.
    */
-  solve(x: Float64Array, b: Float64Array, shift: number, time: number, tolerance?: number): number;
+  solve(
+    x: Float64Array,
+    b: Float64Array,
+    shift: number,
+    time: number,
+    tolerance?: number,
+    shortcuts?: Shortcuts,
+  ): number;
+  /** @internal Whether A is one fixed matrix, so that `solve` can take and give images. */
+  hasFixedMatrix: boolean;
+}
+
+/** What may save a solve some work. */
+export interface Shortcuts {
+  /** A system that is not very stiff may stop once the residual is this share of the guess's. */
+  share?: number;
+  /** @internal Is left holding A x. If `isImageKnown`, it holds that of the guess, which saves a product. */
+  image?: Float64Array;
+  /** @internal */
+  isImageKnown?: boolean;
 }
 
 export interface IntegratorContext {

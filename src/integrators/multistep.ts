@@ -1,6 +1,6 @@
 import { valueWeights } from "../core/lagrange.js";
 import { ark4 } from "./ark4.js";
-import { defineIntegrator, type IntegratorContext, type Stepper } from "./contract.js";
+import { defineIntegrator, type IntegratorContext, type Stepper, type System } from "./contract.js";
 
 /** u_new - dt implicit A u_new = sum_j (states[j] u_j + dt explicit[j] N_j) + dt lagged A u_0, with j = 0 the newest. */
 export interface Formula {
@@ -22,9 +22,24 @@ export interface MultistepMethod {
  * The tolerance of the linear solves. The guess, extrapolated from order + 1 states, misses by about the method's own
  * local error, so a fixed fraction of the mean miss so far adds little to the global error, at any dt. Extrapolation
  * amplifies what earlier solves left by up to 2^(order + 1); with a smaller fraction than that, those remains die out.
+ * For the same reasons, a solve may also stop at a small share of its own miss.
  */
 function solverTolerance(order: number, meanMiss: number): number {
   return Math.min(1e-8, meanMiss * 2 ** -(order + 2));
+}
+
+/**
+ * A u of the guess can be extrapolated from A u of earlier states, which their solves left. Rounding errors in that grow
+ * like a polynomial of degree `depth` in the steps, so after this many, `depth` steps in a row take the product anew.
+ */
+function stepsWithoutProduct(depth: number, tolerance: number): number {
+  return Math.floor(Math.min(100, (tolerance / Number.EPSILON / 100) ** (1 / depth)));
+}
+
+/** Stages are guessed to second order, so a method of higher order needs its first steps solved for more closely. */
+function startSystem(system: System, order: number): System {
+  const shortcuts = { share: 1e-3 ** Math.max(1, order - 1) };
+  return { ...system, solve: (x, b, shift, time, tolerance) => system.solve(x, b, shift, time, tolerance, shortcuts) };
 }
 
 /** The first steps are taken by ark4, whose order is no lower, so the start costs no accuracy. */
@@ -35,14 +50,16 @@ function multistepper(method: MultistepMethod, context: IntegratorContext): Step
   // Rings, in which step n writes to slot n % depth. `lengths` holds the step that was taken from each state.
   const states = Array.from({ length: depth }, () => history(system.size));
   const rates = Array.from({ length: depth }, () => history(system.size));
+  const images = system.hasFixedMatrix ? Array.from({ length: depth + 1 }, () => history(system.size)) : undefined;
   const lengths = history(depth);
-  const [taken, totalMiss] = [history(1), history(1)];
+  // `sinceFresh` counts the steps since a run of fresh products began.
+  const [taken, totalMiss, sinceFresh] = [history(1), history(1), history(1)];
   // Whether N of the newest state is in its slot already, from the error estimate of the step that made it.
   const hasRate = history(1);
   let [miss, foundNextRate] = [0, false];
   const known = workspace.vector(system.size);
   const startSpace = workspace.child();
-  const starter = ark4.create({}, { ...context, workspace: startSpace });
+  const starter = ark4.create({}, { ...context, system: startSystem(system, order), workspace: startSpace });
 
   return {
     order,
@@ -73,7 +90,13 @@ function multistepper(method: MultistepMethod, context: IntegratorContext): Step
       const guess = valueWeights(times, 1);
       workspace.combine(next, guess, past);
       const tolerance = solverTolerance(order, totalMiss[0] / taken[0]);
-      miss = system.solve(next, known, dt * formula.implicit, time + dt, tolerance);
+      if (sinceFresh[0] >= depth + stepsWithoutProduct(depth, tolerance)) sinceFresh[0] = 0;
+      const [image, ...pastImages] =
+        images?.map((_, back) => images[(taken[0] + depth + 1 - back) % (depth + 1)]) ?? [];
+      const isImageKnown = image !== undefined && sinceFresh[0] >= depth;
+      if (isImageKnown) workspace.combine(image, guess, pastImages);
+      const shortcuts = { share: 2 ** -(order + 2), image, isImageKnown };
+      miss = system.solve(next, known, dt * formula.implicit, time + dt, tolerance, shortcuts);
       if (!error) return;
 
       // The error has two parts: 1 / (order + 1) of what the guess missed, and dt times what extrapolating N missed.
@@ -85,7 +108,7 @@ function multistepper(method: MultistepMethod, context: IntegratorContext): Step
       workspace.combine(error, [...stateWeights, ...rateWeights], [next, ...past, ...pastRates]);
     },
     accept() {
-      taken[0]++;
+      if (taken[0]++ >= order) sinceFresh[0]++;
       totalMiss[0] += miss;
       hasRate[0] = Number(foundNextRate);
     },

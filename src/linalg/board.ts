@@ -1,4 +1,6 @@
-/** The exports of kernels/index.ts. A kernel's number is its place here. */
+import { loopKernel } from "./loop-kernel.js";
+
+/** The exports of kernels/index.ts, and `loop`. A kernel's number is its place here. */
 const KERNELS = [
   "denseSolve",
   "combine",
@@ -6,8 +8,10 @@ const KERNELS = [
   "frontPanel",
   "frontUpdate",
   "frontalSolve",
+  "iluBackward",
   "iluFactor",
-  "iluSolve",
+  "iluForward",
+  "loop",
   "sparseMultiply",
   "stencilWeights",
 ] as const;
@@ -60,7 +64,7 @@ export class Board {
 
   constructor(readonly shared: BoardParts) {
     const { exports } = new WebAssembly.Instance(shared.module, { env: { memory: shared.memory } });
-    this.kernels = KERNELS.map((name) => exports[name] as Kernel);
+    this.kernels = KERNELS.map((name) => (name === "loop" ? loopKernel(shared.memory) : (exports[name] as Kernel)));
     this.flags = new Int32Array(shared.buffer);
     this.numbers = new Float64Array(shared.buffer);
   }

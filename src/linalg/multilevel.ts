@@ -121,8 +121,8 @@ function coarseSolver(space: Workspace, system: System, depth: number, hasShrunk
     lu.factor(matrix.values, 1);
     return lu.solve;
   }
-  const ilu = new IncompleteLu(space, matrix, space.partsFor(matrix.rows));
-  [1, 1.1, 2].some((boost) => ilu.factor(1, boost, true));
+  const ilu = new IncompleteLu(space, matrix);
+  [1, 1.1, 2].some((boost) => ilu.factor(1, boost));
   return cycleOf(space, system, { apply: (out, x) => matrix.multiply(out, x, 1, x, 1), smooth: ilu.solve }, depth);
 }
 

@@ -1,6 +1,6 @@
 import { lazy } from "../core/arrays.js";
 import { dissect, type Homes } from "./dissection.js";
-import { IncompleteLu } from "./ilu.js";
+import { IluCache } from "./ilu-cache.js";
 import { bicgstab, gmres, type KrylovSolver, type LinearMap } from "./krylov.js";
 import { multilevel } from "./multilevel.js";
 import type { SparseMatrix } from "./sparse.js";
@@ -8,7 +8,9 @@ import { SparseLu } from "./sparse-lu.js";
 import type { Workspace } from "./workspace.js";
 
 /** Up to this value of |shift| |A|, the plain iteration is done before a preconditioner would have paid for itself. */
-const MILD = 12;
+const MILD = { fixed: 2.5, varying: 12 };
+/** Up to the first value, a solve takes the shortcuts that it is offered; from the second on, a smaller share. */
+const [MODERATE, WHOLE_SHARE] = [400, 12];
 /** From this value on, a direct solve is quicker than the iteration, if its factors are cheap. */
 const STIFF = 4000;
 /** From this value on, and with this many rows, levels save more iterations than they cost; with more, they beat factors. */
@@ -16,8 +18,8 @@ const LEVELS = { stiffness: 1000, rows: 5000, rowsOverDirect: 30_000 };
 const CHEAP = { rows: 100_000, entries: 6e7, operations: 4e10 };
 /** The most entries of factors that fit the memory beside a simulation. */
 export const MOST_ENTRIES = 2.5e8;
-/** Diagonal boosts, tried in turn until the factors are sound. Fourth-order operators need the later ones. */
-const BOOSTS = [1, 1.02, 1.1, 1.3, 2, 4];
+/** Up to this many entries, incomplete factors are kept for several shifts. */
+const SMALL = 4e6;
 /** No residual is asked to be less than this, relative to |b|. */
 const TIGHTEST = 1e-14;
 
@@ -34,8 +36,18 @@ export interface SolverOptions {
   isOneOff?: boolean;
   /** Whether a direct solve is kept as the last resort, however cheap it is. */
   isIterative?: boolean;
-  /** For the incomplete factors; by default one per thread. */
-  blocks?: number;
+  /** Whether A changes from solve to solve. */
+  isVarying?: boolean;
+}
+
+export interface SolveHints {
+  /** About the condition number; by default |shift| |A|. */
+  stiffness?: number;
+  /** The solve may stop once the residual is this share of the guess's. */
+  share?: number;
+  /** Without an offset: is left holding A x. If `isImageKnown`, it holds that of the guess, which saves a product. */
+  image?: Float64Array;
+  isImageKnown?: boolean;
 }
 
 /**
@@ -48,13 +60,10 @@ export class ShiftedSolver {
   private readonly safe = lazy(() => gmres(this.space, this.matrix.rows));
   /** With an offset: B - I - shift * A, for the shift `combinedFor`. */
   private readonly combined: SparseMatrix;
-  private readonly ilu = lazy(
-    () => new IncompleteLu(this.space, this.combined, this.options.blocks ?? this.space.partsFor(this.matrix.rows)),
-  );
+  private readonly ilus: IluCache;
   private readonly dissection = lazy(() => dissect(this.matrix, this.options.homes as Homes));
   private readonly lu = lazy(() => new SparseLu(this.space, this.matrix, this.dissection()));
   private combinedFor?: number;
-  private iluFor?: { shift: number; isSmoother: boolean; isSound: boolean };
   private levelsFor?: { shift: number; space: Workspace; cycle?: LinearMap };
   private luFor?: number;
   private matrixNorm: number;
@@ -72,47 +81,72 @@ export class ShiftedSolver {
     this.fast = bicgstab(space, rows);
     this.combined = options.offset ? matrix.withValues(space.vector(values.length)) : matrix;
     this.matrixNorm = matrix.largestRowNorm();
+    const room = options.isFixed || options.isVarying || values.length > SMALL ? 1 : 3;
+    this.ilus = new IluCache(space, this.combined, room, options.offset ? 1e4 : 10);
   }
 
   /** To be called when A or B has new values. */
   refresh(): void {
     this.matrixNorm = this.matrix.largestRowNorm();
     this.levelsFor?.space.close();
-    this.combinedFor = this.iluFor = this.levelsFor = this.luFor = undefined;
+    this.ilus.forget();
+    this.combinedFor = this.levelsFor = this.luFor = undefined;
   }
 
   /**
    * Improves the guess in `x` until the residual is at most tolerance * |b|. Returns the residual that the guess had,
-   * relative to |b|, or undefined if the iteration did not converge. `stiffness` is about the condition number.
+   * relative to |b|, or undefined if the iteration did not converge.
    */
   solve(
     x: Float64Array,
     b: Float64Array,
     shift: number,
     tolerance: number,
-    stiffness = Math.abs(shift) * this.matrixNorm,
+    hints: SolveHints = {},
   ): number | undefined {
+    const { image, stiffness = Math.abs(shift) * this.matrixNorm } = hints;
     this.shift = shift;
     const size = this.space.norm(b);
     if (size === 0 || !Number.isFinite(size)) {
       x.set(b);
+      image?.fill(0);
       return 1;
     }
-    if (this.prefersDirect(stiffness)) return this.solveDirectly(x, b, tolerance);
-    const start = this.findResidual(x, b);
+    if (this.prefersDirect(stiffness)) return this.withImage(x, image, this.solveDirectly(x, b, tolerance));
+    const { residual, apply, space } = this;
+    const isModerate = stiffness <= MODERATE && !this.options.offset;
+    const start =
+      image && hints.isImageKnown && isModerate
+        ? space.combine(residual, [1, -1, shift], [b, x, image])
+        : this.findResidual(x, b);
     // Rounding in the product alone leaves a residual of about eps * stiffness * |x|.
-    const target = size * Math.max(tolerance, TIGHTEST, Number.EPSILON * stiffness);
-    if (start <= target) return start / size;
+    const floor = size * Math.max(tolerance, TIGHTEST, Number.EPSILON * stiffness);
+    // The stiffer a system is, the more of its residual is that of the finest modes, which says little about the others.
+    const target = Math.max(floor, isModerate ? (hints.share ?? 0) * start * Math.min(1, WHOLE_SHARE / stiffness) : 0);
+    const problem = () => ({
+      apply,
+      precondition: this.preconditioner(stiffness),
+      target,
+      maxProducts: 2000,
+      residualNorm: start,
+    });
+    if (!(start <= target || this.fast.improve(x, residual, problem())))
+      return this.withImage(x, image, this.rescue(x, b, { start, target, tolerance }) ? start / size : undefined);
+    if (image && shift !== 0) space.combine(image, [1 / shift, -1 / shift, 1 / shift], [x, b, residual]);
+    return start / size;
+  }
 
-    const { residual, apply } = this;
-    const precondition = this.preconditioner(stiffness);
-    if (this.fast.improve(x, residual, { apply, precondition, target, maxProducts: 2000, residualNorm: start }))
-      return start / size;
-    // What BiCGStab leaves is kept only if it is better than the guess was.
+  private withImage(x: Float64Array, image: Float64Array | undefined, miss?: number): number | undefined {
+    if (image) this.matrix.multiply(image, x);
+    return miss;
+  }
+
+  /** After BiCGStab has failed. What it leaves is kept only if it is better than the guess was. */
+  private rescue(x: Float64Array, b: Float64Array, { start, target, tolerance }: Record<string, number>): boolean {
     if (!(this.findResidual(x, b) < start)) this.findResidual(x.fill(0), b);
-    if (this.fits()) return this.solveDirectly(x, b, tolerance) === undefined ? undefined : start / size;
-    const problem = { apply, precondition: this.incompleteFactors(), target, maxProducts: 8000 };
-    return this.safe().improve(x, residual, problem) ? start / size : undefined;
+    if (this.fits()) return this.solveDirectly(x, b, tolerance) !== undefined;
+    const problem = { apply: this.apply, precondition: this.incompleteFactors(), target, maxProducts: 8000 };
+    return this.safe().improve(x, this.residual, problem);
   }
 
   private fits(): boolean {
@@ -192,7 +226,8 @@ export class ShiftedSolver {
   }
 
   private preconditioner(stiffness: number): LinearMap | undefined {
-    return this.levels(stiffness) ?? (stiffness > MILD || this.options.offset ? this.incompleteFactors() : undefined);
+    const mild = this.options.isVarying ? MILD.varying : MILD.fixed;
+    return this.levels(stiffness) ?? (stiffness > mild || this.options.offset ? this.incompleteFactors() : undefined);
   }
 
   /** The multilevel cycle, if the system is of one field, large and stiff, and the cycle suits it. */
@@ -203,15 +238,16 @@ export class ShiftedSolver {
     const shift = this.nearbyShift(1);
     if (this.levelsFor?.shift !== shift) {
       this.levelsFor?.space.close();
-      const [space, smooth] = [this.space.child(), this.incompleteFactors(true)];
+      const space = this.space.child();
+      const smooth: LinearMap = (out, b) => this.incompleteFactors(shift)?.(out, b);
       const system = { matrix: this.combined, scale: this.scaleFor(shift), homes };
-      const cycle = smooth && this.atShift(shift, () => multilevel(space, system, { apply: this.apply, smooth }));
+      const cycle =
+        this.incompleteFactors(shift) &&
+        this.atShift(shift, () => multilevel(space, system, { apply: this.apply, smooth }));
       this.levelsFor = { shift, space, cycle };
       if (!cycle) space.close();
     }
-    const { cycle } = this.levelsFor;
-    // The smoother's factors may have been replaced since.
-    return cycle && this.incompleteFactors(true) && cycle;
+    return this.levelsFor.cycle;
   }
 
   private atShift<T>(shift: number, work: () => T): T {
@@ -224,25 +260,8 @@ export class ShiftedSolver {
     }
   }
 
-  private incompleteFactors(isSmoother = false): LinearMap | undefined {
-    const [shift, ilu] = [this.nearbyShift(1), this.ilu()];
-    if (this.iluFor?.shift !== shift || this.iluFor.isSmoother !== isSmoother) {
-      this.iluFor = {
-        shift,
-        isSmoother,
-        isSound: BOOSTS.some((boost) => ilu.factor(this.scaleFor(shift), boost, isSmoother) && this.isTame(ilu)),
-      };
-    }
-    return this.iluFor.isSound ? ilu.solve : undefined;
-  }
-
-  /** The true inverse amplifies little. Factors that do have unstable recurrences (the test of Chow and Saad 1997). */
-  private isTame(ilu: IncompleteLu): boolean {
-    const most = this.options.offset ? 1e4 : 10;
-    return this.space.borrow((scratch) => {
-      const probe = scratch.vector(this.matrix.rows).fill(1);
-      ilu.solve(probe, probe);
-      return probe.every((value) => Math.abs(value) < most);
-    });
+  /** The nearer their shift is, the fewer the iterations. A fixed step repays factors for that very one. */
+  private incompleteFactors(shift = this.nearbyShift(this.options.isFixed ? 2 ** 20 : 2)): LinearMap | undefined {
+    return this.ilus.solverFor(shift, (own) => this.scaleFor(own));
   }
 }

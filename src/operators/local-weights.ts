@@ -4,7 +4,7 @@ import { groupBy } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { shortPoint } from "../core/format.js";
 import { NO_PERIOD, wrapped } from "../geometry/periodic.js";
-import type { Vec3 } from "../geometry/vec3.js";
+import { boundsOf, minus, norm, type Vec3 } from "../geometry/vec3.js";
 import { paddedLength, SparseMatrix } from "../linalg/sparse.js";
 import { address, type Workspace } from "../linalg/workspace.js";
 import { type Basis, KERNEL_TYPES, monomialCount, monomialTable, usualShape } from "./basis.js";
@@ -91,8 +91,12 @@ export class Stencils {
 
   /** Refuses a matrix of derivative weights with a row that only a singular stencil gives. */
   checkRegular(matrix: SparseMatrix, derivativeOrder: number): void {
+    // No stencil is wider than the shape, so a row that would pass with that radius needs no closer look.
+    const { low, high } = boundsOf(this.patches.nodes);
+    const plausible = 1e9 / norm(minus(high, low)) ** derivativeOrder;
     for (let row = 0; row < this.count; row++) {
-      if (matrix.rowNorm(row) * this.radius(row) ** derivativeOrder < 1e9) continue;
+      const size = matrix.rowNorm(row);
+      if (size < plausible || size * this.radius(row) ** derivativeOrder < 1e9) continue;
       const where = shortPoint(this.points, row);
       const reason = `the stencil at ${where} is singular: its nodes cannot carry polynomials of that degree`;
       throw new StippleError("GEOMETRY_INVALID", reason, {
@@ -103,14 +107,18 @@ export class Stencils {
 
   /** The distance from the centre of a row's patch to its farthest node. */
   radius(row: number): number {
-    const { nodes, centres, period = NO_PERIOD } = this.patches;
-    const [{ rowStart, columns }, centre] = [this, 3 * this.patchOf(row)];
+    const { nodes, centres, period } = this.patches;
+    const { rowStart, columns } = this;
+    const centre = 3 * this.patchOf(row);
     let farthest = 0;
     for (let k = rowStart[row]; k < rowStart[row + 1]; k++) {
-      let squared = 0;
-      for (let axis = 0; axis < 3; axis++)
-        squared += wrapped(nodes[3 * columns[k] + axis] - centres[centre + axis], period[axis]) ** 2;
-      farthest = Math.max(farthest, squared);
+      const x = nodes[3 * columns[k]] - centres[centre];
+      const y = nodes[3 * columns[k] + 1] - centres[centre + 1];
+      const z = nodes[3 * columns[k] + 2] - centres[centre + 2];
+      const squared = period
+        ? wrapped(x, period[0]) ** 2 + wrapped(y, period[1]) ** 2 + wrapped(z, period[2]) ** 2
+        : x * x + y * y + z * z;
+      if (squared > farthest) farthest = squared;
     }
     return Math.sqrt(farthest);
   }
@@ -133,7 +141,8 @@ export class Stencils {
     const [pitch, order] = [paddedLength(largest), paddedLength(monomials + (kernel ? largest : 0))];
     const spare = pitch * (!kernel || revealsRank ? 2 * monomials : kernel.type === "gaussian" ? largest + 3 : 0);
     const shape = kernel?.shape === undefined ? [0, usualShape(basis)] : [kernel.shape, 0];
-    const length = SCRATCH_HEAD + 3 * pitch + spare + order * (order + paddedLength(busiest * functionals.length)) + 8;
+    const length =
+      SCRATCH_HEAD + 4 * pitch + spare + (order + 12) * (order + paddedLength(busiest * functionals.length) + 12);
     const parts = Math.max(1, Math.min(scratch.threads, patchCount, Math.floor(this.count / 500)));
     const job = integers([
       ...[reals(nodes), reals(period), address(this.columns), integers(table)],

@@ -2,6 +2,7 @@ import { lazy } from "../core/arrays.js";
 import { compile } from "../expressions/compile.js";
 import { coefficientsOf } from "../expressions/linear.js";
 import { ONE, SPACE, TIME } from "../expressions/scalar.js";
+import type { Shortcuts } from "../integrators/contract.js";
 import { assemble, RowSum, type RowWriter, refill } from "../linalg/assemble.js";
 import { ShiftedSolver, type SolverOptions } from "../linalg/shifted-solver.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
@@ -43,6 +44,10 @@ export class LinearBlock implements Span {
     this.matrix = this.borrowedMatrix() ?? this.assembledMatrix();
   }
 
+  get varies(): boolean {
+    return this.update !== undefined;
+  }
+
   /** out = A(time) x + keep * out. */
   apply(out: Float64Array, x: Float64Array, time: number, keep: number): void {
     this.moveTo(time);
@@ -50,19 +55,25 @@ export class LinearBlock implements Span {
   }
 
   /** Solves (M + K - shift A(time)) x = M b + k, as ShiftedSolver does. */
-  solve(x: Float64Array, b: Float64Array, shift: number, time: number, tolerance: number): number | undefined {
-    const { closure, context, first, last } = this;
+  solve(
+    x: Float64Array,
+    b: Float64Array,
+    shift: number,
+    time: number,
+    tolerance: number,
+    shortcuts: Shortcuts,
+  ): number | undefined {
+    const { closure, context } = this;
     this.moveTo(time);
-    // Threads would split a coupled block between its fields, and the preconditioner would lose the coupling.
     const options = () => ({
       ...this.options,
       offset: this.offset?.values,
       homes: context.layout.homes(),
-      blocks: first < last ? 1 : undefined,
+      isVarying: this.varies,
     });
     this.solver ??= new ShiftedSolver(context.workspace, this.matrix, options());
     closure?.mass.multiply(this.known(), b, 1, closure.load, 1);
-    return this.solver.solve(x, closure ? this.known() : b, shift * this.factor, tolerance);
+    return this.solver.solve(x, closure ? this.known() : b, shift * this.factor, tolerance, shortcuts);
   }
 
   private moveTo(time: number): void {

@@ -74,7 +74,7 @@ export class Marcher {
   private fixedStep(target: number) {
     const { schedule, system, longestStep } = this.parts;
     const longest = longestStep?.(this.state, this.time) as number;
-    if (!(longest > 1e-12 * (schedule.end - schedule.start)))
+    if (!schedule.dt && !(longest > 1e-12 * (schedule.end - schedule.start)))
       throw blowUp(system.layout.names[0], this.time, "its waves have become too fast to follow", UNBOUNDED_REMEDY);
     const { dt, reached } = this.plan(target, longest);
     this.stepper.step(this.next, this.state, this.time, dt);

@@ -148,7 +148,7 @@ export class Newton {
     }
     const isAwkward = layout.names.length > 1 || floating.length > 0;
     const solver = new ShiftedSolver(scratch, jacobian, { offset, homes: layout.homes(), isAwkward, isOneOff: true });
-    return (step, residual) => solver.solve(step, residual, 0, TOLERANCE, 1e4) !== undefined;
+    return (step, residual) => solver.solve(step, residual, 0, TOLERANCE, { stiffness: 1e4 }) !== undefined;
   }
 
   /** A field of a state at the nodes, in a buffer that the next call reuses. */

@@ -6,6 +6,7 @@ import { AXES, type Derivative } from "../expressions/scalar.js";
 import type { Wall } from "../geometry/domain/contract.js";
 import { pointAt, setPoint, type Vec3 } from "../geometry/vec3.js";
 import { addRow, assemble, type RowSum } from "../linalg/assemble.js";
+import { sharedLoop } from "../linalg/shared-loop.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import type { Operators } from "../operators/operators.js";
 import type { Discretization } from "../stabilizers/contract.js";
@@ -42,6 +43,7 @@ export function plainSites(space: Space, operators: () => Operators): Sites {
     differentiate: (out, derivative, values) => operators().apply(out, derivative, values),
     diffuse: (out, coefficient, values) => operators().diffuse(out, coefficient, values),
     integrate: (values) => workspace.dot(weights, values),
+    share: (run, source, count) => sharedLoop(workspace, run, source, count),
   };
 }
 

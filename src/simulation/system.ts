@@ -2,7 +2,7 @@ import { lazy } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { short } from "../core/format.js";
 import { compile } from "../expressions/compile.js";
-import type { IntegratorContext, System } from "../integrators/contract.js";
+import type { IntegratorContext, Shortcuts, System } from "../integrators/contract.js";
 import { fastestMode, magnitude } from "../linalg/arnoldi.js";
 import type { Workspace } from "../linalg/workspace.js";
 import type { AddRates, Discretization, LinearRate } from "../stabilizers/contract.js";
@@ -35,6 +35,7 @@ export interface SystemOptions {
  */
 export class PdeSystem implements System {
   readonly size: number;
+  readonly hasFixedMatrix: boolean;
   private readonly groups: Group[];
   private readonly closures: Closure[];
   private readonly folded: LinearBlock[];
@@ -61,6 +62,7 @@ export class PdeSystem implements System {
     [this.size, this.workspace, this.extras] = [layout.size, discretization.workspace, extras];
     [this.loads, this.linear] = [loads, linear];
     [this.groups, this.folded, this.closures] = [groups, folded, groups.flatMap(({ closure }) => closure ?? [])];
+    this.hasFixedMatrix = this.closures.length === 0 && groups.every(({ stiff }) => !stiff?.varies);
     this.setRests = this.compileRests([...rests, ...parts.inflows]);
   }
 
@@ -79,15 +81,23 @@ export class PdeSystem implements System {
       matrix.multiply(rates[field], fields[field], -factor, rates[field], 1);
   }
 
-  readonly solve = (x: Float64Array, b: Float64Array, shift: number, time: number, tolerance = 1e-12): number => {
+  readonly solve = (
+    x: Float64Array,
+    b: Float64Array,
+    shift: number,
+    time: number,
+    tolerance = 1e-12,
+    { share, image, isImageKnown }: Shortcuts = {},
+  ): number => {
     const { layout, groups } = this;
     for (const group of groups)
       if (!group.stiff) this.workspace.combine(layout.span(x, group), [1], [layout.span(b, group)]);
     const isCoupled = groups.some(({ stiff, closure }) => stiff && closure?.readsFields);
     let best: number | undefined;
     this.settle(x, time, isCoupled ? groups : groups.filter(({ stiff }) => stiff), tolerance, (group) => {
+      const shortcuts = { share, image: image && layout.span(image, group), isImageKnown };
       const miss = group.stiff
-        ? group.stiff.solve(layout.span(x, group), layout.span(b, group), shift, time, tolerance)
+        ? group.stiff.solve(layout.span(x, group), layout.span(b, group), shift, time, tolerance, shortcuts)
         : 1;
       if (!group.stiff) group.closure?.close(x, time);
       if (miss === undefined) throw this.failure(`the implicit step for ${this.namesOf(group)} did not converge`, time);
@@ -107,23 +117,34 @@ export class PdeSystem implements System {
     for (const closure of this.closures) closure.mask(change);
   }
 
-  /** The spectral radii of the Jacobians of A u and of N, by finite differences. */
+  /** The spectral radii of the Jacobians of A u and of N, by finite differences. Each is found when it is first read. */
   stiffness(state: Float64Array, time: number): ReturnType<IntegratorContext["stiffness"]> {
     const [implicit, explicit] = [this.implicitRate, this.explicitRate].map((rate) =>
-      this.workspace.borrow((scratch) => {
-        const [base, moved] = scratch.vectors(2, this.size);
-        const nudge = 1e-7 * (scratch.norm(state) || 1);
-        rate(base, state, time);
-        return fastestMode(scratch, this.size, (out, direction) => {
-          scratch.combine(moved, [1, nudge], [state, direction]);
-          rate(out, moved, time);
-          scratch.combine(out, [1 / nudge, -1 / nudge], [out, base]);
-        });
-      }),
+      lazy(() =>
+        this.workspace.borrow((scratch) => {
+          const [base, moved] = scratch.vectors(2, this.size);
+          const nudge = 1e-7 * (scratch.norm(state) || 1);
+          rate(base, state, time);
+          return fastestMode(scratch, this.size, (out, direction) => {
+            scratch.combine(moved, [1, nudge], [state, direction]);
+            rate(out, moved, time);
+            scratch.combine(out, [1 / nudge, -1 / nudge], [out, base]);
+          });
+        }),
+      ),
     );
     // A nudge may leave a function's domain, as with sqrt(u) at u = 0; nothing is known then.
-    const isDispersive = Math.abs(implicit.imaginary) > Math.abs(implicit.real);
-    return { implicit: magnitude(implicit) || 0, explicit: magnitude(explicit) || 0, isDispersive };
+    return {
+      get implicit() {
+        return magnitude(implicit()) || 0;
+      },
+      get explicit() {
+        return magnitude(explicit()) || 0;
+      },
+      get isDispersive() {
+        return Math.abs(implicit().imaginary) > Math.abs(implicit().real);
+      },
+    };
   }
 
   private evaluate(

@@ -93,3 +93,17 @@ export function rewriteText({ Module: module }: Hdf5, { file_id, path }: H5.Data
     module._free(pointer);
   }
 }
+
+/** Makes `values` the last row of a dataset of doubles. The library's own methods look its type and shape up several times. */
+export function appendRow({ Module: module }: Hdf5, dataset: H5.Dataset, row: number, values: Float64Array): void {
+  const [{ file_id, path }, rank] = [dataset, values.length > 1 ? 2 : 1];
+  const sizes = (rows: number, columns: number) => [rows, columns].slice(0, rank).map(BigInt);
+  module.resize_dataset(file_id, path, sizes(row + 1, values.length));
+  const pointer = module._malloc(values.byteLength);
+  try {
+    module.HEAPU8.set(new Uint8Array(values.buffer, values.byteOffset, values.byteLength), pointer);
+    module.set_dataset_data(file_id, path, sizes(1, values.length), sizes(row, 0), sizes(1, 1), BigInt(pointer));
+  } finally {
+    module._free(pointer);
+  }
+}

@@ -4,7 +4,16 @@ import { messageOf, StippleError } from "../../core/errors.js";
 import type { FieldDiagnostics } from "../../simulation/diagnostics.js";
 import { type Checkpoint, packed, readSidecar, removeSidecar, Sidecar } from "./checkpoint.js";
 import type { Provenance } from "./create.js";
-import { type Dataset, type File, type Group, type Hdf5, openTapped, rewriteText, type Status } from "./hdf5.js";
+import {
+  appendRow,
+  type Dataset,
+  type File,
+  type Group,
+  type Hdf5,
+  openTapped,
+  rewriteText,
+  type Status,
+} from "./hdf5.js";
 import { Journal, rollBack } from "./journal.js";
 import { readTree } from "./tree.js";
 import { xdmfIndex } from "./xdmf.js";
@@ -61,12 +70,8 @@ export class ResultWriter {
 
   /** When this returns, the frame outlasts the process. */
   append(frame: Frame): void {
-    const index = this.times.length;
     this.transact(() => {
-      for (const { dataset, rowOf } of this.series) {
-        dataset.resize([index + 1, ...(dataset.shape ?? []).slice(1)]);
-        dataset.write_slice([[index, index + 1]], rowOf(frame));
-      }
+      for (const { dataset, rowOf } of this.series) appendRow(this.hdf5, dataset, this.times.length, rowOf(frame));
     });
     this.times.push(frame.time);
     if (performance.now() - this.indexedAt > INDEX_INTERVAL_MS) this.writeIndex();

@@ -40,16 +40,19 @@ export function updateBlock(target: usize, left: usize, top: usize, depth: i32, 
   v128.store(target + stride3, d1, 16);
 }
 
-function swapRows(a: usize, b: usize, stride: usize): void {
-  for (let offset: usize = 0; offset < stride; offset += 16) {
+export function swapRows(a: usize, b: usize, bytes: usize): void {
+  for (let offset: usize = 0; offset < bytes; offset += 16) {
     const kept = v128.load(a + offset);
     v128.store(a + offset, v128.load(b + offset));
     v128.store(b + offset, kept);
   }
 }
 
-/** Eliminates below the diagonal in columns k to k + 3. Pivots come from the first `eligible` rows, and are at least `least`. */
-function factorPanel(matrix: usize, size: i32, eligible: i32, least: f64, k: i32, stride: usize): void {
+/**
+ * Eliminates below the diagonal in columns k to k + 3. Pivots come from the first `eligible` rows, and are at least `least`.
+ * Rows are swapped as far as the column `whole`.
+ */
+function factorPanel(matrix: usize, size: i32, whole: i32, eligible: i32, least: f64, k: i32, stride: usize): void {
   const lastEligible = matrix + (eligible as usize) * stride;
   const end = matrix + (size as usize) * stride;
   for (let column = k; column < k + 4; column++) {
@@ -61,7 +64,7 @@ function factorPanel(matrix: usize, size: i32, eligible: i32, least: f64, k: i32
       bestRow = select(row, bestRow, magnitude > best);
       best = select(magnitude, best, magnitude > best);
     }
-    if (bestRow !== pivotRow) swapRows(pivotRow, bestRow, stride);
+    if (bestRow !== pivotRow) swapRows(pivotRow, bestRow, (whole as usize) << 3);
     if (best < least) setReal(pivotRow, column, least);
 
     // The pivot row within the panel, zeroed up to the pivot, so that two vector updates serve every column.
@@ -125,6 +128,7 @@ export function factorColumns(
   last: i32,
   eligible: i32,
   least: f64,
+  whole: i32 = (stride >> 3) as i32,
 ): void {
   const top = matrix + (first as usize) * stride;
   for (let k = first; k < last; k += 4) {
@@ -132,19 +136,19 @@ export function factorColumns(
       const rows = matrix + (i as usize) * stride;
       updateBlock(realAt(rows, k), realAt(rows, first), realAt(top, k), k - first, stride);
     }
-    factorPanel(matrix, size, eligible, least, k, stride);
+    factorPanel(matrix, size, whole, eligible, least, k, stride);
     finishRows(matrix, first, k, width, stride);
   }
 }
 
-/** Overwrites B with A^-1 B. A singular A leaves huge or non-finite values. */
-export function solveDense(matrix: usize, size: i32, width: i32): void {
+/** Overwrites B, the columns from `right` to `end`, with A^-1 B. Rows are `width` apart. A singular A leaves huge or non-finite values. */
+export function solveBlock(matrix: usize, size: i32, right: i32, end: i32, width: i32): void {
   const stride = (width as usize) << 3;
-  factorColumns(matrix, size, width, stride, 0, size, size, 0);
-  for (let offset = (size as usize) << 3; offset < stride; offset += 32) substitute(matrix, size, offset, stride);
+  factorColumns(matrix, size, end, stride, 0, size, size, 0, end);
+  for (let column = right; column < end; column += 4) substitute(matrix, size, (column as usize) << 3, stride);
 }
 
 export function denseSolve(_from: i32, _to: i32, _part: i32, matrix: usize, size: i32, width: i32): f64 {
-  solveDense(matrix, size, width);
+  solveBlock(matrix, size, size, width, width);
   return 0;
 }

@@ -2,7 +2,7 @@
 // Every export has the form kernel(from, to, part, ...): it works on items [from, to), as share `part` of a job.
 export { denseSolve } from "./dense";
 export { frontalSolve, frontPanel, frontUpdate } from "./frontal";
-export { iluFactor, iluSolve } from "./ilu";
+export { iluBackward, iluFactor, iluForward } from "./ilu";
 export { sparseMultiply } from "./sparse";
 export { stencilWeights } from "./stencil";
 export { combine, dot } from "./vector";

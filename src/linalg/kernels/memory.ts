@@ -24,3 +24,8 @@ export function realAt(array: usize, index: i32): usize {
 export function laneSum(pair: v128): f64 {
   return f64x2.extract_lane(pair, 0) + f64x2.extract_lane(pair, 1);
 }
+
+/** Zeroes pairs of doubles. The built-in fill is slow on a shared memory. */
+export function clear(start: usize, end: usize): void {
+  for (let at = start; at < end; at += 16) v128.store(at, f64x2.splat(0));
+}

@@ -1,4 +1,5 @@
-import { integer, real, realAt, setReal } from "./memory";
+import { swapRows } from "./dense";
+import { clear, integer, real, realAt, setReal } from "./memory";
 import { addReal, Patch, POWERS, roundUp } from "./patch";
 import { dotRange } from "./vector";
 
@@ -20,7 +21,10 @@ export function fillMonomials(patch: Patch, rows: usize, stride: i32): void {
     const row = realAt(rows, m * stride);
     const parent = realAt(rows, integer(exponents, 5 * m + 3) * stride);
     const coordinate = realAt(patch.xs, integer(exponents, 5 * m + 4) * roundUp(size));
-    for (let j = 0; j < size; j++) setReal(row, j, m === 0 ? 1 : real(parent, j) * real(coordinate, j));
+    for (let j = 0; j < size && m === 0; j++) setReal(row, j, 1);
+    // The coordinates are padded with zeros.
+    for (let j = 0; j < size && m > 0; j += 2)
+      v128.store(realAt(row, j), f64x2.mul(v128.load(realAt(parent, j)), v128.load(realAt(coordinate, j))));
   }
 }
 
@@ -54,7 +58,7 @@ export function addMonomials(patch: Patch, column: usize): void {
 const RANK_CUT: f64 = 1e-12;
 
 /**
- * Chooses monomials by Gram-Schmidt with pivoting, and frees the saddle-point system of the others. The spare room holds
+ * Chooses monomials by Gram-Schmidt with pivoting, and drops the rows of the others. The spare room holds
  * a copy of P^T, in which a chosen row is zeroed; then one row of marks.
  */
 export function dropDependent(patch: Patch): void {
@@ -78,14 +82,14 @@ export function dropDependent(patch: Patch): void {
       const along = m === best ? 0 : dotRange(0, size, row, pivot) / largest;
       for (let j = 0; j < size; j++) addReal(row, j, -along * real(pivot, j));
     }
-    memory.fill(pivot, 0, 8 * pitch);
+    clear(pivot, realAt(pivot, pitch));
     setReal(marks, best, 1);
   }
+  const bytes = (patch.width as usize) << 3;
+  patch.rank = 0;
   for (let m = 0; m < count; m++) {
-    if (real(marks, m) > 0) continue;
-    const row = realAt(patch.matrix, (size + m) * patch.width);
-    memory.fill(row, 0, 8 * size);
-    for (let j = 0; j < size; j++) setReal(patch.matrix, j * patch.width + size + m, 0);
-    setReal(row, size + m, 1);
+    const row = realAt(patch.lower, m * patch.width);
+    if (real(marks, m) > 0) swapRows(row, realAt(patch.lower, patch.rank++ * patch.width), bytes);
+    else clear(row, row + bytes);
   }
 }

@@ -1,6 +1,6 @@
 // What the parts of the stencil kernel share: the job, and the patch in hand. Both are plain records in memory, whose
 // layouts are stated again by the caller, operators/local-weights.ts.
-import { integer, real, realAt, setReal } from "./memory";
+import { clear, integer, real, realAt, setReal } from "./memory";
 
 /** The kinds of basis. */
 export const LEAST_SQUARES = 0;
@@ -79,10 +79,16 @@ export class Patch {
   powers: usize;
   /** Room that a basis may use as it likes. */
   spare: usize;
-  /** Row-major [A | B]. */
+  /** The member that each of the first was swapped with. */
+  swaps: usize;
+  /** Row-major [A | B], with `rightSides` columns of B from `right` on; and below it, `rank` rows [P^T | g]. */
   matrix: usize;
+  lower: usize;
   size: i32;
   width: i32;
+  right: i32;
+  rightSides: i32;
+  rank: i32;
 }
 
 export const PATCH_LENGTH = 24;
@@ -165,7 +171,8 @@ export function aim(patch: Patch, point: usize, reach: f64, term: usize): void {
 
 /** Takes up the value at a member. */
 export function aimAtMember(patch: Patch, member: i32): void {
-  memory.fill(changetype<usize>(patch) + offsetof<Patch>("value"), 0, 8 * COEFFICIENTS);
+  const functional = changetype<usize>(patch) + offsetof<Patch>("value");
+  clear(functional, realAt(functional, COEFFICIENTS));
   patch.value = 1;
   patch.x = real(patch.xs, member);
   patch.y = real(patch.ys, member);

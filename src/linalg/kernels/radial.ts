@@ -2,30 +2,38 @@
 //
 //     [ A    P ] [ w ]   [ functional of phi(|x - x_j|) ]       A_ij = phi(|x_i - x_j|)
 //     [ P^T  0 ] [ g ] = [ functional of each monomial  ]       P_ij = monomial j at x_i
-import { real, realAt, setReal } from "./memory";
-import { addMonomials, fillMonomials } from "./monomials";
+import { real, realAt } from "./memory";
+import { addMonomials } from "./monomials";
 import { addReal, aimAtMember, curve, GAUSSIAN, MULTIQUADRIC, Patch, POLYHARMONIC, slope } from "./patch";
 
-/** Fills A, two entries at a time. With an odd size it spills into the first column of P, which is written later. */
+function splinePair(patch: Patch, i: i32, x: v128, y: v128, z: v128): v128 {
+  const dx = f64x2.sub(x, v128.load64_splat(realAt(patch.xs, i)));
+  const dy = f64x2.sub(y, v128.load64_splat(realAt(patch.ys, i)));
+  const dz = f64x2.sub(z, v128.load64_splat(realAt(patch.zs, i)));
+  const squared = f64x2.add(f64x2.add(f64x2.mul(dx, dx), f64x2.mul(dy, dy)), f64x2.mul(dz, dz));
+  let value = f64x2.sqrt(squared);
+  for (let left = patch.job.power; left > 1; left -= 2) value = f64x2.mul(value, squared);
+  return value;
+}
+
+/** Fills A in blocks of 2 by 2, each with its mirror image. With an odd size, the last blocks overlap those before. */
 function fillSpline(patch: Patch): void {
   const size = patch.size;
-  const power = patch.job.power;
-  const xs = patch.xs;
-  const ys = patch.ys;
-  const zs = patch.zs;
-  for (let i = 0; i < size; i++) {
-    const x = v128.load64_splat(realAt(xs, i));
-    const y = v128.load64_splat(realAt(ys, i));
-    const z = v128.load64_splat(realAt(zs, i));
-    const row = realAt(patch.matrix, i * patch.width);
-    for (let j = 0; j < size; j += 2) {
-      const dx = f64x2.sub(x, v128.load(realAt(xs, j)));
-      const dy = f64x2.sub(y, v128.load(realAt(ys, j)));
-      const dz = f64x2.sub(z, v128.load(realAt(zs, j)));
-      const squared = f64x2.add(f64x2.add(f64x2.mul(dx, dx), f64x2.mul(dy, dy)), f64x2.mul(dz, dz));
-      let value = f64x2.sqrt(squared);
-      for (let reached = 1; reached < power; reached += 2) value = f64x2.mul(value, squared);
-      v128.store(realAt(row, j), value);
+  const width = patch.width;
+  const matrix = patch.matrix;
+  for (let across = 0; across < size; across += 2) {
+    const j = min(across, size - 2);
+    const x = v128.load(realAt(patch.xs, j));
+    const y = v128.load(realAt(patch.ys, j));
+    const z = v128.load(realAt(patch.zs, j));
+    for (let down = 0; down <= across; down += 2) {
+      const i = min(down, size - 2);
+      const upper = inline.always(splinePair(patch, i, x, y, z));
+      const lower = inline.always(splinePair(patch, i + 1, x, y, z));
+      v128.store(realAt(matrix, i * width + j), upper);
+      v128.store(realAt(matrix, (i + 1) * width + j), lower);
+      v128.store(realAt(matrix, j * width + i), v128.shuffle<f64>(upper, lower, 0, 2));
+      v128.store(realAt(matrix, (j + 1) * width + i), v128.shuffle<f64>(upper, lower, 1, 3));
     }
   }
 }
@@ -71,18 +79,10 @@ function addKernel(patch: Patch, column: usize): void {
 }
 
 export function fillRadial(patch: Patch): void {
-  const size = patch.size;
-  const width = patch.width;
   if (isOddSpline(patch)) fillSpline(patch);
-  for (let j = 0; j < size && !isOddSpline(patch); j++) {
+  for (let j = 0; j < patch.size && !isOddSpline(patch); j++) {
     aimAtMember(patch, j);
     addKernel(patch, realAt(patch.matrix, j));
-  }
-  const rows = realAt(patch.matrix, size * width);
-  fillMonomials(patch, rows, width);
-  for (let j = 0; j < size; j++) {
-    for (let m = 0; m < patch.job.monomials; m++)
-      setReal(patch.matrix, j * width + size + m, real(rows, m * width + j));
   }
 }
 
@@ -119,5 +119,5 @@ function addSpline(patch: Patch, column: usize): void {
 export function addRadial(patch: Patch, column: usize): void {
   if (isOddSpline(patch)) addSpline(patch, column);
   else addKernel(patch, column);
-  addMonomials(patch, realAt(column, patch.size * patch.width));
+  addMonomials(patch, column + (patch.lower - patch.matrix));
 }

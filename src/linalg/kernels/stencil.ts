@@ -1,10 +1,10 @@
 // Weights of linear functionals, on one patch of nodes after another. A patch's system is factored once, with one
 // right-hand side for each functional at each of its targets.
-import { solveDense } from "./dense";
+import { solveBlock } from "./dense";
 import { fillFit, spreadFit } from "./fit";
 import { addGaussian, fillGaussian, PLAIN_FROM } from "./gaussian";
-import { integer, real, realAt, setReal } from "./memory";
-import { addMonomials, dropDependent } from "./monomials";
+import { clear, integer, real, realAt, setReal } from "./memory";
+import { addMonomials, dropDependent, fillMonomials } from "./monomials";
 import {
   aim,
   COEFFICIENTS,
@@ -18,41 +18,66 @@ import {
   roundUp,
 } from "./patch";
 import { addRadial, fillRadial } from "./radial";
+import { chooseBasics, solveSaddle } from "./saddle";
 
 function isFlat(patch: Patch): bool {
   return patch.job.kind === GAUSSIAN && patch.job.monomials === 0 && patch.flatness < PLAIN_FROM;
 }
 
-/** Lays out the scratch for a patch, and fills its matrix. Returns the order of its system. */
-function begin(patch: Patch, job: Job, index: i32, rightSides: i32): i32 {
+function isSaddle(patch: Patch): bool {
+  return patch.job.kind !== LEAST_SQUARES && !isFlat(patch);
+}
+
+/** Lays out the scratch for a patch, and finds its local coordinates. */
+function begin(patch: Patch, job: Job, index: i32, rightSides: i32): void {
   const size = integer(job.patches, 3 * index + 1);
   const pitch = roundUp(size);
+  const count = job.monomials;
   const isFit = job.kind === LEAST_SQUARES;
-  const unknowns = isFit ? job.monomials : size + job.monomials;
-  const order = roundUp(unknowns);
   patch.job = job;
   patch.size = size;
-  patch.width = order + roundUp(rightSides);
+  patch.rank = count;
+  patch.rightSides = rightSides;
+  // The unknowns that a dense solve finds are padded to a multiple of 4. Blocks of 4 columns may overrun the last.
+  patch.right = isFit ? roundUp(count) : job.revealsRank ? size + 3 : count + roundUp(max(0, size - count));
+  patch.width = roundUp(patch.right + rightSides) + 4;
   patch.centre = realAt(job.centres, 3 * index);
   patch.axes = realAt(job.axes, 9 * index);
   patch.powers = realAt(changetype<usize>(patch), PATCH_LENGTH);
   patch.xs = realAt(patch.powers, 3 * POWERS);
   patch.ys = realAt(patch.xs, pitch);
   patch.zs = realAt(patch.ys, pitch);
-  patch.spare = realAt(patch.zs, pitch);
-  patch.matrix = realAt(
-    patch.spare,
-    pitch * (isFit ? 2 * job.monomials : job.revealsRank ? job.monomials + 1 : job.kind === GAUSSIAN ? size + 3 : 0),
-  );
-  memory.fill(patch.xs, 0, realAt(patch.matrix, order * patch.width) - patch.xs);
-
+  patch.swaps = realAt(patch.zs, pitch);
+  patch.spare = realAt(patch.swaps, pitch);
+  const spareRows = isFit ? 2 * count : job.revealsRank ? count + 1 : job.kind === GAUSSIAN ? size + 3 : 0;
+  patch.matrix = realAt(patch.spare, pitch * spareRows);
+  patch.lower = realAt(patch.matrix, roundUp(patch.right) * patch.width);
+  clear(patch.xs, realAt(patch.lower, isFit ? 0 : roundUp(count) * patch.width));
   localise(patch, job.members + ((integer(job.patches, 3 * index) as usize) << 2));
-  if (isFit) fillFit(patch);
+}
+
+/** What the right sides need in place. */
+function fillFirst(patch: Patch): void {
+  if (isSaddle(patch)) fillMonomials(patch, patch.lower, patch.width);
   else if (isFlat(patch)) fillGaussian(patch);
-  else fillRadial(patch);
-  if (job.revealsRank) dropDependent(patch);
-  for (let i = unknowns; i < order; i++) setReal(patch.matrix, i * patch.width + i, 1);
-  return order;
+  else fillFit(patch);
+}
+
+function solve(patch: Patch): void {
+  if (isSaddle(patch)) {
+    if (patch.job.revealsRank) dropDependent(patch);
+    if (patch.size < max(2, patch.rank)) {
+      for (let k = 0; k < patch.rightSides; k++) setReal(patch.matrix, patch.right + k, NaN);
+      return;
+    }
+    chooseBasics(patch);
+    fillRadial(patch);
+    solveSaddle(patch);
+    return;
+  }
+  for (let i = isFlat(patch) ? patch.size : patch.rank; i < patch.right; i++)
+    setReal(patch.matrix, i * patch.width + i, 1);
+  solveBlock(patch.matrix, patch.right, patch.right, patch.right + patch.rightSides, patch.width);
 }
 
 function fillRightSide(patch: Patch, column: usize, target: i32, functional: i32): void {
@@ -85,13 +110,15 @@ export function stencilWeights(from: i32, to: i32, part: i32, record: usize): f6
     const first = integer(job.patches, 3 * index + 2);
     const rightSides = count * (integer(job.patches, 3 * index + 5) - first);
     if (rightSides === 0) continue;
-    const order = begin(patch, job, index, rightSides);
+    begin(patch, job, index, rightSides);
+    fillFirst(patch);
+    const right = realAt(patch.matrix, patch.right);
     for (let k = 0; k < rightSides; k++) {
-      fillRightSide(patch, realAt(patch.matrix, order + k), integer(job.targets, first + k / count), k % count);
+      fillRightSide(patch, realAt(right, k), integer(job.targets, first + k / count), k % count);
     }
-    solveDense(patch.matrix, order, patch.width);
+    solve(patch);
     for (let k = 0; k < rightSides; k++) {
-      storeWeights(patch, realAt(patch.matrix, order + k), integer(job.targets, first + k / count), k % count);
+      storeWeights(patch, realAt(right, k), integer(job.targets, first + k / count), k % count);
     }
   }
   return 0;
