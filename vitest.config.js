@@ -7,6 +7,8 @@ export default defineConfig({
   resolve: { alias: { "stipple-pde": fileURLToPath(new URL("src/index.ts", import.meta.url)) } },
   test: {
     maxWorkers: 2,
+    // Test files share a process, so that the package is loaded and compiled once.
+    isolate: false,
     testTimeout: 300_000,
     hookTimeout: 300_000,
     server: { deps: { external: [/\/dist\//] } },

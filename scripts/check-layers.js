@@ -3,7 +3,8 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join, sep } from "node:path";
 
-const NUMERICAL = "core linalg expressions geometry operators quadrature stabilizers integrators simulation".split(" ");
+const NUMERICAL =
+  "core linalg expressions geometry operators quadrature signals stabilizers integrators simulation".split(" ");
 const LAYERS = [...NUMERICAL, "config", "io", "runs", "post", "cli"];
 // This one reads a part of the package itself: the compiled kernels.
 const MAY_READ = [join("src", "linalg", "engine.ts")];

@@ -9,6 +9,7 @@ import { infoCommand } from "./info.js";
 import { initCommand } from "./init.js";
 import { integrateCommand } from "./integrate.js";
 import { listCommand } from "./list.js";
+import { modesCommand } from "./modes.js";
 import { probeCommand } from "./probe.js";
 import { renderCommand } from "./render.js";
 import { resumeCommand } from "./resume.js";
@@ -28,6 +29,7 @@ const COMMANDS = [
   exportCommand,
   probeCommand,
   integrateCommand,
+  modesCommand,
 ];
 
 function usageError(message: string, flags: readonly string[]): StippleError {

@@ -14,6 +14,11 @@ export const FIELDS = {
   field: texts("fields to take, as in u,v; by default all"),
 } as const;
 export const timeFlag = (usual: string) => ({ time: text(`a time, first, last or all; by default ${usual}`) });
+export const SPAN = {
+  from: text("the start of a stretch of time; by default the first saved"),
+  to: text("its end; by default the last"),
+};
+export const BOUNDARY = { boundary: text("integrate over the boundary of this name, or all") };
 export const COLORMAP = {
   colormap: text("viridis, magma, inferno, plasma, cividis, turbo, blue-red or gray; add _r to reverse"),
 };
@@ -33,6 +38,11 @@ export function outputFlags(usual: string) {
 export function numberIn(flag: string, value?: string): number | undefined {
   return value === undefined ? undefined : numbersIn(flag, value, 1)[0];
 }
+
+export const spanFrom = ({ from, to }: { from?: string; to?: string }) => ({
+  from: numberIn("from", from),
+  to: numberIn("to", to),
+});
 
 export function selectionOf({ field, time }: { field?: string[]; time?: string }): Selection {
   const word = (["first", "last", "all"] as const).find((known) => known === time);

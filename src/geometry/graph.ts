@@ -4,8 +4,8 @@ import { shortPoint } from "../core/format.js";
 import { PriorityQueue } from "../core/queue.js";
 import { randomAt } from "../core/random.js";
 import { type Edges, nextSide, previousSide } from "./edges.js";
-import { wrappedOffset } from "./periodic.js";
-import { norm, squaredDistance, type Vec3 } from "./vec3.js";
+import { wrapped } from "./periodic.js";
+import { plus, pointAt, type Vec3 } from "./vec3.js";
 
 /** Node i is joined to adjacent[start[i]] to adjacent[start[i + 1] - 1]. */
 export interface Graph {
@@ -60,12 +60,16 @@ export class PatchGrower {
     this.bias = Float64Array.from(ids, (id) => 1 + 1e-4 * randomAt(0, id));
   }
 
-  /** Writes up to `size` nodes to out[at...], the centre first, and returns how many its piece could supply. */
-  grow(centre: number, size: number, out: Int32Array, at = 0): number {
+  /**
+   * Writes up to `size` nodes to out[at...], the centre first, and returns how many its piece could supply. They are those
+   * nearest to the centre, or to a point `aside` from it.
+   */
+  grow(centre: number, size: number, out: Int32Array, at = 0, aside: Vec3 = [0, 0, 0]): number {
     const { queue, seenIn, nodes, bias } = this;
     const { start, adjacent } = this.graph;
     const period = this.period?.some(Boolean) ? this.period : undefined;
     const round = ++this.round;
+    const [x, y, z] = plus(pointAt(nodes, centre), aside);
     queue.size = 0;
     queue.push(centre, 0);
     seenIn[centre] = round;
@@ -77,19 +81,18 @@ export class PatchGrower {
         const next = adjacent[k];
         if (seenIn[next] === round) continue;
         seenIn[next] = round;
-        queue.push(
-          next,
-          bias[next] *
-            (period ? norm(wrappedOffset(nodes, centre, next, period)) ** 2 : squaredDistance(nodes, centre, next)),
-        );
+        const a = period ? wrapped(nodes[3 * next] - x, period[0]) : nodes[3 * next] - x;
+        const b = period ? wrapped(nodes[3 * next + 1] - y, period[1]) : nodes[3 * next + 1] - y;
+        const c = period ? wrapped(nodes[3 * next + 2] - z, period[2]) : nodes[3 * next + 2] - z;
+        queue.push(next, bias[next] * (a * a + b * b + c * c));
       }
     }
     return found;
   }
 
   /** Like `grow`, but refuses a piece that is too small. */
-  growWhole(centre: number, size: number, out: Int32Array, at = 0): void {
-    const found = this.grow(centre, size, out, at);
+  growWhole(centre: number, size: number, out: Int32Array, at = 0, aside?: Vec3): void {
+    const found = this.grow(centre, size, out, at, aside);
     if (found === size) return;
     const piece = `the piece at ${shortPoint(this.nodes, centre)}`;
     throw new StippleError("GEOMETRY_INVALID", `a stencil needs ${size} nodes, but ${piece} has only ${found}`, {

@@ -27,8 +27,8 @@ export interface System {
     tolerance?: number,
     shortcuts?: Shortcuts,
   ): number;
-  /** @internal Whether A is one fixed matrix, so that `solve` can take and give images. */
-  hasFixedMatrix: boolean;
+  /** @internal Whether A is one fixed matrix, and a step starts from what the last solve gave. Then images can be used. */
+  keepsImages: boolean;
 }
 
 /** What may save a solve some work. */

@@ -50,7 +50,7 @@ function multistepper(method: MultistepMethod, context: IntegratorContext): Step
   // Rings, in which step n writes to slot n % depth. `lengths` holds the step that was taken from each state.
   const states = Array.from({ length: depth }, () => history(system.size));
   const rates = Array.from({ length: depth }, () => history(system.size));
-  const images = system.hasFixedMatrix ? Array.from({ length: depth + 1 }, () => history(system.size)) : undefined;
+  const images = system.keepsImages ? Array.from({ length: depth + 1 }, () => history(system.size)) : undefined;
   const lengths = history(depth);
   // `sinceFresh` counts the steps since a run of fresh products began.
   const [taken, totalMiss, sinceFresh] = [history(1), history(1), history(1)];

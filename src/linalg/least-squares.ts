@@ -28,6 +28,7 @@ export function leastSquaresSolver(
   workspace: Workspace,
   matrix: SparseMatrix,
   homes: Homes,
+  regularisation = REGULARISATION,
 ): (x: Float64Array, b: Float64Array) => void {
   const { rows, width, rowStart, columns, values } = matrix;
   const adjoint = transpose(workspace, matrix);
@@ -35,7 +36,7 @@ export function leastSquaresSolver(
     for (let j = adjoint.rowStart[column]; j < adjoint.rowStart[column + 1]; j++) {
       const [row, weight] = [adjoint.columns[j], adjoint.values[j]];
       for (let k = rowStart[row]; k < rowStart[row + 1]; k++) sum.add(columns[k], weight * values[k]);
-      sum.add(column, REGULARISATION * weight * weight);
+      sum.add(column, regularisation * weight * weight);
     }
   });
   const factors = factorsOf(workspace, normal, homes);

@@ -89,6 +89,16 @@ export class Stencils {
     return values.map((weights, k) => new SparseMatrix(homeOf(k), width, this.rowStart, this.columns, weights));
   }
 
+  /**
+   * The weights of a functional that is known by its values on each patch's basis: the kernel about each member, if there
+   * is one, and then the monomials. The patches must have one size, and the radius 1.
+   */
+  weightsFor(basis: Basis, moments: Float64Array): SparseMatrix {
+    const values = this.workspace.vector(this.columns.length);
+    this.workspace.borrow((scratch) => this.solve(scratch, basis, [[]], [values], moments));
+    return new SparseMatrix(this.workspace, this.patches.nodes.length / 3, this.rowStart, this.columns, values);
+  }
+
   /** Refuses a matrix of derivative weights with a row that only a singular stencil gives. */
   checkRegular(matrix: SparseMatrix, derivativeOrder: number): void {
     // No stencil is wider than the shape, so a row that would pass with that radius needs no closer look.
@@ -128,7 +138,13 @@ export class Stencils {
   }
 
   /** Writes the record that kernels/patch.ts calls Job, and runs the kernel on it. */
-  private solve(scratch: Workspace, basis: Basis, functionals: readonly Functional[], values: Float64Array[]): void {
+  private solve(
+    scratch: Workspace,
+    basis: Basis,
+    functionals: readonly Functional[],
+    values: Float64Array[],
+    moments?: Float64Array,
+  ): void {
     const { nodes, centres, dimension, period = NO_PERIOD } = this.patches;
     const { degree, kernel, revealsRank = false } = basis;
     const reals = (array: ArrayLike<number>) => address(scratch.copyOf(array));
@@ -150,6 +166,7 @@ export class Stencils {
       ...[this.targets?.reaches ? reals(this.targets.reaches) : 0, address(this.rowStart)],
       integers(terms.flatMap((own, k) => [ends[k] - own.length, ends[k], address(values[k])])),
       ...[reals(terms.flat().flatMap(numbersOf)), integers(monomialTable(degree, dimension)), reals(shape)],
+      moments ? reals(moments) : 0,
       ...[address(scratch.vector(parts * length)), length, functionals.length, monomials, degree, dimension],
       ...[kernel ? 1 + KERNEL_TYPES.indexOf(kernel.type) : 0, kernel?.power ?? 0, Number(revealsRank)],
     ]);

@@ -25,10 +25,11 @@ export function usualStencil(isEven: boolean): Usual {
 /** Transport without diffusion keeps its finest modes. Wider stencils and a smoother spline carry those at the right speed. */
 export function widened(options: StencilOptions, { geometry, isTransport }: OperatorContext): StencilOptions {
   const { order, degree = order + (order % 2), stencil, kernel } = options;
-  if (!isTransport || stencil || kernel || geometry.kind !== "surface" || !isQuasiUniform(geometry)) return options;
+  if (!isTransport || degree < 4 || stencil || kernel || geometry.kind !== "surface" || !isQuasiUniform(geometry))
+    return options;
   const size = Math.min(3 * monomialCount(degree, 2) + 10, geometry.count >> 3);
   return size > 2 * monomialCount(degree, 2)
-    ? { ...options, stencil: size, kernel: { type: "phs", power: Math.min(9, 2 * degree + 1) } }
+    ? { ...options, stencil: size, kernel: { type: "phs", power: 9 } }
     : options;
 }
 

@@ -1,4 +1,4 @@
-import { lazy, mapValues } from "../core/arrays.js";
+import { lazy, mapValues, pickRows, total } from "../core/arrays.js";
 import type { Reporter } from "../core/plugin.js";
 import { compile } from "../expressions/compile.js";
 import { field } from "../expressions/scalar.js";
@@ -9,12 +9,15 @@ import { Workspace } from "../linalg/workspace.js";
 import { cotangent } from "../operators/cotangent.js";
 import { rbfFd } from "../operators/rbf-fd.js";
 import { tangentQp } from "../operators/tangent-qp.js";
+import { entriesOf, wallWeights } from "../quadrature/boundary.js";
 import { withConfig } from "../runs/load.js";
 import { storedSpace } from "../runs/stored.js";
+import { weightsInTime } from "../signals/end-corrected.js";
 import { buildGeometry, discretize } from "../simulation/discretize.js";
 import { scopesOn } from "../simulation/model.js";
-import { plainSites } from "../simulation/sites.js";
-import { type Selection, selected } from "./selection.js";
+import { plainSites, type Sites, wallSites } from "../simulation/sites.js";
+import type { Discretization } from "../stabilizers/contract.js";
+import { type Span, spanOf } from "./selection.js";
 
 export interface Integrals {
   time: number[];
@@ -40,37 +43,79 @@ function lowerAll(texts: readonly string[], { config, fieldNames }: ResultReader
   return { integrands: texts.map((text) => scope.scalar({ text, place: { key: ["--expr"] } })), auxiliaries };
 }
 
-/** The integrals of expressions over the geometry, with the run's own weights. */
+/** The points of the whole geometry or of a boundary, and how to sum values there. */
+function region(all: Sites, discretization: () => Discretization, boundary?: string) {
+  if (boundary === undefined) return { sites: all, sumOf: all.integrate };
+  const { wall, entries } = entriesOf(discretization().geometry, boundary);
+  const [{ sites, places }, weights] = [
+    wallSites(all, discretization(), wall, entries),
+    pickRows(wallWeights(discretization()), entries),
+  ];
+  return {
+    sites,
+    sumOf: (values: Float64Array) => weights.reduce((sum, weight, k) => sum + weight * values[places[k]], 0),
+  };
+}
+
+/** The integrals of expressions in some frames: over the geometry, with the run's own weights, or over a boundary. */
 export async function integrate(
   result: ResultReader,
   texts: readonly string[],
-  { time }: Selection,
+  { frames, boundary }: { frames: readonly number[]; boundary?: string },
   report: Reporter,
 ): Promise<Integrals> {
-  const { frames } = selected(result, { time }, report);
   const { setup, geometry } = await rebuilt(result, report);
   const { integrands, auxiliaries } = lowerAll(texts, result, geometry);
   const workspace = new Workspace();
   try {
-    const operators = lazy(
-      () => discretize(setup, geometry, workspace, report, { slopes: [], diffuses: false }).discretization.operators,
+    const discretization = lazy(
+      () => discretize(setup, geometry, workspace, report, { slopes: [], diffuses: false }).discretization,
     );
-    const host = plainSites({ geometry, weights: workspace.copyOf(result.weights()), workspace }, operators);
+    const all = plainSites(
+      { geometry, weights: workspace.copyOf(result.weights()), workspace },
+      () => discretization().operators,
+    );
     geometry.normals = result.normals();
-    const [program, { fieldNames }] = [compile(integrands, host), result];
-    const [outs, fields] = [texts.length, fieldNames.length + auxiliaries.length].map((count) =>
-      workspace.vectors(count, geometry.count),
-    );
+    const [{ sites, sumOf }, { fieldNames }] = [region(all, discretization, boundary), result];
+    const [program, outs] = [compile(integrands, sites), workspace.vectors(texts.length, sites.count)];
+    const fields = workspace.vectors(fieldNames.length + auxiliaries.length, geometry.count);
     const table = frames.map((frame) => {
       for (const [index, name] of fieldNames.entries()) fields[index].set(result.frame(name, frame));
       for (const [k, { derivative, of }] of auxiliaries.entries())
-        host.differentiate(fields[fieldNames.length + k], derivative, fields[of]);
+        all.differentiate(fields[fieldNames.length + k], derivative, fields[of]);
       program(outs, fields, result.times[frame]);
-      return outs.map(host.integrate);
+      return outs.map(sumOf);
     });
     const integrals = Object.fromEntries(texts.map((text, k) => [text, table.map((row) => row[k])]));
     return { time: frames.map((frame) => result.times[frame]), integrals };
   } finally {
     workspace.close();
   }
+}
+
+export interface TimeIntegrals extends Required<Span> {
+  /** By expression. */
+  integrals: Record<string, number>;
+}
+
+/** The same, and over time as well. */
+export async function integrateInTime(
+  result: ResultReader,
+  texts: readonly string[],
+  options: Span & { boundary?: string },
+  report: Reporter,
+): Promise<TimeIntegrals> {
+  const { from, to } = spanOf(result, options);
+  const { weights, isEndCorrected } = weightsInTime([...result.times], from, to);
+  if (!isEndCorrected)
+    report.notice(
+      "too few equally spaced frames lie between these times, so polynomials through the nearest are integrated",
+    );
+  const frames = [...weights.keys()].filter((frame) => weights[frame] !== 0);
+  const { integrals } = await integrate(result, texts, { frames, boundary: options.boundary }, report);
+  return {
+    from,
+    to,
+    integrals: mapValues(integrals, (series) => total(series.map((value, k) => value * weights[frames[k]]))),
+  };
 }

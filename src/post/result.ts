@@ -5,10 +5,11 @@ import { ResultReader } from "../io/result/reader.js";
 import { type LoadOptions, reporterFor } from "../runs/load.js";
 import type { ExportOptions } from "./export/index.js";
 import { type Info, infoOf } from "./info.js";
-import { type Integrals, integrate } from "./integrate.js";
+import { type Integrals, integrate, integrateInTime, type TimeIntegrals } from "./integrate.js";
+import { type Modes, type ModesOptions, modesOf } from "./modes.js";
 import type { RenderOptions } from "./picture/render.js";
 import { type ProbeFrame, probe } from "./probe.js";
-import type { Selection } from "./selection.js";
+import { type Selection, type Span, selected } from "./selection.js";
 import type { ViewOptions } from "./viewer/page.js";
 
 /** A result file, open for reading until it is closed. Fields are read one frame at a time. */
@@ -84,9 +85,26 @@ export class Result {
     return probe(this.reader, points, selection, this.report);
   }
 
-  /** Integrates expressions over the geometry. They may use the fields, derivatives, and the run's own names. */
-  integrate(expressions: string | readonly string[], selection: Pick<Selection, "time"> = {}): Promise<Integrals> {
-    return integrate(this.reader, [expressions].flat(), selection, this.report);
+  /** Integrates expressions over the geometry, or a boundary. They may use the fields, derivatives, and the run's own names. */
+  async integrate(
+    expressions: string | readonly string[],
+    { time, boundary }: Pick<Selection, "time"> & { boundary?: string } = {},
+  ): Promise<Integrals> {
+    const { frames } = selected(this.reader, { time }, this.report);
+    return integrate(this.reader, [expressions].flat(), { frames, boundary }, this.report);
+  }
+
+  /** The same, and over time as well. The limits may lie between saved times. */
+  integrateInTime(
+    expressions: string | readonly string[],
+    options: Span & { boundary?: string } = {},
+  ): Promise<TimeIntegrals> {
+    return integrateInTime(this.reader, [expressions].flat(), options, this.report);
+  }
+
+  /** Fits a sum of exponentials to the values at a point, or to an integral. */
+  modes(options: ModesOptions = {}): Promise<Modes> {
+    return modesOf(this.reader, options, this.report);
   }
 
   /** Returns the files written. */

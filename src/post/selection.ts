@@ -1,3 +1,5 @@
+import { StippleError } from "../core/errors.js";
+import { short } from "../core/format.js";
 import type { Reporter } from "../core/plugin.js";
 import type { ResultReader } from "../io/result/reader.js";
 
@@ -26,4 +28,24 @@ export function thinned<T>(items: readonly T[], count: number): T[] {
     { length: count },
     (_, k) => items[Math.round(((k + Number(count === 1)) * (items.length - 1)) / (count - 1 || 1))],
   );
+}
+
+/** A stretch of time; by default from the first frame to the last. */
+export interface Span {
+  from?: number;
+  to?: number;
+}
+
+export function spanOf(result: ResultReader, span: Span): Required<Span> {
+  const [first, last] = [result.times[0], result.times[result.frameAt()]];
+  const [from, to] = [span.from ?? first, span.to ?? last].map((time) => {
+    result.frameAt(time);
+    return Math.max(first, Math.min(last, time));
+  });
+  if (from < to) return { from, to };
+  const remedy =
+    first < last
+      ? `Give a start before the end, from ${short(first, 6)} to ${short(last, 6)}.`
+      : "This needs a result with several frames.";
+  throw new StippleError("INVALID_VALUE", `no time passes from ${short(from, 6)} to ${short(to, 6)}`, { remedy });
 }

@@ -1,30 +1,76 @@
 import { total } from "../core/arrays.js";
+import { StippleError } from "../core/errors.js";
 import { isQuasiUniform } from "../geometry/spacing.js";
 import { cells } from "./cells.js";
+import { cornersOf } from "./chains.js";
 import { conserved } from "./conserved.js";
-import { defineQuadrature } from "./contract.js";
+import { defineQuadrature, type Quadrature, type QuadratureContext } from "./contract.js";
 import { layers } from "./layers.js";
+import { momentFree } from "./moment-free/index.js";
+import { surface } from "./surface.js";
 import { voronoi } from "./voronoi.js";
 
+/** Up to this many nodes, a rule of high order adds little to the set-up. */
+const MOST_FOR_HIGH_ORDER = 20_000;
+/** The sum of the weights' sizes, over their sum: by this factor a rule may amplify noise. */
+const MOST_GAIN = 1.2;
 /** The drift in the mean of diffused noise of amplitude 1 that is tolerated, as a standard deviation. */
 const TOLERATED_DRIFT = 3e-4;
 /** Beyond this many nodes, noise averages out below that with any weights of the right size. */
 const MOST_NODES = 200_000;
 
+function made<Options>(
+  plugin: { name: string; create(options: Options, context: QuadratureContext): Quadrature },
+  options: Options,
+  context: QuadratureContext,
+): Quadrature {
+  const { weights, settings } = plugin.create(options, context);
+  return { weights, settings: { type: plugin.name, ...options, ...settings } };
+}
+
+/** The quickest rule of about the operator's order, if the shape is smooth. */
+function highOrder(context: QuadratureContext): Quadrature | undefined {
+  const { geometry, operators } = context;
+  const { domain, wall, dimension } = geometry;
+  const onTriangles = (degree: number) =>
+    made(surface, { degree, stencil: undefined, power: 5, normalize: true }, context);
+  if (dimension === 1) return onTriangles(5);
+  if (domain && cornersOf(geometry).size > 0) return undefined;
+  if (!domain && wall) return geometry.normalFormula && onTriangles(4);
+  const degree = operators.stencils && !domain ? Math.min(8, operators.order) : 4;
+  return made(momentFree, { degree, variant: "elliptic" }, context);
+}
+
+function soundHighOrder(context: QuadratureContext): Quadrature | undefined {
+  try {
+    const rule = highOrder(context);
+    const weights = Float64Array.from(rule?.weights ?? []);
+    return total(weights.map(Math.abs)) < MOST_GAIN * total(weights) ? rule : undefined;
+  } catch (error) {
+    if (error instanceof StippleError) return undefined;
+    throw error;
+  }
+}
+
+function lowOrder(context: QuadratureContext): Quadrature {
+  const { geometry, operators } = context;
+  if (geometry.domain) return made(cells, {}, context);
+  const plain = made(voronoi, {}, context);
+  const isSafe = geometry.count > MOST_NODES || (geometry.exactArea !== undefined && isQuasiUniform(geometry));
+  if (!operators.stencils || isSafe) return plain;
+  const corrected = made(conserved, {}, context);
+  const squares = Float64Array.from(corrected.weights, (weight, node) => (weight - plain.weights[node]) ** 2);
+  return Math.sqrt(total(squares) / 3) / total(plain.weights) > TOLERATED_DRIFT ? corrected : plain;
+}
+
 export const autoQuadrature = defineQuadrature({
   name: "auto",
-  summary:
-    "cells in a domain; on a surface voronoi, or conserved where diffusion would visibly change an integral taken with voronoi",
+  summary: "moment-free or surface on a smooth shape of up to 20000 nodes; otherwise cells, voronoi or conserved",
   create(_, context) {
     const { geometry, operators } = context;
-    const own = geometry.layers ? layers : geometry.domain && cells;
-    if (own) return { ...own.create({}, context), settings: { type: own.name } };
-    const plain = { ...voronoi.create({}, context), settings: { type: voronoi.name } };
-    const isSafe = geometry.count > MOST_NODES || (geometry.exactArea !== undefined && isQuasiUniform(geometry));
-    if (!operators.stencils || isSafe) return plain;
-    const { weights } = conserved.create({}, context);
-    const squares = Float64Array.from(weights, (weight, node) => (weight - plain.weights[node]) ** 2);
-    const drift = Math.sqrt(total(squares) / 3) / total(weights);
-    return drift > TOLERATED_DRIFT ? { weights, settings: { type: conserved.name } } : plain;
+    if (geometry.layers) return made(layers, {}, context);
+    return (
+      (geometry.count <= MOST_FOR_HIGH_ORDER && operators.order > 2 && soundHighOrder(context)) || lowOrder(context)
+    );
   },
 });

@@ -57,11 +57,12 @@ function stabilizedSystem(stage: Stage, state: Float64Array, history: (length: n
   waves.beginStep(start.fields, start.time);
   const stabilizers = stabilize(stage, { transport: waves.transport, start, history });
   const products = stabilizers.map(({ product }) => product);
+  const touchUps = products.flatMap(({ endStep }) => endStep ?? []);
   const system = new PdeSystem(layout, model, sites, discretization, {
     extras: [...leakRepairs(stage), ...codedTerms(setup, discretization), ...products.map(({ addRates }) => addRates)],
     loads: products.flatMap(({ addLoads }) => addLoads ?? []),
     linear: products.flatMap(({ linear }) => linear ?? []),
-    ...{ start: schedule.start, isFixed: schedule.dt !== undefined },
+    ...{ start: schedule.start, isFixed: schedule.dt !== undefined, isTouchedUp: touchUps.length > 0 },
   });
   const [hooks, rates] = [
     products.flatMap(({ beginStep }) => beginStep ?? []),
@@ -75,11 +76,20 @@ function stabilizedSystem(stage: Stage, state: Float64Array, history: (length: n
     waves.beginStep(layout.named(now), time);
     for (const hook of hooks) hook({ fields: layout.named(now), time, plainRates });
   };
+  const check = positivityCheck(stage);
+  const endStep = (now: Float64Array, time: number) => {
+    system.constrain(now, time);
+    for (const touchUp of touchUps) touchUp(layout.named(now), time);
+    if (touchUps.length > 0) system.constrain(now, time);
+    check(now, time);
+  };
   const crossingTime = (now: Float64Array, time: number) => waves.crossingTime(layout.named(now), time);
   return {
     system,
     stabilizers,
     beginStep,
+    endStep,
+    check,
     crossingTime,
     saved: Object.assign({}, ...products.map(({ saved }) => saved)) as Fields,
   };
@@ -102,8 +112,11 @@ export function inTime(stage: Stage, state: Float64Array): Evolution {
   const { dt, start, end } = schedule;
   const memory: Float64Array[] = [];
   const history = (length: number) => memory[memory.push(workspace.vector(length)) - 1];
-  const { system, stabilizers, beginStep, crossingTime, saved } = stabilizedSystem(stage, state, history);
-  const check = positivityCheck(stage);
+  const { system, stabilizers, beginStep, endStep, check, crossingTime, saved } = stabilizedSystem(
+    stage,
+    state,
+    history,
+  );
   system.constrain(state, start);
   check(state, start);
   beginStep(state, start);
@@ -130,7 +143,7 @@ export function inTime(stage: Stage, state: Float64Array): Evolution {
     graph: geometry.graph,
     schedule,
     beginStep,
-    check,
+    endStep,
     longestStep,
   });
   return {

@@ -20,8 +20,8 @@ export interface MarcherParts {
   tolerance: number;
   history(length: number): Float64Array;
   beginStep(state: Float64Array, time: number): void;
-  /** Throws if a new state is not acceptable. */
-  check(state: Float64Array, time: number): void;
+  /** Completes a new state, and throws if it is not acceptable. */
+  endStep(state: Float64Array, time: number): void;
   /** A fixed step, or one that follows the waves. Without it, the error is controlled. */
   longestStep?(state: Float64Array, time: number): number;
 }
@@ -56,8 +56,7 @@ export class Marcher {
   stepTowards(target: number): void {
     this.parts.beginStep(this.state, this.time);
     const { reached, sizes } = this.adaptive ? this.controlledStep(target, this.adaptive) : this.fixedStep(target);
-    this.parts.system.constrain(this.next, reached);
-    this.parts.check(this.next, reached);
+    this.parts.endStep(this.next, reached);
     this.watch.inspect(this.next, sizes, reached, [this.state, this.time]);
     this.stepper.accept?.();
     [this.state, this.next] = [this.next, this.state];

@@ -27,6 +27,8 @@ export interface SystemOptions {
   start?: number;
   /** Whether the step will not change. */
   isFixed?: boolean;
+  /** Whether states are changed between steps. */
+  isTouchedUp?: boolean;
 }
 
 /**
@@ -35,7 +37,7 @@ export interface SystemOptions {
  */
 export class PdeSystem implements System {
   readonly size: number;
-  readonly hasFixedMatrix: boolean;
+  readonly keepsImages: boolean;
   private readonly groups: Group[];
   private readonly closures: Closure[];
   private readonly folded: LinearBlock[];
@@ -51,7 +53,7 @@ export class PdeSystem implements System {
     model: Equations,
     sites: Sites,
     discretization: Discretization,
-    { extras = [], loads = [], linear = [], start = 0, isFixed = false }: SystemOptions = {},
+    { extras = [], loads = [], linear = [], start = 0, isFixed = false, isTouchedUp = false }: SystemOptions = {},
   ) {
     const parts = partsOf(model, sites, discretization, start);
     const { groups, folded, rests } = blocksOf(parts, model.unknowns, layout, discretization, {
@@ -62,7 +64,7 @@ export class PdeSystem implements System {
     [this.size, this.workspace, this.extras] = [layout.size, discretization.workspace, extras];
     [this.loads, this.linear] = [loads, linear];
     [this.groups, this.folded, this.closures] = [groups, folded, groups.flatMap(({ closure }) => closure ?? [])];
-    this.hasFixedMatrix = this.closures.length === 0 && groups.every(({ stiff }) => !stiff?.varies);
+    this.keepsImages = !isTouchedUp && this.closures.length === 0 && groups.every(({ stiff }) => !stiff?.varies);
     this.setRests = this.compileRests([...rests, ...parts.inflows]);
   }
 

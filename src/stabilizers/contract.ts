@@ -58,6 +58,8 @@ export interface Stabilizer extends Choices {
   addRates: AddRates;
   /** Called before each step; at the start, perhaps twice. */
   beginStep?(step: StepStart): void;
+  /** Called after each step, and may change the fields. Boundary conditions are then imposed again. */
+  endStep?(fields: Fields, time: number): void;
   /** Arrays to save beside the fields, by name. */
   saved?: Fields;
   /** @internal Adds to the rows of M du/dt, before any mass matrix M is solved for. */

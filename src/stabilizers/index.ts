@@ -1,3 +1,4 @@
+import { conserve } from "./conserve.js";
 import type { StabilizerPlugin } from "./contract.js";
 import { firstOrderViscosity } from "./first-order-viscosity.js";
 import { hyperviscosity } from "./hyperviscosity.js";
@@ -9,4 +10,5 @@ export const STABILIZERS: readonly StabilizerPlugin[] = [
   residualViscosity,
   firstOrderViscosity,
   jumpPenalty,
+  conserve,
 ];

@@ -98,16 +98,33 @@ describe.each([
   });
 });
 
-test("ILU is the exact LU of a full matrix", () => {
+test("ILU is the LU of a full matrix, in single precision", () => {
   const space = workspace();
   const dense = new Matrix(Array.from({ length: 11 }, () => randoms(11)));
-  const ilu = new IncompleteLu(space, sparseOf(space, dense), 1);
+  const ilu = new IncompleteLu(space, sparseOf(space, dense));
   ilu.factor(0.3);
   const b = randoms(11);
   const x = space.vector(11);
   ilu.solve(x, space.copyOf(b));
   const expected = solve(Matrix.eye(11).add(dense.mul(0.3)), Matrix.columnVector(b));
-  expect(largestDifference(x, expected.to1DArray())).toBeLessThan(1e-13);
+  expect(largestDifference(x, expected.to1DArray())).toBeLessThan(2 ** -24);
+});
+
+test("ILU on several threads drops nothing between their blocks", () => {
+  // A tridiagonal matrix has no fill, but for one pair of entries beside the row that separates the blocks.
+  const [space, size] = [new Workspace(2), 4000];
+  onTestFinished(() => space.close());
+  const matrix = assemble(space, size, size, (sum, row) => {
+    if (row > 0) sum.add(row - 1, -0.3);
+    if (row < size - 1) sum.add(row + 1, -0.5);
+  });
+  const [ilu, b, x] = [new IncompleteLu(space, matrix), space.copyOf(randoms(size)), space.vector(size)];
+  expect(ilu.factor(1)).toBe(true);
+  ilu.solve(x, b);
+  const image = space.vector(size);
+  matrix.multiply(image, x, 1, x, 1);
+  const misses = [...image.keys()].filter((row) => Math.abs(image[row] - b[row]) > 1e-6);
+  expect(misses.length).toBeLessThanOrEqual(2);
 });
 
 test("a stiff shifted system is solved, and a warm start costs one product", () => {

@@ -29,6 +29,8 @@ export interface Domain {
   /** Length, area or volume, and the centre of mass. */
   measure: number;
   centre: readonly number[];
+  /** Whether the measure is known exactly, and not only from small boxes. */
+  isMeasureExact?: boolean;
   isRandom: boolean;
   /** Covers the domain with boxes that are smaller than the spacing. */
   visitCells(visit: VisitCell): void;

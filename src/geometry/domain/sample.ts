@@ -74,6 +74,7 @@ export function domainOf(
       isRandom,
       refills: {},
       measure: region.measure ?? measure,
+      isMeasureExact: region.measure !== undefined,
       centre: times(moment, 1 / measure),
     },
     visitCells: (visit) =>

@@ -36,6 +36,8 @@ export class Job {
   exponents: usize;
   /** The shape parameter, as two parts that add up: in the units of the nodes, and in those of the patch's radius. */
   shape: usize;
+  /** If not 0, the right sides themselves: per target, one number for each member if there is a kernel, then for each monomial. */
+  moments: usize;
   scratch: usize;
   scratchLength: i32;
   functionalCount: i32;

@@ -80,8 +80,18 @@ function solve(patch: Patch): void {
   solveBlock(patch.matrix, patch.right, patch.right, patch.right + patch.rightSides, patch.width);
 }
 
+function copyMoments(patch: Patch, column: usize, target: i32): void {
+  const count = patch.job.monomials;
+  const radial = isSaddle(patch) ? patch.size : 0;
+  const moments = realAt(patch.job.moments, target * (radial + count));
+  const below = radial > 0 ? column + (patch.lower - patch.matrix) : column;
+  for (let j = 0; j < radial; j++) setReal(column, j * patch.width, real(moments, j));
+  for (let m = 0; m < count; m++) setReal(below, m * patch.width, real(moments, radial + m));
+}
+
 function fillRightSide(patch: Patch, column: usize, target: i32, functional: i32): void {
   const job = patch.job;
+  if (job.moments) copyMoments(patch, column, target);
   const reach = job.reaches ? real(job.reaches, target) : 0;
   for (
     let term = integer(job.functionals, 3 * functional);

@@ -1,0 +1,55 @@
+// Integrals over a boundary.
+import { pickRows } from "../core/arrays.js";
+import { StippleError } from "../core/errors.js";
+import { unknownName } from "../core/suggest.js";
+import type { Geometry } from "../geometry/contract.js";
+import type { Wall } from "../geometry/domain/contract.js";
+import { Edges } from "../geometry/edges.js";
+import { Chains, cornersOf, openLinks } from "./chains.js";
+import type { QuadratureContext } from "./contract.js";
+import { sheetWeights } from "./layers.js";
+import { momentFreeWeights } from "./moment-free/index.js";
+
+/** Each named part of a surface's edge on its own, since the integrand may jump between them. */
+function alongEdges({ geometry, operators }: QuadratureContext, { members, sides, names }: Wall): Float64Array {
+  const [links, weights] = [openLinks(new Edges(geometry.triangles, geometry.count)), new Float64Array(members.length)];
+  const [corners, degree] = [cornersOf(geometry), operators.order > 2 ? 7 : 1];
+  for (const side of names.keys()) {
+    const entries = [...sides.keys()].filter((entry) => sides[entry] === side);
+    const own = new Set(entries.map((entry) => members[entry]));
+    const byNode = new Chains(
+      geometry.nodes,
+      links.filter((link) => link.every((node) => own.has(node))),
+      degree,
+      corners,
+    ).weights();
+    for (const entry of entries) weights[entry] = byNode[members[entry]];
+  }
+  return weights;
+}
+
+/** The entries of the wall that a boundary has; `all` names the whole of it. */
+export function entriesOf({ wall }: Geometry, name: string): { wall: Wall; entries: number[] } {
+  if (!wall?.members.length)
+    throw new StippleError("INVALID_VALUE", "this shape has no boundary", { remedy: "Name none." });
+  const side = wall.names.indexOf(name);
+  if (side < 0 && name !== "all") throw unknownName("boundary", name, [...wall.names, "all"]);
+  return { wall, entries: [...wall.sides.keys()].filter((entry) => side < 0 || wall.sides[entry] === side) };
+}
+
+/** One weight for each entry of the wall. */
+export function wallWeights(context: QuadratureContext): Float64Array {
+  const { wall, domain, layers, dimension, nodes } = context.geometry;
+  if (!wall?.members.length) return new Float64Array(0);
+  if (layers) {
+    const weights = sheetWeights(context);
+    return Float64Array.from(
+      wall.members,
+      (node) => weights[node % weights.length] * Math.hypot(...pickRows(nodes, [node], 3)) ** 2,
+    );
+  }
+  if (!domain) return alongEdges(context, wall);
+  if (dimension === 1) return new Float64Array(wall.members.length).fill(1);
+  const isSmoothSolid = dimension === 3 && cornersOf(context.geometry).size === 0;
+  return momentFreeWeights(context, isSmoothSolid ? "elliptic" : "divergence", 4).wallWeights;
+}

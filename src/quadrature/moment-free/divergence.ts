@@ -1,0 +1,115 @@
+// Weights w and v for which sum of w div(F) = sum of v F . n, for every field F that is given on a coarser set of nodes.
+import { indices, pickRows } from "../../core/arrays.js";
+import type { Geometry } from "../../geometry/contract.js";
+import type { Domain } from "../../geometry/domain/contract.js";
+import { searchIn } from "../../geometry/domain/links.js";
+import { PatchGrower } from "../../geometry/graph.js";
+import { wrappedOffset } from "../../geometry/periodic.js";
+import { norm, pointAt } from "../../geometry/vec3.js";
+import { addRow, assemble } from "../../linalg/assemble.js";
+import { leastSquaresSolver } from "../../linalg/least-squares.js";
+import type { SparseMatrix } from "../../linalg/sparse.js";
+import type { Workspace } from "../../linalg/workspace.js";
+import { monomialCount } from "../../operators/basis.js";
+import { type Functional, GRADIENT, VALUE } from "../../operators/functionals.js";
+import { Stencils } from "../../operators/local-weights.js";
+import { tooCoarse } from "../cell-rule.js";
+import type { Identity } from "./contract.js";
+
+/** The coarse spacing, over the fine; and by dimension the most coarse nodes, whose system is factored. */
+const [COARSENING, MOST] = [1.6, [100_000, 20_000, 1200]];
+
+/** Fields without divergence or flux make the system singular. With less than this, rounding ruins its factors. */
+const REGULARISATION = 1e-11;
+
+/** Keeps each node unless a kept one is too near. Those of the wall go first. */
+function thinned(
+  { nodes, count, graph, ids, spacings, dimension }: Geometry,
+  { wall, period }: Domain,
+  reach: number,
+): Int32Array {
+  const [grower, isDropped] = [new PatchGrower(nodes, graph, ids, period), new Uint8Array(count)];
+  const near = new Int32Array(Math.ceil(5 * reach ** dimension) + 4);
+  return Int32Array.from(new Set([...wall.members, ...indices(count)]))
+    .filter((node) => {
+      if (isDropped[node]) return false;
+      for (const other of near.subarray(0, grower.grow(node, near.length, near)))
+        isDropped[other] ||= Number(norm(wrappedOffset(nodes, node, other, period)) < reach * spacings[node]);
+      return true;
+    })
+    .sort();
+}
+
+function coarseNodes(geometry: Geometry, domain: Domain): Float64Array {
+  const wanted = Math.min(MOST[domain.dimension - 1], geometry.count / COARSENING ** domain.dimension);
+  for (let reach = 0.7 * (geometry.count / wanted) ** (1 / domain.dimension); ; reach *= 1.04) {
+    const kept = thinned(geometry, domain, reach);
+    if (kept.length <= 1.1 * wanted) return pickRows(geometry.nodes, kept, 3);
+  }
+}
+
+/** From the coarse nodes to some points, by r^(2 degree + 1) and polynomials on twice as many nodes. */
+function fromCoarse(
+  workspace: Workspace,
+  nodes: Float64Array,
+  domain: Domain,
+  centres: Float64Array,
+  degree: number,
+  functionals: readonly Functional[],
+): SparseMatrix[] {
+  const [{ dimension, period }, nearest] = [domain, searchIn(nodes, domain)];
+  const size = 2 * monomialCount(degree, dimension);
+  const members = new Int32Array((size * centres.length) / 3);
+  for (let k = 0; k < centres.length / 3; k++) {
+    const found = nearest(pointAt(centres, k), size);
+    if (new Set(found).size < size) throw tooCoarse(pointAt(centres, k));
+    members.set(found, k * size);
+  }
+  const stencils = new Stencils(workspace, { nodes, centres, members, sizes: size, dimension, period });
+  return stencils.weights({ degree, kernel: { type: "phs", power: 2 * degree + 1 } }, functionals);
+}
+
+/**
+ * The solution that is nearest to the measures that the nodes stand for, with each weight's change taken relative to the
+ * root of that measure. It is the residual of a least-squares problem.
+ */
+export function byDivergence(geometry: Geometry, workspace: Workspace, degree: number): Identity {
+  const [{ nodes, count, dimension, spacings }, domain] = [geometry, geometry.domain as Domain];
+  const [{ members, normals }, coarse] = [domain.wall, coarseNodes(geometry, domain)];
+  const [width, rows, onWall] = [coarse.length / 3, count + members.length, new Set(members)];
+  const gradient = fromCoarse(workspace, coarse, domain, nodes, degree, GRADIENT.slice(0, dimension));
+  const [value] =
+    members.length > 0 ? fromCoarse(workspace, coarse, domain, pickRows(nodes, members, 3), degree - 1, [VALUE]) : [];
+  // A boundary weight counts as a cell's measure per spacing.
+  const guess = new Float64Array(rows).map((_, row) =>
+    row < count
+      ? spacings[row] ** dimension / (onWall.has(row) ? 2 : 1)
+      : spacings[members[row - count]] ** (dimension - 1),
+  );
+  const scales = guess.map((own, row) => Math.sqrt(row < count ? own : own / spacings[members[row - count]]));
+  const matrix = assemble(
+    workspace,
+    rows,
+    dimension * width,
+    (sum, row) => {
+      for (let axis = 0; axis < dimension; axis++) {
+        if (row < count) addRow(sum, gradient[axis], row, scales[row], axis * width);
+        else addRow(sum, value, row - count, -scales[row] * normals[3 * (row - count) + axis], axis * width);
+      }
+    },
+    false,
+  );
+  const [multipliers, residual] = [
+    workspace.vector(matrix.width),
+    workspace.copyOf(guess.map((own, row) => own / scales[row])),
+  ];
+  leastSquaresSolver(
+    workspace,
+    matrix,
+    { points: coarse, homeOf: (unknown) => unknown % width },
+    REGULARISATION,
+  )(multipliers, residual);
+  matrix.multiply(residual, multipliers, -1, residual, 1);
+  const all = scales.map((scale, row) => scale * residual[row]);
+  return { weights: all.slice(0, count), wallWeights: all.slice(count) };
+}

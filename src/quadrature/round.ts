@@ -1,0 +1,24 @@
+import { rangeOf } from "../core/arrays.js";
+import { minus, norm, pointAt, type Vec3 } from "../geometry/vec3.js";
+import { SmallFit } from "../linalg/small.js";
+import { unsupported } from "./options.js";
+
+/** Files keep six or seven digits. */
+const ROUND = 1e-5;
+
+/** The sphere that all the points lie on. If there is none, the rule with this name is refused. */
+export function sphereThrough(
+  points: Float64Array,
+  name: string,
+  shape: string,
+  other: string,
+): { centre: Vec3; radius: number } {
+  const [count, first, fit] = [points.length / 3, pointAt(points, 0), new SmallFit(3)];
+  // |p - first|^2 = 2 (p - first) . (centre - first)
+  for (let k = 1; k < count; k++)
+    fit.add(minus(pointAt(points, k), first), norm(minus(pointAt(points, k), first)) ** 2 / 2);
+  const centre = fit.solve().map((value, axis) => value + first[axis]) as Vec3;
+  const { min, max } = rangeOf(new Float64Array(count).map((_, k) => norm(minus(pointAt(points, k), centre))));
+  if (max - min <= ROUND * max) return { centre, radius: (min + max) / 2 };
+  throw unsupported(`the quadrature ${name} works only on ${shape}`, `Use ${other}.`);
+}

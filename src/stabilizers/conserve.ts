@@ -1,0 +1,59 @@
+import { z } from "zod";
+import { total } from "../core/arrays.js";
+import { StippleError } from "../core/errors.js";
+import { short } from "../core/format.js";
+import { unknownName } from "../core/suggest.js";
+import { defineStabilizer } from "./contract.js";
+
+/** Corrections that add up to this share of the integral of |u| are more than a scheme's error. */
+const SUSPICIOUS = 0.05;
+
+/**
+ * After each step a constant is added, which is the least change that restores the integral. It is the mean of the step's
+ * error, and so no larger than that error: the order stays.
+ */
+export const conserve = defineStabilizer({
+  name: "conserve",
+  summary: "Holds the integrals of fields at their starting values, to rounding",
+  options: { fields: z.array(z.string()).min(1).optional().describe("by default all that evolve") },
+  create(options, { fieldNames, weights, workspace, operators, history, report }) {
+    const { fields: names = fieldNames } = options;
+    for (const name of names) if (!fieldNames.includes(name)) throw unknownName("field", name, fieldNames);
+    if (!operators.frame.hasNodes)
+      throw new StippleError("UNSUPPORTED", "conserve needs an operator with values at the nodes", {
+        remedy: "Use another.",
+      });
+    const [targets, added, isStarted, measure] = [
+      history(names.length),
+      history(names.length),
+      history(1),
+      total(weights),
+    ];
+    const warned = new Set<string>();
+    const watch = (name: string, values: Float64Array, sum: number) => {
+      if (warned.has(name) || Math.abs(sum) < SUSPICIOUS * Math.abs(targets[names.indexOf(name)])) return;
+      const size = values.reduce((all, value, node) => all + Math.abs(weights[node] * value), 0);
+      if (!(Math.abs(sum) > SUSPICIOUS * size)) return;
+      warned.add(name);
+      report.warn(
+        `conserve has changed the integral of ${name} by ${short(sum, 2)} so far. Does its equation conserve it? If not, leave it out of "fields".`,
+      );
+    };
+    return {
+      addRates() {},
+      beginStep({ fields }) {
+        if (!isStarted[0]) targets.set(names.map((name) => workspace.dot(weights, fields[name])));
+        isStarted[0] = 1;
+      },
+      endStep(fields) {
+        for (const [k, name] of names.entries()) {
+          const values = fields[name];
+          const missing = targets[k] - workspace.dot(weights, values);
+          for (let node = 0; node < values.length; node++) values[node] += missing / measure;
+          added[k] += missing;
+          watch(name, values, added[k]);
+        }
+      },
+    };
+  },
+});
