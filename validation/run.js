@@ -2,6 +2,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import * as domains from "./domains.js";
 import * as oversampled from "./oversampled.js";
+import * as quadrature from "./quadrature.js";
 import * as shocks from "./shocks.js";
 import * as surfaces from "./surfaces.js";
 import * as transport from "./transport.js";
@@ -14,6 +15,7 @@ const STUDIES = {
   ...domains.STUDIES,
   ...oversampled.STUDIES,
   ...shocks.STUDIES,
+  ...quadrature.STUDIES,
 };
 
 const commandOf = (name) => `\`npm run validate -- ${name}\``;
