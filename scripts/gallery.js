@@ -29,6 +29,8 @@ const PICTURES = {
   hadley: { time: 0.5, slice: "y", colormap: "magma" },
   interface: { colormap: "blue-red", camera: [-45, 15] },
   rose: {},
+  "turing-growth": {},
+  binding: { colormap: "magma" },
   "turing-disk": {},
   "turing-periodic": { colormap: "cividis" },
   "turing-ball": {},

@@ -59,6 +59,28 @@ const CHECKS = {
   "direct-pum": errorBelow(2e-4),
   "weak-form": errorBelow(5e-4),
   gaussian: errorBelow(1e-4),
+  unfitted: errorBelow(1e-6),
+  subdiffusion: errorBelow(1e-5),
+  "moving-bodies": errorBelow(5e-5),
+  "expanding-sphere": errorBelow(1e-4),
+  "turing-growth"(run) {
+    between(regions(run, "u"), 5, 30);
+    between(run.geometry.count, 700, 2000);
+  },
+  binding(run) {
+    // What has left the solution is on the cell.
+    const [{ count, boundaries, nodes }, bound] = [run.geometry, run.field("bound")];
+    const gapAt = (node) =>
+      Math.min(
+        ...Array.from(
+          boundaries.cell,
+          (other) =>
+            Math.hypot(nodes[3 * node] - nodes[3 * other], nodes[3 * node + 1] - nodes[3 * other + 1]) || count,
+        ),
+      );
+    const onCell = boundaries.cell.reduce((sum, node) => sum + bound[node] * gapAt(node), 0);
+    between(onCell / (0.96 * Math.PI - run.diagnostics().c.integral), 0.85, 1.05);
+  },
   cavity: (run) => between(run.diagnostics().psi.min / -0.11893, 0.995, 1.005),
   vortices(run) {
     // The circulation is kept while the vorticity stays off the wall.
@@ -114,6 +136,8 @@ const RESIZED = {
   step: { "geometry.nodes": 2000, "time.end": 2 },
   // On the config's own count, the error ranges from 2e-5 to 6e-5 with the seed.
   poisson: { "geometry.nodes": 9000 },
+  "turing-growth": { "geometry.nodes": 600, "time.end": 250 },
+  binding: { "geometry.nodes": 800, "time.end": 1 },
   hemisphere: { "geometry.nodes": 1500 },
   interface: { "geometry.nodes": 8000 },
   "turing-ball": { "geometry.nodes": 2500, "geometry.radius": 0.8, "time.end": 300 },

@@ -6,8 +6,14 @@ import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { onTestFinished } from "vitest";
 import { createSimulation, openResult, run } from "../dist/src/index.js";
+import { INTEGRATORS } from "../dist/src/integrators/index.js";
 
 export { fittedOrder } from "../dist/src/runs/converge.js";
+
+/** Those that take any problem on fixed nodes, with a step or a tolerance. The others have tests of their own. */
+export const PLAIN_INTEGRATORS = INTEGRATORS.map(({ name }) => name).filter(
+  (name) => !["fbqf", "semi-lagrangian"].includes(name),
+);
 
 export const ROOT = fileURLToPath(new URL("..", import.meta.url));
 export const BIN = join(ROOT, "bin", "stipple.js");

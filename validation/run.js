@@ -1,6 +1,7 @@
 // npm run validate [-- study ...]: runs the studies, and rewrites their rows of the table in docs/validation.md.
 import { readFileSync, writeFileSync } from "node:fs";
 import * as domains from "./domains.js";
+import * as moving from "./moving.js";
 import * as oversampled from "./oversampled.js";
 import * as quadrature from "./quadrature.js";
 import * as shocks from "./shocks.js";
@@ -16,6 +17,7 @@ const STUDIES = {
   ...oversampled.STUDIES,
   ...shocks.STUDIES,
   ...quadrature.STUDIES,
+  ...moving.STUDIES,
 };
 
 const commandOf = (name) => `\`npm run validate -- ${name}\``;

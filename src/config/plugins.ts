@@ -55,6 +55,9 @@ const factorySchema = z.strictObject({
   supports: z.array(z.string()).optional(),
   automatic: aFunction.optional(),
   implicit: z.boolean().optional(),
+  fractional: z.boolean().optional(),
+  followsFlow: z.boolean().optional(),
+  pathOrder: aFunction.optional(),
   create: aFunction,
 });
 

@@ -22,7 +22,7 @@ interface Layer extends Equations {
 
 type Merged = Partial<FieldSources>;
 
-function sourceOf(expression: Expression, { file }: Layer, key: Key): Source {
+export function sourceOf(expression: Expression, { file }: Layer, key: Key): Source {
   const text = Array.isArray(expression) ? `[${expression.join(", ")}]` : String(expression);
   return { text, place: file ? { file, key } : { key } };
 }
@@ -67,6 +67,16 @@ function conditionsOf(field: string, { boundary = {} }: FieldDefinition, layer: 
   );
 }
 
+/** The order 1 is the plain derivative. */
+function orderOf(source: Source, constants: Scope): number | undefined {
+  const order = constants.number(source);
+  if (order > 0 && order <= 1) return order < 1 ? order : undefined;
+  throw new StippleError("INVALID_VALUE", `a Caputo derivative cannot have the order ${order}`, {
+    ...source.place,
+    remedy: "Give more than 0, and at most 1.",
+  });
+}
+
 function mergeFields(layers: readonly Layer[], constants: Scope): Map<string, Merged> {
   const fields = new Map<string, Merged>();
   for (const layer of layers) {
@@ -83,6 +93,10 @@ function mergeFields(layers: readonly Layer[], constants: Scope): Map<string, Me
         initial: initialOf(name, definition, layer, constants) ?? part("exact") ?? below?.initial,
         boundary: { ...below?.boundary, ...conditionsOf(name, definition, layer) },
         steady: definition.steady ?? below?.steady,
+        caputo:
+          definition.caputo === undefined
+            ? below?.caputo
+            : orderOf(sourceOf(definition.caputo, layer, ["fields", name, "caputo"]), constants),
       });
     }
   }
@@ -91,25 +105,35 @@ function mergeFields(layers: readonly Layer[], constants: Scope): Map<string, Me
 
 function completeField(name: string, merged: Merged, isSteady: boolean, plugin?: ProblemPlugin): FieldSources {
   const key = ["fields", name];
-  const { equation, flux, waveSpeed, exact, boundary = {}, steady = false } = merged;
+  const { equation, flux, waveSpeed, exact, caputo, boundary = {}, steady = false } = merged;
   const initial = merged.initial ?? (steady || isSteady ? { text: "0", place: { key } } : undefined);
   const known = Object.keys(plugin?.fields ?? {});
   const implied = flux || (plugin?.rhs && known.includes(name)) ? { text: "0", place: { key } } : undefined;
   const rightSide = equation ?? implied;
   if (!rightSide && plugin && !known.includes(name)) throw unknownName("field", name, known, { key });
-  if (rightSide && initial) return { equation: rightSide, flux, waveSpeed, initial, exact, boundary, steady };
+  if (rightSide && initial)
+    return {
+      equation: rightSide,
+      flux,
+      waveSpeed,
+      initial,
+      exact,
+      boundary,
+      steady,
+      caputo: steady || isSteady ? undefined : caputo,
+    };
   const [missing, remedy] = rightSide
     ? ["initial values", 'Add "initial", or "exact".']
     : ["equation", `Add "equation", the right side of d${name}/dt.`];
   throw new StippleError("INVALID_VALUE", `this field has no ${missing}`, { key, remedy });
 }
 
-function checkNames(sections: Record<string, readonly string[]>): void {
+export function checkNames(sections: Record<string, readonly string[]>): void {
   const owners = new Map<string, string>();
   for (const [section, names] of Object.entries(sections)) {
     for (const name of names) {
       const refuse = (reason: string, remedy = "Choose another name.") => {
-        throw new StippleError("INVALID_VALUE", `"${name}" ${reason}`, { key: [section, name], remedy });
+        throw new StippleError("INVALID_VALUE", `"${name}" ${reason}`, { key: [...section.split("."), name], remedy });
       };
       if (!isName(name)) refuse("is not a name", "Use letters, digits and _, and start with a letter.");
       if (RESERVED_NAMES.includes(name)) refuse("already has a meaning in expressions");

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import type { Equations } from "../simulation/problem.js";
-import { WALL_KINDS } from "../simulation/problem.js";
+import { holesOption } from "../geometry/domain/shapes.js";
+import { type Equations, type Expression, WALL_KINDS } from "../simulation/problem.js";
 
 /** A number, or a constant expression such as "2*pi". */
 type Constant = number | string;
@@ -12,6 +12,14 @@ export interface Config extends Equations {
   geometry: PluginChoice;
   problem?: PluginChoice | { kind: "problem" };
   manufacture?: boolean;
+  /** Moves a closed surface, or bodies within a domain. */
+  motion?: {
+    velocity: Expression;
+    dilution?: boolean;
+    bodies?: readonly Readonly<Record<string, unknown>>[];
+    markers?: Constant;
+    species?: Readonly<Record<string, { equation: Expression; initial?: Expression; exact?: Expression }>>;
+  };
   steady?: boolean;
   operator?: PluginChoice;
   quadrature?: PluginChoice;
@@ -59,6 +67,7 @@ const fieldSchema = z.strictObject({
     .optional()
     .describe("conditions by boundary name, or under all"),
   steady: z.boolean().optional().describe("solve equation = 0 at all times"),
+  caputo: term.optional().describe("the order of a fractional time derivative, between 0 and 1"),
 });
 
 export const equationKeys = {
@@ -84,6 +93,7 @@ export const configSchema = z.strictObject({
   ...equationKeys,
   manufacture: z.boolean().default(false).describe("derive the forcing that makes exact the solution"),
   steady: z.boolean().default(false).describe("solve right side = 0, in place of time"),
+  motion: later,
   operator: later,
   quadrature: later,
   stabilizers: later,
@@ -92,6 +102,20 @@ export const configSchema = z.strictObject({
   output: later,
   plugins: z.array(z.unknown()).default([]).describe("files with your own plugins"),
   seed: later,
+});
+
+export const motionSchema = z.strictObject({
+  velocity: expression.describe("a vector; on a surface, a scalar is the speed along the normal"),
+  dilution: z.boolean().default(true).describe("whether what lives on a surface or a body thins out as that stretches"),
+  bodies: holesOption.describe("in a domain: the holes that move, as in [{ type: disk, radius: 0.2, name: cell }]"),
+  markers: z.number().min(1).max(50).optional().describe("of a body, per node spacing; by default 8, and in space 3"),
+  species: z
+    .record(
+      z.string(),
+      z.strictObject({ equation: expression, initial: expression.optional(), exact: expression.optional() }),
+    )
+    .default({})
+    .describe("fields that live on the bodies"),
 });
 
 export const seedSchema = z.int().default(1).describe("of noise() and of random nodes");

@@ -12,6 +12,7 @@ import {
   length,
   multiply,
   ONE,
+  OUTWARD,
   POSITION,
   type Scalar,
   SPACE,
@@ -43,6 +44,12 @@ export function rateOf(expression: Scalar): Scalar {
     return add(diffusion(rate(k), u), diffusion(k, rate(u)));
   });
   return rate(expression);
+}
+
+/** Its rate of change at points that move with a velocity, or whose outward normals turn at given rates. */
+export function rateAlong(expression: Scalar, velocity: Triple, turning: Triple = [ZERO, ZERO, ZERO]): Scalar {
+  const slopesBy = (variables: Triple) => triple((axis) => partial((node) => node === variables[axis])(expression));
+  return sum([rateOf(expression), dot(velocity, slopesBy(POSITION)), dot(turning, slopesBy(OUTWARD))]);
 }
 
 /** What the derivatives in an expression mean on a geometry. */

@@ -35,6 +35,19 @@ function wholePower(base: string, exponent: Scalar): string | undefined {
   return exponent.value > 0 ? product : `1 / (${product})`;
 }
 
+type Maker = (primitives: typeof PRIMITIVES, callees: readonly UserFunction[]) => Loop["run"];
+
+/** Nodes that move compile the same loops at every step, and the engine should optimise them only once. */
+const makers = new Map<string, Maker>();
+const MOST_MAKERS = 256;
+
+function makerOf(source: string): Maker {
+  if (makers.size > MOST_MAKERS) makers.clear();
+  if (!makers.has(source))
+    makers.set(source, new Function("primitives", "callees", `"use strict"; return ${source};`) as Maker);
+  return makers.get(source) as Maker;
+}
+
 export function compileLoop({ outputs, slotOf }: LoopPlan): Loop {
   const [before, inside]: string[][] = [[], []];
   const names = new Map<string, string>();
@@ -70,10 +83,7 @@ export function compileLoop({ outputs, slotOf }: LoopPlan): Loop {
   const stores = outputs.map(({ node, slot }) => `${array(slot)}[i] = ${nameOf(node)};`);
   const body = [...before, "for (let i = from; i < to; i++) {", ...inside, ...stores, "}"].join("\n");
   const source = `(slots, from, to, time) => {\n${body}\n}`;
-  const run = new Function("primitives", "callees", `"use strict"; return ${source};`)(
-    PRIMITIVES,
-    callees,
-  ) as Loop["run"];
+  const run = makerOf(source)(PRIMITIVES, callees);
   if (callees.length > 0) return { run: guarded(`the function ${callees.map(({ name }) => name).join(" or ")}`, run) };
   return { run, source: body.includes("primitives.") ? undefined : source };
 }

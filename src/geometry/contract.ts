@@ -86,6 +86,8 @@ export interface Geometry {
   spacings: Float64Array;
   /** @internal The triangles to compute on: those of the mesh, every node's own in a cloud, and none in a domain. */
   faces: Int32Array;
+  /** @internal Of a surface that moves: the rate at which the area about each node grows. */
+  stretching?: Float64Array;
   /** @internal Which nodes are next to each other. */
   graph: Graph;
   /** @internal */

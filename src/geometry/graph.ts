@@ -39,6 +39,20 @@ export function piecesOf({ count, start, adjacent }: Graph): { pieceOf: Int32Arr
   return { pieceOf, sizes };
 }
 
+/** How many links lie between each node and the nearest of some; the number of nodes, if none can be reached. */
+export function layersFrom({ count, start, adjacent }: Graph, sources: ArrayLike<number>): Int32Array {
+  const [layers, reached] = [new Int32Array(count).fill(count), Array.from(sources)];
+  for (const node of reached) layers[node] = 0;
+  for (const node of reached) {
+    for (let k = start[node]; k < start[node + 1]; k++) {
+      if (layers[adjacent[k]] < count) continue;
+      layers[adjacent[k]] = layers[node] + 1;
+      reached.push(adjacent[k]);
+    }
+  }
+  return layers;
+}
+
 /**
  * Grows patches along the edges of a graph, always by the adjacent node that is nearest to the centre. On a
  * well-sampled surface these are the nearest neighbours; but a patch is connected, so it never jumps a gap.

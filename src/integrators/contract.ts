@@ -1,4 +1,4 @@
-import type { Choices, Factory, OptionSchemas } from "../core/plugin.js";
+import type { Choices, Factory, OptionSchemas, OptionsOf } from "../core/plugin.js";
 import type { Workspace } from "../linalg/workspace.js";
 
 type Rate = (out: Float64Array, state: Float64Array, time: number) => void;
@@ -39,6 +39,8 @@ export interface Shortcuts {
   image?: Float64Array;
   /** @internal */
   isImageKnown?: boolean;
+  /** @internal One for each field, in place of the shift. */
+  shifts?: readonly number[];
 }
 
 export interface IntegratorContext {
@@ -49,6 +51,8 @@ export interface IntegratorContext {
   /** The fixed step, or about the first of those that follow the waves. Without it, steps are fitted to `tolerance`. */
   dt?: number;
   tolerance: number;
+  /** @internal The order of each field's time derivative. */
+  orders: readonly number[];
   /** The length of the run. */
   duration: number;
   /** The spectral radii of A and of the Jacobian of N, at the start; and whether A's fastest modes are waves. */
@@ -75,6 +79,15 @@ export interface IntegratorPlugin<Schemas extends OptionSchemas = OptionSchemas>
   extends Factory<Schemas, IntegratorContext, Stepper> {
   /** Set this if its steppers are always implicit, so that stabilizers may hand it stiff terms. */
   implicit?: boolean;
+  /** @internal Whether it takes Caputo derivatives. */
+  fractional?: boolean;
+  /**
+   * @internal The order of the backward differences that it stands for along the paths of a flow, or of nodes that move.
+   * Such steps are taken by simulation/paths. With `followsFlow`, that is so on fixed nodes too.
+   */
+  pathOrder?(options: OptionsOf<Schemas>): number;
+  /** @internal */
+  followsFlow?: boolean;
 }
 
 export function defineIntegrator<Schemas extends OptionSchemas = Record<never, never>>(

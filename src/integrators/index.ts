@@ -4,9 +4,11 @@ import { cnab2 } from "./cnab2.js";
 import type { IntegratorPlugin } from "./contract.js";
 import { dopri5 } from "./dopri5.js";
 import { euler } from "./euler.js";
+import { fbqf } from "./fbqf.js";
 import { rk3 } from "./rk3.js";
 import { rk4 } from "./rk4.js";
 import { sbdf } from "./sbdf.js";
+import { semiLagrangian } from "./semi-lagrangian.js";
 import { ssprk3 } from "./ssprk3.js";
 
 export const INTEGRATORS: readonly IntegratorPlugin[] = [
@@ -19,4 +21,6 @@ export const INTEGRATORS: readonly IntegratorPlugin[] = [
   ...([1, 2, 3, 4] as const).map(sbdf),
   cnab2,
   ark4,
+  semiLagrangian,
+  fbqf,
 ];

@@ -3,7 +3,7 @@
 import { slopeWeights, valueWeights } from "../core/lagrange.js";
 import { type Formula, multistep } from "./multistep.js";
 
-function formula(times: readonly number[]): Formula {
+export function backwardDifferences(times: readonly number[]): Formula {
   const [newest, ...older] = slopeWeights([1, ...times]);
   return {
     implicit: 1 / newest,
@@ -12,7 +12,7 @@ function formula(times: readonly number[]): Formula {
   };
 }
 
-const LIMITS = {
+export const LIMITS = {
   1: { stabilityLimit: 2, maxGrowth: 2 },
   2: { stabilityLimit: 4 / 3, maxGrowth: 2 },
   3: { stabilityLimit: 20 / 21, maxGrowth: 1.4 },
@@ -21,5 +21,8 @@ const LIMITS = {
 
 export function sbdf(order: keyof typeof LIMITS) {
   const summary = `Semi-implicit backward differences, adaptive without a dt; implicit-explicit, order ${order}`;
-  return multistep(`sbdf${order}`, summary, { order, ...LIMITS[order], formula });
+  return {
+    ...multistep(`sbdf${order}`, summary, { order, ...LIMITS[order], formula: backwardDifferences }),
+    pathOrder: () => order,
+  };
 }

@@ -3,9 +3,11 @@ import type { Derivative } from "../expressions/scalar.js";
 import type { Geometry } from "../geometry/contract.js";
 import type { Wall } from "../geometry/domain/contract.js";
 import type { RowWriter } from "../linalg/assemble.js";
+import type { Regions } from "../linalg/band-and-core.js";
 import type { CompressedRows, SparseMatrix } from "../linalg/sparse.js";
 import type { Workspace } from "../linalg/workspace.js";
 import type { Stencils, Targets } from "./local-weights.js";
+import type { RowMemory } from "./row-memory.js";
 
 export interface OperatorContext {
   geometry: Geometry;
@@ -15,6 +17,8 @@ export interface OperatorContext {
   slopes: ArrayLike<number>;
   /** @internal Whether the equations have first derivatives and no others. */
   isTransport?: boolean;
+  /** @internal In a domain that moves. */
+  rowMemory?: RowMemory;
 }
 
 /** @internal No flux, by default; and any other condition on a derivative. */
@@ -41,6 +45,11 @@ export interface Frame {
   test?(): SparseMatrix;
   /** The measure that each site stands for, if the equations are met in the least-squares sense. */
   siteWeights?: Float64Array;
+  /**
+   * Makes the ghosts Lagrange multipliers, one for each node of the wall. Those nodes are then in no stencil, and their
+   * values follow from the others by the rows of `extension`.
+   */
+  multipliers?: { extension(): SparseMatrix; homeOf(unknown: number): number; regions?: Regions };
   /** Whether the Laplacian lets nothing through an edge, unless a condition says otherwise. */
   isInsulated?: boolean;
 }

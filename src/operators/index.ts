@@ -11,6 +11,7 @@ import { projected } from "./projected.js";
 import { pum } from "./pum.js";
 import { rbfFd } from "./rbf-fd.js";
 import { tangentQp } from "./tangent-qp.js";
+import { unfitted } from "./unfitted.js";
 import { weakForm } from "./weak-form.js";
 
 export const OPERATORS: readonly OperatorPlugin[] = [
@@ -27,4 +28,5 @@ export const OPERATORS: readonly OperatorPlugin[] = [
   weakForm,
   kansa,
   finiteVolume,
+  unfitted,
 ];

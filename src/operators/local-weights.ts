@@ -33,6 +33,13 @@ export interface Targets {
   reaches?: Float64Array;
 }
 
+export interface WeightOptions {
+  /** The workspace that each functional's matrix is made in. */
+  homeOf?(functional: number): Workspace;
+  /** Marks rows that are left zero. */
+  isKnown?: Uint8Array;
+}
+
 const GLOBAL_AXES: readonly Vec3[] = [
   [1, 0, 0],
   [0, 1, 0],
@@ -79,12 +86,15 @@ export class Stencils {
   }
 
   /**
-   * One matrix per functional, made in the workspace that `homeOf` names for it. A patch whose nodes cannot carry the
-   * polynomials gets non-finite or huge weights.
+   * One matrix per functional. A patch whose nodes cannot carry the polynomials gets non-finite or huge weights.
    */
-  weights(basis: Basis, functionals: readonly Functional[], homeOf = (_: number) => this.workspace): SparseMatrix[] {
+  weights(
+    basis: Basis,
+    functionals: readonly Functional[],
+    { homeOf = (_: number) => this.workspace, isKnown }: WeightOptions = {},
+  ): SparseMatrix[] {
     const values = functionals.map((_, k) => homeOf(k).vector(this.columns.length));
-    this.workspace.borrow((scratch) => this.solve(scratch, basis, functionals, values));
+    this.workspace.borrow((scratch) => this.solve(scratch, basis, functionals, values, { isKnown }));
     const width = this.patches.nodes.length / 3;
     return values.map((weights, k) => new SparseMatrix(homeOf(k), width, this.rowStart, this.columns, weights));
   }
@@ -95,7 +105,7 @@ export class Stencils {
    */
   weightsFor(basis: Basis, moments: Float64Array): SparseMatrix {
     const values = this.workspace.vector(this.columns.length);
-    this.workspace.borrow((scratch) => this.solve(scratch, basis, [[]], [values], moments));
+    this.workspace.borrow((scratch) => this.solve(scratch, basis, [[]], [values], { moments }));
     return new SparseMatrix(this.workspace, this.patches.nodes.length / 3, this.rowStart, this.columns, values);
   }
 
@@ -133,7 +143,7 @@ export class Stencils {
     return Math.sqrt(farthest);
   }
 
-  private patchOf(row: number): number {
+  patchOf(row: number): number {
     return this.targets ? this.targets.patchOf[row] : row;
   }
 
@@ -143,14 +153,14 @@ export class Stencils {
     basis: Basis,
     functionals: readonly Functional[],
     values: Float64Array[],
-    moments?: Float64Array,
+    { moments, isKnown }: { moments?: Float64Array; isKnown?: Uint8Array },
   ): void {
     const { nodes, centres, dimension, period = NO_PERIOD } = this.patches;
     const { degree, kernel, revealsRank = false } = basis;
     const reals = (array: ArrayLike<number>) => address(scratch.copyOf(array));
     const integers = (array: ArrayLike<number>) => address(scratch.integersOf(array));
     const patchCount = centres.length / 3;
-    const { table, targets, largest, busiest } = this.schedule();
+    const { table, targets, largest, busiest } = this.schedule(isKnown);
     const terms = functionals.map((functional) => [functional].flat());
     const ends = terms.map((_, k) => terms.slice(0, k + 1).flat().length);
     const monomials = monomialCount(degree, dimension);
@@ -174,10 +184,12 @@ export class Stencils {
   }
 
   /** Per patch: where a row of its members starts, their number, and where its targets start in `targets`. */
-  private schedule() {
+  private schedule(isKnown?: Uint8Array) {
     const patchCount = this.patches.centres.length / 3;
-    const { start, members: targets } = groupBy(this.count, patchCount, (row) => this.patchOf(row));
-    const table = new Int32Array(3 * (patchCount + 1)).fill(this.count);
+    const { start, members: targets } = groupBy(this.count, patchCount + 1, (row) =>
+      isKnown?.[row] ? patchCount : this.patchOf(row),
+    );
+    const table = new Int32Array(3 * (patchCount + 1)).fill(start[patchCount]);
     let [largest, busiest] = [0, 0];
     for (let patch = 0; patch < patchCount; patch++) {
       const [row, served] = [targets[start[patch]], start[patch + 1] - start[patch]];

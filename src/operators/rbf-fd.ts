@@ -9,11 +9,11 @@ import { TangentPlaneOperator, widened } from "./tangent-plane.js";
 export const rbfFdOptions = {
   ...stencilOptions,
   overlap: z
-    .number()
-    .min(0.05)
-    .max(1)
+    .union([z.literal("auto"), z.number().min(0.05).max(1)])
     .optional()
-    .describe("in a domain: below 1, each stencil serves several nodes, which is quicker"),
+    .describe(
+      "in a domain: below 1, each stencil serves several nodes, which is quicker; auto lets its weights decide",
+    ),
   filter: z
     .boolean()
     .optional()
@@ -21,7 +21,7 @@ export const rbfFdOptions = {
   ...ghostOption,
 };
 
-export function refuseOverlap({ overlap = 1 }: { overlap?: number }): void {
+export function refuseOverlap({ overlap = 1 }: { overlap?: number | "auto" }): void {
   if (overlap === 1) return;
   throw new StippleError("UNSUPPORTED", "these stencils overlap only in a domain", {
     key: ["operator", "overlap"],

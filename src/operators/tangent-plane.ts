@@ -89,11 +89,7 @@ export class TangentPlaneOperator implements Operator {
     const { geometry, normals, stencils, order } = this;
     if (geometry.normalFormula) return this;
     const slopes = this.workspace.borrow((home) =>
-      slopesOver(
-        geometry.nodes,
-        normals,
-        stencils.weights({ degree: order }, GRADIENT, () => home),
-      ),
+      slopesOver(geometry.nodes, normals, stencils.weights({ degree: order }, GRADIENT, { homeOf: () => home })),
     );
     const tilted = (node: number) => unit(minus(pointAt(normals, node), pointAt(slopes, node)));
     // A singular stencil keeps its normal, and is found when its weights are.
@@ -108,7 +104,7 @@ export class TangentPlaneOperator implements Operator {
     const { geometry, workspace, stencils, settings } = this;
     return workspace.borrow((scratch) => {
       const homeOf = (k: number) => (k === 0 ? workspace : scratch);
-      const [laplacian, ...gradient] = stencils.weights(basisOf(settings), [LAPLACIAN, ...GRADIENT], homeOf);
+      const [laplacian, ...gradient] = stencils.weights(basisOf(settings), [LAPLACIAN, ...GRADIENT], { homeOf });
       this.laplacian = laplacian;
       return slopesOver(geometry.nodes, this.normals, gradient);
     });

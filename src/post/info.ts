@@ -10,6 +10,7 @@ export interface Info {
   /** Of the Stipple that wrote it, and of its format. */
   version: string;
   formatVersion: number;
+  /** Where they move, these and what follows from them are those of the last frame. */
   nodes: number;
   /** The sum of the weights: an area, a length or a volume. */
   measure: number;
@@ -28,8 +29,9 @@ export interface Info {
 }
 
 export function infoOf(result: ResultReader): Info {
-  const { path, status, version, formatVersion, count, times, config } = result;
-  const { low, high } = boundsOf(result.nodes());
+  const { path, status, version, formatVersion, times, config } = result;
+  const mesh = times.length > 0 ? result.meshAt(times.length - 1) : result.mesh;
+  const { low, high } = boundsOf(mesh.nodes());
   const fields = result.fieldNames.map((name) => {
     const series = result.diagnostics(name);
     const overall = { min: rangeOf(series.min).min, max: rangeOf(series.max).max };
@@ -37,8 +39,8 @@ export function infoOf(result: ResultReader): Info {
   });
   return {
     ...{ file: path, bytes: statSync(path).size, status, version, formatVersion },
-    ...{ nodes: count, measure: total(result.weights()), bounds: { min: low, max: high } },
-    boundaries: mapValues(result.boundaries(), ({ length }) => length),
+    ...{ nodes: mesh.count, measure: total(mesh.weights()), bounds: { min: low, max: high } },
+    boundaries: mapValues(mesh.boundaries(), ({ length }) => length),
     frames: times.length,
     time: { start: times.at(0), end: times.at(-1) },
     fields: Object.fromEntries(fields),

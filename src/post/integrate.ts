@@ -4,6 +4,7 @@ import { compile } from "../expressions/compile.js";
 import { field } from "../expressions/scalar.js";
 import type { Value } from "../expressions/values.js";
 import type { Geometry } from "../geometry/contract.js";
+import type { StoredMesh } from "../io/result/mesh.js";
 import type { ResultReader } from "../io/result/reader.js";
 import { Workspace } from "../linalg/workspace.js";
 import { cotangent } from "../operators/cotangent.js";
@@ -26,11 +27,16 @@ export interface Integrals {
 }
 
 /** The run's geometry and operator, set up again from the file alone. Plugins are never loaded on a file's word. */
-async function rebuilt(result: ResultReader, report: Reporter) {
+async function rebuilt(result: ResultReader, mesh: StoredMesh, report: Reporter) {
   const { operator, parameters, seed } = result.config;
   // Any method of the same order will do to differentiate a known field, and these are the quickest.
-  const isKept = !result.form().domain && [rbfFd, cotangent, tangentQp].some(({ name }) => name === operator.type);
-  const config = { ...storedSpace(result), operator: isKept ? operator : { order: operator.order }, parameters, seed };
+  const isKept = !mesh.form().domain && [rbfFd, cotangent, tangentQp].some(({ name }) => name === operator.type);
+  const config = {
+    ...storedSpace(result, mesh),
+    operator: isKept ? operator : { order: operator.order },
+    parameters,
+    seed,
+  };
   const setup = await withConfig(config, {}, (resolved) => resolved.spaceSetup());
   return { setup, geometry: buildGeometry(setup, { ...report, notice() {} }).geometry };
 }
@@ -57,14 +63,20 @@ function region(all: Sites, discretization: () => Discretization, boundary?: str
   };
 }
 
-/** The integrals of expressions in some frames: over the geometry, with the run's own weights, or over a boundary. */
-export async function integrate(
+interface Where {
+  frames: readonly number[];
+  boundary?: string;
+}
+
+/** A row of integrals for each frame. The frames share their nodes. */
+async function tableOf(
   result: ResultReader,
   texts: readonly string[],
-  { frames, boundary }: { frames: readonly number[]; boundary?: string },
+  { frames, boundary }: Where,
   report: Reporter,
-): Promise<Integrals> {
-  const { setup, geometry } = await rebuilt(result, report);
+): Promise<number[][]> {
+  const mesh = result.meshAt(frames[0]);
+  const { setup, geometry } = await rebuilt(result, mesh, report);
   const { integrands, auxiliaries } = lowerAll(texts, result, geometry);
   const workspace = new Workspace();
   try {
@@ -72,25 +84,37 @@ export async function integrate(
       () => discretize(setup, geometry, workspace, report, { slopes: [], diffuses: false }).discretization,
     );
     const all = plainSites(
-      { geometry, weights: workspace.copyOf(result.weights()), workspace },
+      { geometry, weights: workspace.copyOf(mesh.weights()), workspace },
       () => discretization().operators,
     );
-    geometry.normals = result.normals();
+    geometry.normals = mesh.normals();
     const [{ sites, sumOf }, { fieldNames }] = [region(all, discretization, boundary), result];
     const [program, outs] = [compile(integrands, sites), workspace.vectors(texts.length, sites.count)];
     const fields = workspace.vectors(fieldNames.length + auxiliaries.length, geometry.count);
-    const table = frames.map((frame) => {
+    return frames.map((frame) => {
       for (const [index, name] of fieldNames.entries()) fields[index].set(result.frame(name, frame));
       for (const [k, { derivative, of }] of auxiliaries.entries())
         all.differentiate(fields[fieldNames.length + k], derivative, fields[of]);
       program(outs, fields, result.times[frame]);
       return outs.map(sumOf);
     });
-    const integrals = Object.fromEntries(texts.map((text, k) => [text, table.map((row) => row[k])]));
-    return { time: frames.map((frame) => result.times[frame]), integrals };
   } finally {
     workspace.close();
   }
+}
+
+/** The integrals of expressions in some frames: over the geometry, with the run's own weights, or over a boundary. */
+export async function integrate(
+  result: ResultReader,
+  texts: readonly string[],
+  { frames, boundary }: Where,
+  report: Reporter,
+): Promise<Integrals> {
+  const tables: number[][][] = [];
+  for (const own of result.isMoving ? frames.map((frame) => [frame]) : [frames])
+    tables.push(await tableOf(result, texts, { frames: own, boundary }, report));
+  const integrals = Object.fromEntries(texts.map((text, k) => [text, tables.flat().map((row) => row[k])]));
+  return { time: frames.map((frame) => result.times[frame]), integrals };
 }
 
 export interface TimeIntegrals extends Required<Span> {

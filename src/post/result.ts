@@ -12,6 +12,8 @@ import { type ProbeFrame, probe } from "./probe.js";
 import { type Selection, type Span, selected } from "./selection.js";
 import type { ViewOptions } from "./viewer/page.js";
 
+type When = { time?: number; frame?: number };
+
 /** A result file, open for reading until it is closed. Fields are read one frame at a time. */
 export class Result {
   /** The saved times. */
@@ -36,21 +38,21 @@ export class Result {
     return this.reader.config;
   }
 
-  /** x, y, z of one node after another. */
+  /** x, y, z of one node after another; where they move, at the start. */
   get nodes(): Float64Array {
-    return this.reader.nodes();
+    return this.reader.mesh.nodes();
   }
 
   get normals(): Float64Array {
-    return this.reader.normals();
+    return this.reader.mesh.normals();
   }
 
   get weights(): Float64Array {
-    return this.reader.weights();
+    return this.reader.mesh.weights();
   }
 
   get triangles(): Int32Array {
-    return this.reader.triangles();
+    return this.reader.mesh.triangles();
   }
 
   get sourceIndex(): Int32Array {
@@ -58,17 +60,24 @@ export class Result {
   }
 
   get boundaries(): Record<string, Int32Array> {
-    return this.reader.boundaries();
+    return this.reader.mesh.boundaries();
   }
 
   /** A field at the saved time nearest to `time`, or in a frame by its number; by default the last. */
-  field(name: string, { time, frame }: { time?: number; frame?: number } = {}): Float64Array {
-    if (frame === undefined || this.times[frame] !== undefined) {
-      return this.reader.frame(name, frame ?? this.reader.frameAt(time, this.report));
-    }
-    throw new StippleError("INVALID_VALUE", `there is no frame ${frame}`, {
-      remedy: `Give 0 to ${this.times.length - 1}.`,
-    });
+  field(name: string, when: When = {}): Float64Array {
+    return this.reader.frame(name, this.frameOf(when));
+  }
+
+  /** The nodes that go with `field`. Unless they move, they are those above. */
+  mesh(when: When = {}): Pick<Result, "nodes" | "normals" | "weights" | "triangles" | "boundaries"> {
+    const mesh = this.reader.meshAt(this.frameOf(when));
+    return {
+      nodes: mesh.nodes(),
+      normals: mesh.normals(),
+      weights: mesh.weights(),
+      triangles: mesh.triangles(),
+      boundaries: mesh.boundaries(),
+    };
   }
 
   /** One value per saved time. `error` is there if the field has an exact solution. */
@@ -124,6 +133,13 @@ export class Result {
 
   close(): void {
     this.reader.close();
+  }
+
+  private frameOf({ time, frame }: When): number {
+    if (frame === undefined || this.times[frame] !== undefined) return frame ?? this.reader.frameAt(time, this.report);
+    throw new StippleError("INVALID_VALUE", `there is no frame ${frame}`, {
+      remedy: `Give 0 to ${this.times.length - 1}.`,
+    });
   }
 }
 

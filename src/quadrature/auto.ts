@@ -28,14 +28,14 @@ function made<Options>(
   return { weights, settings: { type: plugin.name, ...options, ...settings } };
 }
 
-/** The quickest rule of about the operator's order, if the shape is smooth. */
+/** The quickest rule of about the operator's order, if the shape is smooth or flat. */
 function highOrder(context: QuadratureContext): Quadrature | undefined {
   const { geometry, operators } = context;
   const { domain, wall, dimension } = geometry;
   const onTriangles = (degree: number) =>
     made(surface, { degree, stencil: undefined, power: 5, normalize: true }, context);
   if (dimension === 1) return onTriangles(5);
-  if (domain && cornersOf(geometry).size > 0) return undefined;
+  if (domain && cornersOf(geometry).size > 0) return dimension === 2 ? onTriangles(4) : undefined;
   if (!domain && wall) return geometry.normalFormula && onTriangles(4);
   const degree = operators.stencils && !domain ? Math.min(8, operators.order) : 4;
   return made(momentFree, { degree, variant: "elliptic" }, context);

@@ -55,7 +55,7 @@ export const cells = defineQuadrature({
         }
       }
     });
-    const scale = domain.measure / total(weights);
+    const scale = domain.isMeasureExact ? domain.measure / total(weights) : 1;
     return { weights: weights.map((weight) => scale * weight) };
   },
 });

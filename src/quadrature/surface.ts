@@ -4,6 +4,7 @@ import { indices } from "../core/arrays.js";
 import { gaussLegendre } from "../core/gauss.js";
 import type { Geometry } from "../geometry/contract.js";
 import { Edges, faceOfSide, nextSide } from "../geometry/edges.js";
+import { layersFrom } from "../geometry/graph.js";
 import {
   cross,
   dot,
@@ -153,20 +154,13 @@ function chartsOn(geometry: Geometry, edges: Edges, chains: Chains): CellRule["c
 /** Stencils are one-sided within this many links of an edge. */
 const NEAR_EDGE = 2;
 
-function nodesNearEdge({ wall, count, graph: { start, adjacent } }: Geometry): Uint8Array {
-  const isNear = new Uint8Array(count);
-  let ring = Array.from(wall?.members ?? []);
-  for (let step = 0; step <= NEAR_EDGE; step++) {
-    ring = ring
-      .filter((node) => !isNear[node] && ++isNear[node])
-      .flatMap((node) => [...adjacent.subarray(start[node], start[node + 1])]);
-  }
-  return isNear;
-}
-
 function overTriangles(degree: number, stencil: number, power: number, context: QuadratureContext): Float64Array {
   const { geometry } = context;
-  const [{ triangles, nodes, count }, edges, isNear] = [geometry, watertight(geometry), nodesNearEdge(geometry)];
+  const [{ triangles, nodes, count }, edges, layers] = [
+    geometry,
+    watertight(geometry),
+    layersFrom(geometry.graph, geometry.wall?.members ?? []),
+  ];
   const chartOf = chartsOn(
     geometry,
     edges,
@@ -179,7 +173,9 @@ function overTriangles(degree: number, stencil: number, power: number, context: 
   } as const;
   const weights = new Float64Array(count);
   for (const [near, size] of [stencil, Math.max(stencil, (degree + 1) * (degree + 3))].entries()) {
-    const cells = indices(triangles.length / 3).filter((cell) => isNear[triangles[3 * cell]] === near);
+    const cells = indices(triangles.length / 3).filter(
+      (cell) => Number(layers[triangles[3 * cell]] <= NEAR_EDGE) === near,
+    );
     addCells(weights, cells, { ...rule, stencil: size }, context);
   }
   return weights;

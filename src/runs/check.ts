@@ -110,7 +110,7 @@ async function examine(resolved: ResolvedConfig, report: Reporter, threads?: num
     simulation.step();
     return {
       memory: peakMemory(),
-      ...spaceReport(simulation.stage.discretization, simulation.demands, simulation.decisions.operator),
+      ...spaceReport(simulation.stage.discretization, simulation.stage.demands, simulation.decisions.operator),
       ...time,
     };
   } finally {

@@ -1,6 +1,6 @@
 // The JSON Schema of configs, for editors. It knows the built-in plugins, and lets any other name pass.
 import { z } from "zod";
-import { configSchema, outputSchema, seedSchema, timeSchema } from "../config/schema.js";
+import { configSchema, motionSchema, outputSchema, seedSchema, timeSchema } from "../config/schema.js";
 import type { Named, OptionSchemas, PluginKind } from "../core/plugin.js";
 import { builtInRegistries } from "./built-ins.js";
 import { SHARED_KEYS } from "./catalogue.js";
@@ -57,7 +57,12 @@ export async function configJsonSchema(): Promise<Schema> {
       (["operator", "quadrature", "integrator"] as const).map((kind) => [kind, choice(kind, "auto")]),
     ),
     stabilizers: { anyOf: [{ type: "array", items: choice("stabilizer") }, choice("stabilizer")] },
-    ...{ time: jsonOf(timeSchema), output: jsonOf(outputSchema), seed: jsonOf(seedSchema) },
+    ...{
+      time: jsonOf(timeSchema),
+      output: jsonOf(outputSchema),
+      seed: jsonOf(seedSchema),
+      motion: jsonOf(motionSchema),
+    },
   };
   return {
     $schema: "http://json-schema.org/draft-07/schema#",

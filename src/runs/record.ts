@@ -23,7 +23,8 @@ export function completeConfig(
     ...resolved.origins,
     parameters,
     define: mapValues(define, ({ text }) => text),
-    fields: mapValues(fields, ({ equation, flux, waveSpeed, initial, exact, boundary, steady }) => ({
+    fields: mapValues(fields, ({ equation, flux, waveSpeed, initial, exact, boundary, steady, caputo }) => ({
+      caputo,
       equation: equation.text,
       flux: flux?.text,
       waveSpeed: waveSpeed?.text,
@@ -35,8 +36,12 @@ export function completeConfig(
     })),
     ...Object.fromEntries(lists),
     manufacture,
+    motion: setup.problem.motion?.given,
     operator: decisions.operator.config,
-    quadrature: decisions.quadrature.config,
+    // Nodes that move may need another rule later.
+    quadrature: setup.problem.motion
+      ? { type: setup.quadrature.plugin.name, ...setup.quadrature.options }
+      : decisions.quadrature.config,
     stabilizers: decisions.stabilizers.map(({ config }) => config),
     ...(steady ? { steady } : { integrator: decisions.integrator?.config, time: setup.time }),
     output: { file, every: steady ? undefined : schedule.every },

@@ -67,7 +67,7 @@ export async function recorded(
   const onFrame = () => {
     const { time } = simulation;
     if (!(time <= (writer.times.at(-1) as number)))
-      writer.append({ time, values: simulation.values(), diagnostics: simulation.diagnostics() });
+      writer.append({ time, nodes: simulation, values: simulation.values(), diagnostics: simulation.diagnostics() });
     if (!simulation.done) checkpoint();
   };
   try {

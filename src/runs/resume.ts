@@ -53,7 +53,7 @@ function restored(
     throw new StippleError("FILE_INVALID", `${result.path} names the plugin ${stray}, but has no record of it`, {
       remedy: "Run the simulation again.",
     });
-  const { plugins, ...space } = storedSpace(result);
+  const { plugins, ...space } = storedSpace(result, result.mesh);
   const own = {
     ...{ ...config, ...space, problem: config.problem && { ...config.problem, type: located(config.problem.type) } },
     plugins: [...(config.plugins ?? []).map(located), ...(options.plugins ?? []), ...plugins],
@@ -91,7 +91,7 @@ function summaryOf(result: ResultReader): RunSummary {
   return {
     ...{
       output: result.path,
-      nodes: result.count,
+      nodes: result.meshAt(result.frameAt()).count,
       steps: result.checkpoint()?.steps ?? 0,
       time: result.times[result.frameAt()],
     },

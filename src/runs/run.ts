@@ -42,7 +42,12 @@ export function run(config: string | Config, options: RunOptions = {}): Promise<
         await breathe(options, "before the first step");
         const { geometry, weights, stage, fieldNames } = simulation;
         createResult(hdf5, output, {
-          ...{ geometry, weights, config: completeConfig(resolved, setup, simulation, output) },
+          ...{
+            geometry,
+            weights,
+            origin: simulation.origin,
+            config: completeConfig(resolved, setup, simulation, output),
+          },
           fields: fieldNames.map((name, k) => ({ name, hasExact: stage.model.fields[k]?.exact !== undefined })),
           provenance: { files, threads: stage.discretization.workspace.threads },
         });

@@ -6,6 +6,7 @@ import { short, shortPoint } from "../core/format.js";
 import type { Reporter } from "../core/plugin.js";
 import { defineGeometry, type Geometry } from "../geometry/contract.js";
 import { loadHdf5 } from "../io/result/hdf5.js";
+import type { StoredMesh } from "../io/result/mesh.js";
 import { ResultReader } from "../io/result/reader.js";
 import { applyRows } from "../linalg/sparse.js";
 import { interpolation } from "../operators/interpolate/index.js";
@@ -15,10 +16,11 @@ import type { Setup } from "../simulation/setup.js";
 /** A node more than this many of the old spacings from the old shape is on another shape. */
 const FARTHEST = 3;
 
-function onNodes(result: ResultReader, values: Float64Array, { nodes }: Geometry): Float64Array {
-  const old = result.nodes();
+function onNodes(result: ResultReader, field: string, frame: number, { nodes }: Geometry): Float64Array {
+  const [mesh, values] = [result.meshAt(frame), result.frame(field, frame)];
+  const old = mesh.nodes();
   if (old.length === nodes.length && old.every((value, k) => value === nodes[k])) return values;
-  const weights = interpolation(result.sampling(), nodes);
+  const weights = interpolation(mesh.sampling(), nodes);
   const { max } = rangeOf(weights.misses);
   if (max <= FARTHEST) return applyRows(weights, values);
   const where = shortPoint(nodes, weights.misses.indexOf(max));
@@ -28,15 +30,18 @@ function onNodes(result: ResultReader, values: Float64Array, { nodes }: Geometry
   });
 }
 
-/** The keys of a config that bring back a result's nodes, in their order, and its weights. */
-export function storedSpace(result: ResultReader) {
-  const [{ normalize, scale }, { shape, ids }] = [result.config.geometry, result.shape()];
+/**
+ * The keys of a config that bring back some nodes of a result, in their order, and their weights. The root of one whose
+ * nodes move brings back what they were made from.
+ */
+export function storedSpace({ config, isMoving }: ResultReader, mesh: StoredMesh) {
+  const [{ normalize, scale }, { shape, ids }] = [config.geometry, mesh.shape()];
   return {
-    geometry: { type: "stored", normalize, scale },
-    quadrature: "stored",
+    geometry: { type: "stored", ...(!mesh.isOfFrame && { normalize, scale }) },
+    ...((mesh.isOfFrame || !isMoving) && { quadrature: "stored" }),
     plugins: [
       defineGeometry({ name: "stored", create: () => ({ ...shape, order: shape.radii ? undefined : ids }) }),
-      defineQuadrature({ name: "stored", create: () => ({ weights: result.weights() }) }),
+      defineQuadrature({ name: "stored", create: () => ({ weights: mesh.weights() }) }),
     ],
   };
 }
@@ -51,7 +56,7 @@ export async function setupOf(resolved: ResolvedConfig, report: Reporter): Promi
     readStored({ file, field, time }, geometry) {
       const result = new ResultReader(hdf5 as NonNullable<typeof hdf5>, setup.resolvePath(file));
       try {
-        return onNodes(result, result.frame(field, result.frameAt(time, report)), geometry);
+        return onNodes(result, field, result.frameAt(time, report), geometry);
       } finally {
         result.close();
       }

@@ -9,6 +9,7 @@ import { Workspace } from "../linalg/workspace.js";
 import { NATURAL, type Operator, type OperatorContext } from "../operators/contract.js";
 import { Operators } from "../operators/operators.js";
 import { growthRate } from "../operators/spectrum.js";
+import type { QuadratureContext } from "../quadrature/contract.js";
 import type { Discretization } from "../stabilizers/contract.js";
 import { diffusionOf, plainConditions } from "./diffusion.js";
 import { checkSupport, type Decision, instantiate } from "./instantiate.js";
@@ -34,6 +35,7 @@ export interface Demands {
   /** Whether the Laplacian's spectrum matters. */
   diffuses: boolean;
   isTransport?: boolean;
+  rowMemory?: OperatorContext["rowMemory"];
 }
 
 function growthOf(
@@ -95,21 +97,20 @@ export function discretize(
   workspace.fieldLength = geometry.count;
   const { operators, decision } = stableOperator(
     setup,
-    { ...context, slopes: demands.slopes, isTransport: demands.isTransport },
+    { ...context, slopes: demands.slopes, isTransport: demands.isTransport, rowMemory: demands.rowMemory },
     demands,
   );
   workspace.fieldLength = operators.frame.unknowns.length / 3;
-  const quadrature = instantiate("quadrature", setup.quadrature, { ...context, operators }, ["weights"]);
-  if (quadrature.product.weights.length !== geometry.count) {
-    const details = { key: ["quadrature"], remedy: "Correct the plugin." };
-    throw new StippleError("PLUGIN_INVALID", "the quadrature must give one weight per node", details);
-  }
-  const discretization: Discretization = {
-    ...context,
-    weights: workspace.copyOf(quadrature.product.weights),
-    operators,
-  };
-  return { discretization, demands, decisions: { operator: decision, quadrature: quadrature.decision } };
+  const { weights, decision: quadrature } = weightsOn(setup, { ...context, operators });
+  const discretization: Discretization = { ...context, weights: workspace.copyOf(weights), operators };
+  return { discretization, demands, decisions: { operator: decision, quadrature } };
+}
+
+export function weightsOn(setup: SpaceSetup, context: QuadratureContext) {
+  const { product, decision } = instantiate("quadrature", setup.quadrature, context, ["weights"]);
+  if (product.weights.length === context.geometry.count) return { weights: product.weights, decision };
+  const details = { key: ["quadrature"], remedy: "Correct the plugin." };
+  throw new StippleError("PLUGIN_INVALID", "the quadrature must give one weight per node", details);
 }
 
 /** Lends `work` a geometry with its operators, where there is no problem to solve. A domain is insulated, or has no ghosts. */

@@ -2,39 +2,26 @@
 import { lazy } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { counted, short } from "../core/format.js";
-import { guarded } from "../core/plugin.js";
-import type { AddRates, Discretization, Fields } from "../stabilizers/contract.js";
+import type { Fields } from "../stabilizers/contract.js";
 import { stableStep } from "./blow-up.js";
+import { ordersOf } from "./fractional.js";
 import { type Decision, instantiate } from "./instantiate.js";
-import type { Layout } from "./layout.js";
-import { leakRepairs } from "./leaks.js";
 import { Marcher } from "./marcher.js";
-import type { Model } from "./model.js";
 import { Newton } from "./newton.js";
-import { positivityCheck } from "./positivity.js";
-import type { Schedule } from "./schedule.js";
-import type { Setup } from "./setup.js";
-import type { Sites } from "./sites.js";
-import { stabilize } from "./stabilize.js";
-import { PdeSystem } from "./system.js";
-import { Waves } from "./waves.js";
-
-export interface Stage {
-  setup: Setup;
-  model: Model;
-  discretization: Discretization;
-  layout: Layout;
-  schedule: Schedule;
-  /** Where the equations are evaluated, and the nodes among them. */
-  sites: Sites;
-  nodes: Sites;
-}
+import { stabilizedSystem } from "./stabilized.js";
+import type { Stage } from "./stage.js";
+import type { PdeSystem } from "./system.js";
 
 export interface Evolution {
   progress: Pick<Marcher, "state" | "time" | "steps" | "stepTowards">;
-  /** All that the integrator and the stabilizers remember from step to step. */
-  memory: Float64Array[];
-  /** What the stabilizers save beside the fields. */
+  /** The present nodes, with their quadrature weights. */
+  stage: Stage;
+  weights(): Float64Array;
+  /** The state, and then all that is remembered from step to step. */
+  snapshot(): Float64Array[];
+  /** Takes up such arrays, and returns whether they fitted beyond the state. Its time is set already. */
+  restore(arrays: readonly Float64Array[]): boolean;
+  /** What is saved beside the fields. */
   saved: Fields;
   stabilizers: Decision[];
   integrator?: Decision;
@@ -45,54 +32,22 @@ export interface Evolution {
   stability?(): { chosen: number; fastestRate: number };
 }
 
-function codedTerms({ problem: { rhs, parameters } }: Setup, discretization: Discretization): AddRates[] {
-  const culprit = "the problem's rhs";
-  return rhs ? [guarded(culprit, guarded(culprit, rhs)({ ...discretization, parameters }))] : [];
+export function unfitCheckpoint(): StippleError {
+  const remedy = "Start a new run from its last frame, with initial: { file: ... }.";
+  return new StippleError("FILE_INVALID", "the checkpoint does not fit its problem", { remedy });
 }
 
-/** The system with its stabilizers, and what they need before each step. */
-function stabilizedSystem(stage: Stage, state: Float64Array, history: (length: number) => Float64Array) {
-  const { setup, model, discretization, layout, schedule, sites } = stage;
-  const [waves, start] = [new Waves(stage), { fields: layout.named(state), time: schedule.start }];
-  waves.beginStep(start.fields, start.time);
-  const stabilizers = stabilize(stage, { transport: waves.transport, start, history });
-  const products = stabilizers.map(({ product }) => product);
-  const touchUps = products.flatMap(({ endStep }) => endStep ?? []);
-  const system = new PdeSystem(layout, model, sites, discretization, {
-    extras: [...leakRepairs(stage), ...codedTerms(setup, discretization), ...products.map(({ addRates }) => addRates)],
-    loads: products.flatMap(({ addLoads }) => addLoads ?? []),
-    linear: products.flatMap(({ linear }) => linear ?? []),
-    ...{ start: schedule.start, isFixed: schedule.dt !== undefined, isTouchedUp: touchUps.length > 0 },
-  });
-  const [hooks, rates] = [
-    products.flatMap(({ beginStep }) => beginStep ?? []),
-    lazy(() => discretization.workspace.vector(layout.size)),
-  ];
-  const beginStep = (now: Float64Array, time: number) => {
-    const plainRates = () => {
-      system.plainRate(rates(), now, time);
-      return layout.named(rates());
-    };
-    waves.beginStep(layout.named(now), time);
-    for (const hook of hooks) hook({ fields: layout.named(now), time, plainRates });
+/** What is alike wherever the nodes stay, and a run's memory is a fixed set of arrays. */
+function onFixedNodes(stage: Stage, progress: Evolution["progress"], memory: readonly Float64Array[]) {
+  const snapshot = () => [progress.state, ...memory];
+  const restore = (arrays: readonly Float64Array[]) => {
+    const own = snapshot();
+    const isWhole = own.length === arrays.length && own.every(({ length }, k) => length === arrays[k].length);
+    if (own[0].length !== arrays[0]?.length) throw unfitCheckpoint();
+    for (const [k, array] of (isWhole ? own : own.slice(0, 1)).entries()) array.set(arrays[k]);
+    return isWhole;
   };
-  const check = positivityCheck(stage);
-  const endStep = (now: Float64Array, time: number) => {
-    system.constrain(now, time);
-    for (const touchUp of touchUps) touchUp(layout.named(now), time);
-    if (touchUps.length > 0) system.constrain(now, time);
-    check(now, time);
-  };
-  const crossingTime = (now: Float64Array, time: number) => waves.crossingTime(layout.named(now), time);
-  return {
-    system,
-    stabilizers,
-    beginStep,
-    endStep,
-    check,
-    crossingTime,
-    saved: Object.assign({}, ...products.map(({ saved }) => saved)) as Fields,
-  };
+  return { stage, progress, snapshot, restore, weights: lazy(() => Float64Array.from(stage.discretization.weights)) };
 }
 
 /** Of the step that is stable at the start, and at most; the latter also where nothing moves yet. */
@@ -104,11 +59,7 @@ function automaticCfl(stableStep: number, crossingTime: number): number {
 
 export function inTime(stage: Stage, state: Float64Array): Evolution {
   const { setup, discretization, schedule } = stage;
-  const { workspace, report, geometry, operators } = discretization;
-  if (!operators.frame.hasNodes) {
-    const details = { key: ["operator"], remedy: 'Leave its "layout" out, or solve with "steady: true".' };
-    throw new StippleError("UNSUPPORTED", "patches with nodes of their own cannot be stepped in time", details);
-  }
+  const { workspace, report, geometry } = discretization;
   const { dt, start, end } = schedule;
   const memory: Float64Array[] = [];
   const history = (length: number) => memory[memory.push(workspace.vector(length)) - 1];
@@ -125,7 +76,7 @@ export function inTime(stage: Stage, state: Float64Array): Evolution {
   const stiffness = lazy(() => system.stiffness(state, start));
   const waveStep =
     setup.cfl && Math.min(schedule.every, (setup.cfl === "auto" ? BLIND_CFL : setup.cfl) * crossingTime(state, start));
-  const context = { ...shared, dt: dt ?? waveStep, duration: end - start, stiffness };
+  const context = { ...shared, dt: dt ?? waveStep, duration: end - start, stiffness, orders: ordersOf(setup, system) };
   const { product: stepper, decision } = instantiate("integrator", setup.integrator, context, ["step", "order"]);
   const limit = context.dt ? stableStep(stepper, stiffness()) : Infinity;
   const cfl = setup.cfl === "auto" ? automaticCfl(limit, crossingTime(state, start)) : setup.cfl;
@@ -147,7 +98,7 @@ export function inTime(stage: Stage, state: Float64Array): Evolution {
     longestStep,
   });
   return {
-    ...{ progress: marcher, system, memory, saved, integrator: decision, order: stepper.order },
+    ...{ ...onFixedNodes(stage, marcher, memory), system, saved, integrator: decision, order: stepper.order },
     stabilizers: stabilizers.map((made) => made.decision),
     stability() {
       const now = system.stiffness(marcher.state, marcher.time);
@@ -156,13 +107,13 @@ export function inTime(stage: Stage, state: Float64Array): Evolution {
   };
 }
 
-export function atRest({ model, discretization, layout, sites }: Stage, state: Float64Array): Evolution {
+export function atRest(stage: Stage, state: Float64Array): Evolution {
+  const { model, discretization, layout, sites } = stage;
   const newton = new Newton(model, sites, layout, discretization, state);
   newton.solve();
   discretization.report.notice(`steady state: found in ${counted(newton.iterations, "Newton step")}`);
   return {
-    progress: { state, time: 0, steps: newton.iterations, stepTowards() {} },
-    memory: [],
+    ...onFixedNodes(stage, { state, time: 0, steps: newton.iterations, stepTowards() {} }, []),
     saved: {},
     stabilizers: [],
   };

@@ -34,7 +34,8 @@ export class Layout {
 
   /** For direct solvers. All fields at a node are at home there, and so are its ghosts. */
   homes(): Homes {
-    const { unknowns, ghostOf } = this.frame;
+    const { unknowns, ghostOf, multipliers } = this.frame;
+    if (multipliers) return { points: unknowns, homeOf: (unknown) => multipliers.homeOf(unknown % this.count) };
     const owners = new Map(Array.from(ghostOf, (ghost, entry) => [ghost, this.geometry.wall?.members[entry]]));
     return { points: unknowns, homeOf: (unknown) => owners.get(unknown % this.count) ?? unknown % this.count };
   }

@@ -10,8 +10,8 @@ import { dot, minus, offset } from "../geometry/vec3.js";
 import { RowSum } from "../linalg/assemble.js";
 import { unknownsBehind } from "../operators/operators.js";
 import type { AddRates } from "../stabilizers/contract.js";
-import type { Stage } from "./evolution.js";
 import type { Model } from "./model.js";
+import type { Stage } from "./stage.js";
 import { TermRows } from "./terms.js";
 
 /** Above this order, the quadrature that measures the leak errs by more than a smooth domain leaks. */
@@ -71,7 +71,12 @@ function conserves(terms: readonly LinearTerm[], { model, nodes }: Stage): boole
 export function leakRepairs(stage: Stage): AddRates[] {
   const { model, layout, sites, discretization } = stage;
   const { geometry, operators, weights, workspace } = discretization;
-  if (!geometry.domain || !operators.isNodal || (operators.order > QUADRATURE_ORDER && !hasInwardCorner(geometry)))
+  if (
+    !geometry.domain ||
+    stage.setup.problem.motion ||
+    !operators.isNodal ||
+    (operators.order > QUADRATURE_ORDER && !hasInwardCorner(geometry))
+  )
     return [];
   return model.unknowns.flatMap(({ name, equation, isSteady }, field): AddRates[] => {
     const terms = splitLinear(equation).terms.filter((term) => orderOf(term) >= 2);

@@ -1,6 +1,6 @@
 import { at, StippleError } from "../core/errors.js";
 import { randomAt, streamOf } from "../core/random.js";
-import { type Calculus, rateOf, SurfaceCalculus } from "../expressions/calculus.js";
+import { type Calculus, rateAlong, SurfaceCalculus } from "../expressions/calculus.js";
 import { FlatCalculus } from "../expressions/flat-calculus.js";
 import { type Flux, fluxDivergence, speedBound } from "../expressions/flux.js";
 import {
@@ -10,13 +10,15 @@ import {
   discrete,
   FIELDS,
   field,
+  multiply,
   type Scalar,
   subtract,
+  type Triple,
   triple,
   ZERO,
 } from "../expressions/scalar.js";
 import { constantsOf, Scope, type Source } from "../expressions/scope.js";
-import type { Value } from "../expressions/values.js";
+import { type Value, Vector } from "../expressions/values.js";
 import type { Geometry } from "../geometry/contract.js";
 import { normalsAtNodes } from "../geometry/domain/links.js";
 import { type Condition, isHyperbolic, lowerConditions } from "./conditions.js";
@@ -55,6 +57,8 @@ export interface Model extends Equations {
   fields: FieldModel[];
   calculus: Calculus;
   conservation?: Conservation;
+  /** Of the nodes of a surface that moves. */
+  velocity?: Triple;
   /** By name: what must stay above zero, and what is saved beside the fields. */
   positive: Map<string, Scalar>;
   saved: Map<string, Scalar>;
@@ -106,8 +110,17 @@ export function scopesOn(
 }
 
 /** The right side of du/dt. Newton's method needs the flux's derivatives by the chain rule. */
-function rightSide({ equation, flux }: FieldSources, scope: Scope, { calculus, axes, isSteady }: Lowering): Scalar {
-  return subtract(scope.scalar(equation), flux ? fluxDivergence(scope.vector(flux), calculus, axes, isSteady) : ZERO);
+function rightSide(
+  name: string,
+  { equation, flux, steady }: FieldSources,
+  scope: Scope,
+  { calculus, axes, isSteady, dilution }: Lowering,
+): Scalar {
+  const outflow = flux ? fluxDivergence(scope.vector(flux), calculus, axes, isSteady) : ZERO;
+  return subtract(
+    scope.scalar(equation),
+    add(outflow, steady ? ZERO : multiply(dilution, scope.lookUp(name) as Scalar)),
+  );
 }
 
 interface Lowering {
@@ -115,6 +128,15 @@ interface Lowering {
   /** How many of x, y and z vary. */
   axes: number;
   isSteady: boolean;
+  /** The rate at which a moving surface thins its fields out, and its velocity. */
+  dilution: Scalar;
+  velocity?: Source;
+}
+
+/** A scalar is the speed along the normal. */
+function velocityOf(source: Source, scope: Scope, { normal }: Calculus): Triple {
+  const value = scope.value(source);
+  return value instanceof Vector ? value.components : triple((axis) => multiply(value, normal[axis]));
 }
 
 function conservationOf(fields: readonly FieldModel[], scope: Scope, axes: number): Conservation | undefined {
@@ -135,10 +157,20 @@ function withForcing(
   scopeWith: (fields: [string, Value][]) => Scope,
 ): FieldModel[] {
   const solutions = fields.map(({ name, exact }): [string, Scalar] => [name, exact ?? refuseManufacture(name)]);
+  if (fields.some(({ sources }) => sources.caputo)) {
+    const details = { key: ["manufacture"], remedy: "Write the forcing into the equation." };
+    throw new StippleError("UNSUPPORTED", "a fractional derivative of a formula is not known", details);
+  }
   const atSolution = scopeWith(solutions);
+  const velocity = lowering.velocity
+    ? velocityOf(lowering.velocity, atSolution, lowering.calculus)
+    : triple(() => ZERO);
   return fields.map((model, index) => {
-    const rate = lowering.isSteady || model.sources.steady ? ZERO : rateOf(solutions[index][1]);
-    return { ...model, equation: add(model.equation, subtract(rate, rightSide(model.sources, atSolution, lowering))) };
+    const rate = lowering.isSteady || model.sources.steady ? ZERO : rateAlong(solutions[index][1], velocity);
+    return {
+      ...model,
+      equation: add(model.equation, subtract(rate, rightSide(model.name, model.sources, atSolution, lowering))),
+    };
   });
 }
 
@@ -171,15 +203,18 @@ export function lowerProblem(
     "text" in initial
       ? withoutFields(given, initial)
       : data(() => at(initial.place, () => readStored(initial, geometry)));
+  const { stretching } = geometry;
   const lowering = {
     calculus,
     axes: geometry.kind === "surface" ? 3 : geometry.dimension + Number(geometry.kind === "curve"),
     isSteady: problem.steady,
+    dilution: stretching && problem.motion?.dilution ? data(() => stretching) : ZERO,
+    velocity: stretching && problem.motion?.velocity,
   };
   const plain = Object.entries(problem.fields).map(([name, sources]) => ({
     name,
     sources,
-    equation: rightSide(sources, scope, lowering),
+    equation: rightSide(name, sources, scope, lowering),
     exact: sources.exact && withoutFields(given, sources.exact),
     initial: initialOf(sources.initial),
   }));
@@ -217,6 +252,7 @@ export function lowerProblem(
     conditions,
     calculus,
     conservation,
+    velocity: lowering.velocity && velocityOf(lowering.velocity, scope, calculus),
     positive,
     saved,
     unknowns: unknownsOf(fields, auxiliaries, problem.steady),

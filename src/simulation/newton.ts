@@ -3,6 +3,7 @@
 import { rangeOf, total } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { short } from "../core/format.js";
+import { bandAndCoreSolver } from "../linalg/band-and-core.js";
 import { leastSquaresSolver } from "../linalg/least-squares.js";
 import { ShiftedSolver } from "../linalg/shifted-solver.js";
 import type { Workspace } from "../linalg/workspace.js";
@@ -140,13 +141,19 @@ export class Newton {
         return true;
       };
     }
+    const regions = layout.names.length === 1 && this.discretization.operators.frame.multipliers?.regions;
+    if (regions) {
+      const iterate = bandAndCoreSolver(scratch, jacobian, regions, layout.homes());
+      return (step, residual) => iterate(step, residual, TOLERANCE);
+    }
     const offset = scratch.copyOf(jacobian.values);
     for (let row = 0; row < layout.size; row++) {
       const isAnchored =
         floating.includes(Math.floor(row / layout.count)) && row % layout.count < this.discretization.geometry.count;
       offset[jacobian.columns.indexOf(row, jacobian.rowStart[row])] += (isAnchored ? ANCHOR : 0) - 1;
     }
-    const isAwkward = layout.names.length > 1 || floating.length > 0;
+    const isAwkward =
+      layout.names.length > 1 || floating.length > 0 || this.discretization.operators.frame.multipliers !== undefined;
     const solver = new ShiftedSolver(scratch, jacobian, { offset, homes: layout.homes(), isAwkward, isOneOff: true });
     return (step, residual) => solver.solve(step, residual, 0, TOLERANCE, { stiffness: 1e4 }) !== undefined;
   }

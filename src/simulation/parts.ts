@@ -5,12 +5,12 @@ import { StippleError } from "../core/errors.js";
 import { splitAllLinear } from "../expressions/linear.js";
 import { field, negate, type Scalar } from "../expressions/scalar.js";
 import type { Wall } from "../geometry/domain/contract.js";
-import { addRow, assemble, transpose } from "../linalg/assemble.js";
+import { addRow, assemble, product, transpose } from "../linalg/assemble.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import type { Discretization } from "../stabilizers/contract.js";
 import { type Condition, entriesOf } from "./conditions.js";
 import type { Equations } from "./model.js";
-import { ghostSites, type Sites, wallSites } from "./sites.js";
+import { ghostSites, type Sites, sitesOfRows, wallSites } from "./sites.js";
 import { TermRows } from "./terms.js";
 
 export interface Part {
@@ -81,7 +81,7 @@ class Builder {
     );
     const strong = ["value", "slope"].flatMap((kind) => placed.filter((condition) => condition.kind === kind));
     const conditions = strong.flatMap((own) =>
-      operators.frame.siteWeights ? this.penalised(own, start) : this.collocated(own),
+      operators.frame.siteWeights ? this.penalised(own, start) : this.collocated(own, start),
     );
     const equations = model.unknowns.map(({ equation }, index) =>
       this.part(index, equation, sites, this.equationSpread(index)),
@@ -94,7 +94,11 @@ class Builder {
     return {
       equations: equations.filter((part) => !isSteady(part)),
       inflows: inflows.filter((part) => !isSteady(part)),
-      constraints: [...balances, ...conditions, ...model.unknowns.flatMap((_, index) => this.extrapolated(index))],
+      constraints: [
+        ...balances,
+        ...conditions,
+        ...model.unknowns.flatMap((_, index) => [...this.extrapolated(index), ...this.tied(index)]),
+      ],
     };
   }
 
@@ -116,10 +120,11 @@ class Builder {
   }
 
   /** A value takes its node's row, and a slope its ghost's. Without a ghost it takes the node's, or that of the Laplacian. */
-  private collocated({ field: own, kind, entries, residual, sites, places }: Placed): Part[] {
-    const { ghostOf } = this.discretization.operators.frame;
+  private collocated(condition: Placed, start: number): Part[] {
+    const { field: own, kind, entries, residual, sites, places } = condition;
+    const { ghostOf, multipliers } = this.discretization.operators.frame;
     const rows = entries.map((entry) =>
-      kind === "slope" && ghostOf[entry] >= 0 ? ghostOf[entry] : this.wall.members[entry],
+      (kind === "slope" || multipliers) && ghostOf[entry] >= 0 ? ghostOf[entry] : this.wall.members[entry],
     );
     const isFree = (index: number) => rows.every((row) => (this.taken[index].get(row) ?? kind) === kind);
     const owner = isFree(own)
@@ -130,12 +135,12 @@ class Builder {
       throw new StippleError("UNSUPPORTED", "two conditions on one field need an operator with ghost nodes", details);
     }
     for (const row of rows) this.taken[owner].set(row, kind);
-    return [this.part(owner, residual, sites, this.scatter(rows, sites, places))];
+    const part = this.part(owner, residual, sites, this.scatter(rows, sites, places));
+    return multipliers ? [part, this.reaction(owner, condition, rows, start)] : [part];
   }
 
-  /** In a least-squares fit, a condition C u = g adds PENALTY * C^T (C u - g), which makes the fit a projection. */
-  private penalised({ field: own, residual, sites }: Placed, start: number): Part {
-    const { workspace } = this.discretization;
+  /** C of a condition C u = g: its terms that are linear in its own field. */
+  private matrixOf({ field: own, residual, sites }: Placed, start: number): SparseMatrix {
     const terms = splitAllLinear(residual).terms.filter((term) => term.field === own);
     const rows = new TermRows(
       [{ part: { field: own, expression: residual, sites, firstRow: 0 }, terms }],
@@ -143,7 +148,45 @@ class Builder {
       own,
     );
     rows.update(start);
-    const spread = transpose(workspace, assemble(workspace, sites.count, this.size, rows.write, false));
+    return assemble(this.discretization.workspace, sites.count, this.size, rows.write, false);
+  }
+
+  /** What a condition's multipliers add to the equations: C^T times them, with C on the nodes inside. */
+  private reaction(owner: number, condition: Placed, rows: readonly number[], start: number): Part {
+    const { workspace, operators } = this.discretization;
+    const inside = product(
+      workspace,
+      this.matrixOf(condition, start),
+      operators.frame.multipliers?.extension() as SparseMatrix,
+    );
+    const spread = transpose(workspace, inside);
+    for (const node of this.wall.members) spread.values.fill(0, spread.rowStart[node], spread.rowStart[node + 1]);
+    return this.part(owner, field(owner), ghostSites(this.sites, this.discretization, rows), spread);
+  }
+
+  /** Beside multipliers, a node of the wall has the value that the nodes inside give it. */
+  private tied(index: number): Part[] {
+    const { workspace, operators } = this.discretization;
+    const [extension, members] = [operators.frame.multipliers?.extension(), [...new Set(this.wall?.members)]];
+    if (!extension) return [];
+    const misses = assemble(
+      workspace,
+      members.length,
+      this.size,
+      (sum, k) => {
+        sum.add(members[k], 1);
+        addRow(sum, extension, members[k], -1);
+      },
+      false,
+    );
+    const sites = sitesOfRows(this.sites, misses);
+    return [this.part(index, field(index), sites, this.scatter(members, sites))];
+  }
+
+  /** In a least-squares fit, a condition C u = g adds PENALTY * C^T (C u - g), which makes the fit a projection. */
+  private penalised(condition: Placed, start: number): Part {
+    const [{ workspace }, { field: own, residual, sites }] = [this.discretization, condition];
+    const spread = transpose(workspace, this.matrixOf(condition, start));
     workspace.combine(spread.values, [PENALTY], [spread.values]);
     return this.part(own, residual, sites, spread);
   }

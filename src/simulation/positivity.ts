@@ -1,7 +1,7 @@
 import { StippleError } from "../core/errors.js";
 import { short, shortPoint } from "../core/format.js";
 import { compile } from "../expressions/compile.js";
-import type { Stage } from "./evolution.js";
+import type { Stage } from "./stage.js";
 
 /** Makes a check that stops the run where something that must be positive is not. */
 export function positivityCheck({ model: { positive }, nodes, layout, schedule, discretization }: Stage) {

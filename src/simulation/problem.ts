@@ -1,6 +1,7 @@
 import type { Named } from "../core/plugin.js";
 import type { UserFunction } from "../expressions/scalar.js";
 import type { Source } from "../expressions/scope.js";
+import type { Holes } from "../geometry/domain/shapes.js";
 import type { AddRates, Discretization } from "../stabilizers/contract.js";
 
 /** An expression. A list is a vector. */
@@ -32,6 +33,8 @@ export interface FieldDefinition {
   boundary?: Readonly<Record<string, BoundaryCondition | readonly BoundaryCondition[]>>;
   /** Makes `equation` = 0 hold at all times, as for a stream function. */
   steady?: boolean;
+  /** Makes `equation` the Caputo derivative of this order, between 0 and 1. */
+  caputo?: number | string;
 }
 
 /** The keys that a config shares with a problem. Presets override the problem's, and the config overrides both. */
@@ -85,6 +88,8 @@ export interface FieldSources {
   initial: Source | StoredValues;
   exact?: Source;
   boundary: Record<string, ConditionSource[]>;
+  /** Below 1. */
+  caputo?: number;
   steady: boolean;
 }
 
@@ -94,6 +99,23 @@ export interface StoredValues {
   field: string;
   time?: number;
   place: Source["place"];
+}
+
+/** A field that lives on the bodies in a domain. */
+export interface Species {
+  equation: Source;
+  initial: Source;
+  exact?: Source;
+}
+
+export interface Motion {
+  velocity: Source;
+  dilution: boolean;
+  bodies: Holes;
+  markers?: number;
+  species: Record<string, Species>;
+  /** As it was written, with its defaults. */
+  given: object;
 }
 
 /** A problem with all overrides applied. */
@@ -107,6 +129,7 @@ export interface Problem {
   save: readonly string[];
   functions: UserFunction[];
   rhs?: ProblemPlugin["rhs"];
+  motion?: Motion;
   manufacture: boolean;
   /** Whether all the equations are to be solved for right side = 0. */
   steady: boolean;

@@ -172,12 +172,16 @@ export function ghostSites(
     sum.add(ghosts[row], 1);
     if (extrapolation) addRow(sum, extrapolation(), ghosts[row] - geometry.count, -1);
   };
-  const misses = assemble(workspace, ghosts.length, unknowns.length / 3, write, false);
+  return sitesOfRows(all, assemble(workspace, ghosts.length, unknowns.length / 3, write, false));
+}
+
+/** Sites at which a field's "value" is a row of this matrix times it. */
+export function sitesOfRows(all: Sites, rows: SparseMatrix): Sites {
   return {
     ...all,
-    count: ghosts.length,
+    count: rows.rows,
     isNodal: false,
-    matrix: () => misses,
-    differentiate: (out, _, values) => misses.multiply(out, values),
+    matrix: () => rows,
+    differentiate: (out, _, values) => rows.multiply(out, values),
   };
 }

@@ -1,6 +1,6 @@
 import type { StabilizerContext } from "../stabilizers/contract.js";
-import type { Stage } from "./evolution.js";
 import { checkSupport, instantiate } from "./instantiate.js";
+import type { Stage } from "./stage.js";
 
 /** Builds the stabilizers that were asked for, and of the automatic ones those that find themselves needed. */
 export function stabilize(

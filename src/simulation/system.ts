@@ -8,7 +8,7 @@ import type { Workspace } from "../linalg/workspace.js";
 import type { AddRates, Discretization, LinearRate } from "../stabilizers/contract.js";
 import { blocksOf, type Group } from "./blocks.js";
 import type { Closure } from "./closure.js";
-import type { Layout } from "./layout.js";
+import type { Layout, Span } from "./layout.js";
 import type { LinearBlock } from "./linear-block.js";
 import type { Equations } from "./model.js";
 import { type Part, partsOf } from "./parts.js";
@@ -89,7 +89,7 @@ export class PdeSystem implements System {
     shift: number,
     time: number,
     tolerance = 1e-12,
-    { share, image, isImageKnown }: Shortcuts = {},
+    { share, image, isImageKnown, shifts }: Shortcuts = {},
   ): number => {
     const { layout, groups } = this;
     for (const group of groups)
@@ -99,7 +99,14 @@ export class PdeSystem implements System {
     this.settle(x, time, isCoupled ? groups : groups.filter(({ stiff }) => stiff), tolerance, (group) => {
       const shortcuts = { share, image: image && layout.span(image, group), isImageKnown };
       const miss = group.stiff
-        ? group.stiff.solve(layout.span(x, group), layout.span(b, group), shift, time, tolerance, shortcuts)
+        ? group.stiff.solve(
+            layout.span(x, group),
+            layout.span(b, group),
+            shifts?.[group.first] ?? shift,
+            time,
+            tolerance,
+            shortcuts,
+          )
         : 1;
       if (!group.stiff) group.closure?.close(x, time);
       if (miss === undefined) throw this.failure(`the implicit step for ${this.namesOf(group)} did not converge`, time);
@@ -107,6 +114,11 @@ export class PdeSystem implements System {
     });
     return Math.min(best ?? 1, 1);
   };
+
+  /** The fields that are solved for together. */
+  get spans(): readonly Span[] {
+    return this.groups;
+  }
 
   /** Makes a state meet its constraints. */
   constrain(state: Float64Array, time: number): void {

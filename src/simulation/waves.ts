@@ -6,7 +6,7 @@ import { apply, FIELDS, isConstant, length, type Scalar, TIME, type Triple, ZERO
 import { transportSpeeds, velocity } from "../expressions/transport.js";
 import { unknownsBehind } from "../operators/operators.js";
 import type { Fields, Transport } from "../stabilizers/contract.js";
-import type { Stage } from "./evolution.js";
+import type { Stage } from "./stage.js";
 
 export class Waves {
   /** Only the fields whose equations carry them are listed. */

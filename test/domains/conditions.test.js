@@ -1,6 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { INTEGRATORS } from "../../dist/src/integrators/index.js";
-import { finalError, finished, fittedOrder, folderWith, largestDifference } from "../support.js";
+import { finalError, finished, fittedOrder, folderWith, largestDifference, PLAIN_INTEGRATORS } from "../support.js";
 import { CONDITIONS, heatIn, missOfMean, orderOver, polygon, SMOOTH } from "./support.js";
 
 const square = (nodes, more) => ({ type: "rectangle", nodes, ...more });
@@ -16,19 +15,22 @@ describe.each(Object.keys(CONDITIONS))("%s", (kind) => {
   });
 });
 
-test.each(INTEGRATORS.map(({ name }) => name))("%s keeps its order with conditions that vary in time", async (type) => {
-  const boundary = { left: { dirichlet: "sin(3*t)" }, right: { robin: { a: "1 + t", b: 1, value: "3*t*cos(2*t)" } } };
-  const config = {
-    geometry: { type: "interval", nodes: 12 },
-    fields: { u: { equation: "0.005*lap(u) + u*(1 - u)", initial: "0", boundary } },
-    time: { end: 1 },
-  };
-  const reference = (await finished(config, { integrator: { type: "dopri5", dt: 1 / 1000 } })).field("u");
-  const [steps, runs] = [[1 / 20, 1 / 40, 1 / 80], []];
-  for (const dt of steps) runs.push(await finished(config, { integrator: { type, dt } }));
-  const errors = runs.map((run) => largestDifference(run.field("u"), reference));
-  expect(fittedOrder(steps, errors)).toBeGreaterThan(runs[0].evolution.order - 0.4);
-});
+test.each([...PLAIN_INTEGRATORS, "semi-lagrangian"])(
+  "%s keeps its order with conditions that vary in time",
+  async (type) => {
+    const boundary = { left: { dirichlet: "sin(3*t)" }, right: { robin: { a: "1 + t", b: 1, value: "3*t*cos(2*t)" } } };
+    const config = {
+      geometry: { type: "interval", nodes: 12 },
+      fields: { u: { equation: "0.005*lap(u) + u*(1 - u)", initial: "0", boundary } },
+      time: { end: 1 },
+    };
+    const reference = (await finished(config, { integrator: { type: "dopri5", dt: 1 / 1000 } })).field("u");
+    const [steps, runs] = [[1 / 20, 1 / 40, 1 / 80], []];
+    for (const dt of steps) runs.push(await finished(config, { integrator: { type, dt } }));
+    const errors = runs.map((run) => largestDifference(run.field("u"), reference));
+    expect(fittedOrder(steps, errors)).toBeGreaterThan(runs[0].evolution.order - 0.4);
+  },
+);
 
 test.each([
   ["variable diffusion", "div((2 + sin(3*x*y + t))*grad(u))"],

@@ -1,10 +1,18 @@
 import { expect, test } from "vitest";
-import { example, failureOf, finalError, finished, sphere } from "../support.js";
+import { example, failureOf, finalError, finished, largestDifference, sphere, started } from "../support.js";
 import { CONDITIONS, heatIn, orderOver, SMOOTH } from "./support.js";
 
 const steady = (geometry, u, more) => ({ geometry, fields: { u }, steady: true, ...more });
 const DISK = { type: "disk", nodes: 600 };
-const OPERATORS = ["rbf-fd", "least-squares", "pum", { type: "pum", oversampling: 1 }, "direct-pum", "weak-form"];
+const OPERATORS = [
+  "rbf-fd",
+  "least-squares",
+  "pum",
+  { type: "pum", oversampling: 1 },
+  "direct-pum",
+  "weak-form",
+  "unfitted",
+];
 
 test.each(OPERATORS)("%j converges at its order on a nonlinear steady problem", async (operator) => {
   const u = {
@@ -74,4 +82,13 @@ test("a steady stream function carries the Taylor-Green vortex", async () => {
 test("the cavity's creeping flow", async () => {
   const run = await finished(example("cavity"), { "parameters.Re": 0, "geometry.nodes": 3000 });
   expect(Math.abs(run.diagnostics().psi.min / -0.10008 - 1)).toBeLessThan(0.005);
+});
+
+test("on a lattice that ignores the boundary, the iteration in band and core agrees with the direct solve", async () => {
+  const [direct, iterated] = [
+    await started(example("unfitted")),
+    await started(example("unfitted"), { operator: { type: "unfitted", solver: "multilevel" } }),
+  ];
+  expect(direct.diagnostics().u.error.max).toBeLessThan(1e-6);
+  expect(largestDifference(direct.field("u"), iterated.field("u"))).toBeLessThan(1e-11);
 });

@@ -4,6 +4,7 @@ import { pathToFileURL } from "node:url";
 import { chromium } from "playwright-core";
 import { PNG } from "pngjs";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
+import { SWELLING } from "../moving/support.js";
 import { resultOf, twoFields } from "../support.js";
 import { data } from "./support.js";
 
@@ -95,4 +96,12 @@ test.each([
   const [, value, x] = /= (\S+)\n.*at \(([^,]+)/.exec(await page.locator("#picked").textContent());
   expect(Number(value)).toBeCloseTo(2 * x + 1, 2);
   expect(await changedBy(page, () => page.locator("#time").fill("1"))).toBeGreaterThan(0.003);
+});
+
+test("nodes that move are shown as they are in each frame", async () => {
+  const page = await opened(await (await resultOf(SWELLING)).view());
+  const covered = async () => (await pixelsOf(page)).filter((value, k) => k % 4 === 0 && value < 250).length;
+  const grown = await covered();
+  await page.locator("#time").fill("0");
+  expect(grown / (await covered())).toBeCloseTo(4, 0);
 });

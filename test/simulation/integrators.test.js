@@ -1,7 +1,6 @@
 import rk4 from "ode-rk4";
 import { describe, expect, test } from "vitest";
 import { defineIntegrator } from "../../dist/src/index.js";
-import { INTEGRATORS } from "../../dist/src/integrators/index.js";
 import {
   failureOf,
   finalError,
@@ -9,6 +8,7 @@ import {
   fittedOrder,
   heatOn,
   largestDifference,
+  PLAIN_INTEGRATORS,
   sphere,
   started,
 } from "../support.js";
@@ -20,7 +20,7 @@ const MIXED = {
   time: { end: 1 },
 };
 
-describe.each(INTEGRATORS.map(({ name }) => name))("%s", (type) => {
+describe.each(PLAIN_INTEGRATORS)("%s", (type) => {
   test("shows the order that it declares, from the first step on", async () => {
     const reference = (await finished(MIXED, { integrator: { type: "dopri5", dt: 1 / 1000 } })).field("u");
     const steps = [1 / 20, 1 / 40, 1 / 80];

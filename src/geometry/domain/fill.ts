@@ -123,22 +123,51 @@ function alongLine({ low, high, period }: Region, { spacing }: Density, count: n
 /** The distinct points of a wall, in the order in which they first appear. */
 export const pointsOfWall = (wall: readonly WallPoint[]) => [...new Set(wall.map(({ point }) => point))];
 
+export type Sampling = "uniform" | "random" | "background";
+
+/** In spacings: how far a lattice's points are shaken, and how near to the wall's they may come. */
+const [SHAKE, MARGIN] = [0.1, 0.1];
+
+/** A lattice over the region's box, with every other row moved by half a step. */
+function lattice({ dimension, low, high, depth }: Region, spacing: number, random: () => number): Vec3[] {
+  const steps = dimension === 2 ? [1.0746, 0.9306, 0] : [1, 1, 1];
+  const counts = minus(high, low).map((width, axis) =>
+    axis < dimension ? Math.ceil(width / (steps[axis] * spacing)) + 1 : 1,
+  );
+  const points: Vec3[] = [];
+  for (let index = 0; index < counts[0] * counts[1] * counts[2]; index++) {
+    const place = [
+      index % counts[0],
+      Math.floor(index / counts[0]) % counts[1],
+      Math.floor(index / (counts[0] * counts[1])),
+    ];
+    const along = (axis: number) => place[axis] + ((place[axis + 1] ?? 0) % 2) / 2 - 0.3 + SHAKE * (2 * random() - 1);
+    const point = low.map((start, axis) =>
+      axis < dimension ? start + along(axis) * steps[axis] * spacing : 0,
+    ) as Vec3;
+    if (depth(point) > MARGIN * spacing) points.push(point);
+  }
+  return points;
+}
+
 /** The nodes of the wall, then those inside. */
 export function fill(
   region: Region,
   wall: readonly WallPoint[],
   density: Density,
   random: () => number,
-  isRandom = false,
+  sampling: Sampling = "uniform",
 ): Float64Array {
   const fixed = pointsOfWall(wall);
   const count = Math.max(0, density.count - fixed.length);
-  const isLine = region.dimension === 1 && !isRandom;
-  const all = [
-    ...fixed,
-    ...(isLine ? alongLine(region, density, count) : seeds(region, density, count, random, isRandom)),
-  ];
-  const nodes = pointsFrom(all.length, (k) => all[k]);
-  if (!isRandom && !isLine) relax(nodes, fixed.length, region, density.spacing);
+  const isLine = region.dimension === 1 && sampling === "uniform";
+  const inside =
+    sampling === "background"
+      ? lattice(region, density.typical, random)
+      : isLine
+        ? alongLine(region, density, count)
+        : seeds(region, density, count, random, sampling === "random");
+  const nodes = pointsFrom(fixed.length + inside.length, (k) => fixed[k] ?? inside[k - fixed.length]);
+  if (sampling === "uniform" && !isLine) relax(nodes, fixed.length, region, density.spacing);
   return nodes;
 }

@@ -5,11 +5,11 @@ import { pointwise } from "../../expressions/pointwise.js";
 import { Scope } from "../../expressions/scope.js";
 import type { GeometryContext, Shape } from "../contract.js";
 import { NO_PERIOD } from "../periodic.js";
-import { MAX_NODES, nodeCount, samplingOptions } from "../shapes/options.js";
+import { MAX_NODES, nodeCount } from "../shapes/options.js";
 import { plus, times, type Vec3 } from "../vec3.js";
 import { visitCells } from "./cells.js";
 import type { Domain, Filling, Wall } from "./contract.js";
-import { type Density, densityOf, fill, pointsOfWall } from "./fill.js";
+import { type Density, densityOf, fill, pointsOfWall, type Sampling } from "./fill.js";
 import { invalidDomain, type Region, type Spacing, type WallPoint } from "./region.js";
 
 export const fillOptions = {
@@ -20,7 +20,10 @@ export const fillOptions = {
     .union([z.number().positive(), z.string()])
     .optional()
     .describe("between nodes, in x, y and z; with nodes, only relative"),
-  sampling: samplingOptions.sampling,
+  sampling: z
+    .enum(["uniform", "random", "background"])
+    .default("uniform")
+    .describe("even nodes that fit the boundary, random ones, or a lattice that ignores it, for the operator unfitted"),
 };
 export type FillOptions = z.output<z.ZodObject<typeof fillOptions>>;
 
@@ -37,11 +40,11 @@ export function packWall(wall: readonly WallPoint[], placeOf: (point: Vec3) => n
   };
 }
 
-function filled(region: Region, density: Density, random: () => number, isRandom = false): Filling {
+function filled(region: Region, density: Density, random: () => number, sampling: Sampling = "uniform"): Filling {
   const wall = region.wall(density.spacing, random);
   const places = new Map(pointsOfWall(wall).map((point, k) => [point, k]));
   return {
-    points: fill(region, wall, density, random, isRandom),
+    points: fill(region, wall, density, random, sampling),
     wall: packWall(wall, (point) => places.get(point) as number),
   };
 }
@@ -109,8 +112,10 @@ export function sampleRegion(
   if (density.count > MAX_NODES || density.count < 12) {
     throw invalidDomain(`this spacing makes ${short(density.count, 2)} nodes`, `It must make 12 to ${MAX_NODES}.`);
   }
+  if (sampling === "background" && (typeof spacing === "string" || region.period?.some(Boolean)))
+    throw invalidDomain("a background lattice is neither graded nor periodic", "Leave the sampling out.");
   const isRandom = sampling === "random";
-  const { points, wall } = filled(region, density, context.random, isRandom);
+  const { points, wall } = filled(region, density, context.random, sampling);
   if (points.length / 3 < 1.05 * new Set(wall.members).size) {
     throw invalidDomain(
       `the domain is too thin for ${density.count} nodes: all would lie on its boundary`,

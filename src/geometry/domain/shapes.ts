@@ -132,19 +132,30 @@ export const holesOption = z
   .default([])
   .describe("shapes to cut out, as in [{ type: disk, radius: 0.2, center: [0.5, 0], name: pipe }]");
 
-export function cutOut(region: Region, holes: z.output<typeof holesOption>, context: GeometryContext): Region {
-  const regions = holes.map((hole, k) =>
-    at({ key: ["geometry", "holes", k] }, () => {
+export type Holes = z.output<typeof holesOption>;
+
+/** The region within each hole. `key` is where they are written, and `stem` names those without a name. */
+export function regionsOf(
+  holes: Holes,
+  dimension: number,
+  context: GeometryContext,
+  key = ["geometry", "holes"],
+  stem = "hole",
+): Region[] {
+  return holes.map((hole, k) =>
+    at({ key: [...key, k] }, () => {
       const own = (OUTLINES.find(({ name }) => name === hole.type) as Outline).regionOf(hole, context);
-      if (own.dimension === region.dimension) return named(own, hole.name ?? `hole${k + 1}`);
+      if (own.dimension === dimension) return named(own, hole.name ?? `${stem}${k + 1}`);
       throw invalidDomain(
-        `a ${hole.type} cannot be a hole in ${region.dimension} dimensions`,
+        `a ${hole.type} cannot be a hole in ${dimension} dimensions`,
         "Use a shape of the domain's dimension.",
       );
     }),
   );
-  return withHoles(region, regions);
 }
+
+export const cutOut = (region: Region, holes: Holes, context: GeometryContext) =>
+  withHoles(region, regionsOf(holes, region.dimension, context));
 
 export const DOMAINS = OUTLINES.map(({ name, summary, options, regionOf }) =>
   defineGeometry<OptionSchemas>({
@@ -152,7 +163,7 @@ export const DOMAINS = OUTLINES.map(({ name, summary, options, regionOf }) =>
     summary,
     options: { ...options, ...fillOptions, ...(name !== "interval" && { holes: holesOption }) },
     create(given, context) {
-      const region = cutOut(regionOf(given, context), (given.holes ?? []) as z.output<typeof holesOption>, context);
+      const region = cutOut(regionOf(given, context), (given.holes ?? []) as Holes, context);
       return sampleRegion(region, given as FillOptions, context);
     },
   }),

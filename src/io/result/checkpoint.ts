@@ -2,7 +2,7 @@
 //
 // The file has two slots, which are written in turn, so one of them is always whole. A slot is a row of doubles: the run's
 // number, the slot's own (0 while it is being written), then the checkpoint. The file starts with the length of a slot.
-import { closeSync, fstatSync, openSync, rmSync } from "node:fs";
+import { closeSync, fstatSync, openSync, renameSync, rmSync } from "node:fs";
 import { readWhole, writeWhole } from "./journal.js";
 
 /** The time, the steps taken, the state, and then all that is remembered from step to step. */
@@ -33,6 +33,7 @@ export function unpacked(row: Float64Array): Checkpoint | undefined {
 export class Sidecar {
   private handle?: number;
   private written = 0;
+  private length = 0;
 
   /** Any earlier one must have been moved into the result. */
   constructor(
@@ -43,7 +44,11 @@ export class Sidecar {
   write(checkpoint: Checkpoint): void {
     const pieces = packed(checkpoint);
     const length = pieces.reduce((sum, piece) => sum + piece.length, 2);
-    this.handle ??= openSync(sidecarOf(this.path), "w");
+    // Nodes that move change in number. Slots of another length go into a new file, which replaces the old one when it is whole.
+    const fresh = length !== this.length ? `${sidecarOf(this.path)}.partial` : undefined;
+    if (fresh) this.close();
+    this.handle ??= openSync(fresh ?? sidecarOf(this.path), "w");
+    this.length = length;
     const [{ handle }, start] = [this, 8 * (1 + length * (this.written % 2))];
     const put = (values: Float64Array, position: number) => {
       writeWhole(handle as number, bytesOf(values), position);
@@ -52,11 +57,12 @@ export class Sidecar {
     put(Float64Array.of(length), 0);
     pieces.reduce((position, piece) => put(piece, position), put(Float64Array.of(this.run, 0), start));
     put(Float64Array.of(++this.written), start + 8);
+    if (fresh) renameSync(fresh, sidecarOf(this.path));
   }
 
   close(): void {
     if (this.handle !== undefined) closeSync(this.handle);
-    this.handle = undefined;
+    [this.handle, this.length] = [undefined, 0];
   }
 }
 
@@ -84,4 +90,6 @@ export function readSidecar(path: string, run: number): Checkpoint | undefined {
   }
 }
 
-export const removeSidecar = (path: string) => rmSync(sidecarOf(path), { force: true });
+export function removeSidecar(path: string): void {
+  for (const suffix of ["", ".partial"]) rmSync(sidecarOf(path) + suffix, { force: true });
+}

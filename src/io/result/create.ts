@@ -2,10 +2,10 @@
 import { ftruncateSync, renameSync, rmSync } from "node:fs";
 import { VERSION } from "../../core/package.js";
 import type { Geometry } from "../../geometry/contract.js";
-import type { Form } from "../../operators/interpolate/rows.js";
 import { removeSidecar } from "./checkpoint.js";
 import { type File, FORMAT, FORMAT_VERSION, type Group, type Hdf5, openTapped } from "./hdf5.js";
 import { writeWhole } from "./journal.js";
+import { writeMesh } from "./mesh.js";
 import { unwritable } from "./output.js";
 import { writeTree } from "./tree.js";
 
@@ -13,6 +13,8 @@ export interface ResultHeader {
   config: object;
   geometry: Geometry;
   weights: Float64Array;
+  /** If the nodes move: the geometry that they were made from. */
+  origin?: Geometry;
   /** In the order of a frame's values. */
   fields: readonly { name: string; hasExact: boolean }[];
   provenance?: Omit<Provenance, "run">;
@@ -30,33 +32,31 @@ export interface Provenance {
 /** At most this many values to a chunk: half a megabyte. */
 const CHUNK = 65536;
 
-function formOf({ kind, domain, layers }: Geometry): Form {
-  return { kind, domain, layers: layers && { radii: layers.radii, triangles: layers.sheet.triangles } };
-}
-
-function writeHeader(file: File, { config, geometry, weights, provenance }: ResultHeader): void {
-  const table = (group: Group, name: string, data: Float64Array | Int32Array, width?: number) =>
-    group.create_dataset({ name, data, shape: width ? [data.length / width, width] : [data.length] });
+function writeHeader(file: File, header: ResultHeader): void {
+  const { config, geometry, provenance, origin = geometry } = header;
   file.create_attribute("format", FORMAT);
   file.create_attribute("formatVersion", FORMAT_VERSION, [], "<i");
   file.create_attribute("version", VERSION);
   file.create_attribute("status", "running");
   file.create_dataset({ name: "config", data: JSON.stringify(config, null, 2) });
-  table(file, "nodes", geometry.nodes, 3);
-  table(file, "normals", geometry.normals, 3);
-  table(file, "weights", weights);
-  table(file, "triangles", geometry.triangles, 3);
-  table(file, "sourceIndex", geometry.sourceIndex);
-  const [restart, boundaries] = [file.create_group("restart"), file.create_group("boundaries")];
-  writeTree(restart.create_group("geometry"), { shape: geometry.shape, ids: geometry.ids });
-  writeTree(restart.create_group("form"), formOf(geometry));
+  writeMesh(file, header);
+  file.create_dataset({ name: "sourceIndex", data: geometry.sourceIndex });
+  if (origin !== geometry) file.create_group("moving");
+  const restart = file.get("restart") as Group;
+  writeTree(restart.create_group("geometry"), { shape: origin.shape, ids: origin.ids });
   writeTree(restart.create_group("provenance"), { threads: 1, files: [], ...provenance, run: Math.random() });
-  for (const [name, members] of Object.entries(geometry.boundaries)) table(boundaries, name, members);
 }
 
-function createSeries(file: File, { geometry: { count }, fields }: ResultHeader): void {
+function createSeries(file: File, { geometry, origin = geometry, fields }: ResultHeader): void {
+  const [{ count }, isMoving] = [geometry, origin !== geometry];
   const add = (group: Group, name: string, chunks: number[], shape: number[] = []) =>
-    group.create_dataset({ name, data: new Float64Array(0), shape: [0, ...shape], maxshape: [null, ...shape], chunks });
+    group.create_dataset({
+      name,
+      data: new Float64Array(0),
+      shape: [0, ...shape],
+      maxshape: [null, ...shape.map((size) => (isMoving ? null : size))],
+      chunks,
+    });
   const [values, diagnostics] = ["fields", "diagnostics"].map((name) => file.create_group(name, true));
   for (const { name, hasExact } of fields) {
     add(values, name, [1, Math.ceil(count / Math.ceil(count / CHUNK))], [count]);

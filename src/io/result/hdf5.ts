@@ -94,11 +94,17 @@ export function rewriteText({ Module: module }: Hdf5, { file_id, path }: H5.Data
   }
 }
 
-/** Makes `values` the last row of a dataset of doubles. The library's own methods look its type and shape up several times. */
-export function appendRow({ Module: module }: Hdf5, dataset: H5.Dataset, row: number, values: Float64Array): void {
+/** Makes `values` the last row of a dataset of doubles, which is to be `width` wide. The library's own methods look its type and shape up several times. */
+export function appendRow(
+  { Module: module }: Hdf5,
+  dataset: H5.Dataset,
+  row: number,
+  values: Float64Array,
+  width = values.length,
+): void {
   const [{ file_id, path }, rank] = [dataset, values.length > 1 ? 2 : 1];
   const sizes = (rows: number, columns: number) => [rows, columns].slice(0, rank).map(BigInt);
-  module.resize_dataset(file_id, path, sizes(row + 1, values.length));
+  module.resize_dataset(file_id, path, sizes(row + 1, width));
   const pointer = module._malloc(values.byteLength);
   try {
     module.HEAPU8.set(new Uint8Array(values.buffer, values.byteOffset, values.byteLength), pointer);

@@ -5,8 +5,6 @@ import { messageOf, StippleError } from "../../core/errors.js";
 import { short } from "../../core/format.js";
 import type { Reporter } from "../../core/plugin.js";
 import { unknownName } from "../../core/suggest.js";
-import type { Shape } from "../../geometry/contract.js";
-import type { Form, Sampling } from "../../operators/interpolate/rows.js";
 import { type Checkpoint, readSidecar, unpacked } from "./checkpoint.js";
 import type { Provenance } from "./create.js";
 import {
@@ -21,6 +19,7 @@ import {
 } from "./hdf5.js";
 import { journalOf, rollBack, Snapshot } from "./journal.js";
 import { Lock, writerOf } from "./lock.js";
+import { groupOfFrame, StoredMesh } from "./mesh.js";
 import { readTree } from "./tree.js";
 
 /** The parts of a result's complete config that are read again. */
@@ -82,13 +81,11 @@ export class ResultReader {
   readonly config: StoredConfig;
   readonly times: Float64Array;
   readonly fieldNames: string[];
-  readonly count: number;
-  readonly nodes = lazy(() => this.array<Float64Array>("nodes"));
-  readonly normals = lazy(() => this.array<Float64Array>("normals"));
-  readonly weights = lazy(() => this.array<Float64Array>("weights"));
-  readonly triangles = lazy(() => this.array<Int32Array>("triangles"));
+  /** The nodes at the start, and whether they move. */
+  readonly mesh: StoredMesh;
+  readonly isMoving: boolean;
   readonly sourceIndex = lazy(() => this.array<Int32Array>("sourceIndex"));
-  readonly form = lazy(() => this.reading(() => readTree(this.entry("restart/form")) as Form));
+  private latest?: { frame: number; mesh: StoredMesh };
   private file?: File;
   /** Of a result that is being written, or that could not be repaired. */
   private snapshot?: Snapshot;
@@ -111,16 +108,18 @@ export class ResultReader {
       this.config = JSON.parse(String(this.entry<Dataset>("config").value));
       this.times = this.array("time");
       this.fieldNames = this.entry<Group>("fields").keys();
-      this.count = this.entry<Dataset>("weights").shape?.[0] ?? 0;
+      [this.mesh, this.isMoving] = [this.meshIn(""), this.config.motion !== undefined];
     } catch (cause) {
       this.close();
       throw this.damaged(cause);
     }
   }
 
-  boundaries(): Record<string, Int32Array> {
-    const names = this.entry<Group>("boundaries").keys();
-    return Object.fromEntries(names.map((name) => [name, this.array<Int32Array>(`boundaries/${name}`)]));
+  /** The nodes in one frame. */
+  meshAt(frame: number): StoredMesh {
+    if (!this.isMoving) return this.mesh;
+    if (this.latest?.frame !== frame) this.latest = { frame, mesh: this.meshIn(`${groupOfFrame(frame)}/`) };
+    return this.latest.mesh;
   }
 
   diagnostics(field: string): Series {
@@ -128,11 +127,6 @@ export class ResultReader {
     const keys = this.entry<Group>(path).keys();
     const seriesOf = (key: string) => this.array<Float64Array>(`${path}/${key}`).subarray(0, this.times.length);
     return Object.fromEntries(keys.map((key) => [key, seriesOf(key)])) as Series;
-  }
-
-  /** What the geometry plugin made, and each node's place in that. */
-  shape(): { shape: Shape; ids: Int32Array } {
-    return this.reading(() => readTree(this.entry("restart/geometry")) as { shape: Shape; ids: Int32Array });
   }
 
   provenance(): Provenance {
@@ -144,14 +138,8 @@ export class ResultReader {
     return readSidecar(this.path, this.provenance().run) ?? unpacked(this.array("restart/state"));
   }
 
-  /** What interpolation needs. It is of high order where the run's operator was. */
-  sampling(): Sampling {
-    const { order = 0, degree = order } = this.config.operator;
-    return { nodes: this.nodes(), normals: this.normals(), triangles: this.triangles(), degree, ...this.form() };
-  }
-
   /** The values of a field at the nodes `from` to `to` - 1, in one frame. */
-  frame(field: string, frame: number, from = 0, to = this.count): Float64Array {
+  frame(field: string, frame: number, from = 0, to = this.meshAt(frame).count): Float64Array {
     const dataset = this.entry<Dataset>(`fields/${this.fieldNamed(field)}`);
     const ranges = [
       [frame, frame + 1],
@@ -192,6 +180,11 @@ export class ResultReader {
     this.file?.close();
     this.snapshot?.close();
     this.file = this.snapshot = undefined;
+  }
+
+  private meshIn(prefix: string): StoredMesh {
+    const { order = 0, degree = order } = this.config.operator;
+    return new StoredMesh((path, read) => this.reading(() => read(this.entry(path))), prefix, degree);
   }
 
   private checkFormat(format: unknown, version: number): number {

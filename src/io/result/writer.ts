@@ -15,11 +15,14 @@ import {
   type Status,
 } from "./hdf5.js";
 import { Journal, rollBack } from "./journal.js";
+import { groupOfFrame, type Nodes, writeMesh } from "./mesh.js";
 import { readTree } from "./tree.js";
-import { xdmfIndex } from "./xdmf.js";
+import { type IndexedMesh, xdmfIndex } from "./xdmf.js";
 
 export interface Frame {
   time: number;
+  /** Kept if they move. */
+  nodes?: Nodes;
   values: readonly Float64Array[];
   diagnostics: Readonly<Record<string, FieldDiagnostics>>;
 }
@@ -36,6 +39,9 @@ export class ResultWriter {
   private readonly names: string[];
   /** The datasets that gain a row per frame. */
   private readonly series: { dataset: Dataset; rowOf(frame: Frame): Float64Array }[];
+  private readonly moving?: Group;
+  /** Of each frame so far, where the nodes move; otherwise of all. */
+  private readonly meshes: IndexedMesh[] = [];
   private indexedAt = -Infinity;
   private isClosed = false;
 
@@ -51,6 +57,7 @@ export class ResultWriter {
       resize: (handle, size) => journal.attempt(() => ftruncateSync(handle, Math.max(size, fstatSync(handle).size))),
     });
     this.sidecar = new Sidecar(path, (readTree(this.entry("restart/provenance")) as Provenance).run);
+    this.moving = this.entry<Group | null>("moving") ?? undefined;
     this.names = this.entry<Group>("fields").keys();
     this.times = Array.from(this.entry<Dataset>("time").value as Float64Array);
     const number = (name: string, numberOf: (frame: Frame) => number) => ({
@@ -71,7 +78,17 @@ export class ResultWriter {
   /** When this returns, the frame outlasts the process. */
   append(frame: Frame): void {
     this.transact(() => {
-      for (const { dataset, rowOf } of this.series) appendRow(this.hdf5, dataset, this.times.length, rowOf(frame));
+      if (this.moving && frame.nodes) writeMesh(this.moving.create_group(String(this.times.length)), frame.nodes);
+      for (const { dataset, rowOf } of this.series) {
+        const row = rowOf(frame);
+        appendRow(
+          this.hdf5,
+          dataset,
+          this.times.length,
+          row,
+          this.moving && Math.max(row.length, dataset.shape?.[1] ?? 0),
+        );
+      }
     });
     this.times.push(frame.time);
     if (performance.now() - this.indexedAt > INDEX_INTERVAL_MS) this.writeIndex();
@@ -148,10 +165,16 @@ export class ResultWriter {
   /** The index is a convenience, and a run does not stop for it. */
   private writeIndex(): void {
     const index = `${this.path.slice(0, this.path.length - extname(this.path).length)}.xdmf`;
-    const [nodes, triangles] = ["nodes", "triangles"].map((name) => this.entry<Dataset>(name).shape?.[0] ?? 0);
+    for (let frame = this.meshes.length; frame < (this.moving ? this.times.length : 1); frame++) {
+      const group = this.moving ? `/${groupOfFrame(frame)}` : "";
+      const [nodes, triangles] = ["nodes", "triangles"].map(
+        (name) => this.entry<Dataset>(`${group}/${name}`).shape?.[0] ?? 0,
+      );
+      this.meshes.push({ group, nodes, triangles });
+    }
     this.indexedAt = performance.now();
     try {
-      writeFileSync(`${index}.partial`, xdmfIndex(basename(this.path), nodes, triangles, this.names, this.times));
+      writeFileSync(`${index}.partial`, xdmfIndex(basename(this.path), this.meshes, this.names, this.times));
       renameSync(`${index}.partial`, index);
     } catch {
       rmSync(`${index}.partial`, { force: true });

@@ -38,17 +38,17 @@ export function collocation(
   const [basis, size] = [basisOf(settings), settings.stencil];
   const cloud = withGhosts(context, basis, size, options.ghosts);
   // The paper needs its filter only for small stencils with little overlap.
-  const { overlap = 1, filter = overlap < 0.4 && settings.degree <= 4 } = options;
+  const { overlap = 1, filter = overlap !== "auto" && overlap < 0.4 && settings.degree <= 4 } = options;
   const stencils =
-    overlap < 1
+    overlap !== 1
       ? overlappedStencils(context, cloud, basis, size, { overlap, filter })
       : new Stencils(workspace, patchesOf(context, cloud, size));
   return {
-    settings: { ...settings, ...(overlap < 1 && { overlap, filter }) },
+    settings: { ...settings, ...(overlap !== 1 && { overlap, filter }) },
     order: settings.degree,
-    matrix: matricesOf(stencils, basis, false),
+    matrix: matricesOf(stencils, basis, false, undefined, context.rowMemory),
     valuesAt:
-      overlap < 1
+      overlap !== 1
         ? undefined
         : (targets) => new Stencils(workspace, patchesOf(context, cloud, size), targets).weights(basis, [VALUE])[0],
     frame: cloud.frame,

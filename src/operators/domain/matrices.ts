@@ -3,6 +3,7 @@ import type { SparseMatrix } from "../../linalg/sparse.js";
 import type { Basis } from "../basis.js";
 import { type Functional, functionalOf } from "../functionals.js";
 import type { Stencils } from "../local-weights.js";
+import type { RowMemory } from "../row-memory.js";
 
 export type Matrices = (derivative: Derivative) => SparseMatrix;
 
@@ -17,13 +18,15 @@ export function matricesOf(
   basis: Basis,
   hasValue: boolean,
   functionalFor: (derivative: Derivative) => Functional = functionalOf,
+  memory?: RowMemory,
 ): Matrices {
   const { dimension } = stencils.patches;
   const common: Derivative[] = ["lap", ...AXES.slice(0, dimension), ...(hasValue ? ["value" as const] : [])];
   const made = new Map<Derivative, SparseMatrix>();
   return (derivative) => {
     const batch = made.has(derivative) ? [] : common.includes(derivative) ? common : SECOND[dimension];
-    const matrices = batch.length > 0 ? stencils.weights(basis, batch.map(functionalFor)) : [];
+    const solve = (isKnown?: Uint8Array) => stencils.weights(basis, batch.map(functionalFor), { isKnown });
+    const matrices = batch.length === 0 ? [] : (memory?.weights(batch.join(), stencils, solve) ?? solve());
     for (const [k, name] of batch.entries()) made.set(name, matrices[k]);
     if (batch.length > 0) stencils.checkRegular(matrices[0], orderOfDerivative(batch[0]));
     return made.get(derivative) as SparseMatrix;

@@ -3,6 +3,7 @@ import { indices, pickRows } from "../../core/arrays.js";
 import type { Domain } from "../../geometry/domain/contract.js";
 import { wrappedOffset } from "../../geometry/periodic.js";
 import { norm } from "../../geometry/vec3.js";
+import type { SparseMatrix } from "../../linalg/sparse.js";
 import type { Workspace } from "../../linalg/workspace.js";
 import type { Basis } from "../basis.js";
 import type { OperatorContext } from "../contract.js";
@@ -11,8 +12,8 @@ import { Stencils } from "../local-weights.js";
 import type { Cloud } from "./ghosts.js";
 
 export interface Overlap {
-  /** A stencil serves the nodes within (1 - overlap) of its radius. */
-  overlap: number;
+  /** A stencil serves the nodes within (1 - overlap) of its radius. With `auto`, those within half that pass two filters. */
+  overlap: number | "auto";
   /** Keeps a row only if its weights are no larger than those of its stencil's centre. */
   filter: boolean;
 }
@@ -49,6 +50,37 @@ function stencilsOf(
   );
 }
 
+/** Of a stencil's radius. With no such bound, as Shankar, Wright and Fogelson (2021) have it, modes grow at order 2. */
+const AUTOMATIC_REACH = 0.5;
+
+/**
+ * Their second indicator for each row: the weights and multipliers times the right side, which is |2 w . b - w^T A w| for
+ * the spline's matrix A and Laplacian b. Other kernels have only the first.
+ */
+function energiesOf(
+  { rowStart, columns, values }: SparseMatrix,
+  rows: number[],
+  { served, members }: Patch,
+  { points }: Cloud,
+  domain: Domain,
+  { kernel }: Basis,
+) {
+  const [power, size] = [kernel?.power ?? 0, members.length];
+  if (power % 2 === 0 || rows.length === 1) return [];
+  const sorted = columns.subarray(rowStart[rows[0]], rowStart[rows[0]] + size);
+  const distancesFrom = (node: number) =>
+    Float64Array.from(sorted, (other) => norm(wrappedOffset(points, node, other, domain.period)));
+  const splines = Array.from(sorted, (node) => distancesFrom(node).map((distance) => distance ** power));
+  return rows.map((row, k) => {
+    const times = (others: Float64Array) =>
+      others.reduce((sum, other, j) => sum + other * values[rowStart[row] + j], 0);
+    const laplacians = distancesFrom(served[k]).map(
+      (distance) => power * (power + domain.dimension - 2) * distance ** (power - 2),
+    );
+    return Math.abs(2 * times(laplacians) - times(Float64Array.from(splines, times)));
+  });
+}
+
 /**
  * The paper filters stencil by stencil. Here all are laid out and solved together, and the nodes that the filter turns
  * away are served in further rounds. Nodes of the boundary keep stencils of their own.
@@ -66,7 +98,9 @@ export function overlappedStencils(
     const members = new Int32Array(size);
     cloud.grower.growWhole(centre, size, members);
     const distances = Array.from(members, (member) => norm(wrappedOffset(cloud.points, centre, member, domain.period)));
-    const reach = onWall.has(centre) ? 0 : (1 - overlap) * Math.max(...distances);
+    const reach = onWall.has(centre)
+      ? 0
+      : (overlap === "auto" ? AUTOMATIC_REACH : 1 - overlap) * Math.max(...distances);
     const served = Array.from(members).filter(
       (node, k) => k === 0 || (distances[k] <= reach && isServed[node] === 0 && !onWall.has(node)),
     );
@@ -84,8 +118,11 @@ export function overlappedStencils(
       ).weights(basis, [LAPLACIAN]);
       let row = 0;
       for (const patch of patches) {
-        const norms = patch.served.map(() => laplacian.rowNorm(row++));
-        for (const [k, node] of patch.served.entries()) isServed[node] = Number(!(norms[k] > norms[0]));
+        const rows = patch.served.map(() => row++);
+        const norms = rows.map((own) => laplacian.rowNorm(own));
+        const energies = overlap === "auto" ? energiesOf(laplacian, rows, patch, cloud, domain, basis) : [];
+        for (const [k, node] of patch.served.entries())
+          isServed[node] = Number(!(norms[k] > norms[0] || energies[k] > energies[0]));
         patch.served = patch.served.filter((node) => isServed[node]);
       }
     });
@@ -93,7 +130,7 @@ export function overlappedStencils(
   while (isServed.includes(0)) {
     const patches: Patch[] = [];
     for (let node = 0; node < geometry.count; node++) if (!isServed[node]) patches.push(patchAt(node));
-    if (filter) turnAway(patches);
+    if (filter || overlap === "auto") turnAway(patches);
     all = all.concat(patches);
   }
   return stencilsOf(workspace, all, indices(geometry.count), cloud, domain);

@@ -15,7 +15,7 @@ export interface Interpolation extends CompressedRows {
 /** Points are taken this many at a time, to bound the memory of their stencils. */
 const BATCH = 20_000;
 
-function interpolatorFor(sampling: Sampling): Interpolator {
+export function interpolatorFor(sampling: Sampling): Interpolator {
   const { kind, nodes, degree, domain, layers } = sampling;
   if (layers) return new ShellInterpolator(sampling, layers);
   if (domain) return new DomainInterpolator(nodes, domain, Math.max(2, degree));
@@ -23,8 +23,10 @@ function interpolatorFor(sampling: Sampling): Interpolator {
 }
 
 /** The weights that give a field at any points. */
-export function interpolation(sampling: Sampling, points: Float64Array): Interpolation {
-  const interpolator = interpolatorFor(sampling);
+export const interpolation = (sampling: Sampling, points: Float64Array) =>
+  interpolationBy(interpolatorFor(sampling), points);
+
+export function interpolationBy(interpolator: Interpolator, points: Float64Array): Interpolation {
   const [count, { widest }] = [points.length / 3, interpolator];
   const [rowStart, misses] = [new Int32Array(count + 1), new Float64Array(count)];
   const [columns, values] = [new Int32Array(count * widest), new Float64Array(count * widest)];

@@ -10,6 +10,15 @@ export interface Form {
   layers?: { radii: Float64Array; triangles: Int32Array };
 }
 
+export function formOf({ kind, domain, layers }: Geometry): Form {
+  return { kind, domain, layers: layers && { radii: layers.radii, triangles: layers.sheet.triangles } };
+}
+
+export function samplingOf(geometry: Geometry, degree: number): Sampling {
+  const { nodes, normals, triangles } = geometry;
+  return { nodes, normals, triangles, degree, ...formOf(geometry) };
+}
+
 export interface Sampling extends Form {
   nodes: Float64Array;
   normals: Float64Array;

@@ -60,9 +60,9 @@ export function chartsOn(
   };
   const stencils = new Stencils(workspace, patches, targets);
   const kept = workspace.borrow((scratch) => {
-    const all = stencils.weights(basis, [...KEPT, ...SECOND].map(functionalOf), (k) =>
-      k < KEPT.length ? workspace : scratch,
-    );
+    const all = stencils.weights(basis, [...KEPT, ...SECOND].map(functionalOf), {
+      homeOf: (k) => (k < KEPT.length ? workspace : scratch),
+    });
     const second = all.slice(KEPT.length);
     targets.patchOf.forEach((patch, row) => {
       const upright = pointAt(normals, centres[patch]);

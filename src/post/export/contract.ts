@@ -1,3 +1,4 @@
+import type { StoredMesh } from "../../io/result/mesh.js";
 import type { ResultReader } from "../../io/result/reader.js";
 
 export interface ExportJob {
@@ -21,10 +22,10 @@ export interface Exporter {
 }
 
 /** VTK's cells: the triangles, or one vertex per node where there are none. */
-export function cellsOf(result: ResultReader) {
-  const triangles = result.triangles();
+export function cellsOf(mesh: StoredMesh) {
+  const triangles = mesh.triangles();
   const corners = triangles.length > 0 ? 3 : 1;
-  const connectivity = corners === 3 ? triangles : new Int32Array(result.count).map((_, node) => node);
+  const connectivity = corners === 3 ? triangles : new Int32Array(mesh.count).map((_, node) => node);
   const count = connectivity.length / corners;
   const offsets = new Int32Array(count + 1).map((_, cell) => corners * cell);
   return { count, connectivity, offsets, types: new Uint8Array(count).fill(corners === 3 ? 5 : 1) };

@@ -8,12 +8,12 @@ export const csv: Exporter = {
   time: "last",
   write: ({ result, fields, frames, path, force }) => [
     writeOutput(path, force, (write) => {
-      const [nodes, hasTime] = [result.nodes(), frames.length > 1];
+      const hasTime = frames.length > 1;
       write(csvHeader([...(hasTime ? ["time"] : []), "x", "y", "z", ...fields]));
       for (const frame of frames) {
-        const columns = fields.map((name) => result.frame(name, frame));
+        const [nodes, columns] = [result.meshAt(frame).nodes(), fields.map((name) => result.frame(name, frame))];
         const time = hasTime ? [result.times[frame]] : [];
-        for (let node = 0; node < result.count; node++) {
+        for (let node = 0; node < nodes.length / 3; node++) {
           const [x, y, z] = [nodes[3 * node], nodes[3 * node + 1], nodes[3 * node + 2]];
           write(csvRow([...time, x, y, z, ...columns.map((column) => column[node])]));
         }

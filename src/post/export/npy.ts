@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { StippleError } from "../../core/errors.js";
 import { checkReplaceable, type Write, writeOutput } from "../output.js";
-import type { Exporter } from "./contract.js";
+import type { Exporter, ExportJob } from "./contract.js";
 
 /** The head of a version 1.0 file: a Python dict, padded so that the data starts at a multiple of 64 bytes. */
 function header(type: string, shape: readonly number[]): Buffer {
@@ -15,31 +15,45 @@ const table = (values: Float64Array | Int32Array, width?: number) => (write: Wri
   write(values);
 };
 
-/** A folder with one array per file; or, for a path that ends in .npy, one field alone. */
+/** A folder with one array per file; or, for a path that ends in .npy, one field alone. Nodes that move get a folder per frame. */
 export const npy: Exporter = {
   suffixes: ["-npy", ".npy"],
   time: "all",
-  write({ result, fields, frames, path, force }) {
-    const series = (name: string) => (write: Write) => {
-      write(header("<f8", [frames.length, result.count]));
-      for (const frame of frames) write(result.frame(name, frame));
-    };
-    if (/\.npy$/i.test(path)) {
-      if (fields.length === 1) return [writeOutput(path, force, series(fields[0]))];
-      const remedy = "Choose one with --field, or give a folder as --output.";
-      throw new StippleError("USAGE", `one .npy file cannot hold the fields ${fields.join(", ")}`, { remedy });
-    }
-    const files = new Map([
-      ["time", table(Float64Array.from(frames, (frame) => result.times[frame]))],
-      ["nodes", table(result.nodes(), 3)],
-      ["normals", table(result.normals(), 3)],
-      ["weights", table(result.weights())],
-      ["triangles", table(result.triangles(), 3)],
-    ]);
-    // Some file systems do not tell u from U.
-    const isTaken = (name: string) => [...files.keys()].some((other) => other.toLowerCase() === name.toLowerCase());
-    for (const [k, name] of fields.entries()) files.set(isTaken(name) ? `${name}-field${k}` : name, series(name));
-    for (const name of files.keys()) checkReplaceable(join(path, `${name}.npy`), force);
-    return [...files].map(([name, fill]) => writeOutput(join(path, `${name}.npy`), force, fill));
+  write(job) {
+    const { result, frames, path } = job;
+    if (!result.isMoving || frames.length === 1) return writeArrays(job);
+    if (/\.npy$/i.test(path))
+      throw new StippleError("USAGE", "one .npy file cannot hold frames on different nodes", {
+        remedy: "Choose one with --time, or give a folder as --output.",
+      });
+    return frames.flatMap((frame) =>
+      writeArrays({ ...job, frames: [frame], path: join(path, String(frame).padStart(4, "0")) }),
+    );
   },
 };
+
+/** For frames that share their nodes. */
+function writeArrays({ result, fields, frames, path, force }: ExportJob): string[] {
+  const mesh = result.meshAt(frames[0]);
+  const series = (name: string) => (write: Write) => {
+    write(header("<f8", [frames.length, mesh.count]));
+    for (const frame of frames) write(result.frame(name, frame));
+  };
+  if (/\.npy$/i.test(path)) {
+    if (fields.length === 1) return [writeOutput(path, force, series(fields[0]))];
+    const remedy = "Choose one with --field, or give a folder as --output.";
+    throw new StippleError("USAGE", `one .npy file cannot hold the fields ${fields.join(", ")}`, { remedy });
+  }
+  const files = new Map([
+    ["time", table(Float64Array.from(frames, (frame) => result.times[frame]))],
+    ["nodes", table(mesh.nodes(), 3)],
+    ["normals", table(mesh.normals(), 3)],
+    ["weights", table(mesh.weights())],
+    ["triangles", table(mesh.triangles(), 3)],
+  ]);
+  // Some file systems do not tell u from U.
+  const isTaken = (name: string) => [...files.keys()].some((other) => other.toLowerCase() === name.toLowerCase());
+  for (const [k, name] of fields.entries()) files.set(isTaken(name) ? `${name}-field${k}` : name, series(name));
+  for (const name of files.keys()) checkReplaceable(join(path, `${name}.npy`), force);
+  return [...files].map(([name, fill]) => writeOutput(join(path, `${name}.npy`), force, fill));
+}

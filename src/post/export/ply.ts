@@ -14,20 +14,21 @@ export const ply: Exporter = {
   write({ result, fields, frames, path, force, colormap, range }) {
     if (frames.length > 1)
       throw new StippleError("USAGE", "a PLY file holds one time", { remedy: "Choose it with --time." });
-    const [nodes, normals, triangles] = [result.nodes(), result.normals(), result.triangles()];
+    const mesh = result.meshAt(frames[0]);
+    const [nodes, normals, triangles] = [mesh.nodes(), mesh.normals(), mesh.triangles()];
     const columns = fields.map((name) => result.frame(name, frames[0]));
     const { min, max } = rangeOf(columns[0]);
     const [colours, limits] = [colourTable(colormap), usableRange(range ?? [min, max])];
     const header = [
       ...["ply", "format binary_little_endian 1.0", `comment ${MARK}: ${fields[0]} at t = ${result.times[frames[0]]}`],
-      `element vertex ${result.count}`,
+      `element vertex ${mesh.count}`,
       ...["double x", "double y", "double z", "float nx", "float ny", "float nz"].map((own) => `property ${own}`),
       ...["red", "green", "blue"].map((name) => `property uchar ${name}`),
       ...fields.map((name) => `property double ${TAKEN.includes(name) ? `${name}_field` : name}`),
       ...[`element face ${triangles.length / 3}`, "property list uchar int vertex_indices", "end_header\n"],
     ];
-    const vertices = Buffer.alloc(result.count * (39 + 8 * fields.length));
-    for (let node = 0, at = 0; node < result.count; node++) {
+    const vertices = Buffer.alloc(mesh.count * (39 + 8 * fields.length));
+    for (let node = 0, at = 0; node < mesh.count; node++) {
       const level = levelOf(columns[0][node], limits);
       for (let axis = 0; axis < 3; axis++) at = vertices.writeDoubleLE(nodes[3 * node + axis], at);
       for (let axis = 0; axis < 3; axis++) at = vertices.writeFloatLE(normals[3 * node + axis], at);

@@ -8,47 +8,87 @@ function integers(group: Group, name: string, values: readonly number[], shape =
   group.create_dataset({ name, data: BigInt64Array.from(values, BigInt), shape });
 }
 
-function writeMesh(root: Group, { result }: ExportJob): void {
-  const { count, connectivity, offsets, types } = cellsOf(result);
-  root.create_attribute("Version", BigInt64Array.of(2n, 0n));
-  // Early readers take only fixed-length ASCII of exactly this length.
-  root.create_attribute("Type", GRID, [], `A${GRID.length}`);
-  integers(root, "NumberOfPoints", [result.count]);
-  integers(root, "NumberOfCells", [count]);
-  integers(root, "NumberOfConnectivityIds", [connectivity.length]);
-  root.create_dataset({ name: "Points", data: result.nodes(), shape: [result.count, 3] });
-  root.create_dataset({ name: "Connectivity", data: connectivity });
-  root.create_dataset({ name: "Offsets", data: offsets });
-  root.create_dataset({ name: "Types", data: types });
+type Values = Float64Array | Int32Array | Uint8Array;
+
+/** Writes one dataset of `count` pieces, one after another. Returns the row at which each begins. */
+function joined(
+  group: Group,
+  name: string,
+  count: number,
+  pieceOf: (index: number) => Values,
+  width?: number,
+): number[] {
+  const [first, columns, starts] = [pieceOf(0), width ? [width] : [], [0]];
+  const layout = {
+    shape: [0, ...columns],
+    maxshape: [null, ...columns],
+    chunks: [Math.min(first.length / (width ?? 1), 65536), ...columns],
+  };
+  const dataset = group.create_dataset({ name, data: first.slice(0, 0), ...layout });
+  for (let index = 0; index < count; index++) {
+    const piece = index === 0 ? first : pieceOf(index);
+    starts.push(starts[index] + piece.length / (width ?? 1));
+    dataset.resize([starts[index + 1], ...columns]);
+    dataset.write_slice([[starts[index], starts[index + 1]]], piece);
+  }
+  return starts;
 }
 
-/** Offsets of zero at every step let the mesh be stored once. */
-function writeSteps(root: Group, { result, fields, frames }: ExportJob): void {
-  const steps = root.create_group("Steps");
-  const zeros = frames.map(() => 0);
-  steps.create_attribute("NSteps", frames.length, [], "<i");
-  steps.create_dataset({ name: "Values", data: Float64Array.from(frames, (frame) => result.times[frame]) });
+/** Each mesh is a part of the file, and each step names one. Nodes that stay are stored once. */
+function writeMeshes(root: Group, steps: Group, { result, frames }: ExportJob): void {
+  const count = result.isMoving ? frames.length : 1;
+  const meshOf = (part: number) => result.meshAt(frames[part]);
+  const points = joined(root, "Points", count, (part) => meshOf(part).nodes(), 3);
+  const [ids, , cells] = (["Connectivity", "Offsets", "Types"] as const).map((name, k) =>
+    joined(root, name, count, (part) => cellsOf(meshOf(part))[(["connectivity", "offsets", "types"] as const)[k]]),
+  );
+  for (const [name, starts] of Object.entries({ Points: points, Cells: cells, ConnectivityIds: ids }))
+    integers(
+      root,
+      `NumberOf${name}`,
+      starts.slice(1).map((end, part) => end - starts[part]),
+    );
+  const parts = frames.map((_, step) => step % count);
   integers(
     steps,
     "NumberOfParts",
     frames.map(() => 1),
   );
-  for (const name of ["PartOffsets", "PointOffsets"]) integers(steps, name, zeros);
-  for (const name of ["CellOffsets", "ConnectivityIdOffsets"]) integers(steps, name, zeros, [frames.length, 1]);
+  integers(steps, "PartOffsets", parts);
+  integers(
+    steps,
+    "PointOffsets",
+    parts.map((part) => points[part]),
+  );
+  integers(
+    steps,
+    "CellOffsets",
+    parts.map((part) => cells[part]),
+    [frames.length, 1],
+  );
+  integers(
+    steps,
+    "ConnectivityIdOffsets",
+    parts.map((part) => ids[part]),
+    [frames.length, 1],
+  );
+}
+
+function writeGrid(root: Group, job: ExportJob): void {
+  const [{ result, fields, frames }, steps] = [job, root.create_group("Steps")];
+  root.create_attribute("Version", BigInt64Array.of(2n, 0n));
+  // Early readers take only fixed-length ASCII of exactly this length.
+  root.create_attribute("Type", GRID, [], `A${GRID.length}`);
+  steps.create_attribute("NSteps", frames.length, [], "<i");
+  steps.create_dataset({ name: "Values", data: Float64Array.from(frames, (frame) => result.times[frame]) });
+  writeMeshes(root, steps, job);
   const [offsets, pointData] = [steps.create_group("PointDataOffsets"), root.create_group("PointData")];
-  const { count } = result;
-  for (const name of fields) {
+  for (const name of fields)
     integers(
       offsets,
       name,
-      frames.map((_, step) => step * count),
+      joined(pointData, name, frames.length, (step) => result.frame(name, frames[step])).slice(0, -1),
     );
-    const layout = { shape: [0], maxshape: [null], chunks: [Math.min(count, 65536)] };
-    const dataset = pointData.create_dataset({ name, data: new Float64Array(0), ...layout });
-    dataset.resize([frames.length * count]);
-    for (const [step, frame] of frames.entries())
-      dataset.write_slice([[step * count, (step + 1) * count]], result.frame(name, frame));
-  }
 }
 
 /** VTKHDF 2.0, with time steps: for VTK 9.3 and ParaView 5.12, or later. */
@@ -60,9 +100,7 @@ export const vtkhdf: Exporter = {
     const written = replaceFile(job.path, job.force, (temporary) => {
       const file = new hdf5.File(temporary, "w");
       try {
-        const root = file.create_group("VTKHDF");
-        writeMesh(root, job);
-        writeSteps(root, job);
+        writeGrid(file.create_group("VTKHDF"), job);
       } finally {
         file.close();
       }

@@ -33,7 +33,7 @@ export const vtu: Exporter = {
   suffixes: [".pvd", ".vtu"],
   time: "all",
   write({ result, fields, frames, path, force }) {
-    const [stem, cells] = [stemOf(path), cellsOf(result)];
+    const stem = stemOf(path);
     const digits = Math.max(4, String(result.times.length).length);
     const files = frames.map(
       (frame) => `${stem}${frames.length > 1 ? `_${String(frame).padStart(digits, "0")}` : ""}.vtu`,
@@ -41,7 +41,9 @@ export const vtu: Exporter = {
     for (const file of [...files, `${stem}.pvd`]) checkReplaceable(file, force);
     frames.forEach((frame, k) => {
       const values = fields.map((name): [string, Values] => [name, result.frame(name, frame)]);
-      writeOutput(files[k], force, (write) => writeGrid(write, result.nodes(), cells, values));
+      writeOutput(files[k], force, (write) =>
+        writeGrid(write, result.meshAt(frame).nodes(), cellsOf(result.meshAt(frame)), values),
+      );
     });
     const entries = files.map(
       (file, k) => `    <DataSet timestep="${result.times[frames[k]]}" file="${escapeMarkup(basename(file))}"/>\n`,

@@ -22,6 +22,7 @@ export class Raster {
     private readonly canvas: Canvas,
     stage: Box,
     zoom: number,
+    outline: Float32Array,
   ) {
     const size = canvas.columns * canvas.rows;
     [this.faces, this.shares, this.light] = [
@@ -35,7 +36,7 @@ export class Raster {
         (k) => [camera.right, camera.up, camera.back].map((axis) => dot(axis, pointAt(vectors, k))) as Vec3,
       );
     const points = seen(scene.positions);
-    this.cover(this.fitted(points, stage, zoom), stage);
+    this.cover(this.fitted(points, outline === scene.positions ? points : seen(outline), stage, zoom), stage);
     this.shade(points, seen(scene.normals));
   }
 
@@ -61,8 +62,13 @@ export class Raster {
   }
 
   /** The points in samples, centred on the stage and filling it. */
-  private fitted(points: Float64Array, { x, y, width, height }: Box, zoom: number): Float64Array {
-    const { low, high } = boundsOf(points);
+  private fitted(
+    points: Float64Array,
+    outline: Float64Array,
+    { x, y, width, height }: Box,
+    zoom: number,
+  ): Float64Array {
+    const { low, high } = boundsOf(outline);
     const scale = zoom * Math.min(width / (high[0] - low[0]), height / (high[1] - low[1]));
     const { fineness } = this.canvas;
     const middle = times(plus(low, high), 0.5);

@@ -12,7 +12,7 @@ import { encodeGif, encodePng } from "./encode.js";
 import { captionOf, drawLegend, drawProfile, type Frame, type Legend, stageOf } from "./legend.js";
 import { Raster } from "./raster.js";
 import { type Range, usableRange } from "./scale.js";
-import { type Scene, type SceneOptions, sceneOf } from "./scene.js";
+import { type Scene, type SceneOptions, scenesOf } from "./scene.js";
 
 export interface RenderOptions extends CameraOptions, SceneOptions, Destination, Pick<Selection, "time"> {
   /** By default the first. */
@@ -60,6 +60,7 @@ function rangesOf(
 
 function painterOf(
   scene: Scene,
+  outline: Float32Array,
   canvas: Canvas,
   options: RenderOptions,
 ): (values: Float64Array, legend: Legend) => void {
@@ -67,7 +68,14 @@ function painterOf(
     const x = Array.from(scene.nodes, (_, k) => scene.centre[0] + scene.radius * scene.positions[3 * k]);
     return (values, legend) => drawProfile(canvas, canvas, legend, x, values);
   }
-  const raster = new Raster(scene, cameraOf(options, scene.facing), canvas, stageOf(canvas), options.zoom ?? 1);
+  const raster = new Raster(
+    scene,
+    cameraOf(options, scene.facing),
+    canvas,
+    stageOf(canvas),
+    options.zoom ?? 1,
+    outline,
+  );
   return (values, legend) => {
     raster.paint(values, legend.range, legend.colours);
     drawLegend(canvas, canvas, legend);
@@ -80,13 +88,15 @@ export function render(result: ResultReader, options: RenderOptions, report: Rep
   const [size, field, colours] = [frameOf(options), result.fieldNamed(options.field), colourTable(options.colormap)];
   const { frames } = selected(result, { time: options.time ?? (isGif ? "all" : "last") }, report);
   const rangeAt = rangesOf(result, field, options.range ?? (frames.length > 1 ? "fixed" : "frame"));
-  const scene = sceneOf(result, options);
+  const scenes = scenesOf(result, frames, options);
   const canvas = new Canvas(size.width, size.height, size.width * size.height > 2e6 ? 2 : 3);
-  const draw = painterOf(scene, canvas, options);
+  let painter: { scene: Scene; draw: ReturnType<typeof painterOf> } | undefined;
   const pixelsOf = (frame: number) => {
+    const scene = scenes.at(frame);
+    if (painter?.scene !== scene) painter = { scene, draw: painterOf(scene, scenes.outline, canvas, options) };
     const caption = captionOf(result.times[frame], { isSteady: result.config.steady, cut: scene.cut });
     canvas.samples.fill(255);
-    draw(scene.sample(result.frame(field, frame)), { field, caption, colours, range: rangeAt(frame) });
+    painter.draw(scene.sample(result.frame(field, frame)), { field, caption, colours, range: rangeAt(frame) });
     return canvas.pixels();
   };
   if (frames.length > MOST_FRAMES) report.notice(`the animation shows ${MOST_FRAMES} of the ${frames.length} frames`);

@@ -2,9 +2,11 @@ import { indices, pickRows, placesIn, quantile } from "../../core/arrays.js";
 import { StippleError } from "../../core/errors.js";
 import { DomainLocator } from "../../geometry/domain/locate.js";
 import { boundsOf, dot, minus, norm, plus, pointAt, pointsFrom, times, type Vec3 } from "../../geometry/vec3.js";
+import type { StoredMesh } from "../../io/result/mesh.js";
 import type { ResultReader } from "../../io/result/reader.js";
 import { applyRows } from "../../linalg/sparse.js";
 import { interpolation } from "../../operators/interpolate/index.js";
+import { thinned } from "../selection.js";
 import { describePlanes, planesIn, type Solid, sheetOf } from "./slices.js";
 
 /** Half the width of a curve's band, as a share of the scene's radius. */
@@ -47,10 +49,10 @@ function placed(points: Float64Array): Pick<Scene, "positions" | "centre" | "rad
   };
 }
 
-function nodalScene(result: ResultReader, normals: Float64Array, nodes = indices(result.count)): Scene {
+function nodalScene(mesh: StoredMesh, normals: Float64Array, nodes = indices(mesh.count)): Scene {
   return {
-    ...placed(pickRows(result.nodes(), nodes, 3)),
-    ...{ normals: Float32Array.from(normals), triangles: result.triangles(), facing: facingOf(normals) },
+    ...placed(pickRows(mesh.nodes(), nodes, 3)),
+    ...{ normals: Float32Array.from(normals), triangles: mesh.triangles(), facing: facingOf(normals) },
     ...{ nodes, sample: (values) => pickRows(values, nodes) },
   };
 }
@@ -60,10 +62,10 @@ function facingOf(normals: Float64Array): Vec3 | undefined {
   return indices(normals.length / 3).every((k) => dot(first, pointAt(normals, k)) > 1 - 1e-9) ? first : undefined;
 }
 
-function solidOf(result: ResultReader): Solid {
-  const { domain, layers } = result.form();
+function solidOf(mesh: StoredMesh): Solid {
+  const { domain, layers } = mesh.form();
   if (domain) {
-    const locator = new DomainLocator(result.nodes(), domain);
+    const locator = new DomainLocator(mesh.nodes(), domain);
     return {
       bounds: locator.bounds,
       spacing: quantile(locator.spacings, 0.2),
@@ -78,8 +80,8 @@ function solidOf(result: ResultReader): Solid {
 }
 
 /** A curve is drawn as a band. */
-function bandScene(result: ResultReader): Scene {
-  const [nodes, normals, { shape, ids }] = [result.nodes(), result.normals(), result.shape()];
+function bandScene(mesh: StoredMesh): Scene {
+  const [nodes, normals, { shape, ids }] = [mesh.nodes(), mesh.normals(), mesh.shape()];
   const [order, width] = [placesIn(ids, shape.nodes.length / 3), BAND * placed(nodes).radius];
   const own = new Int32Array(2 * order.length).map((_, vertex) => order[vertex >> 1]);
   const points = pointsFrom(own.length, (vertex) =>
@@ -93,38 +95,71 @@ function bandScene(result: ResultReader): Scene {
 }
 
 /** Quadratic interpolation is as much as a picture shows. */
-function slicedScene(result: ResultReader, slice: string): Scene {
-  const solid = solidOf(result);
+function slicedScene(mesh: StoredMesh, slice: string): Scene {
+  const solid = solidOf(mesh);
   const planes = planesIn(slice, solid.bounds);
   const sheet = sheetOf(planes, solid);
   const [points, normals] = [sheet.points, sheet.normals].map((list) => Float64Array.from(list.flat()));
-  const weights = interpolation({ ...result.sampling(), degree: 2 }, points);
+  const weights = interpolation({ ...mesh.sampling(), degree: 2 }, points);
   return {
     ...placed(points),
     ...{ normals: Float32Array.from(normals), triangles: Int32Array.from(sheet.triangles), facing: facingOf(normals) },
     ...{ nodes: new Int32Array(points.length / 3).fill(-1), sample: (values) => applyRows(weights, values) },
-    cut: result.form().domain?.dimension !== 2 && planes.length === 1 ? describePlanes(planes) : undefined,
+    cut: mesh.form().domain?.dimension !== 2 && planes.length === 1 ? describePlanes(planes) : undefined,
   };
 }
 
-export function sceneOf(result: ResultReader, { slice }: SceneOptions): Scene {
-  const { kind, domain, layers } = result.form();
-  if (layers || domain?.dimension === 3) return slicedScene(result, slice ?? "x,y,z");
+function sceneOf(mesh: StoredMesh, { slice }: SceneOptions): Scene {
+  const { kind, domain, layers } = mesh.form();
+  if (layers || domain?.dimension === 3) return slicedScene(mesh, slice ?? "x,y,z");
   if (slice !== undefined)
     throw new StippleError("USAGE", "only a domain in three dimensions can be sliced", {
       remedy: "Leave the slice out.",
     });
-  if (!domain) return kind === "curve" ? bandScene(result) : nodalScene(result, result.normals());
-  const upwards = pointsFrom(result.count, () => [0, 0, 1]);
+  if (!domain) return kind === "curve" ? bandScene(mesh) : nodalScene(mesh, mesh.normals());
+  const upwards = pointsFrom(mesh.count, () => [0, 0, 1]);
   if (domain.dimension === 1)
     return {
       ...nodalScene(
-        result,
+        mesh,
         upwards,
-        indices(result.count).sort((a, b) => result.nodes()[3 * a] - result.nodes()[3 * b]),
+        indices(mesh.count).sort((a, b) => mesh.nodes()[3 * a] - mesh.nodes()[3 * b]),
       ),
       isLine: true,
     };
   // No nodes lie on a periodic side, so their own triangles would leave it ragged.
-  return domain.period.some(Boolean) ? slicedScene(result, "z=0") : nodalScene(result, upwards);
+  return domain.period.some(Boolean) ? slicedScene(mesh, "z=0") : nodalScene(mesh, upwards);
+}
+
+/** So many frames, and points of each, tell where moving nodes go. */
+const [OUTLINE_FRAMES, OUTLINE_POINTS] = [40, 2000];
+
+export interface Scenes {
+  /** The same object for frames that share their nodes. All have one centre and radius. */
+  at(frame: number): Scene;
+  /** Positions that a view must hold to show them all. */
+  outline: Float32Array;
+}
+
+export function scenesOf(result: ResultReader, frames: readonly number[], options: SceneOptions): Scenes {
+  if (!result.isMoving || frames.length === 1) {
+    const scene = sceneOf(result.meshAt(frames[0]), options);
+    return { at: () => scene, outline: scene.positions };
+  }
+  const somePoints = (mesh: StoredMesh) => [
+    ...pickRows(mesh.nodes(), thinned([...indices(mesh.count)], OUTLINE_POINTS), 3),
+  ];
+  const { centre, radius, positions } = placed(
+    Float64Array.from(thinned(frames, OUTLINE_FRAMES).flatMap((frame) => somePoints(result.meshAt(frame)))),
+  );
+  const at = (frame: number) => {
+    const own = sceneOf(result.meshAt(frame), options);
+    return {
+      ...own,
+      centre,
+      radius,
+      positions: own.positions.map((value, k) => (own.centre[k % 3] + own.radius * value - centre[k % 3]) / radius),
+    };
+  };
+  return { at, outline: positions };
 }

@@ -10,7 +10,7 @@ import type { ResultReader } from "../../io/result/reader.js";
 import { checkReplaceable, type Destination, MARK, stemOf, writeOutput } from "../output.js";
 import { type CameraOptions, cameraOf } from "../picture/camera.js";
 import { COLORMAPS, colourTable } from "../picture/colormaps.js";
-import { type Scene, type SceneOptions, sceneOf } from "../picture/scene.js";
+import { type Scene, type SceneOptions, type Scenes, scenesOf } from "../picture/scene.js";
 import { type Selection, selected, thinned } from "../selection.js";
 import type { PackedField, Payload } from "./payload.js";
 import { thinScene } from "./thin.js";
@@ -34,27 +34,35 @@ const pack = (array: Float32Array | Int32Array) =>
   Buffer.from(array.buffer, array.byteOffset, array.byteLength).toString("base64");
 const asset = (name: string) => readFileSync(packageFile("dist", "viewer", name), "utf8");
 
-/** The vertices and the frames that fit into so many bytes. */
-function fitted(whole: Scene, allFrames: readonly number[], fields: number, bytes: number) {
-  const fewest = Math.min(FEWEST_FRAMES, allFrames.length);
-  const scene = thinScene(
-    whole,
-    Math.max(100, (bytes - fewest * fields * FRAME_BYTES) / (VERTEX_BYTES + fewest * fields * VALUE_BYTES)),
+/** The frames that fit into so many bytes, each with its scene. Nodes that move are stored with every frame. */
+function fitted(scenes: Scenes, isMoving: boolean, allFrames: readonly number[], fields: number, bytes: number) {
+  const [once, perFrame] = isMoving ? [0, VERTEX_BYTES + fields * VALUE_BYTES] : [VERTEX_BYTES, fields * VALUE_BYTES];
+  const [fewest, whole] = [Math.min(FEWEST_FRAMES, allFrames.length), scenes.at(allFrames[allFrames.length - 1])];
+  const last = thinScene(whole, Math.max(100, (bytes - fewest * fields * FRAME_BYTES) / (once + fewest * perFrame)));
+  const count = last.nodes.length;
+  const frames = thinned(
+    allFrames,
+    Math.max(fewest, Math.floor((bytes - count * once) / (count * perFrame + fields * FRAME_BYTES))),
   );
-  const count = scene.nodes.length;
-  const room = Math.floor((bytes - count * VERTEX_BYTES) / (fields * (count * VALUE_BYTES + FRAME_BYTES)));
-  return { scene, frames: thinned(allFrames, Math.max(fewest, room)) };
+  const most = Math.max(count, (bytes / frames.length - fields * FRAME_BYTES) / perFrame);
+  return { whole, frames, shown: frames.map((frame) => (isMoving ? thinScene(scenes.at(frame), most) : last)) };
 }
 
-function packField(result: ResultReader, name: string, scene: Scene, frames: number[], plotted: number[]): PackedField {
+function packField(
+  result: ResultReader,
+  name: string,
+  shown: Scene[],
+  frames: number[],
+  plotted: number[],
+): PackedField {
   const series = result.diagnostics(name);
   return {
     name,
-    frames: frames.map((frame) => {
+    frames: frames.map((frame, k) => {
       const [min, max] = [series.min[frame], series.max[frame]];
       // Single precision would lose small changes on a large level.
       const offset = max - min < 0.01 * Math.abs(min) ? min : 0;
-      const values = Float32Array.from(scene.sample(result.frame(name, frame)).map((value) => value - offset));
+      const values = Float32Array.from(shown[k].sample(result.frame(name, frame)).map((value) => value - offset));
       return { min, max, offset, values: pack(values) };
     }),
     diagnostics: mapValues(series, (values) => plotted.map((frame) => values[frame])),
@@ -64,33 +72,36 @@ function packField(result: ResultReader, name: string, scene: Scene, frames: num
 function payloadOf(result: ResultReader, options: ViewOptions, fixedBytes: number, report: Reporter): Payload {
   const { title = basename(stemOf(result.path)), colormap = COLORMAPS[0], maxSize = 20 } = options;
   const { fields, frames: all } = selected(result, { fields: options.fields }, report);
-  const [whole, plotted] = [sceneOf(result, options), thinned(all, MOST_DIAGNOSTICS)];
+  const [scenes, plotted] = [scenesOf(result, all, options), thinned(all, MOST_DIAGNOSTICS)];
   const bytes = 1e6 * maxSize - fixedBytes - 25 * plotted.length * (1 + 4 * fields.length);
-  const { scene, frames } = fitted(whole, all, fields.length, bytes);
-  const shown = `${scene.nodes.length} of ${whole.nodes.length} points and ${frames.length} of ${all.length} frames`;
+  const { whole, shown, frames } = fitted(scenes, result.isMoving, all, fields.length, bytes);
+  const scene = shown[shown.length - 1];
+  const kept = `${scene.nodes.length} of ${whole.nodes.length} points and ${frames.length} of ${all.length} frames`;
   const thinning =
-    scene !== whole || frames.length < all.length ? [`Thinned to fit ${maxSize} MB: it shows ${shown}.`] : [];
+    scene.nodes.length < whole.nodes.length || frames.length < all.length
+      ? [`Thinned to fit ${maxSize} MB: it shows ${kept}.`]
+      : [];
   for (const note of thinning) report.notice(`${note} --max-size changes that.`);
   const { operator, integrator } = result.config;
   const summary = [
-    counted(result.count, "node"),
+    counted(result.meshAt(all[all.length - 1]).count, "node"),
     operator.type,
     integrator?.type ?? "steady",
     ...(result.status === "complete" ? [] : [result.status]),
   ];
   return {
     ...{ title, notes: [summary.join(" · "), ...thinning], colormap, camera: cameraOf(options, scene.facing) },
-    ...{
-      positions: pack(scene.positions),
-      normals: pack(scene.normals),
-      triangles: pack(scene.triangles),
-      nodes: pack(scene.nodes),
-    },
+    meshes: [...new Set(shown)].map((own) => ({
+      positions: pack(own.positions),
+      normals: pack(own.normals),
+      triangles: pack(own.triangles),
+      nodes: pack(own.nodes),
+    })),
     ...{ centre: scene.centre, radius: scene.radius, isFlat: scene.facing !== undefined },
     ...{ isLine: scene.isLine, cut: scene.cut, isSteady: result.config.steady },
     times: frames.map((frame) => result.times[frame]),
     diagnosticTimes: plotted.map((frame) => result.times[frame]),
-    fields: fields.map((name) => packField(result, name, scene, frames, plotted)),
+    fields: fields.map((name) => packField(result, name, shown, frames, plotted)),
   };
 }
 

@@ -4,6 +4,8 @@ import type { Camera } from "../picture/camera.js";
 /** The bytes of a Float32Array or an Int32Array, in base64. */
 export type Packed = string;
 
+export type PackedMesh = Record<"positions" | "normals" | "triangles" | "nodes", Packed>;
+
 export interface PackedField {
   name: string;
   /** Per frame shown: the range over all nodes, and the values at the vertices less `offset`. */
@@ -16,10 +18,8 @@ export interface PackedField {
 export interface Payload {
   title: string;
   notes: string[];
-  positions: Packed;
-  normals: Packed;
-  triangles: Packed;
-  nodes: Packed;
+  /** One for all frames, or one for each. */
+  meshes: PackedMesh[];
   centre: Vec3;
   radius: number;
   isFlat: boolean;

@@ -4,7 +4,7 @@ import { drawChart } from "../../picture/chart.js";
 import { COLORMAPS, colourTable } from "../../picture/colormaps.js";
 import { captionOf } from "../../picture/legend.js";
 import { usableRange } from "../../picture/scale.js";
-import type { Payload } from "../payload.js";
+import type { PackedMesh, Payload } from "../payload.js";
 import { element, fillSelect, frameOf, penOn, savePng, unpack } from "./dom.js";
 import { profileOn } from "./profile.js";
 import { Stage } from "./stage.js";
@@ -18,7 +18,12 @@ const PLOTS: Record<string, string[]> = {
 };
 
 const payload: Payload = JSON.parse(element("data").textContent ?? "");
-const [nodes, positions] = [new Int32Array(unpack(payload.nodes)), new Float32Array(unpack(payload.positions))];
+const verticesOf = (own: PackedMesh) => ({
+  mesh: own,
+  nodes: new Int32Array(unpack(own.nodes)),
+  positions: new Float32Array(unpack(own.positions)),
+});
+let { mesh, nodes, positions } = verticesOf(payload.meshes[0]);
 const [field, colormap, range, style, diagnostic] = ["field", "colormap", "range", "style", "diagnostic"].map(
   element<HTMLSelectElement>,
 );
@@ -57,6 +62,10 @@ function showChart(): void {
 
 function show(stage: View): void {
   const [{ name, frames }, now] = [chosenField(), slider.valueAsNumber];
+  if (mesh !== (payload.meshes[now] ?? mesh)) {
+    ({ mesh, nodes, positions } = verticesOf(payload.meshes[now]));
+    stage.place?.(mesh);
+  }
   const spanned = range.value === "fixed" ? frames : [frames[now]];
   const limits = usableRange([Math.min(...spanned.map(({ min }) => min)), Math.max(...spanned.map(({ max }) => max))]);
   values = Float64Array.from(new Float32Array(unpack(frames[now].values)), (value) => value + frames[now].offset);
@@ -120,7 +129,7 @@ try {
           scene,
           Array.from(nodes, (_, vertex) => placeOf(vertex)[0]),
         )
-      : new Stage(scene, legend, payload, positions),
+      : new Stage(scene, legend, payload),
   );
 } catch (error) {
   element("stage").textContent =

@@ -3,7 +3,7 @@ import { OrbitControls } from "three/addons/controls/OrbitControls.js";
 import { totalArea } from "../../../geometry/vec3.js";
 import { LEVELS } from "../../picture/colormaps.js";
 import { drawLegend, type Legend, stageOf } from "../../picture/legend.js";
-import type { Payload } from "../payload.js";
+import type { PackedMesh, Payload } from "../payload.js";
 import { frameOf, penOn, unpack } from "./dom.js";
 import { fieldMaterial } from "./material.js";
 import type { View } from "./view.js";
@@ -15,7 +15,10 @@ export class Stage implements View {
   private readonly renderer: three.WebGLRenderer;
   private readonly camera = new three.PerspectiveCamera(20, 1, 0.02, 100);
   private readonly controls: OrbitControls;
-  private readonly shares: three.BufferAttribute;
+  /** The positions in every frame, and in the present one. */
+  private readonly outlines: Float32Array[];
+  private positions = new Float32Array(0);
+  private shares = new three.BufferAttribute(new Float32Array(0), 1);
   private readonly texture = new three.DataTexture(new Uint8Array(4 * LEVELS), LEVELS, 1);
   private readonly uniforms = { colours: new three.Uniform(this.texture), pointSize: new three.Uniform(1) };
   private readonly surface: three.Mesh;
@@ -27,22 +30,16 @@ export class Stage implements View {
     private readonly canvas: HTMLCanvasElement,
     private readonly overlay: HTMLCanvasElement,
     private readonly payload: Payload,
-    private readonly positions: Float32Array,
   ) {
     this.renderer = new three.WebGLRenderer({ canvas, antialias: true, preserveDrawingBuffer: true });
     this.renderer.setClearColor(0xffffff);
-    const [triangles, count] = [new Uint32Array(unpack(payload.triangles)), this.positions.length / 3];
-    this.spacing = Math.sqrt(totalArea(this.positions, triangles) / count) || 0.02;
-    this.shares = new three.BufferAttribute(new Float32Array(count), 1);
-    const attributes = {
-      position: new three.BufferAttribute(this.positions, 3),
-      normal: new three.BufferAttribute(new Float32Array(unpack(payload.normals)), 3),
-      share: this.shares,
-    };
-    const geometry = () => Object.assign(new three.BufferGeometry(), { attributes });
     const material = (POINTS: boolean) => fieldMaterial(this.uniforms, { POINTS, SHADED: !payload.isFlat });
-    this.surface = new three.Mesh(geometry().setIndex(new three.BufferAttribute(triangles, 1)), material(false));
-    this.points = new three.Points(geometry(), material(true));
+    this.surface = new three.Mesh(undefined, material(false));
+    this.points = new three.Points(new three.BufferGeometry(), material(true));
+    this.outlines = payload.meshes.map(({ positions }) => new Float32Array(unpack(positions)));
+    this.place(payload.meshes[0]);
+    this.spacing =
+      Math.sqrt(totalArea(this.positions, this.surface.geometry.index?.array ?? []) / this.shares.count) || 0.02;
 
     this.camera.up.fromArray(payload.camera.pole);
     this.camera.position.fromArray(payload.camera.back).multiplyScalar(DISTANCE);
@@ -53,6 +50,21 @@ export class Stage implements View {
       this.controls.touches.ONE = three.TOUCH.PAN;
     }
     this.controls.addEventListener("change", () => this.draw());
+  }
+
+  place(mesh: PackedMesh): void {
+    this.positions = new Float32Array(unpack(mesh.positions));
+    this.shares = new three.BufferAttribute(new Float32Array(this.positions.length / 3), 1);
+    const attributes = {
+      position: new three.BufferAttribute(this.positions, 3),
+      normal: new three.BufferAttribute(new Float32Array(unpack(mesh.normals)), 3),
+      share: this.shares,
+    };
+    for (const own of [this.surface, this.points]) {
+      own.geometry.dispose();
+      own.geometry = Object.assign(new three.BufferGeometry(), { attributes });
+    }
+    this.surface.geometry.setIndex(new three.BufferAttribute(new Uint32Array(unpack(mesh.triangles)), 1));
   }
 
   show(values: Float64Array, legend: Legend, hasPoints: boolean): void {
@@ -69,17 +81,19 @@ export class Stage implements View {
 
   /** Fits the shape, as it is first seen, into the part of the canvas that the legend leaves free. */
   resize(): void {
-    const { camera, positions } = this;
+    const { camera } = this;
     const { width, height } = frameOf(this.canvas);
     const free = stageOf({ width, height });
     const [right, up, back] = (["right", "up", "back"] as const).map(
       (axis) => new three.Vector3(...this.payload.camera[axis]),
     );
     let slope = 0;
-    for (let point = new three.Vector3(), k = 0; k < positions.length; k += 3) {
-      point.fromArray(positions, k);
-      const reach = Math.max(Math.abs(point.dot(right)) / free.width, Math.abs(point.dot(up)) / free.height);
-      slope = Math.max(slope, (1.04 * height * reach) / (DISTANCE - point.dot(back)));
+    for (const positions of this.outlines) {
+      for (let point = new three.Vector3(), k = 0; k < positions.length; k += 3) {
+        point.fromArray(positions, k);
+        const reach = Math.max(Math.abs(point.dot(right)) / free.width, Math.abs(point.dot(up)) / free.height);
+        slope = Math.max(slope, (1.04 * height * reach) / (DISTANCE - point.dot(back)));
+      }
     }
     camera.fov = three.MathUtils.radToDeg(2 * Math.atan(slope));
     camera.setViewOffset(

@@ -1,7 +1,10 @@
 import type { Legend } from "../../picture/legend.js";
+import type { PackedMesh } from "../payload.js";
 
 /** Where a field is shown: on a shape, or for an interval as a graph. */
 export interface View {
+  /** Takes up the nodes of another frame. */
+  place?(mesh: PackedMesh): void;
   show(values: Float64Array, legend: Legend, hasPoints: boolean): void;
   /** The vertex under a pixel. */
   pick(x: number, y: number): number | undefined;

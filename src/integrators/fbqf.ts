@@ -1,0 +1,150 @@
+// Steps with Caputo derivatives. They follow a map of their own, and the states that are asked for are interpolated.
+import { StippleError } from "../core/errors.js";
+import { short } from "../core/format.js";
+import { valueWeights } from "../core/lagrange.js";
+import { fixedPointSolver } from "../linalg/anderson.js";
+import { Caputo, CORRECTED, EXPONENTIALS, RECENT, TimeMap } from "./caputo.js";
+import { defineIntegrator, type IntegratorContext, type Stepper } from "./contract.js";
+
+const [KEPT, INTERPOLATED, FEWEST_GRADED, TOLERANCE] = [RECENT + 2, 7, 16, 1e-11];
+/** An exponential that has decayed by this power of e before it could count is left out. */
+const DEAD = 90;
+
+class Fbqf implements Stepper {
+  readonly order = 6;
+  readonly implicit = true;
+  private readonly formulas: Caputo[];
+  /** The first state; and z, the change from it: at the first steps, and in a ring at the latest. */
+  private readonly origin: Float64Array;
+  private readonly first: Float64Array[];
+  private readonly ring: Float64Array[];
+  /** For each field with a fractional order, one sum of its past per exponential. */
+  private readonly sums: Float64Array[][];
+  /** The steps taken; the start, the duration and the dt of the run when it began. */
+  private readonly clock: Float64Array;
+  private readonly scratch: Float64Array[];
+  private readonly findFixedPoint;
+  private exponentials?: ReturnType<Caputo["exponentials"]>[];
+
+  constructor(private readonly context: IntegratorContext) {
+    const { system, workspace, history, orders } = context;
+    const arrays = (count: number, length = system.size) => Array.from({ length: count }, () => history(length));
+    this.formulas = orders.map((order) => new Caputo(order));
+    [this.clock, this.origin, this.first, this.ring] = [
+      history(4),
+      history(system.size),
+      arrays(CORRECTED),
+      arrays(KEPT),
+    ];
+    this.sums = orders.map((order) => arrays(order < 1 ? EXPONENTIALS : 0, system.size / orders.length));
+    this.scratch = workspace.vectors(3, system.size);
+    this.findFixedPoint = fixedPointSolver(workspace, system.size);
+  }
+
+  readonly step = (next: Float64Array, state: Float64Array, time: number, dt: number): void => {
+    const { clock, context } = this;
+    if (clock[0] === 0) {
+      clock.set([0, time, context.duration, context.dt as number]);
+      this.origin.set(state);
+    }
+    const [map, wanted] = [
+      new TimeMap(clock[3], Math.max(FEWEST_GRADED, clock[2] / clock[3] / 2)),
+      time + dt - clock[1],
+    ];
+    while (clock[0] < INTERPOLATED || map.at(clock[0]) < wanted) this.advance(++clock[0], map);
+    this.interpolate(next, map.find(wanted, 0, clock[0]), clock[0], INTERPOLATED);
+  };
+
+  /** The state at r, from `count` levels up to the step `last`. */
+  private interpolate(out: Float64Array, r: number, last: number, count: number): void {
+    const steps = Array.from({ length: count }, (_, back) => last - back);
+    const weights = valueWeights(
+      steps.map((step) => step - last),
+      r - last,
+    );
+    this.context.workspace.combine(out, [1, ...weights], [this.origin, ...steps.map((step) => this.ring[step % KEPT])]);
+  }
+
+  private ofField(state: Float64Array, field: number): Float64Array {
+    const length = state.length / this.formulas.length;
+    return state.subarray(field * length, (field + 1) * length);
+  }
+
+  /** With c z + S for the derivative, a step is u - A u / c = u(0) - S / c + N(u) / c. */
+  private advance(n: number, map: TimeMap): void {
+    const [{ system, workspace }, [known, right, u], time] = [this.context, this.scratch, this.clock[1] + map.at(n)];
+    const shifts = this.formulas.map((_, field) => this.gatherPast(this.ofField(known, field), field, n, map));
+    const improve = (out: Float64Array, guess: Float64Array) => {
+      system.explicitRate(right, guess, time);
+      for (const [field, shift] of shifts.entries())
+        workspace.combine(
+          this.ofField(right, field),
+          [1, shift],
+          [known, right].map((own) => this.ofField(own, field)),
+        );
+      workspace.combine(out, [1], [guess]);
+      system.solve(out, right, shifts[0], time, 0.1 * TOLERANCE, { shifts });
+    };
+    this.interpolate(u, n, n - 1, n <= CORRECTED ? 1 : CORRECTED);
+    if (!this.findFixedPoint(u, improve, TOLERANCE)) {
+      const remedy = "Use a shorter dt. If that fails too, check the equation for unbounded growth.";
+      throw new StippleError("SOLVER_FAILED", `the fractional step did not converge at t = ${short(time)}`, { remedy });
+    }
+    workspace.combine(this.ring[n % KEPT], [1, -1], [u, this.origin]);
+    this.first[n - 1]?.set(this.ring[n % KEPT]);
+  }
+
+  /** Writes u(0) - S / c of one field, and returns 1 / c. */
+  private gatherPast(out: Float64Array, field: number, n: number, map: TimeMap): number {
+    const { recent, first } = this.formulas[field].weights(n, map);
+    const levels = [
+      ...recent.slice(1).map((_, k) => this.ring[(n - 1 - k) % KEPT]),
+      ...this.first.slice(0, first.length),
+    ];
+    const shift = 1 / recent[0];
+    this.sumEarlier(out, field, n, map);
+    this.context.workspace.combine(
+      out,
+      [-shift, 1, ...[...recent.slice(1), ...first].map((weight) => -shift * weight)],
+      [out, ...[this.origin, ...levels].map((state) => this.ofField(state, field))],
+    );
+    return shift;
+  }
+
+  /** Takes the level that has just left the recent ones into the sums, and writes their part of S. */
+  private sumEarlier(out: Float64Array, field: number, n: number, map: TimeMap): void {
+    const [{ workspace }, sums, k] = [this.context, this.sums[field], n - RECENT - 1];
+    if (k < 1 || sums.length === 0) {
+      out.fill(0);
+      return;
+    }
+    this.exponentials ??= this.formulas.map((formula) => formula.exponentials(this.clock[2]));
+    const [level, step, age, slope] = [
+      this.ofField(this.ring[k % KEPT], field),
+      map.at(n) - map.at(n - 1),
+      map.at(n) - map.at(k),
+      map.slope(k),
+    ];
+    const live = this.exponentials[field].filter(({ rate }) => rate * age < DEAD);
+    for (const [l, { rate }] of live.entries())
+      workspace.combine(sums[l], [Math.exp(-rate * step), slope * Math.exp(-rate * age)], [sums[l], level]);
+    workspace.combine(
+      out,
+      live.map(({ weight }) => weight),
+      sums,
+    );
+  }
+}
+
+export const fbqf = defineIntegrator({
+  name: "fbqf",
+  summary: "The fractional backward quadrature formula, for fields with a Caputo derivative; implicit, order about 6",
+  implicit: true,
+  fractional: true,
+  create(_, context) {
+    if (context.orders.some((order) => order < 1)) return new Fbqf(context);
+    throw new StippleError("UNSUPPORTED", "fbqf is for problems with a fractional derivative", {
+      remedy: 'Give a field the key "caputo", or leave the integrator out.',
+    });
+  },
+});

@@ -1,0 +1,85 @@
+// A problem on one set of nodes. Where the nodes move, each step has a stage of its own.
+import { StippleError } from "../core/errors.js";
+import { shortPoint } from "../core/format.js";
+import type { Reporter } from "../core/plugin.js";
+import { evaluate } from "../expressions/compile.js";
+import { OPERATORS, orderOfDerivative, reachable, type Scalar } from "../expressions/scalar.js";
+import type { Geometry } from "../geometry/contract.js";
+import type { Workspace } from "../linalg/workspace.js";
+import type { Discretization } from "../stabilizers/contract.js";
+import { slopesOn } from "./conditions.js";
+import { type Demands, discretize } from "./discretize.js";
+import type { Decision } from "./instantiate.js";
+import { Layout } from "./layout.js";
+import { lowerProblem, type Model } from "./model.js";
+import type { Schedule } from "./schedule.js";
+import type { Setup } from "./setup.js";
+import { equationSites, nodeSites, type Sites } from "./sites.js";
+
+export interface Stage {
+  setup: Setup;
+  model: Model;
+  discretization: Discretization;
+  layout: Layout;
+  schedule: Schedule;
+  /** Where the equations are evaluated, and the nodes among them. */
+  sites: Sites;
+  nodes: Sites;
+  demands: Demands;
+  decisions: { operator: Decision; quadrature: Decision };
+}
+
+/** `further` overrides what the problem demands of the operator. */
+export function buildStage(
+  { setup, schedule, report }: { setup: Setup; schedule: Schedule; report: Reporter },
+  geometry: Geometry,
+  workspace: Workspace,
+  further: Partial<Demands> = {},
+): Stage {
+  const model = lowerProblem(setup, geometry);
+  const made = discretize(setup, geometry, workspace, report, { ...demandsOf(model, geometry), ...further });
+  const { discretization } = made;
+  if (!discretization.operators.frame.hasNodes && !setup.problem.steady) {
+    const details = { key: ["operator"], remedy: 'Leave its "layout" out, or solve with "steady: true".' };
+    throw new StippleError("UNSUPPORTED", "patches with nodes of their own cannot be stepped in time", details);
+  }
+  const layout = new Layout(
+    model.unknowns.map(({ name }) => name),
+    geometry,
+    discretization.operators.frame,
+  );
+  const sites = equationSites(discretization);
+  return { ...made, setup, model, layout, schedule, sites, nodes: nodeSites(sites, discretization) };
+}
+
+function demandsOf({ unknowns, conditions }: Model, { wall }: Geometry): Demands {
+  const isSecond = (node: Scalar) =>
+    node.op === "diffusion" || (node.op === "derivative" && orderOfDerivative(node.derivative) === 2);
+  const nodes = reachable(unknowns.map(({ equation }) => equation));
+  const diffuses = nodes.some(isSecond);
+  return {
+    slopes: slopesOn(wall, conditions),
+    diffuses,
+    isTransport: !diffuses && nodes.some(({ varies }) => varies & OPERATORS),
+  };
+}
+
+/** Auxiliary fields start at zero; their constraints set them. */
+export function initialState({ model, layout, nodes, discretization, schedule }: Stage): Float64Array {
+  const state = nodes.vector(layout.size);
+  model.fields.forEach(({ initial, sources }, index) => {
+    const values = evaluate(initial, nodes, schedule.start);
+    discretization.operators.extend(layout.list(state)[index], values);
+    const node = values.findIndex((value) => !Number.isFinite(value));
+    if (node < 0) return;
+    throw new StippleError(
+      "INVALID_VALUE",
+      `this is ${values[node]} at ${shortPoint(discretization.geometry.nodes, node)}`,
+      {
+        ...sources.initial.place,
+        remedy: "Look for a division by zero, or a root or logarithm of a negative number.",
+      },
+    );
+  });
+  return state;
+}
