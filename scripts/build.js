@@ -48,7 +48,7 @@ const { metafile } = buildSync({
   entryPoints: { main: join(root, "src", "cli", "main.ts"), index: join(root, "src", "index.ts") },
   ...{ outdir: join(dist, "command"), chunkNames: "chunks/[name]-[hash]", absWorkingDir: root, metafile: true },
   ...{ bundle: true, splitting: true, format: "esm", platform: "node", target: "node20", minifyWhitespace: true },
-  external: ["h5wasm", "jiti", "pngjs", "koffi"],
+  external: ["h5wasm", "jiti", "pngjs", "gifenc", "koffi"],
   mainFields: ["module", "main"],
   banner: {
     js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);',

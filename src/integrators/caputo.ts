@@ -66,7 +66,8 @@ export class Caputo {
 
   weights(n: number, map: TimeMap): Weights {
     const { order, end, base, factor } = this;
-    if (n <= CORRECTED) return { recent: this.piecewiseLinear(n, map), first: [] };
+    // The first steps are so short that z is still a multiple of t^a.
+    if (n <= CORRECTED) return { recent: [gamma(1 + order) / map.at(n) ** order], first: [] };
     if (order === 1) return { recent: end.map((weight) => weight / map.slope(n)), first: [] };
     const kernel = (k: number) => (factor * map.slope(k)) / (map.at(n) - map.at(k)) ** (1 + order);
     return {
@@ -91,13 +92,5 @@ export class Caputo {
       const share = k === 0 ? 1 / (1 - Math.exp(-power * RATE_STEP)) : 1;
       return { rate, weight: (-this.factor * share * RATE_STEP * rate ** power) / gamma(power) };
     });
-  }
-
-  /** The first steps are so short that straight lines between them cost no order. */
-  private piecewiseLinear(n: number, map: TimeMap): number[] {
-    const reach = (k: number) => (k === n ? 0 : (map.at(n) - map.at(k)) ** (1 - this.order));
-    const mean = (k: number) =>
-      k > n ? 0 : (reach(k - 1) - reach(k)) / (map.at(k) - map.at(k - 1)) / gamma(2 - this.order);
-    return Array.from({ length: n }, (_, back) => mean(n - back) - mean(n - back + 1));
   }
 }

@@ -138,7 +138,8 @@ class Fbqf implements Stepper {
 
 export const fbqf = defineIntegrator({
   name: "fbqf",
-  summary: "The fractional backward quadrature formula, for fields with a Caputo derivative; implicit, order about 6",
+  summary:
+    "The fractional backward quadrature formula, for fields with a Caputo derivative; implicit, order 6 less that of the derivative",
   implicit: true,
   fractional: true,
   create(_, context) {

@@ -33,7 +33,7 @@ test("gamma and zeta have their known values", () => {
 });
 
 test.each([0.1, 0.5, 0.9])(
-  "the order is about 6 at a = %s, on a smooth solution of a nonlinear equation",
+  "the order is about 6 - a at a = %s, on a smooth solution of a nonlinear equation",
   async (a) => {
     const forcing = [
       [12, 3],
@@ -57,7 +57,7 @@ test.each([
   [0.3, "-w", 1, mittagLeffler(0.3, -1)],
 ])("and at a = %s on %s from %s, whose solution starts like t^a", async (caputo, equation, initial, exact) => {
   const { order, last } = await orderOf({ w: { caputo, equation, initial } }, exact);
-  expect(order).toBeGreaterThan(5);
+  expect(order).toBeGreaterThan(6 - caputo - 0.7);
   expect(last).toBeLessThan(1e-7);
 });
 

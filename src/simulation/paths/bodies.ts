@@ -62,7 +62,7 @@ export class MovingBodies implements Mover {
       refuse("velocity", "the velocity of bodies must be given", "Write it in x, y, z and t.");
 
     this.locator = new DomainLocator(origin.nodes, this.domain);
-    const random = randomSequence(seed, "bodies");
+    const [random, typical] = [randomSequence(seed, "bodies"), quantile(origin.spacings, 0.5)];
     const walls = regionsOf(
       motion.bodies,
       dimension,
@@ -71,7 +71,7 @@ export class MovingBodies implements Mover {
       "body",
     ).map((region) => {
       const around = region
-        .wall(() => quantile(origin.spacings, 0.5), random)
+        .wall(() => typical, random)
         .map(({ point }) => origin.spacings[this.locator.locate(point).node]);
       const spacing = quantile(around, 0.25);
       return region.wall(() => spacing / this.density, random).map((entry) => ({ ...entry, spacing }));
