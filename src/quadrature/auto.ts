@@ -36,6 +36,8 @@ function highOrder(context: QuadratureContext): Quadrature | undefined {
     made(surface, { degree, stencil: undefined, power: 5, normalize: true }, context);
   if (dimension === 1) return onTriangles(5);
   if (domain && cornersOf(geometry).size > 0) return dimension === 2 ? onTriangles(4) : undefined;
+  // A wall that bends within a spacing would spoil the scale of moment-free weights, where no exact area sets it.
+  if (domain && dimension === 2 && !domain.isMeasureExact) return onTriangles(4);
   if (!domain && wall) return geometry.normalFormula && onTriangles(4);
   const degree = operators.stencils && !domain ? Math.min(8, operators.order) : 4;
   return made(momentFree, { degree, variant: "elliptic" }, context);

@@ -100,7 +100,7 @@ export function appendRow(
   dataset: H5.Dataset,
   row: number,
   values: Float64Array,
-  width = values.length,
+  width: number,
 ): void {
   const [{ file_id, path }, rank] = [dataset, values.length > 1 ? 2 : 1];
   const sizes = (rows: number, columns: number) => [rows, columns].slice(0, rank).map(BigInt);

@@ -42,6 +42,8 @@ export class ResultWriter {
   private readonly moving?: Group;
   /** Of each frame so far, where the nodes move; otherwise of all. */
   private readonly meshes: IndexedMesh[] = [];
+  /** Of the fields' datasets: the most nodes of any frame. */
+  private width: number;
   private indexedAt = -Infinity;
   private isClosed = false;
 
@@ -59,6 +61,7 @@ export class ResultWriter {
     this.sidecar = new Sidecar(path, (readTree(this.entry("restart/provenance")) as Provenance).run);
     this.moving = this.entry<Group | null>("moving") ?? undefined;
     this.names = this.entry<Group>("fields").keys();
+    this.width = this.entry<Dataset>(`fields/${this.names[0]}`).shape?.[1] ?? 0;
     this.times = Array.from(this.entry<Dataset>("time").value as Float64Array);
     const number = (name: string, numberOf: (frame: Frame) => number) => ({
       dataset: this.entry<Dataset>(name),
@@ -79,16 +82,9 @@ export class ResultWriter {
   append(frame: Frame): void {
     this.transact(() => {
       if (this.moving && frame.nodes) writeMesh(this.moving.create_group(String(this.times.length)), frame.nodes);
-      for (const { dataset, rowOf } of this.series) {
-        const row = rowOf(frame);
-        appendRow(
-          this.hdf5,
-          dataset,
-          this.times.length,
-          row,
-          this.moving && Math.max(row.length, dataset.shape?.[1] ?? 0),
-        );
-      }
+      this.width = Math.max(this.width, frame.values[0].length);
+      for (const { dataset, rowOf } of this.series)
+        appendRow(this.hdf5, dataset, this.times.length, rowOf(frame), this.width);
     });
     this.times.push(frame.time);
     if (performance.now() - this.indexedAt > INDEX_INTERVAL_MS) this.writeIndex();
