@@ -5,7 +5,7 @@ import { dirname, join, sep } from "node:path";
 
 const NUMERICAL =
   "core linalg expressions geometry operators quadrature signals stabilizers integrators simulation".split(" ");
-const LAYERS = [...NUMERICAL, "config", "io", "runs", "post", "cli"];
+const LAYERS = [...NUMERICAL, "config", "io", "runs", "post", "sweep", "cli"];
 // This one reads a part of the package itself: the compiled kernels.
 const MAY_READ = [join("src", "linalg", "engine.ts")];
 

@@ -1,9 +1,10 @@
 import yargs from "yargs";
-import { messageOf, StippleError } from "../core/errors.js";
+import { StippleError } from "../core/errors.js";
 import { VERSION } from "../core/package.js";
 import { closest } from "../core/suggest.js";
 import { checkCommand } from "./check.js";
 import { convergeCommand } from "./converge.js";
+import { explain } from "./explain.js";
 import { exportCommand } from "./export.js";
 import { infoCommand } from "./info.js";
 import { initCommand } from "./init.js";
@@ -14,11 +15,13 @@ import { probeCommand } from "./probe.js";
 import { renderCommand } from "./render.js";
 import { resumeCommand } from "./resume.js";
 import { runCommand } from "./run.js";
+import { sweepCommand } from "./sweep.js";
 import { viewCommand } from "./view.js";
 
 const COMMANDS = [
   runCommand,
   resumeCommand,
+  sweepCommand,
   checkCommand,
   convergeCommand,
   initCommand,
@@ -37,15 +40,6 @@ function usageError(message: string, flags: readonly string[]): StippleError {
   const guess = unknown && closest(unknown, flags);
   const remedy = guess ? `Did you mean --${guess}?` : 'See "stipple --help", or "stipple <command> --help".';
   return new StippleError("USAGE", message, { remedy });
-}
-
-/** Prints an error, and returns the exit status. */
-function explain(error: unknown, verbose: boolean): number {
-  const isKnown = error instanceof StippleError;
-  const unexpected = `${messageOf(error)}\n  This is a fault in Stipple. Please report it, with the output of --verbose.`;
-  process.stderr.write(isKnown ? `error [${error.code}]: ${error.message}\n` : `error: ${unexpected}\n`);
-  if (verbose) console.error(error);
-  return isKnown ? error.exitStatus : 3;
 }
 
 /** Runs the command line, and returns the exit status. */

@@ -82,12 +82,9 @@ export async function deliverCsv(
   { output, force }: { output?: string; force?: boolean },
   terminal: Terminal,
 ) {
-  const [{ csvHeader, csvRow }, { writeOutput }] = await Promise.all([
-    import("../post/csv.js"),
-    import("../post/output.js"),
-  ]);
+  const [{ csvRow }, { writeOutput }] = await Promise.all([import("../post/csv.js"), import("../post/output.js")]);
   const lines = (function* () {
-    yield csvHeader(header);
+    yield csvRow(header);
     for (const row of rows) yield csvRow(row);
   })();
   if (output === undefined) return terminal.stream(lines);

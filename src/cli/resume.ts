@@ -1,4 +1,5 @@
 import { command, runOptions, text } from "./command.js";
+import { mpiFlag, onRanks } from "./ranks.js";
 import { resultFile } from "./result-flags.js";
 import { describeRun } from "./run.js";
 
@@ -10,12 +11,16 @@ export const resumeCommand = command(
       until: text("a new end time, such as 800 or 4*pi"),
       threads: text("by default as many as the run had, which keeps it the same bit for bit"),
       force: { type: "boolean", describe: "go on even if a plugin file has changed" },
+      ...mpiFlag,
     }),
   async (flags, terminal) => {
     const [{ resume }, { Scope }] = [await import("../runs/resume.js"), await import("../expressions/scope.js")];
     const until =
       flags.until === undefined ? undefined : new Scope().number({ text: flags.until, place: { key: ["--until"] } });
-    const summary = await resume(flags.file, { ...(await runOptions(flags, terminal)), until, force: flags.force });
-    terminal.result(summary, () => describeRun(summary));
+    const options = { ...(await runOptions(flags, terminal)), until, force: flags.force };
+    await onRanks(flags, terminal, async (ranks) => {
+      const summary = await resume(flags.file, { ...options, ranks });
+      terminal.result(summary, () => describeRun(summary));
+    });
   },
 );

@@ -1,6 +1,7 @@
 import { short } from "../core/format.js";
 import type { RunSummary } from "../runs/recording.js";
 import { command, configFlags, runOptions, text } from "./command.js";
+import { mpiFlag, onRanks } from "./ranks.js";
 import { table } from "./terminal.js";
 
 export function describeRun({ output, nodes, steps, time, seconds, fields }: RunSummary): string[] {
@@ -27,11 +28,14 @@ export const runCommand = command(
   (parser) =>
     configFlags(parser)
       .option("output", text("the result file; by default output/<config name>.h5"))
-      .option("force", { type: "boolean", describe: "replace an existing result" }),
+      .option("force", { type: "boolean", describe: "replace an existing result" })
+      .options(mpiFlag),
   async (flags, terminal) => {
     const { run } = await import("../runs/run.js");
     const options = { ...(await runOptions(flags, terminal)), output: flags.output, force: flags.force };
-    const summary = await run(flags.config, options);
-    terminal.result(summary, () => describeRun(summary));
+    await onRanks(flags, terminal, async (ranks) => {
+      const summary = await run(flags.config, { ...options, ranks });
+      terminal.result(summary, () => describeRun(summary));
+    });
   },
 );

@@ -19,6 +19,8 @@ function duration(seconds: number): string {
 
 /** Results go to standard output; progress and messages to standard error. */
 export class Terminal {
+  /** For all ranks but the root. */
+  isMuted = false;
   private hasBar = false;
   /** A resumed run starts part of the way. */
   private start?: { at: number; fraction: number };
@@ -28,7 +30,7 @@ export class Terminal {
 
   /** Warnings are shown even with --quiet. */
   readonly onMessage = (message: string, level: "notice" | "warning"): void => {
-    if (level === "notice" && this.flags.quiet) return;
+    if (this.isMuted || (level === "notice" && this.flags.quiet)) return;
     this.clearBar();
     process.stderr.write(level === "warning" ? `warning: ${message}\n` : `${message}\n`);
   };
@@ -38,6 +40,7 @@ export class Terminal {
     if (!this.start || fraction < this.start.fraction || steps === 0)
       [this.start, this.shownAt] = [{ at: now, fraction }, now];
     if (
+      this.isMuted ||
       this.flags.quiet ||
       fraction === this.start.fraction ||
       now - this.shownAt < (process.stderr.isTTY ? REDRAW_MS : LINE_MS)
@@ -57,6 +60,7 @@ export class Terminal {
 
   /** Prints `value` as JSON if that was asked for, and otherwise the lines. */
   result(value: unknown, lines: () => readonly string[]): void {
+    if (this.isMuted) return;
     this.clearBar();
     process.stdout.write(`${this.flags.json ? JSON.stringify(value) : lines().join("\n")}\n`);
   }

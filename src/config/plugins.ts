@@ -56,6 +56,7 @@ const factorySchema = z.strictObject({
   automatic: aFunction.optional(),
   implicit: z.boolean().optional(),
   fractional: z.boolean().optional(),
+  distributes: z.boolean().optional(),
   followsFlow: z.boolean().optional(),
   pathOrder: aFunction.optional(),
   create: aFunction,

@@ -3,6 +3,7 @@ import type { Triple } from "../expressions/scalar.js";
 import type { Domain, Wall } from "./domain/contract.js";
 import type { Graph } from "./graph.js";
 import type { IntrinsicLaplacian } from "./intrinsic.js";
+import type { Part } from "./partition.js";
 
 /** What a geometry plugin makes. Only the nodes are needed; the rest is derived where it is missing. */
 export interface Shape {
@@ -88,11 +89,16 @@ export interface Geometry {
   faces: Int32Array;
   /** @internal Of a surface that moves: the rate at which the area about each node grows. */
   stretching?: Float64Array;
+  /** @internal If these are only the nodes of one rank. */
+  part?: Part;
   /** @internal Which nodes are next to each other. */
   graph: Graph;
   /** @internal */
   intrinsic: IntrinsicLaplacian;
 }
+
+/** @internal Over all ranks. */
+export const nodeCountOf = ({ part, count }: Geometry) => part?.whole.count ?? count;
 
 export function traitsOf(geometry: Geometry): Trait[] {
   const { kind, layers, wall } = geometry;

@@ -23,6 +23,7 @@ export function edgeLengths({ count, nodes, graph, domain }: Geometry): {
 
 /** Whether no node is crowded on one side and bare on another. Gradual changes of spacing are allowed. */
 export function isQuasiUniform(geometry: Geometry): boolean {
+  if (geometry.part) return geometry.part.whole.isQuasiUniform;
   const { shortest, longest } = edgeLengths(geometry);
   return shortest.every((length, node) => length > 0.25 * longest[node]);
 }

@@ -89,3 +89,10 @@ export function totalArea(points: ArrayLike<number>, triangles: ArrayLike<number
   for (let face = 0; face < triangles.length / 3; face++) area += norm(faceNormal(points, triangles, face)) / 2;
   return area;
 }
+
+/** One array per axis, as x, y, z of one point after another. */
+export const interleaved = (columns: readonly Float64Array[]) =>
+  new Float64Array(3 * columns[0].length).map((_, k) => columns[k % 3][(k / 3) | 0]);
+
+export const columnOf = (points: Float64Array, axis: number) =>
+  new Float64Array(points.length / 3).map((_, k) => points[3 * k + axis]);

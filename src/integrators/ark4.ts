@@ -43,6 +43,7 @@ const ERROR_WEIGHTS = WEIGHTS.map((weight, k) => weight - EMBEDDED[k]);
 export const ark4 = defineIntegrator({
   name: "ark4",
   summary: "Kennedy and Carpenter's adaptive additive pair, for stiff diffusion; implicit-explicit, order 4",
+  distributes: true,
   implicit: true,
   create(_, { system, workspace, tolerance }) {
     const known = workspace.vector(system.size);

@@ -25,6 +25,7 @@ function choose({ dt, duration, stiffness, orders }: IntegratorContext): [Integr
 export const autoIntegrator = defineIntegrator({
   name: "auto",
   summary: "sbdf4 where diffusion is stiff, otherwise dopri5; with a given dt, ark4 or rk4",
+  distributes: true,
   fractional: true,
   pathOrder: () => USUAL_PATH_ORDER,
   create(_, context) {

@@ -116,5 +116,11 @@ function multistepper(method: MultistepMethod, context: IntegratorContext): Step
 }
 
 export function multistep(name: string, summary: string, method: MultistepMethod) {
-  return defineIntegrator({ name, summary, implicit: true, create: (_, context) => multistepper(method, context) });
+  return defineIntegrator({
+    name,
+    summary,
+    implicit: true,
+    distributes: true,
+    create: (_, context) => multistepper(method, context),
+  });
 }

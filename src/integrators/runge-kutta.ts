@@ -47,5 +47,10 @@ function explicitStepper(table: Table, { system, workspace, history }: Integrato
 }
 
 export function rungeKutta(name: string, summary: string, table: Table) {
-  return defineIntegrator({ name, summary, create: (_, context) => explicitStepper(table, context) });
+  return defineIntegrator({
+    name,
+    summary,
+    distributes: true,
+    create: (_, context) => explicitStepper(table, context),
+  });
 }

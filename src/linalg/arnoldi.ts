@@ -43,12 +43,13 @@ export function spectralRadius(workspace: Workspace, size: number, apply: Linear
 function hessenbergColumns(space: Workspace, size: number, apply: LinearMap, steps: number): number[][] {
   const stream = streamOf(0, "arnoldi");
   const basis = [space.vector(size)];
-  for (let i = 0; i < size; i++) basis[0][i] = randomAt(stream, i) - 0.5;
+  space.halo.fill(basis[0], (place) => randomAt(stream, place) - 0.5);
   orthonormalise(space, basis, 0);
   const columns: number[][] = [];
   for (let k = 1; k <= steps; k++) {
     basis.push(space.vector(size));
     apply(basis[k], basis[k - 1]);
+    space.halo.exchange(basis[k]);
     const column = orthonormalise(space, basis, k);
     columns.push(column);
     // The Krylov space has closed: what is left is rounding.

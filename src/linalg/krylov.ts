@@ -34,7 +34,7 @@ export function bicgstab(space: Workspace, size: number): KrylovSolver {
       /** Moves x and its residual along a direction, and returns the residual's norm. */
       const move = (length: number, direction: Float64Array, image: Float64Array) => {
         space.combine(x, [1, length], [x, direction]);
-        return space.combine(r, [1, -length], [r, image]);
+        return space.measure(r, [1, -length], [r, image]);
       };
       // From a good guess one product is often enough, so the first residual is not copied until more are needed.
       let rho = residualNorm ** 2;

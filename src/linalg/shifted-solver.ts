@@ -55,6 +55,7 @@ export interface SolveHints {
  * system alone, so the answer does not depend on earlier solves.
  */
 export class ShiftedSolver {
+  private readonly options: SolverOptions;
   private readonly residual: Float64Array;
   private readonly fast: KrylovSolver;
   private readonly safe = lazy(() => gmres(this.space, this.matrix.rows));
@@ -74,20 +75,22 @@ export class ShiftedSolver {
   constructor(
     private readonly space: Workspace,
     private readonly matrix: SparseMatrix,
-    private readonly options: SolverOptions = {},
+    options: SolverOptions = {},
   ) {
+    // Direct factors and levels would need the whole matrix.
+    this.options = space.halo.share ? { ...options, homes: undefined } : options;
     const { rows, values } = matrix;
     this.residual = space.vector(rows);
     this.fast = bicgstab(space, rows);
     this.combined = options.offset ? matrix.withValues(space.vector(values.length)) : matrix;
-    this.matrixNorm = matrix.largestRowNorm();
+    this.matrixNorm = space.halo.ranks.max(matrix.largestRowNorm());
     const room = options.isFixed || options.isVarying || values.length > SMALL ? 1 : 3;
     this.ilus = new IluCache(space, this.combined, room, options.offset ? 1e4 : 10);
   }
 
   /** To be called when A or B has new values. */
   refresh(): void {
-    this.matrixNorm = this.matrix.largestRowNorm();
+    this.matrixNorm = this.space.halo.ranks.max(this.matrix.largestRowNorm());
     this.levelsFor?.space.close();
     this.ilus.forget();
     this.combinedFor = this.levelsFor = this.luFor = undefined;
@@ -117,7 +120,7 @@ export class ShiftedSolver {
     const isModerate = stiffness <= MODERATE && !this.options.offset;
     const start =
       image && hints.isImageKnown && isModerate
-        ? space.combine(residual, [1, -1, shift], [b, x, image])
+        ? space.measure(residual, [1, -1, shift], [b, x, image])
         : this.findResidual(x, b);
     // Rounding in the product alone leaves a residual of about eps * stiffness * |x|.
     const floor = size * Math.max(tolerance, TIGHTEST, Number.EPSILON * stiffness);
@@ -137,7 +140,9 @@ export class ShiftedSolver {
   }
 
   private withImage(x: Float64Array, image: Float64Array | undefined, miss?: number): number | undefined {
-    if (image) this.matrix.multiply(image, x);
+    if (!image) return miss;
+    this.matrix.multiply(image, x);
+    this.space.halo.exchange(image);
     return miss;
   }
 
@@ -194,6 +199,7 @@ export class ShiftedSolver {
   private readonly apply: LinearMap = (out, x) => {
     this.products++;
     this.combined.multiply(out, x, this.scaleFor(this.shift), x, 1);
+    this.space.halo.exchange(out);
   };
 
   /** Makes the system I + (the number returned) * combined. */
@@ -207,7 +213,7 @@ export class ShiftedSolver {
 
   private findResidual(x: Float64Array, b: Float64Array): number {
     this.apply(this.residual, x);
-    return this.space.combine(this.residual, [1, -1], [b, this.residual]);
+    return this.space.measure(this.residual, [1, -1], [b, this.residual]);
   }
 
   /** The nearest of `steps` shifts to the octave, so that a slowly changing step seldom needs new factors. */
@@ -262,6 +268,13 @@ export class ShiftedSolver {
 
   /** The nearer their shift is, the fewer the iterations. A fixed step repays factors for that very one. */
   private incompleteFactors(shift = this.nearbyShift(this.options.isFixed ? 2 ** 20 : 2)): LinearMap | undefined {
-    return this.ilus.solverFor(shift, (own) => this.scaleFor(own));
+    const [{ halo }, solve] = [this.space, this.ilus.solverFor(shift, (own) => this.scaleFor(own))];
+    if (!halo.share) return solve;
+    // Restricted additive Schwarz (Cai and Sarkis 1999): each rank solves on its halo too, and keeps what it owns.
+    return (out, b) => {
+      if (solve) solve(out, b);
+      else out.set(b);
+      halo.exchange(out);
+    };
   }
 }

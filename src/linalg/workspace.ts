@@ -1,6 +1,7 @@
 import { availableParallelism } from "node:os";
 import { type KernelName, MAX_THREADS } from "./board.js";
 import { Engine } from "./engine.js";
+import { Halo } from "./halo.js";
 import type { Block } from "./heap.js";
 
 /** Below this many rows each, threads spend longer meeting than working. */
@@ -22,6 +23,8 @@ export class Workspace {
   private closed = false;
   /** @internal An array of several fields is shared out field by field, so that each thread keeps to the same nodes. */
   fieldLength = 0;
+  /** @internal Over several ranks, products and norms count each node once, and are the same on all. */
+  halo = new Halo();
 
   /** @internal */
   constructor(
@@ -56,9 +59,19 @@ export class Workspace {
     );
   }
 
+  /** @internal Like `combine`, but the norm is that over all ranks. */
+  measure(out: Float64Array, coefficients: ArrayLike<number>, vectors: readonly Float64Array[]): number {
+    const norm = this.combine(out, coefficients, vectors);
+    return this.halo.share ? this.norm(out) : norm;
+  }
+
   dot(x: Float64Array, y: Float64Array): number {
-    const rows = this.rowsIn(x);
-    return this.run("dot", rows, rows, x.length, address(x), address(y, x.length));
+    const { halo } = this;
+    if (!halo.divides(x)) return this.plainDot(x, y);
+    const others = halo.piecesOf(y.subarray(0, x.length));
+    return halo.ranks.sum(
+      halo.piecesOf(x).reduce((sum, piece, k) => sum + (piece.length && this.plainDot(piece, others[k])), 0),
+    );
   }
 
   /** The Euclidean norm. */
@@ -110,7 +123,7 @@ export class Workspace {
   /** @internal A workspace that can be closed before this one. */
   child(): Workspace {
     const child = new Workspace(this.threads, this);
-    child.fieldLength = this.fieldLength;
+    [child.fieldLength, child.halo] = [this.fieldLength, this.halo];
     this.children.add(child);
     return child;
   }
@@ -139,6 +152,11 @@ export class Workspace {
     for (const block of this.blocks) this.engine.heap.free(block);
     this.parent?.children.delete(this);
     this.engine.release();
+  }
+
+  private plainDot(x: Float64Array, y: Float64Array): number {
+    const rows = this.rowsIn(x);
+    return this.run("dot", rows, rows, x.length, address(x), address(y, x.length));
   }
 
   private rowsIn({ length }: Float64Array): number {

@@ -1,5 +1,6 @@
 import { StippleError } from "../core/errors.js";
 import { short, shortPoint } from "../core/format.js";
+import { firstFault } from "../core/ranks.js";
 import type { Geometry } from "../geometry/contract.js";
 import { dot, norm, pointAt } from "../geometry/vec3.js";
 import type { Workspace } from "../linalg/workspace.js";
@@ -23,9 +24,13 @@ const LARGEST_DOUBT = 3;
 const degrees = (radians: number) => (180 * radians) / Math.PI;
 
 /** The first node whose normal is more than LARGEST_TURN from that of one of its `neighbours`. */
-function sharpTurn({ count, nodes, normals }: Geometry, start: Int32Array, neighbours: Int32Array): string | undefined {
+function sharpTurn(
+  { count, nodes, normals, part }: Geometry,
+  start: Int32Array,
+  neighbours: Int32Array,
+): string | undefined {
   const least = Math.cos((LARGEST_TURN * Math.PI) / 180);
-  for (let node = 0; node < count; node++) {
+  for (let node = part?.from ?? 0; node < (part?.to ?? count); node++) {
     const normal = pointAt(normals, node);
     for (let k = start[node]; k < start[node + 1]; k++) {
       if (dot(normal, pointAt(normals, neighbours[k])) > least) continue;
@@ -45,21 +50,31 @@ function roughness(operator: TangentPlaneOperator, { count, nodes }: Geometry): 
   return undefined;
 }
 
+/** What `make` returns; or the fault that it returns or finds in the geometry, on this rank or on any other. */
+function unlessFaulty<T extends object>({ halo }: Workspace, make: () => T | string): T | string {
+  let made: T | string;
+  try {
+    made = make();
+  } catch (error) {
+    if (!(error instanceof StippleError && error.code === "GEOMETRY_INVALID")) throw error;
+    made = error.reason;
+  }
+  return firstFault(halo.ranks, typeof made === "string" ? made : undefined) ?? made;
+}
+
 /** rbf-fd with these options, or why it cannot be trusted. The cheap tests come first. */
 function attempt(options: StencilOptions, geometry: Geometry, workspace: Workspace): TangentPlaneOperator | string {
-  try {
-    const operator = new TangentPlaneOperator(options, geometry, workspace);
+  const operator = unlessFaulty(workspace, () => {
+    const own = new TangentPlaneOperator(options, geometry, workspace);
     const fault =
-      sharpTurn(geometry, operator.stencils.rowStart, operator.stencils.columns) ??
-      (geometry.normalFormula ? undefined : roughness(operator, geometry));
-    if (fault) return fault;
-    const laplacian = operator.matrix("lap");
-    const rate = workspace.borrow((scratch) => growthRate(surfaceDiffusion(laplacian, geometry, scratch), scratch));
-    return rate === undefined ? operator : `its Laplacian would have a growing mode (eigenvalue +${short(rate, 2)})`;
-  } catch (error) {
-    if (error instanceof StippleError && error.code === "GEOMETRY_INVALID") return error.reason;
-    throw error;
-  }
+      sharpTurn(geometry, own.stencils.rowStart, own.stencils.columns) ??
+      (geometry.normalFormula ? undefined : roughness(own, geometry));
+    return fault ?? (own.matrix("lap") && own);
+  });
+  if (typeof operator === "string") return operator;
+  const laplacian = operator.matrix("lap");
+  const rate = workspace.borrow((scratch) => growthRate(surfaceDiffusion(laplacian, geometry, scratch), scratch));
+  return rate === undefined ? operator : `its Laplacian would have a growing mode (eigenvalue +${short(rate, 2)})`;
 }
 
 /** What was asked for; then, if that is above the default, the even orders down to it. */
@@ -90,19 +105,17 @@ function inDomain([options, ...others]: StencilOptions[], context: OperatorConte
     workspace.close();
     return inDomain(others, context, `with ${others.length > 0 ? "the usual stencils" : "rbf-fd"} ${why}`);
   };
-  try {
-    const operator = collocation(options, { ...context, workspace });
-    operator.matrix("lap");
-    return {
-      ...operator,
-      settings: { type: rbfFd.name, ...operator.settings },
-      reason,
-      fallback: () => next("a mode would grow"),
-    };
-  } catch (error) {
-    if (error instanceof StippleError && error.code === "GEOMETRY_INVALID") return next(error.reason);
-    throw error;
-  }
+  const operator = unlessFaulty(workspace, () => {
+    const own = collocation(options, { ...context, workspace });
+    return own.matrix("lap") && own;
+  });
+  if (typeof operator === "string") return next(operator);
+  return {
+    ...operator,
+    settings: { type: rbfFd.name, ...operator.settings },
+    reason,
+    fallback: () => next("a mode would grow"),
+  };
 }
 
 /** Only an exact surface has an edge whose co-normals are known well enough for high order. */
@@ -112,21 +125,23 @@ function withEdge(
   fallback: (fault: string) => Operator,
 ): Operator {
   if (!context.geometry.normalFormula) return fallback("the surface has an edge");
-  try {
-    const operator = tangentQp.create({ order, degree }, context);
-    operator.matrix("dx");
-    return {
-      ...{
-        ...operator,
-        settings: { type: tangentQp.name, order, ...operator.settings },
-        reason: "the surface is exact, and has an edge",
-      },
-      fallback: () => fallback("with tangent-qp a mode would grow"),
-    };
-  } catch (error) {
-    if (error instanceof StippleError && error.code === "GEOMETRY_INVALID") return fallback(error.reason);
-    throw error;
+  if (context.geometry.part) {
+    const remedy = "Name the operator cotangent, or run without --mpi.";
+    throw new StippleError("UNSUPPORTED", "tangent-qp, which suits this edge, cannot be distributed over ranks", {
+      remedy,
+    });
   }
+  const operator = unlessFaulty(context.workspace, () => {
+    const own = tangentQp.create({ order, degree }, context);
+    return own.matrix("dx") && own;
+  });
+  if (typeof operator === "string") return fallback(operator);
+  return {
+    ...operator,
+    settings: { type: tangentQp.name, order, ...operator.settings },
+    reason: "the surface is exact, and has an edge",
+    fallback: () => fallback("with tangent-qp a mode would grow"),
+  };
 }
 
 function onSurface(options: StencilOptions, context: OperatorContext): Operator {
@@ -138,7 +153,7 @@ function onSurface(options: StencilOptions, context: OperatorContext): Operator 
     warn(fault);
     return { ...cotangent.create({}, context), settings: { type: cotangent.name }, reason: fault };
   };
-  let fault = sharpTurn(geometry, geometry.graph.start, geometry.graph.adjacent);
+  let fault = firstFault(workspace.halo.ranks, sharpTurn(geometry, geometry.graph.start, geometry.graph.adjacent));
   if (geometry.wall && !(fault && geometry.normalFormula)) return withEdge(options, context, fallback);
   for (const rung of fault ? [] : new Set([widened(options, context), ...ladder(options)])) {
     const home = workspace.child();
@@ -159,6 +174,7 @@ function onSurface(options: StencilOptions, context: OperatorContext): Operator 
 export const autoOperator = defineOperator({
   name: "auto",
   summary: "rbf-fd where the nodes resolve the shape and its spectrum is stable; otherwise cotangent or finite-volume",
+  distributes: true,
   options: rbfFdOptions,
   create(options, context): Operator {
     const { geometry } = context;

@@ -65,6 +65,7 @@ function edgeFlux({ nodes, graph, intrinsic, wall }: Geometry, laplacian: () => 
 export const cotangent = defineOperator({
   name: "cotangent",
   summary: "The intrinsic Delaunay Laplacian; second order, and without growing modes on any mesh or cloud",
+  distributes: true,
   supports: ["surface", "boundary"],
   create(_, { geometry, workspace, slopes }) {
     const laplacian = lazy(() => cotangentLaplacian(geometry, workspace));

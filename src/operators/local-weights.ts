@@ -91,7 +91,7 @@ export class Stencils {
   weights(
     basis: Basis,
     functionals: readonly Functional[],
-    { homeOf = (_: number) => this.workspace, isKnown }: WeightOptions = {},
+    { homeOf = (_: number) => this.workspace, isKnown = this.idleRows() }: WeightOptions = {},
   ): SparseMatrix[] {
     const values = functionals.map((_, k) => homeOf(k).vector(this.columns.length));
     this.workspace.borrow((scratch) => this.solve(scratch, basis, functionals, values, { isKnown }));
@@ -145,6 +145,10 @@ export class Stencils {
 
   patchOf(row: number): number {
     return this.targets ? this.targets.patchOf[row] : row;
+  }
+
+  private idleRows(): Uint8Array | undefined {
+    return this.targets ? undefined : this.workspace.halo.share?.isIdle;
   }
 
   /** Writes the record that kernels/patch.ts calls Job, and runs the kernel on it. */

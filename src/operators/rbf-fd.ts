@@ -34,6 +34,7 @@ export const rbfFd = defineOperator({
   summary:
     "A kernel plus polynomials on each node's stencil; high order in domains and on smooth, well-sampled surfaces",
   supports: ["surface", "domain", "curve", "layers"],
+  distributes: true,
   options: rbfFdOptions,
   create(options, context) {
     if (context.geometry.domain) return collocation(options, context);

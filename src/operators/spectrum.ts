@@ -1,6 +1,5 @@
 // The right end of a Laplacian's spectrum. The true one ends at or below 0; an eigenvalue beyond that is a mode that grows.
-import { quantile, total } from "../core/arrays.js";
-import type { Geometry } from "../geometry/contract.js";
+import { type Geometry, nodeCountOf } from "../geometry/contract.js";
 import { magnitude, type RitzValue, ritzValues, spectralRadius } from "../linalg/arnoldi.js";
 import type { LinearMap } from "../linalg/krylov.js";
 import { ShiftedSolver } from "../linalg/shifted-solver.js";
@@ -25,18 +24,21 @@ export interface Diffusion {
 }
 
 /** A slowly growing mode takes a freak stencil, which shows as a freak row. */
-export function hasFreakRow(laplacian: SparseMatrix, { spacings }: Geometry): boolean {
+export function hasFreakRow(laplacian: SparseMatrix, { spacings }: Geometry, { halo }: Workspace): boolean {
   const norms = spacings.map((spacing, row) => spacing * spacing * laplacian.rowNorm(row));
-  return !(quantile(norms, 1) < 3 * quantile(norms, 0.5));
+  return !(halo.rangeOf(norms).max < 3 * halo.quantile(norms, 0.5));
 }
 
 export function surfaceDiffusion(laplacian: SparseMatrix, geometry: Geometry, workspace: Workspace): Diffusion {
   let solver: ShiftedSolver | undefined;
   return {
     size: laplacian.rows,
-    area: total(geometry.intrinsic.areas) ** (2 / geometry.dimension),
-    isSuspect: geometry.count <= MOST_NODES_FOR_SOLVES && hasFreakRow(laplacian, geometry),
-    apply: (out, x) => laplacian.multiply(out, x),
+    area: workspace.halo.total(geometry.intrinsic.areas) ** (2 / geometry.dimension),
+    isSuspect: nodeCountOf(geometry) <= MOST_NODES_FOR_SOLVES && hasFreakRow(laplacian, geometry, workspace),
+    apply(out, x) {
+      laplacian.multiply(out, x);
+      workspace.halo.exchange(out);
+    },
     solve(x, b, tau, tolerance) {
       solver ??= new ShiftedSolver(workspace, laplacian, {
         homes: { points: geometry.nodes, homeOf: Number },

@@ -3,7 +3,7 @@
 // gradient and Laplacian are exactly those of the surface.
 import { lazy } from "../core/arrays.js";
 import { AXES_OF, type Derivative } from "../expressions/scalar.js";
-import type { Geometry } from "../geometry/contract.js";
+import { type Geometry, nodeCountOf } from "../geometry/contract.js";
 import { isQuasiUniform } from "../geometry/spacing.js";
 import { cross, dot, minus, norm, offset, pointAt, pointsFrom, tangentsOf, unit, type Vec3 } from "../geometry/vec3.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
@@ -27,7 +27,7 @@ export function widened(options: StencilOptions, { geometry, isTransport }: Oper
   const { order, degree = order + (order % 2), stencil, kernel } = options;
   if (!isTransport || degree < 4 || stencil || kernel || geometry.kind !== "surface" || !isQuasiUniform(geometry))
     return options;
-  const size = Math.min(3 * monomialCount(degree, 2) + 10, geometry.count >> 3);
+  const size = Math.min(3 * monomialCount(degree, 2) + 10, nodeCountOf(geometry) >> 3);
   return size > 2 * monomialCount(degree, 2)
     ? { ...options, stencil: size, kernel: { type: "phs", power: 9 } }
     : options;

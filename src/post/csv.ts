@@ -4,7 +4,6 @@ function cell(text: string): string {
   return /[",\n\r;]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
 }
 
-export const csvHeader = (names: readonly string[]) => `${names.map(cell).join(",")}\n`;
-
 /** Numbers are written with all their digits. */
-export const csvRow = (numbers: readonly number[]) => `${numbers.join(",")}\n`;
+export const csvRow = (cells: readonly (number | string)[]) =>
+  `${cells.map((own) => (typeof own === "string" ? cell(own) : own)).join(",")}\n`;

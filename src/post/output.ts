@@ -1,4 +1,5 @@
 // Files that are made from a result. Each is written whole or not at all, and never over anything of the user's.
+import { randomUUID } from "node:crypto";
 import {
   closeSync,
   existsSync,
@@ -39,20 +40,24 @@ function headOf(path: string): string {
   }
 }
 
-export function checkReplaceable(path: string, force = false): void {
+export function checkReplaceable(
+  path: string,
+  force = false,
+  remedy = "Add --force to replace it, or choose another --output.",
+): void {
   if (!existsSync(path)) return;
-  const refuse = (reason: string, remedy: string) => new StippleError("OUTPUT_EXISTS", `${path} ${reason}`, { remedy });
+  const refuse = (reason: string, advice: string) =>
+    new StippleError("OUTPUT_EXISTS", `${path} ${reason}`, { remedy: advice });
   if (!statSync(path).isFile()) throw refuse("is not a file", "Name a file with --output.");
   const head = headOf(path);
   if (head.startsWith("\x89HDF") && !/\.(vtk)?hdf$/i.test(path))
     throw refuse("is a result", "Choose another --output.");
-  if (!force && !head.includes(MARK))
-    throw refuse("exists already", "Add --force to replace it, or choose another --output.");
+  if (!force && !head.includes(MARK)) throw refuse("exists already", remedy);
 }
 
 /** Has `make` write a temporary file, which then takes the place of `path`. */
 export function replaceFile(path: string, force: boolean | undefined, make: (temporary: string) => void): string {
-  const temporary = `${path}.${process.pid}.part`;
+  const temporary = `${path}.${randomUUID().slice(0, 8)}.part`;
   try {
     checkReplaceable(path, force);
     mkdirSync(dirname(path), { recursive: true });

@@ -6,6 +6,7 @@ import { createResult, type ResultHeader } from "../io/result/create.js";
 import { loadHdf5 } from "../io/result/hdf5.js";
 import { checkOutput, holding } from "../io/result/output.js";
 import { ResultWriter } from "../io/result/writer.js";
+import { Halo } from "../linalg/halo.js";
 import { Workspace } from "../linalg/workspace.js";
 import { NATURAL } from "../operators/contract.js";
 import { lowestModes } from "../operators/spectrum.js";
@@ -55,7 +56,7 @@ function writeModes(output: string, header: ResultHeader, modes: readonly Float6
     createResult(await loadHdf5(), output, header);
     const writer = new ResultWriter(await loadHdf5(), output);
     const diagnostics = Object.fromEntries(
-      header.fields.map(({ name }, k) => [name, diagnose(modes[k], header.weights)]),
+      header.fields.map(({ name }, k) => [name, diagnose(new Halo(), modes[k], header.weights)]),
     );
     writer.append({ time: 0, values: modes, diagnostics });
     writer.record("complete");

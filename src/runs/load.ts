@@ -3,6 +3,7 @@ import { ResolvedConfig } from "../config/resolve.js";
 import type { Config } from "../config/schema.js";
 import { StippleError } from "../core/errors.js";
 import type { Reporter } from "../core/plugin.js";
+import type { Communicator } from "../core/ranks.js";
 import { Simulation } from "../simulation/simulation.js";
 import { builtInRegistries } from "./built-ins.js";
 import { setupOf } from "./stored.js";
@@ -12,6 +13,8 @@ export interface LoadOptions {
   set?: Overrides;
   /** By default all cores. */
   threads?: number;
+  /** @internal The processes that share the simulation. */
+  ranks?: Communicator;
   /** Told of repairs, automatic choices and warnings. */
   onMessage?(message: string, level: "notice" | "warning"): void;
 }

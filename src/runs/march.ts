@@ -1,6 +1,7 @@
 import { setImmediate as yieldToEvents } from "node:timers/promises";
 import { StippleError } from "../core/errors.js";
 import { short } from "../core/format.js";
+import { onAny, SOLO } from "../core/ranks.js";
 import type { Simulation } from "../simulation/simulation.js";
 
 export interface Progress {
@@ -30,14 +31,20 @@ export interface Observer {
 }
 
 /** Lets signals and timers be heard, and throws if the run is to stop. */
-export async function breathe({ signal }: MarchOptions, when: string): Promise<void> {
+export async function breathe({ signal }: MarchOptions, when: string, ranks = SOLO): Promise<void> {
   await yieldToEvents();
-  if (signal?.aborted) throw new StippleError("INTERRUPTED", `interrupted ${when}`);
+  if (onAny(ranks, signal?.aborted ?? false)) throw new StippleError("INTERRUPTED", `interrupted ${when}`);
 }
 
 /** Runs a simulation to its end. */
 export async function march(simulation: Simulation, options: MarchOptions, { onFrame, onBreath }: Observer = {}) {
-  const [{ schedule }, { onProgress, signal }] = [simulation, options];
+  const [
+    {
+      schedule,
+      halo: { ranks },
+    },
+    { onProgress, signal },
+  ] = [simulation, options];
   const tell = (frames: number) => {
     const { time, steps, done } = simulation;
     onProgress?.({
@@ -52,10 +59,10 @@ export async function march(simulation: Simulation, options: MarchOptions, { onF
     const target = schedule.timeOf(frame);
     if (target < simulation.time) continue;
     while (simulation.time < target) {
-      if (signal?.aborted || performance.now() - breathedAt > BREATH_MS) {
+      if (onAny(ranks, signal?.aborted || performance.now() - breathedAt > BREATH_MS)) {
         onBreath?.();
         tell(frame);
-        await breathe(options, `at t = ${short(simulation.time, 6)}`);
+        await breathe(options, `at t = ${short(simulation.time, 6)}`, ranks);
         breathedAt = performance.now();
       }
       simulation.step(target);

@@ -4,6 +4,7 @@ import { isRecord } from "../config/validate.js";
 import { mapValues } from "../core/arrays.js";
 import { short } from "../core/format.js";
 import type { Reporter } from "../core/plugin.js";
+import { nodeCountOf } from "../geometry/contract.js";
 import type { Decision } from "../simulation/instantiate.js";
 import { misfitOf, patternOf } from "../simulation/pattern-scale.js";
 import type { Setup } from "../simulation/setup.js";
@@ -67,7 +68,7 @@ export function describeDecision({ config: { type, ...options }, reason }: Decis
 export function describeDecisions({ decisions, geometry }: Simulation): string[] {
   const { type, file = type } = decisions.geometry.config;
   return [
-    `geometry: ${file}, ${geometry.count} nodes`,
+    `geometry: ${file}, ${nodeCountOf(geometry)} nodes`,
     `operator: ${describeDecision(decisions.operator)}`,
     ...(decisions.integrator
       ? [

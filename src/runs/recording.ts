@@ -5,7 +5,11 @@ import { mapValues } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { byteSize, counted } from "../core/format.js";
 import type { Reporter } from "../core/plugin.js";
+import { type Communicator, onAny } from "../core/ranks.js";
+import { nodeCountOf } from "../geometry/contract.js";
+import type { Status } from "../io/result/hdf5.js";
 import type { Lock } from "../io/result/lock.js";
+import { holding } from "../io/result/output.js";
 import type { ResultWriter } from "../io/result/writer.js";
 import type { FieldDiagnostics } from "../simulation/diagnostics.js";
 import type { Simulation } from "../simulation/simulation.js";
@@ -23,8 +27,9 @@ export interface RunSummary {
 
 export interface Recording {
   simulation: Simulation;
-  writer: ResultWriter;
-  lock: Lock;
+  /** Of several ranks, only the root has these. */
+  writer?: ResultWriter;
+  lock?: Lock;
   output: string;
   report: Reporter;
   /** The clock's reading when the set-up began; and each field's integral at the start. */
@@ -35,12 +40,17 @@ export interface Recording {
 /** With steps of up to as long again, checkpoints come at least once a minute. */
 const CHECKPOINT_MS = 30_000;
 
+/** Lends `work` the result's lock, on the root. */
+export function writing<T>(output: string, { rank }: Communicator, work: (lock?: Lock) => Promise<T>): Promise<T> {
+  return rank === 0 ? holding(output, work) : work();
+}
+
 /** Refuses a result whose frames from now on would not fit the disk. */
 export function checkRoom(simulation: Simulation, output: string): void {
   const { schedule, time, geometry, fieldNames } = simulation;
   const frames = schedule.intervals > 0 ? Math.ceil((schedule.end - time) / schedule.every) : 1;
   const [need, { bavail, bsize, blocks }] = [
-    8 * frames * geometry.count * fieldNames.length,
+    8 * frames * nodeCountOf(geometry) * fieldNames.length,
     statfsSync(dirname(output)),
   ];
   if (need <= bavail * bsize || blocks === 0) return;
@@ -56,40 +66,47 @@ export async function recorded(
   { simulation, writer, lock, output, report, began, integrals }: Recording,
   options: MarchOptions,
 ): Promise<RunSummary> {
-  const ready = performance.now();
+  const [ready, { halo }] = [performance.now(), simulation];
   let savedAt = ready;
+  // All ranks take part in a snapshot, whether they write or not.
   const checkpoint = () => {
-    writer.saveCheckpoint(simulation.snapshot());
-    lock.touch();
+    const snapshot = simulation.snapshot();
+    writer?.saveCheckpoint(snapshot);
+    lock?.touch();
     savedAt = performance.now();
+  };
+  const end = (status: Status) => {
+    const snapshot = simulation.snapshot();
+    writer?.record(status, snapshot);
   };
   // After a crash the checkpoint may be a frame behind. That frame comes out the same again, and is not saved twice.
   const onFrame = () => {
     const { time } = simulation;
-    if (!(time <= (writer.times.at(-1) as number)))
-      writer.append({ time, nodes: simulation, values: simulation.values(), diagnostics: simulation.diagnostics() });
+    const values = simulation.values().map((own) => halo.gather(own));
+    const frame = { time, nodes: simulation, values, diagnostics: simulation.diagnostics() };
+    if (writer && !(time <= (writer.times.at(-1) as number))) writer.append(frame);
     if (!simulation.done) checkpoint();
   };
   try {
     await march(simulation, options, {
       onFrame,
-      onBreath: () => performance.now() - savedAt > CHECKPOINT_MS && checkpoint(),
+      onBreath: () => onAny(halo.ranks, performance.now() - savedAt > CHECKPOINT_MS) && checkpoint(),
     });
-    writer.record("complete", simulation.snapshot());
+    end("complete");
   } catch (error) {
     const code = error instanceof StippleError ? error.code : undefined;
     // A step that failed may have spoilt the integrator's memory, so only an interrupted run can go on from here.
-    if (code === "INTERRUPTED") writer.record("interrupted", simulation.snapshot());
-    else if (code !== "OUTPUT_FAILED") writer.record("failed", writer.lastCheckpoint());
+    if (code === "INTERRUPTED") end("interrupted");
+    else if (code !== "OUTPUT_FAILED") writer?.record("failed", writer.lastCheckpoint());
     const hint = code === "INTERRUPTED" ? `. To go on: stipple resume ${output}` : "";
-    report.notice(`${output} keeps the ${counted(writer.times.length, "frame")} saved so far${hint}`);
+    if (writer) report.notice(`${output} keeps the ${counted(writer.times.length, "frame")} saved so far${hint}`);
     throw error;
   } finally {
-    writer.close();
+    writer?.close();
   }
   const [{ steps, time, geometry }, ended] = [simulation, performance.now()];
   return {
-    ...{ output, nodes: geometry.count, steps, time },
+    ...{ output, nodes: nodeCountOf(geometry), steps, time },
     seconds: { setup: (ready - began) / 1000, stepping: (ended - ready) / 1000, total: (ended - began) / 1000 },
     fields: mapValues(simulation.diagnostics(), (own, name) => ({ ...own, drift: own.integral - integrals[name] })),
   };

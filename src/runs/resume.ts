@@ -1,18 +1,19 @@
 import { isPluginFile } from "../config/plugins.js";
 import type { Config } from "../config/schema.js";
-import { mapValues } from "../core/arrays.js";
+import { mapValues, pickRows } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { short } from "../core/format.js";
 import type { Reporter } from "../core/plugin.js";
+import { onRoot, SOLO } from "../core/ranks.js";
+import type { Geometry } from "../geometry/contract.js";
 import { loadHdf5 } from "../io/result/hdf5.js";
-import { holding } from "../io/result/output.js";
 import { ResultReader } from "../io/result/reader.js";
 import { ResultWriter } from "../io/result/writer.js";
 import { Simulation } from "../simulation/simulation.js";
 import { type LoadOptions, reporterFor, withConfig } from "./load.js";
 import type { MarchOptions } from "./march.js";
 import { findAgain } from "./plugin-files.js";
-import { checkRoom, type RunSummary, recorded } from "./recording.js";
+import { checkRoom, type RunSummary, recorded, writing } from "./recording.js";
 import { storedSpace } from "./stored.js";
 
 export interface ResumeOptions extends Omit<LoadOptions, "set">, MarchOptions {
@@ -62,16 +63,19 @@ function restored(
     const setup = resolved.setup();
     const fieldOf = (stored: object) =>
       Object.keys(setup.problem.fields).find((name) => setup.problem.fields[name].initial === stored);
-    const readStored = (stored: object) =>
-      result.frame(result.fieldNamed(fieldOf(stored)), result.frameAt(setup.time.start));
+    const readStored = (stored: object, { part }: Geometry) => {
+      const values = result.frame(result.fieldNamed(fieldOf(stored)), result.frameAt(setup.time.start));
+      return part ? pickRows(values, part.members) : values;
+    };
     const simulation = Simulation.build(
       { ...setup, readStored },
       { ...report, notice() {} },
-      options.threads ?? threads,
+      options.threads ?? (options.ranks ? undefined : threads),
+      options.ranks,
     );
     try {
-      const checkpoint = result.checkpoint();
-      if (checkpoint && !simulation.restore(checkpoint))
+      simulation.takeNodes();
+      if (!simulation.restore(onRoot(simulation.halo.ranks, () => result.checkpoint())))
         report.warn("the integrator's memory does not fit this release, so it starts afresh from the saved state");
       return simulation;
     } catch (error) {
@@ -120,7 +124,12 @@ export async function resume(output: string, options: ResumeOptions = {}): Promi
     report.notice(`${output} is complete${options.until === undefined ? "; --until extends it" : ""}`);
     return finished;
   }
-  return holding(output, async (lock) => {
+  const { ranks = SOLO } = options;
+  // No rank may still be reading when the root takes the lock.
+  onRoot(ranks, () => {});
+  return writing(output, ranks, async (lock) => {
+    // The root has now undone whatever a dead writer left, and the others may read.
+    onRoot(ranks, () => {});
     const { config, first, simulation } = await reading(async (result) => {
       const config = extended(result, options.until);
       const first = Object.fromEntries(
@@ -129,11 +138,11 @@ export async function resume(output: string, options: ResumeOptions = {}): Promi
       return { config, first, simulation: await restored(result, config, options, report) };
     });
     try {
-      checkRoom(simulation, output);
+      onRoot(ranks, () => checkRoom(simulation, output));
       report.notice(`going on from t = ${short(simulation.time, 6)}`);
       const integrals = mapValues(simulation.diagnostics(), ({ integral }, name) => first[name] ?? integral);
-      const writer = new ResultWriter(hdf5, output);
-      writer.record("running", simulation.snapshot(), options.until === undefined ? undefined : config);
+      const [snapshot, writer] = [simulation.snapshot(), lock && new ResultWriter(hdf5, output)];
+      writer?.record("running", snapshot, options.until === undefined ? undefined : config);
       return await recorded({ simulation, writer, lock, output, report, began, integrals }, options);
     } finally {
       simulation.close();

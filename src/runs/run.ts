@@ -2,16 +2,17 @@ import { join } from "node:path";
 import type { ResolvedConfig } from "../config/resolve.js";
 import type { Config } from "../config/schema.js";
 import { mapValues } from "../core/arrays.js";
-import { createResult } from "../io/result/create.js";
-import { loadHdf5 } from "../io/result/hdf5.js";
-import { checkOutput, holding } from "../io/result/output.js";
+import { onRoot, SOLO } from "../core/ranks.js";
+import { createResult, type Provenance } from "../io/result/create.js";
+import { type Hdf5, loadHdf5 } from "../io/result/hdf5.js";
+import { checkOutput } from "../io/result/output.js";
 import { ResultWriter } from "../io/result/writer.js";
 import { Simulation } from "../simulation/simulation.js";
 import { type LoadOptions, reporterFor, withConfig } from "./load.js";
 import { breathe, type MarchOptions } from "./march.js";
 import { fingerprints } from "./plugin-files.js";
 import { completeConfig, describeDecisions, warnOfMisfit } from "./record.js";
-import { checkRoom, type RunSummary, recorded } from "./recording.js";
+import { checkRoom, type RunSummary, recorded, writing } from "./recording.js";
 import { setupOf } from "./stored.js";
 
 export interface RunOptions extends LoadOptions, MarchOptions {
@@ -25,37 +26,37 @@ function outputOf({ output: { file }, document }: ResolvedConfig): string {
   return file ? document.resolvePath(file) : join("output", `${document.name}.h5`);
 }
 
+/** Creates the result, on the root. */
+async function begin(simulation: Simulation, output: string, config: object, files: Provenance["files"]) {
+  const { stage, fieldNames, halo } = simulation;
+  const [nodes, hdf5] = [simulation.takeNodes(), halo.ranks.rank === 0 && (await loadHdf5())];
+  return onRoot(halo.ranks, () => {
+    createResult(hdf5 as Hdf5, output, {
+      ...{ ...nodes, config, provenance: { files, threads: stage.discretization.workspace.threads } },
+      fields: fieldNames.map((name, k) => ({ name, hasExact: stage.model.fields[k]?.exact !== undefined })),
+    });
+    return new ResultWriter(hdf5 as Hdf5, output);
+  });
+}
+
 /** Runs a config, given as a file's path or as an object, and writes its result file. */
 export function run(config: string | Config, options: RunOptions = {}): Promise<RunSummary> {
-  const [began, report] = [performance.now(), reporterFor(options)];
+  const [began, report, { ranks = SOLO }] = [performance.now(), reporterFor(options), options];
   return withConfig(config, options, async (resolved) => {
     const setup = await setupOf(resolved, report);
     const output = options.output ?? outputOf(resolved);
-    checkOutput(output, options.force ?? false);
-    return holding(output, async (lock) => {
-      const [files, hdf5] = [fingerprints(resolved.files, output), await loadHdf5()];
-      const simulation = Simulation.build(setup, report, options.threads);
+    onRoot(ranks, () => checkOutput(output, options.force ?? false));
+    return writing(output, ranks, async (lock) => {
+      const files = fingerprints(resolved.files, output);
+      const simulation = Simulation.build(setup, report, options.threads, ranks);
       try {
         for (const line of describeDecisions(simulation)) report.notice(line);
         warnOfMisfit(simulation, report);
-        checkRoom(simulation, output);
-        await breathe(options, "before the first step");
-        const { geometry, weights, stage, fieldNames } = simulation;
-        createResult(hdf5, output, {
-          ...{
-            geometry,
-            weights,
-            origin: simulation.origin,
-            config: completeConfig(resolved, setup, simulation, output),
-          },
-          fields: fieldNames.map((name, k) => ({ name, hasExact: stage.model.fields[k]?.exact !== undefined })),
-          provenance: { files, threads: stage.discretization.workspace.threads },
-        });
+        onRoot(ranks, () => checkRoom(simulation, output));
+        await breathe(options, "before the first step", ranks);
         const integrals = mapValues(simulation.diagnostics(), ({ integral }) => integral);
-        return await recorded(
-          { simulation, writer: new ResultWriter(hdf5, output), lock, output, report, began, integrals },
-          options,
-        );
+        const writer = await begin(simulation, output, completeConfig(resolved, setup, simulation, output), files);
+        return await recorded({ simulation, writer, lock, output, report, began, integrals }, options);
       } finally {
         simulation.close();
       }

@@ -1,6 +1,6 @@
 // What a run takes from an earlier result.
 import type { ResolvedConfig } from "../config/resolve.js";
-import { rangeOf } from "../core/arrays.js";
+import { pickRows, rangeOf } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { short, shortPoint } from "../core/format.js";
 import type { Reporter } from "../core/plugin.js";
@@ -16,10 +16,11 @@ import type { Setup } from "../simulation/setup.js";
 /** A node more than this many of the old spacings from the old shape is on another shape. */
 const FARTHEST = 3;
 
-function onNodes(result: ResultReader, field: string, frame: number, { nodes }: Geometry): Float64Array {
+function onNodes(result: ResultReader, field: string, frame: number, { nodes, part }: Geometry): Float64Array {
   const [mesh, values] = [result.meshAt(frame), result.frame(field, frame)];
-  const old = mesh.nodes();
-  if (old.length === nodes.length && old.every((value, k) => value === nodes[k])) return values;
+  const old = part ? pickRows(mesh.nodes(), part.members, 3) : mesh.nodes();
+  if (old.length === nodes.length && old.every((value, k) => value === nodes[k]))
+    return part ? pickRows(values, part.members) : values;
   const weights = interpolation(mesh.sampling(), nodes);
   const { max } = rangeOf(weights.misses);
   if (max <= FARTHEST) return applyRows(weights, values);
@@ -35,12 +36,16 @@ function onNodes(result: ResultReader, field: string, frame: number, { nodes }: 
  * nodes move brings back what they were made from.
  */
 export function storedSpace({ config, isMoving }: ResultReader, mesh: StoredMesh) {
-  const [{ normalize, scale }, { shape, ids }] = [config.geometry, mesh.shape()];
+  const { normalize, scale } = config.geometry;
+  const create = () => {
+    const { shape, ids } = mesh.shape();
+    return { ...shape, order: shape.radii ? undefined : ids };
+  };
   return {
     geometry: { type: "stored", ...(!mesh.isOfFrame && { normalize, scale }) },
     ...((mesh.isOfFrame || !isMoving) && { quadrature: "stored" }),
     plugins: [
-      defineGeometry({ name: "stored", create: () => ({ ...shape, order: shape.radii ? undefined : ids }) }),
+      defineGeometry({ name: "stored", create }),
       defineQuadrature({ name: "stored", create: () => ({ weights: mesh.weights() }) }),
     ],
   };

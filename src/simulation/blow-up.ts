@@ -1,8 +1,10 @@
 import { StippleError } from "../core/errors.js";
 import { short } from "../core/format.js";
-import type { Graph } from "../geometry/graph.js";
 import type { Stepper } from "../integrators/contract.js";
+import type { Discretization } from "../stabilizers/contract.js";
 import type { PdeSystem } from "./system.js";
+
+type Space = Pick<Discretization, "geometry" | "workspace">;
 
 /** Each time a field has grown by this factor, it is looked at. */
 const SUSPICIOUS_GROWTH = 1e3;
@@ -22,15 +24,17 @@ export function stableStep(stepper: Stepper, stiffness: { implicit: number; expl
 }
 
 /** Near 0 for a resolved field, and about 1 for noise. */
-function roughnessOf(values: Float64Array, { count, start, adjacent }: Graph): number {
+function roughnessOf(values: Float64Array, { geometry, workspace }: Space): number {
+  const { count, start, adjacent } = geometry.graph;
+  const { from = 0, to = count } = geometry.part ?? {};
   let [jumps, squares] = [0, 0];
-  values.subarray(0, count).forEach((value, node) => {
+  for (let node = from; node < to; node++) {
     for (let k = start[node]; k < start[node + 1]; k++) {
-      jumps += (value - values[adjacent[k]]) ** 2;
-      squares += 2 * value * value;
+      jumps += (values[node] - values[adjacent[k]]) ** 2;
+      squares += 2 * values[node] ** 2;
     }
-  });
-  return jumps / squares;
+  }
+  return workspace.halo.ranks.sum(jumps) / workspace.halo.ranks.sum(squares);
 }
 
 /** Stops a run whose fields overflow, outgrow an unstable step, or turn into growing noise. Growth that is real goes on. */
@@ -43,7 +47,7 @@ export class BlowUpWatch {
     private readonly system: PdeSystem,
     private readonly stepper: Stepper,
     private readonly dt: number | undefined,
-    private readonly graph: Graph,
+    private readonly space: Space,
   ) {
     this.checked = system.layout.names.map(() => 0);
     this.roughness = [...this.checked];
@@ -57,7 +61,7 @@ export class BlowUpWatch {
       if (!isLost && size <= SUSPICIOUS_GROWTH * checked[k]) return;
       const [isFirstLook, wasSmooth] = [checked[k] === 0, roughness[k] < 0.1];
       checked[k] = size;
-      roughness[k] = roughnessOf(system.layout.list(state)[k], this.graph);
+      roughness[k] = roughnessOf(system.layout.list(state)[k], this.space);
       if (isFirstLook && !isLost) return;
 
       const name = system.layout.names[k];

@@ -2,6 +2,7 @@
 // constraints are K u = k, where the load k holds all that is not linear. With the mass matrix M, whose rows are empty
 // where a constraint has taken them, M + K is regular.
 import { indices, placesIn, total } from "../core/arrays.js";
+import { StippleError } from "../core/errors.js";
 import { FIELDS, isConstant, TIME } from "../expressions/scalar.js";
 import { addRow, assemble, RowSum, type RowWriter, refill } from "../linalg/assemble.js";
 import { factorsOf } from "../linalg/least-squares.js";
@@ -14,6 +15,8 @@ import { type AddParts, compileParts, type Piece, TermRows } from "./terms.js";
 
 /** A steady field that is fixed only up to a constant gets this share of its rows' size on their diagonal. */
 export const ANCHOR = 1e-11;
+/** Of a field's norm: a correction that is no longer worth a round. */
+const ROUNDING = 1e-13;
 
 /** A constraint's linear terms, and a part with the rest of it. */
 export interface Constraint extends Piece {
@@ -122,20 +125,17 @@ export class Closure {
     const [{ workspace }, [fresh]] = [this.discretization, this.scratch];
     this.loadTime = time;
     this.addRests(fresh.fill(0), this.layout.list(state), time, -1);
-    const change = workspace.combine(this.load, [1, -1], [this.load, fresh]);
-    return change / (workspace.combine(this.load, [1], [fresh]) || 1);
+    const change = workspace.measure(this.load, [1, -1], [this.load, fresh]);
+    return change / (workspace.measure(this.load, [1], [fresh]) || 1);
   }
 
   /** Changes a state so that K u = k, and M u stays as it is. */
   close(state: Float64Array, time: number): void {
-    const [own, [change]] = [this.layout.span(state, this.span), this.scratch];
+    const own = this.layout.span(state, this.span);
     this.moveTo(time);
     for (const [index, mean] of this.means) if (Number.isNaN(mean)) this.means.set(index, this.meanOf(state, index));
-    this.matrix.multiply(change, own, -1, this.load, 1);
-    const { tied, packed } = this;
-    for (let k = 0; k < tied.length; k++) packed[k] = change[tied[k]];
-    this.factors.solve(packed, packed);
-    for (let k = 0; k < tied.length; k++) own[tied[k]] += packed[k];
+    this.correct(own);
+    if (this.discretization.workspace.halo.share) this.agree(own);
     for (const [index, mean] of this.means) {
       const [values, shift] = [this.layout.list(state)[index], mean - this.meanOf(state, index)];
       for (let k = 0; k < values.length; k++) values[k] += shift;
@@ -154,6 +154,36 @@ export class Closure {
     this.mass.multiply(weighed, own);
     own.set(weighed);
     this.solveMass(change);
+  }
+
+  /** Leaves the corrections in `packed`. */
+  private correct(own: Float64Array): void {
+    const [{ tied, packed }, [misses]] = [this, this.scratch];
+    this.matrix.multiply(misses, own, -1, this.load, 1);
+    for (let k = 0; k < tied.length; k++) packed[k] = misses[tied[k]];
+    this.factors.solve(packed, packed);
+    for (let k = 0; k < tied.length; k++) own[tied[k]] += packed[k];
+  }
+
+  /** A rank's stretch of wall ends with its halo. What that cuts off fades along the wall, so a few more rounds remove it. */
+  private agree(own: Float64Array): void {
+    const [{ workspace }, [change]] = [this.discretization, this.scratch];
+    workspace.halo.exchange(own);
+    const size = workspace.norm(own);
+    for (let before = Infinity; ; ) {
+      this.correct(own);
+      workspace.halo.exchange(own);
+      change.fill(0);
+      for (let k = 0; k < this.tied.length; k++) change[this.tied[k]] = this.packed[k];
+      const moved = workspace.norm(change);
+      if (!(moved > ROUNDING * size)) return;
+      if (moved > 0.9 * before) {
+        if (moved < ROUNDING * 1e4 * size) return;
+        const remedy = "Use fewer ranks, or run without --mpi.";
+        throw new StippleError("SOLVER_FAILED", "the ranks do not agree on the boundary conditions", { remedy });
+      }
+      before = moved;
+    }
   }
 
   private meanOf(state: Float64Array, index: number): number {

@@ -1,4 +1,5 @@
-import { rangeOf } from "../core/arrays.js";
+import { SOLO } from "../core/ranks.js";
+import type { Halo } from "../linalg/halo.js";
 
 export interface ErrorNorms {
   l1: number;
@@ -15,7 +16,7 @@ export interface FieldDiagnostics {
 }
 
 /** Errors relative to the same norm of `exact`, weighted by area. Where `exact` is zero throughout, they are absolute. */
-export function errorNorms(values: Float64Array, exact: Float64Array, weights: Float64Array): ErrorNorms {
+export function errorNorms(values: Float64Array, exact: Float64Array, weights: Float64Array, ranks = SOLO): ErrorNorms {
   const normsOf = (valueAt: (node: number) => number) => {
     let [l1, squares, max] = [0, 0, 0];
     for (let node = 0; node < weights.length; node++) {
@@ -24,15 +25,25 @@ export function errorNorms(values: Float64Array, exact: Float64Array, weights: F
       squares += weight * size * size;
       max = Math.max(max, size);
     }
-    return { l1, l2: Math.sqrt(squares), max };
+    return { l1: ranks.sum(l1), l2: Math.sqrt(ranks.sum(squares)), max: ranks.max(max) };
   };
   const error = normsOf((node) => values[node] - exact[node]);
   const scale = normsOf((node) => exact[node]);
   return scale.max === 0 ? error : { l1: error.l1 / scale.l1, l2: error.l2 / scale.l2, max: error.max / scale.max };
 }
 
-export function diagnose(values: Float64Array, weights: Float64Array, exact?: Float64Array): FieldDiagnostics {
+export function diagnose(
+  halo: Halo,
+  all: Float64Array,
+  allWeights: Float64Array,
+  exact?: Float64Array,
+): FieldDiagnostics {
+  const [values, weights] = [halo.own(all), halo.own(allWeights)];
   let integral = 0;
   for (let node = 0; node < weights.length; node++) integral += weights[node] * values[node];
-  return { ...rangeOf(values), integral, ...(exact && { error: errorNorms(values, exact, weights) }) };
+  return {
+    ...halo.rangeOf(all),
+    integral: halo.ranks.sum(integral),
+    ...(exact && { error: errorNorms(values, halo.own(exact), weights, halo.ranks) }),
+  };
 }

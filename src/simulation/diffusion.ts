@@ -1,8 +1,7 @@
-import { total } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { expressionOf, splitAllLinear } from "../expressions/linear.js";
 import { AXES, data, discrete, dot, field, multiply, OUTWARD, sum, triple, ZERO } from "../expressions/scalar.js";
-import type { Geometry } from "../geometry/contract.js";
+import { type Geometry, nodeCountOf } from "../geometry/contract.js";
 import { NATURAL } from "../operators/contract.js";
 import { type Diffusion, hasFreakRow, surfaceDiffusion } from "../operators/spectrum.js";
 import type { Discretization } from "../stabilizers/contract.js";
@@ -51,7 +50,7 @@ export function homogeneous(conditions: readonly Condition[]): Condition[] {
 /** The operator's Laplacian, under homogeneous conditions. */
 export function diffusionOf(discretization: Discretization, conditions: Condition[]): Diffusion {
   const { geometry, operators, workspace, weights } = discretization;
-  const { dimension, count } = geometry;
+  const [{ dimension }, count] = [geometry, nodeCountOf(geometry)];
   const u = field(0);
   if (geometry.kind !== "domain" && conditions.length === 0 && operators.isNodal)
     return surfaceDiffusion(operators.matrix("lap"), geometry, workspace);
@@ -65,8 +64,9 @@ export function diffusionOf(discretization: Discretization, conditions: Conditio
   );
   return {
     size: system.size,
-    area: total(weights) ** (2 / dimension),
-    isSuspect: count <= ALWAYS_SUSPECT || (count <= MOST_SUSPECT && hasFreakRow(operators.matrix("lap"), geometry)),
+    area: workspace.halo.total(weights) ** (2 / dimension),
+    isSuspect:
+      count <= ALWAYS_SUSPECT || (count <= MOST_SUSPECT && hasFreakRow(operators.matrix("lap"), geometry, workspace)),
     apply: (out, x) => system.implicitRate(out, x, 0),
     solve(x, b, tau, tolerance) {
       try {

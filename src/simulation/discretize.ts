@@ -6,13 +6,13 @@ import type { Geometry } from "../geometry/contract.js";
 import { cutShape } from "../geometry/cut.js";
 import { prepare } from "../geometry/prepare.js";
 import { Workspace } from "../linalg/workspace.js";
-import { NATURAL, type Operator, type OperatorContext } from "../operators/contract.js";
+import { type Frame, NATURAL, type Operator, type OperatorContext } from "../operators/contract.js";
 import { Operators } from "../operators/operators.js";
 import { growthRate } from "../operators/spectrum.js";
 import type { QuadratureContext } from "../quadrature/contract.js";
 import type { Discretization } from "../stabilizers/contract.js";
 import { diffusionOf, plainConditions } from "./diffusion.js";
-import { checkSupport, type Decision, instantiate } from "./instantiate.js";
+import { checkDistributes, checkSupport, type Decision, instantiate, settledChoice } from "./instantiate.js";
 import type { SpaceSetup } from "./setup.js";
 
 export function buildGeometry(setup: SpaceSetup, report: Reporter): { geometry: Geometry; decision: Decision } {
@@ -36,6 +36,20 @@ export interface Demands {
   diffuses: boolean;
   isTransport?: boolean;
   rowMemory?: OperatorContext["rowMemory"];
+  /** In place of `weightsOn`. */
+  weighing?: Weighing;
+}
+
+export type Weighing = (
+  setup: SpaceSetup,
+  context: QuadratureContext,
+  operator: Decision,
+) => ReturnType<typeof weightsOn>;
+
+/** The node of each ghost. */
+function ghostHomes({ ghostOf, wall }: Frame): number[] {
+  const homes = new Map(Array.from(ghostOf, (ghost, entry) => [ghost, wall?.members[entry] as number]));
+  return [...homes].flatMap(([ghost, node]) => (ghost < 0 ? [] : node)).sort((a, b) => a - b);
 }
 
 function growthOf(
@@ -62,6 +76,10 @@ function stableOperator(setup: SpaceSetup, context: OperatorContext, { slopes, d
     const { product, decision } = made;
     context.geometry.normals = product.normals ?? context.geometry.normals;
     const operators = new Operators(product, context.workspace, context.geometry);
+    if (context.geometry.part) {
+      checkDistributes("operator", settledChoice(setup.operator, decision));
+      context.workspace.halo.setGhosts(ghostHomes(operators.frame));
+    }
     const rate = diffuses ? at({ key: ["operator"] }, () => growthOf(product, operators, context, slopes)) : undefined;
     const { fallback } = product;
     if (rate !== undefined && fallback) {
@@ -101,9 +119,13 @@ export function discretize(
     demands,
   );
   workspace.fieldLength = operators.frame.unknowns.length / 3;
-  const { weights, decision: quadrature } = weightsOn(setup, { ...context, operators });
+  const { weights, decision: quadrature } = (demands.weighing ?? weightsOn)(setup, { ...context, operators }, decision);
   const discretization: Discretization = { ...context, weights: workspace.copyOf(weights), operators };
-  return { discretization, demands, decisions: { operator: decision, quadrature } };
+  return {
+    discretization,
+    demands: { ...demands, weighing: undefined },
+    decisions: { operator: decision, quadrature },
+  };
 }
 
 export function weightsOn(setup: SpaceSetup, context: QuadratureContext) {

@@ -91,7 +91,7 @@ export function inTime(stage: Stage, state: Float64Array): Evolution {
   const marcher = new Marcher(state, {
     ...shared,
     stepper,
-    graph: geometry.graph,
+    geometry,
     schedule,
     beginStep,
     endStep,

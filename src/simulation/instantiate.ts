@@ -1,4 +1,4 @@
-import { at, StippleError } from "../core/errors.js";
+import { at, type Key, StippleError } from "../core/errors.js";
 import { type Choices, type Factory, guarded, type OptionSchemas, type Trait } from "../core/plugin.js";
 import { type Geometry, traitsOf } from "../geometry/contract.js";
 import type { Choice } from "./setup.js";
@@ -55,4 +55,25 @@ export function instantiate<Context, Product extends object>(
   const { settings = {}, reason } = made as Choices;
   const handedOver = settings.type !== undefined;
   return { product, decision: { config: { type: plugin.name, ...(handedOver ? {} : options), ...settings }, reason } };
+}
+
+export function refuseOnRanks(key: Key, what: string, remedy = "Run it without --mpi."): never {
+  throw new StippleError("UNSUPPORTED", `${what} cannot be distributed over ranks`, { key, remedy });
+}
+
+export function checkDistributes(
+  key: string,
+  { plugin, alternatives }: Choice<{ name: string; distributes?: boolean }>,
+) {
+  const able = alternatives.filter(({ distributes }) => distributes).map(({ name }) => name);
+  if (!plugin.distributes) refuseOnRanks([key], plugin.name, `These can: ${able.join(", ")}.`);
+}
+
+/** The choice that a decision stands for, with all its options filled in. */
+export function settledChoice<Plugin extends { name: string }>(
+  choice: Choice<Plugin>,
+  { config }: Decision,
+): Choice<Plugin> {
+  const { type, ...options } = config;
+  return { ...choice, plugin: choice.alternatives.find(({ name }) => name === type) ?? choice.plugin, options };
 }

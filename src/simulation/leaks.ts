@@ -1,6 +1,6 @@
 // Diffusion in an insulated domain keeps each field's integral. Collocation misses that by its own error, which at an
 // inward corner is of low order, and would add up for ever. So what leaks is put back, evenly over the domain.
-import { rangeOf, total } from "../core/arrays.js";
+import { onAny } from "../core/ranks.js";
 import { evaluate } from "../expressions/compile.js";
 import { coefficientsOf, type LinearTerm, orderOf, splitAllLinear, splitLinear } from "../expressions/linear.js";
 import { AXES, type Derivative, isConstant, ONE, type Scalar, subtract, sum, TIME } from "../expressions/scalar.js";
@@ -42,7 +42,7 @@ function isInsulated({ conditions }: Model, field: number): boolean {
 }
 
 /** Whether terms are a sum of div(k grad u) with fixed k and insulated u: then each gradient's factor is that of the k. */
-function conserves(terms: readonly LinearTerm[], { model, nodes }: Stage): boolean {
+function conserves(terms: readonly LinearTerm[], { model, nodes, discretization }: Stage): boolean {
   const derivativeOf = ({ steps }: LinearTerm) =>
     steps.flatMap((step) => (step.kind === "derivative" ? step.derivative : []))[0];
   const factorOf = (field: number, derivative: Derivative): Scalar =>
@@ -51,7 +51,8 @@ function conserves(terms: readonly LinearTerm[], { model, nodes }: Stage): boole
         .filter((term) => term.field === field && derivativeOf(term) === derivative)
         .map((term) => coefficientsOf(term)[0] ?? ONE),
     );
-  const largest = (expression: Scalar) => rangeOf(evaluate(expression, nodes).map(Math.abs)).max;
+  const largest = (expression: Scalar) =>
+    discretization.workspace.halo.rangeOf(evaluate(expression, nodes).map(Math.abs)).max;
   const isPlain = terms.every(
     (term) =>
       ["lap", ...AXES].includes(derivativeOf(term)) && coefficientsOf(term).every(({ varies }) => !(varies & TIME)),
@@ -75,7 +76,7 @@ export function leakRepairs(stage: Stage): AddRates[] {
     !geometry.domain ||
     stage.setup.problem.motion ||
     !operators.isNodal ||
-    (operators.order > QUADRATURE_ORDER && !hasInwardCorner(geometry))
+    (operators.order > QUADRATURE_ORDER && !onAny(workspace.halo.ranks, hasInwardCorner(geometry)))
   )
     return [];
   return model.unknowns.flatMap(({ name, equation, isSteady }, field): AddRates[] => {
@@ -84,7 +85,7 @@ export function leakRepairs(stage: Stage): AddRates[] {
     const [rows, mean, measure] = [
       new TermRows([{ part: { field, expression: equation, sites, firstRow: 0 }, terms }], layout.count),
       new RowSum(layout.size),
-      total(weights),
+      workspace.halo.total(weights),
     ];
     rows.update(0);
     for (let node = 0; node < geometry.count; node++) rows.write(mean, node, weights[node] / measure);

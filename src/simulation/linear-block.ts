@@ -73,6 +73,7 @@ export class LinearBlock implements Span {
     });
     this.solver ??= new ShiftedSolver(context.workspace, this.matrix, options());
     closure?.mass.multiply(this.known(), b, 1, closure.load, 1);
+    if (closure) context.workspace.halo.exchange(this.known());
     return this.solver.solve(x, closure ? this.known() : b, shift * this.factor, tolerance, shortcuts);
   }
 

@@ -1,5 +1,5 @@
 import { StippleError } from "../core/errors.js";
-import type { Graph } from "../geometry/graph.js";
+import type { Geometry } from "../geometry/contract.js";
 import type { Stepper } from "../integrators/contract.js";
 import { withErrorEstimate } from "../integrators/doubling.js";
 import type { Workspace } from "../linalg/workspace.js";
@@ -15,7 +15,7 @@ export interface MarcherParts {
   system: PdeSystem;
   stepper: Stepper;
   workspace: Workspace;
-  graph: Graph;
+  geometry: Geometry;
   schedule: Schedule;
   tolerance: number;
   history(length: number): Float64Array;
@@ -44,7 +44,7 @@ export class Marcher {
     this.time = schedule.start;
     this.next = workspace.vector(system.size);
     this.stepper = longestStep ? stepper : withErrorEstimate(stepper, workspace, system.size);
-    this.watch = new BlowUpWatch(system, stepper, schedule.dt, parts.graph);
+    this.watch = new BlowUpWatch(system, stepper, schedule.dt, parts);
     this.watch.inspect(state, this.sizesOf(state), this.time, [state, this.time]);
     if (longestStep) return;
     const control = new StepControl(this.stepper, tolerance, system, workspace, history);

@@ -16,8 +16,8 @@ const ENTRY_BYTES = 12;
 const numberOr = (value: unknown, usual: number) => (typeof value === "number" ? value : usual);
 
 /** Without the geometry, it goes by the nodes that are asked for, and takes them to have two dimensions. */
-export function checkMemory({ geometry: shape, operator, problem }: Setup, geometry?: Geometry): void {
-  const nodes = geometry?.count ?? numberOr(shape.options.nodes, 0);
+export function checkMemory({ geometry: shape, operator, problem }: Setup, geometry?: Geometry, ranks = 1): void {
+  const nodes = geometry?.count ?? Math.ceil(numberOr(shape.options.nodes, 0) / ranks);
   const degree = numberOr(operator.options.degree, numberOr(operator.options.order, 1));
   const stencil = numberOr(operator.options.stencil, 2 * monomialCount(degree, geometry?.dimension ?? 2));
   const withStencils = geometry?.layers?.sheet.count ?? nodes;

@@ -2,6 +2,7 @@
 // that are evaluated at some sites, and spread from there over the rows.
 import { indices } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
+import { onAny } from "../core/ranks.js";
 import { splitAllLinear } from "../expressions/linear.js";
 import { field, negate, type Scalar } from "../expressions/scalar.js";
 import type { Wall } from "../geometry/domain/contract.js";
@@ -49,7 +50,8 @@ export function placeConditions(
 ): Placed[] {
   return conditions.flatMap((condition) => {
     const entries = entriesOf(condition, conditions, wallOf(condition));
-    return entries.length > 0 && !(condition.isNatural && discretization.operators.frame.isInsulated)
+    const holds = onAny(discretization.workspace.halo.ranks, entries.length > 0);
+    return holds && !(condition.isNatural && discretization.operators.frame.isInsulated)
       ? { ...condition, entries, ...wallSites(all, discretization, wallOf(condition), entries) }
       : [];
   });
@@ -232,7 +234,7 @@ class Builder {
     const ghosts = [...new Set(this.discretization.operators.frame.ghostOf)].filter(
       (ghost) => ghost >= 0 && !this.taken[index].has(ghost),
     );
-    if (ghosts.length === 0) return [];
+    if (!onAny(this.discretization.workspace.halo.ranks, ghosts.length > 0)) return [];
     const sites = ghostSites(this.sites, this.discretization, ghosts);
     return [this.part(index, field(index), sites, this.scatter(ghosts, sites))];
   }

@@ -1,8 +1,7 @@
 // Whether the patterns of a reaction-diffusion problem fit the shape and its nodes.
-import { total } from "../core/arrays.js";
 import { short } from "../core/format.js";
 import { pass, reachable } from "../expressions/scalar.js";
-import type { Geometry } from "../geometry/contract.js";
+import { type Geometry, nodeCountOf } from "../geometry/contract.js";
 import { Dispersion, type PatternScale } from "./dispersion.js";
 import type { Simulation } from "./simulation.js";
 
@@ -25,7 +24,7 @@ export function patternOf(simulation: Simulation): Pattern | undefined {
   const { fields, unknowns } = stage.model;
   if (stage.model.conservation || fields.some((_, index) => unknowns[index].isSteady)) return undefined;
   const equations = fields.map(({ equation }) => equation);
-  const measure = total(weights);
+  const measure = simulation.halo.total(weights);
   const size = measure ** (1 / geometry.dimension);
   const means = Object.values(simulation.diagnostics())
     .slice(0, fields.length)
@@ -53,7 +52,8 @@ export function nameOfPattern({ kind }: Pattern): string {
 }
 
 /** A warning, if the pattern is too long for the shape or too short for its nodes. */
-export function misfitOf(pattern: Pattern, { count, dimension, kind: shape }: Geometry): string | undefined {
+export function misfitOf(pattern: Pattern, geometry: Geometry): string | undefined {
+  const [{ dimension, kind: shape }, count] = [geometry, nodeCountOf(geometry)];
   const { kind, wavelength, spacings, ofSize } = pattern;
   const subject = `the ${nameOfPattern(pattern)}, ${short(wavelength, 3)},`;
   const rescale = `add "normalize: true"${shape === "domain" ? ' and "scale: 3"' : ""} to the geometry, for the size that the built-in problems expect`;

@@ -6,11 +6,12 @@ import type { Stage } from "./stage.js";
 /** Makes a check that stops the run where something that must be positive is not. */
 export function positivityCheck({ model: { positive }, nodes, layout, schedule, discretization }: Stage) {
   const [names, outs] = [[...positive.keys()], [...positive.keys()].map(() => nodes.vector(nodes.count))];
+  const { from = 0, to = nodes.count } = discretization.geometry.part ?? {};
   const program = compile([...positive.values()], nodes);
   return (state: Float64Array, time: number): void => {
     if (names.length > 0) program(outs, layout.list(state), time);
     for (let k = 0; k < names.length; k++) {
-      for (let node = 0, values = outs[k]; node < values.length; node++) {
+      for (let node = from, values = outs[k]; node < to; node++) {
         if (values[node] > 0) continue;
         const reason = `${names[k]} is ${short(values[node], 3)} at ${shortPoint(discretization.geometry.nodes, node)} and t = ${short(time, 6)}, but must stay above zero`;
         if (time === schedule.start)

@@ -1,14 +1,16 @@
-import { total } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import type { Reporter } from "../core/plugin.js";
+import { broadcast, type Communicator, SOLO } from "../core/ranks.js";
 import { unknownName } from "../core/suggest.js";
 import { compile, type Host } from "../expressions/compile.js";
 import type { Scalar } from "../expressions/scalar.js";
-import type { Geometry } from "../geometry/contract.js";
+import { type Geometry, nodeCountOf } from "../geometry/contract.js";
+import { Halo } from "../linalg/halo.js";
 import { applyRows } from "../linalg/sparse.js";
 import { Workspace } from "../linalg/workspace.js";
 import { diagnose, type FieldDiagnostics } from "./diagnostics.js";
-import { buildGeometry } from "./discretize.js";
+import { buildGeometry, type Demands } from "./discretize.js";
+import { divide, scattered, weighingOnRoot } from "./divide.js";
 import { atRest, type Evolution, inTime } from "./evolution.js";
 import { checkSupport, type Decision } from "./instantiate.js";
 import { checkMemory } from "./memory.js";
@@ -27,6 +29,12 @@ export interface Decisions {
   integrator?: Decision;
 }
 
+interface Snapshot {
+  time: number;
+  steps: number;
+  arrays: readonly Float64Array[];
+}
+
 /** A problem on its nodes, to be advanced step by step. It holds shared memory until it is closed. */
 export class Simulation {
   /** The unknown fields, and then whatever is saved beside them. */
@@ -39,15 +47,17 @@ export class Simulation {
   readonly origin: Geometry;
   /** @internal */
   readonly evolution: Evolution;
+  /** On the root of several ranks, until it is taken. */
+  private whole?: Geometry;
   /** The exact solutions, and the definitions that are saved, on each stage. */
   private readonly formulas = new WeakMap<Stage, ReturnType<typeof valuesOf>[]>();
   private isClosed = false;
 
   /** @internal */
-  static build(setup: Setup, report: Reporter, threads?: number): Simulation {
-    const workspace = new Workspace(threads);
+  static build(setup: Setup, report: Reporter, threads?: number, ranks = SOLO): Simulation {
+    const workspace = new Workspace(threads ?? (ranks === SOLO ? undefined : 1));
     try {
-      return new Simulation(setup, report, workspace);
+      return new Simulation(setup, report, workspace, ranks);
     } catch (error) {
       workspace.close();
       throw error;
@@ -58,13 +68,21 @@ export class Simulation {
     setup: Setup,
     report: Reporter,
     private readonly workspace: Workspace,
+    ranks: Communicator,
   ) {
     const schedule = new Schedule(setup, report);
-    checkMemory(setup);
-    const { geometry, decision } = buildGeometry(setup, report);
+    checkMemory(setup, undefined, ranks.size);
+    const { geometry, decision, whole } =
+      ranks.size > 1 ? divide(setup, report, ranks) : { ...buildGeometry(setup, report), whole: undefined };
+    [workspace.halo, this.whole] = [new Halo(ranks, geometry.part), whole];
     checkMemory(setup, geometry);
     checkSupport("integrator", setup.integrator, geometry);
-    const evolution = evolutionOf({ setup, schedule, report }, geometry, workspace);
+    const evolution = evolutionOf(
+      { setup, schedule, report },
+      geometry,
+      workspace,
+      geometry.part && { weighing: weighingOnRoot(whole) },
+    );
     const { model, decisions } = evolution.stage;
     [this.origin, this.schedule, this.evolution] = [geometry, schedule, evolution];
     this.fieldNames = [...model.fields.map(({ name }) => name), ...model.saved.keys(), ...Object.keys(evolution.saved)];
@@ -96,13 +114,18 @@ export class Simulation {
     return this.evolution.stage;
   }
 
+  /** @internal */
+  get halo(): Halo {
+    return this.workspace.halo;
+  }
+
   get time(): number {
     return this.evolution.progress.time;
   }
 
   /** @internal The mean distance between nodes. */
   get spacing(): number {
-    return (total(this.weights) / this.geometry.count) ** (1 / this.geometry.dimension);
+    return (this.halo.total(this.weights) / nodeCountOf(this.geometry)) ** (1 / this.geometry.dimension);
   }
 
   /** The steps taken so far; for a steady problem, those of Newton's method. */
@@ -136,7 +159,9 @@ export class Simulation {
 
   diagnostics(): Record<string, FieldDiagnostics> {
     const [values, exact] = [this.values(), this.formulasNow()[0](this.time)];
-    return Object.fromEntries(this.fieldNames.map((name, k) => [name, diagnose(values[k], this.weights, exact[k])]));
+    return Object.fromEntries(
+      this.fieldNames.map((name, k) => [name, diagnose(this.halo, values[k], this.weights, exact[k])]),
+    );
   }
 
   /** @internal The present fields at the nodes, valid until the next step. */
@@ -153,15 +178,26 @@ export class Simulation {
     ];
   }
 
-  /** @internal All that changes in time, as views that are valid until the next step. */
-  snapshot(): { time: number; steps: number; arrays: Float64Array[] } {
-    return { time: this.time, steps: this.steps, arrays: this.evolution.snapshot() };
+  /** @internal On the root: all the nodes, for the head of a result. They are not kept after that. */
+  takeNodes(): { geometry: Geometry; weights: Float64Array; origin: Geometry } {
+    const { geometry, origin, whole } = this;
+    this.whole = undefined;
+    return { geometry: whole ?? geometry, origin: whole ?? origin, weights: this.halo.gather(this.weights) };
   }
 
-  /** @internal Goes on from a snapshot of the same problem. Returns whether that had the same arrays, beyond the state. */
-  restore({ time, steps, arrays }: { time: number; steps: number; arrays: readonly Float64Array[] }): boolean {
-    Object.assign(this.evolution.progress, { time, steps });
-    return this.evolution.restore(arrays);
+  /** @internal On the root: all that changes in time, valid until the next step. */
+  snapshot(): Snapshot {
+    const arrays = this.evolution.snapshot().map((array) => this.halo.gather(array));
+    return { time: this.time, steps: this.steps, arrays };
+  }
+
+  /** @internal Goes on from the root's snapshot of the same problem, if it has one. Returns whether all its arrays fitted. */
+  restore(snapshot?: Snapshot): boolean {
+    const [{ halo, evolution }, arrays] = [this, snapshot?.arrays ?? []];
+    const clock = broadcast(halo.ranks, 0, snapshot && { time: snapshot.time, steps: snapshot.steps });
+    if (!clock) return true;
+    Object.assign(evolution.progress, clock);
+    return evolution.restore(halo.share ? scattered(halo, evolution.snapshot(), arrays) : arrays);
   }
 
   /** Gives the memory back. Copies from `field` stay valid. */
@@ -186,11 +222,16 @@ export class Simulation {
   }
 }
 
-function evolutionOf(context: Parameters<typeof buildStage>[0], geometry: Geometry, workspace: Workspace): Evolution {
+function evolutionOf(
+  context: Parameters<typeof buildStage>[0],
+  geometry: Geometry,
+  workspace: Workspace,
+  further?: Partial<Demands>,
+): Evolution {
   const { problem, integrator } = context.setup;
   if (!problem.steady && (problem.motion || integrator.plugin.followsFlow))
     return new AlongPaths(context, geometry, workspace);
-  const stage = buildStage(context, geometry, workspace);
+  const stage = buildStage(context, geometry, workspace, further);
   return (problem.steady ? atRest : inTime)(stage, initialState(stage));
 }
 

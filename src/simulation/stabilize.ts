@@ -1,5 +1,5 @@
 import type { StabilizerContext } from "../stabilizers/contract.js";
-import { checkSupport, instantiate } from "./instantiate.js";
+import { checkDistributes, checkSupport, instantiate } from "./instantiate.js";
 import type { Stage } from "./stage.js";
 
 /** Builds the stabilizers that were asked for, and of the automatic ones those that find themselves needed. */
@@ -16,6 +16,7 @@ export function stabilize(
     .filter(({ plugin, ifNeeded }) => !ifNeeded || plugin.automatic?.(context))
     .map((choice) => {
       checkSupport("stabilizers", choice, discretization.geometry);
+      if (discretization.geometry.part) checkDistributes("stabilizers", choice);
       return instantiate("stabilizers", choice, context, ["addRates"]);
     });
 }

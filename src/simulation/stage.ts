@@ -81,5 +81,6 @@ export function initialState({ model, layout, nodes, discretization, schedule }:
       },
     );
   });
+  discretization.workspace.halo.exchange(state);
   return state;
 }

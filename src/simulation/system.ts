@@ -182,6 +182,7 @@ export class PdeSystem implements System {
     for (const addLoads of hasExtras ? this.loads : []) addLoads(layout.named(out), layout.named(state), time);
     for (const closure of this.closures) closure.solveMass(out);
     for (const addRates of hasExtras ? this.extras : []) addRates(layout.named(out), layout.named(state), time);
+    this.workspace.halo.exchange(out);
   }
 
   /** Has `improve` meet each group's constraints, and again for as long as that changes their loads. */

@@ -1,5 +1,5 @@
 // How fast the fields are carried, and the step that follows from it.
-import { lazy, rangeOf } from "../core/arrays.js";
+import { lazy } from "../core/arrays.js";
 import { compile, evaluate } from "../expressions/compile.js";
 import { makesShocks } from "../expressions/flux.js";
 import { apply, FIELDS, isConstant, length, type Scalar, TIME, type Triple, ZERO } from "../expressions/scalar.js";
@@ -49,14 +49,18 @@ export class Waves {
 
   /** The least time in which a wave crosses a node's spacing. */
   crossingTime(fields: Fields, time: number): number {
-    const { spacings } = this.stage.discretization.geometry;
+    const {
+      geometry,
+      workspace: { halo },
+    } = this.stage.discretization;
+    const spacings = halo.own(geometry.spacings);
     let fastest = 0;
     for (const own of this.distinct()) {
-      const speeds = own.speeds(fields, time);
+      const speeds = halo.own(own.speeds(fields, time));
       for (let node = 0; node < spacings.length; node++)
         if (speeds[node] > fastest * spacings[node]) fastest = speeds[node] / spacings[node];
     }
-    return 1 / fastest;
+    return 1 / halo.ranks.max(fastest);
   }
 
   private readonly distinct = lazy(() => [...new Set(this.transport.values())]);
@@ -78,10 +82,11 @@ export class Waves {
   /** At the start. A velocity that depends on the fields is taken to have one. */
   private hasDivergence(flow: Triple): boolean {
     const { model, nodes, schedule, discretization } = this.stage;
+    const { halo } = discretization.workspace;
     if (flow.some(({ varies }) => varies & FIELDS)) return true;
-    const largest = (expression: Scalar) => rangeOf(evaluate(apply("abs", expression), nodes, schedule.start)).max;
+    const largest = (expression: Scalar) => halo.rangeOf(evaluate(apply("abs", expression), nodes, schedule.start)).max;
     return (
-      largest(model.calculus.divergence(flow)) * rangeOf(discretization.geometry.spacings).max >
+      largest(model.calculus.divergence(flow)) * halo.rangeOf(discretization.geometry.spacings).max >
       1e-4 * largest(length(flow))
     );
   }

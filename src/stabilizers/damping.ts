@@ -1,7 +1,7 @@
 // Operators that damp the finest modes at a rate of about 1 / h, for a node spacing h, and leave resolved ones alone.
 // Times a speed, that rate is the one at which transport itself acts on those modes, whatever the size of the shape.
-import { lazy, quantile, total } from "../core/arrays.js";
-import type { Geometry } from "../geometry/contract.js";
+import { lazy } from "../core/arrays.js";
+import { type Geometry, nodeCountOf } from "../geometry/contract.js";
 import { spectralRadius } from "../linalg/arnoldi.js";
 import { product, transpose } from "../linalg/assemble.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
@@ -100,7 +100,10 @@ export function powerDamping(
   return {
     ...(isStiff && { matrix, isStiff }),
     apply(rates, field, speed) {
-      for (let k = 0; k < power; k++) laplacian.multiply(scratch[k % 2], k === 0 ? field : scratch[(k + 1) % 2]);
+      for (let k = 0; k < power; k++) {
+        laplacian.multiply(scratch[k % 2], k === 0 ? field : scratch[(k + 1) % 2]);
+        workspace.halo.exchange(scratch[k % 2]);
+      }
       workspace.combine(rates, [1, -speed * factor], [rates, scratch[(power + 1) % 2]]);
     },
   };
@@ -114,7 +117,7 @@ export function laplacianDamping(discretization: Discretization, power: number):
   const { geometry, operators, workspace } = discretization;
   const laplacian = operators.matrix("lap");
   const { radii, spacings } = localScales(discretization);
-  const typical = quantile(radii, 0.5);
+  const typical = workspace.halo.quantile(radii, 0.5);
   const middle = radii.map((radius, node) => (typical / radius) ** power / spacings[node]);
   const scratch = workspace.vectors(2, geometry.count);
   const apply: Damping["apply"] = (rates, field, speed) => {
@@ -123,6 +126,7 @@ export function laplacianDamping(discretization: Discretization, power: number):
       const out = scratch[k % 2];
       laplacian.multiply(out, source, -1 / typical);
       if (k === Math.ceil(power / 2)) for (let node = 0; node < out.length; node++) out[node] *= middle[node];
+      workspace.halo.exchange(out);
       source = out;
     }
     workspace.combine(rates, [1, -speed], [rates, source]);
@@ -130,12 +134,15 @@ export function laplacianDamping(discretization: Discretization, power: number):
   return { apply };
 }
 
-function localScales({ geometry: { count }, weights, operators, workspace }: Discretization) {
-  const laplacian = operators.matrix("lap");
+function localScales({ geometry, weights, operators, workspace }: Discretization) {
+  const [{ count }, { halo }, laplacian] = [geometry, workspace, operators.matrix("lap")];
   const norms = new Float64Array(count).map((_, node) => laplacian.rowNorm(node));
-  if (laplacian.largestRowNorm() < 2 * quantile(norms, 0.5)) {
+  if (halo.rangeOf(norms).max < 2 * halo.quantile(norms, 0.5)) {
     const radius = spectralRadius(workspace, count, operators.lap);
-    return { radii: norms.fill(radius), spacings: new Float64Array(count).fill(Math.sqrt(total(weights) / count)) };
+    return {
+      radii: norms.fill(radius),
+      spacings: new Float64Array(count).fill(Math.sqrt(halo.total(weights) / nodeCountOf(geometry))),
+    };
   }
   // On a hexagonal lattice of cell area h^2, a row's norm is 6.9 / h^2 and the spectral radius is 3/4 of that.
   const radii = norms.map((norm) => 0.75 * norm);

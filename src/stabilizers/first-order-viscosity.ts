@@ -5,6 +5,7 @@ import { SUPPORTED, Viscosity } from "./viscosity.js";
 export const firstOrderViscosity = defineStabilizer({
   name: "first-order-viscosity",
   summary: "The viscosity of upwinding, everywhere; the safest, and the most smearing",
+  distributes: true,
   supports: SUPPORTED,
   options: {
     strength: z.number().positive().default(1).describe("multiplies spacing * speed / 2"),

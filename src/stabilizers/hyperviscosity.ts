@@ -1,5 +1,4 @@
 import { z } from "zod";
-import { rangeOf } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import type { OptionsOf } from "../core/plugin.js";
 import { isQuasiUniform } from "../geometry/spacing.js";
@@ -62,6 +61,8 @@ function ruleOf({ rule, power, coefficient }: Options, context: StabilizerContex
     refuse("the rule given, and no other, takes a coefficient", "Give both, or neither.");
   if (!isFit && (context.geometry.kind === "domain" || !context.operators.isNodal))
     refuse("here, hyperviscosity has only the rules fit and symmetric-fit", "Leave the rule and the power out.");
+  if (context.geometry.part && (chosen === "automatic" || chosen === "loi"))
+    refuse(`the rule ${chosen} cannot be distributed over ranks`, "Leave the rule out.");
   return chosen;
 }
 
@@ -105,6 +106,8 @@ function dampingFor(given: Options, damped: readonly Damped[], context: Stabiliz
   } = given;
   const implicit =
     (given.implicit ?? stepping.isImplicit) && operators.isCollocated && (rule === "automatic" || rule === "given");
+  if (implicit && context.geometry.part)
+    refuse("an implicit power of the Laplacian cannot be distributed over ranks", 'Add "implicit: false".');
   const damping = {
     laplacian: () => laplacianDamping(context, power),
     automatic: () => automaticRule(power, implicit, damped, context),
@@ -115,15 +118,18 @@ function dampingFor(given: Options, damped: readonly Damped[], context: Stabiliz
 }
 
 /** The fields that are to be damped, with their largest speeds. A given coefficient is not scaled by any. */
-function dampedFields({ speed, coefficient }: Options, { fieldNames, transport }: StabilizerContext): Damped[] {
+function dampedFields(
+  { speed, coefficient }: Options,
+  { fieldNames, transport, workspace: { halo } }: StabilizerContext,
+): Damped[] {
   const takesAll = speed !== undefined || (coefficient !== undefined && transport.size === 0);
   return fieldNames
     .filter((name) => takesAll || transport.has(name))
     .map((name) => {
       const carried = speed || coefficient ? undefined : transport.get(name);
       if (carried?.varies)
-        return { name, isFixed: false, speedAt: (fields, time) => rangeOf(carried.speeds(fields, time)).max };
-      const top = carried ? rangeOf(carried.speeds({}, 0)).max : coefficient ? 1 : (speed as number);
+        return { name, isFixed: false, speedAt: (fields, time) => halo.rangeOf(carried.speeds(fields, time)).max };
+      const top = carried ? halo.rangeOf(carried.speeds({}, 0)).max : coefficient ? 1 : (speed as number);
       return { name, isFixed: true, speedAt: () => top };
     });
 }
@@ -132,6 +138,7 @@ export const hyperviscosity = defineStabilizer({
   name: "hyperviscosity",
   summary: "Damps the modes that the nodes do not resolve; on by default where there is transport",
   options,
+  distributes: true,
   automatic: ({ transport }) => transport.size > 0,
   create(given, context) {
     const { geometry, operators, transport, start, report } = context;

@@ -1,8 +1,8 @@
 // Residual viscosity (Tominec and Nazarov 2023): eps = min(C h^2 |R| / n, h speed / 2). R is what the past few steps leave
 // over in the equation, and n the size of the field's variation.
 import { z } from "zod";
-import { rangeOf, total } from "../core/arrays.js";
 import { slopeWeights } from "../core/lagrange.js";
+import { nodeCountOf } from "../geometry/contract.js";
 import { defineStabilizer, type Fields, type StabilizerContext, type StepStart } from "./contract.js";
 import { SUPPORTED, Viscosity } from "./viscosity.js";
 
@@ -54,9 +54,16 @@ class Residuals {
 
   /** Each field's largest distance from its mean. The components of a vector share theirs, as one of them may be mere noise. */
   private variationsOf(fields: Fields): number[] {
-    const [{ names }, { momentum }] = [this.viscosity, this.context];
+    const [
+      { names },
+      {
+        momentum,
+        geometry,
+        workspace: { halo },
+      },
+    ] = [this.viscosity, this.context];
     const own = names.map((name) => {
-      const [{ min, max }, mean] = [rangeOf(fields[name]), total(fields[name]) / fields[name].length];
+      const [{ min, max }, mean] = [halo.rangeOf(fields[name]), halo.total(fields[name]) / nodeCountOf(geometry)];
       return Math.max(max - mean, mean - min, NEGLIGIBLE * Math.abs(mean), Number.MIN_VALUE);
     });
     const ofVector = Math.max(...own.filter((_, k) => momentum.includes(names[k])));
@@ -85,6 +92,7 @@ const hasShocks = ({ transport }: StabilizerContext) => [...transport.values()].
 export const residualViscosity = defineStabilizer({
   name: "residual-viscosity",
   summary: "Viscosity only where the equation is not met, as at shocks; on by default for a flux that is not linear",
+  distributes: true,
   supports: SUPPORTED,
   options: {
     strength: z

@@ -52,6 +52,7 @@ export class Viscosity {
   update(): void {
     const { values, cells, matrix } = this;
     const { rowStart, columns, values: conductances } = cells;
+    this.context.workspace.halo.exchange(values);
     for (let node = 0; node < values.length; node++) {
       let [outflow, diagonal] = [0, -1];
       for (let k = rowStart[node]; k < rowStart[node + 1]; k++) {

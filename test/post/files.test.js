@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { readShape } from "../../dist/src/io/readers/index.js";
-import { csvHeader } from "../../dist/src/post/csv.js";
+import { csvRow } from "../../dist/src/post/csv.js";
 import { colourTable } from "../../dist/src/post/picture/colormaps.js";
 import { lattice, obj } from "../geometry/formats.js";
 import { failureOf, folderWith, resultOf, sphere, stipple, twoFields } from "../support.js";
@@ -108,5 +108,5 @@ test("names stay text in HTML, XML and CSV", async () => {
   const [index] = await result.export({ format: "vtu" });
   for (const path of [index, result.path.replace(/h5$/, "xdmf")])
     expect(readFileSync(path, "utf8")).toMatch(/=a&amp;&lt;b&gt;/);
-  expect(csvHeader(["=1+1", 'a"b', "u"])).toBe(`'=1+1,"a""b",u\n`);
+  expect(csvRow(["=1+1", 'a"b', "u"])).toBe(`'=1+1,"a""b",u\n`);
 });

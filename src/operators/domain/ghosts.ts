@@ -125,7 +125,7 @@ export function withGhosts(
       patchOf: indices(ghosts.length),
     }).weights(basis, [VALUE])[0];
   });
-  const allIds = indices(count + ghosts.length).map((point) => ids[point] ?? point);
+  const allIds = indices(count + ghosts.length).map((point) => ids[point] ?? ~ids[ghosts[point - count].node]);
   return {
     points,
     grower: new PatchGrower(points, linked(graph, ghosts), allIds, period),

@@ -1,4 +1,4 @@
-import { csvHeader, csvRow } from "../csv.js";
+import { csvRow } from "../csv.js";
 import { writeOutput } from "../output.js";
 import type { Exporter } from "./contract.js";
 
@@ -9,7 +9,7 @@ export const csv: Exporter = {
   write: ({ result, fields, frames, path, force }) => [
     writeOutput(path, force, (write) => {
       const hasTime = frames.length > 1;
-      write(csvHeader([...(hasTime ? ["time"] : []), "x", "y", "z", ...fields]));
+      write(csvRow([...(hasTime ? ["time"] : []), "x", "y", "z", ...fields]));
       for (const frame of frames) {
         const [nodes, columns] = [result.meshAt(frame).nodes(), fields.map((name) => result.frame(name, frame))];
         const time = hasTime ? [result.times[frame]] : [];

@@ -6,11 +6,12 @@ import { short, shortPoint } from "../../core/format.js";
 import { evaluate } from "../../expressions/compile.js";
 import { arePointwise, pointwise } from "../../expressions/pointwise.js";
 import { TIME, type Triple } from "../../expressions/scalar.js";
+import { interleaved } from "../../geometry/vec3.js";
 import { applyRows } from "../../linalg/sparse.js";
 import { type Interpolation, interpolationBy, interpolatorFor } from "../../operators/interpolate/index.js";
 import { type Interpolator, samplingOf } from "../../operators/interpolate/rows.js";
 import type { Stage } from "../stage.js";
-import { interleaved, type Level, timeToCross } from "./contract.js";
+import { type Level, timeToCross } from "./contract.js";
 
 /** In spacings: how far outside the old nodes a path may begin. */
 const FARTHEST = 1.5;

@@ -183,7 +183,7 @@ export class AlongPaths implements Evolution {
     const { hasWeights } = this.stages;
     return {
       ...{ ...made, ...paths, stage, vectors: lazy(() => workspace.vectors(3, stage.layout.size)) },
-      watch: new BlowUpWatch(made.system, stepper, this.run.schedule.dt, geometry.graph),
+      watch: new BlowUpWatch(made.system, stepper, this.run.schedule.dt, stage.discretization),
       weights: lazy(() =>
         Float64Array.from(hasWeights ? weights : weightsOn(this.run.setup, stage.discretization).weights),
       ),

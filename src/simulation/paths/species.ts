@@ -5,13 +5,14 @@ import { evaluate, type Host } from "../../expressions/compile.js";
 import { add, field, multiply, reachable, type Scalar, subtract, type Triple, ZERO } from "../../expressions/scalar.js";
 import type { Scope } from "../../expressions/scope.js";
 import type { Value } from "../../expressions/values.js";
+import { columnOf } from "../../geometry/vec3.js";
 import { applyRows } from "../../linalg/sparse.js";
 import { interpolation } from "../../operators/interpolate/index.js";
 import { samplingOf } from "../../operators/interpolate/rows.js";
 import { blowUp, UNBOUNDED_REMEDY } from "../blow-up.js";
 import type { Motion, Problem } from "../problem.js";
 import type { Stage } from "../stage.js";
-import { columnOf, type Level, mixed, type PathStep } from "./contract.js";
+import { type Level, mixed, type PathStep } from "./contract.js";
 import { kinematicsOf, type Markers } from "./markers.js";
 
 function refuse(reason: string, remedy: string): never {

@@ -7,6 +7,7 @@ import type { Workspace } from "../../linalg/workspace.js";
 import { RowMemory } from "../../operators/row-memory.js";
 import { defineQuadrature } from "../../quadrature/contract.js";
 import { isFractional } from "../fractional.js";
+import { settledChoice } from "../instantiate.js";
 import type { Schedule } from "../schedule.js";
 import type { Setup } from "../setup.js";
 import { buildStage, type Stage } from "../stage.js";
@@ -96,15 +97,14 @@ export class Stages {
   }
 
   private settled(stage: Stage): Run {
-    const [{ setup, schedule, report }, { type, ...options }] = [this.run, stage.decisions.operator.config];
-    const plugin = setup.operator.alternatives.find(({ name }) => name === type) ?? setup.operator.plugin;
+    const { setup, schedule, report } = this.run;
     const quadrature = integrates(stage) ? setup.quadrature : { ...setup.quadrature, plugin: ROUGH, options: {} };
     const said = new Set<string>();
     const warn = (message: string) => said.has(message) || (said.add(message) && report.warn(message));
     return {
       schedule,
       report: { notice() {}, warn },
-      setup: { ...setup, quadrature, operator: { ...setup.operator, plugin, options } },
+      setup: { ...setup, quadrature, operator: settledChoice(setup.operator, stage.decisions.operator) },
     };
   }
 }

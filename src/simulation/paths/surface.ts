@@ -10,12 +10,12 @@ import { prepare } from "../../geometry/prepare.js";
 import { resample } from "../../geometry/remesh/resample.js";
 import { MAX_NODES } from "../../geometry/shapes/options.js";
 import { edgeLengths } from "../../geometry/spacing.js";
-import { dot, faceNormal, pointAt } from "../../geometry/vec3.js";
+import { columnOf, dot, faceNormal, interleaved, pointAt } from "../../geometry/vec3.js";
 import { applyRows } from "../../linalg/sparse.js";
 import { interpolation } from "../../operators/interpolate/index.js";
 import { samplingOf } from "../../operators/interpolate/rows.js";
 import type { Stage } from "../stage.js";
-import { columnOf, interleaved, type Level, type Mover, mixed, type PathStep, timeToCross } from "./contract.js";
+import { type Level, type Mover, mixed, type PathStep, timeToCross } from "./contract.js";
 
 /** Nodes are laid anew once a link is this many times as long, or as short, as when they were last laid. */
 const STRAIN = 1.5;

@@ -1,0 +1,213 @@
+// Cuts a geometry into parts, one to a rank. The nodes lie along a space-filling curve, so a run of them is a compact region.
+import { indices, lazy, mapValues, pickRows, placesIn } from "../core/arrays.js";
+import type { Link, Share } from "../linalg/halo.js";
+import type { Geometry } from "./contract.js";
+import type { Domain, Wall } from "./domain/contract.js";
+import { searchIn } from "./domain/links.js";
+import { type Graph, PatchGrower } from "./graph.js";
+import { isQuasiUniform } from "./spacing.js";
+import { pointAt } from "./vec3.js";
+
+/** A ghost makes room for whatever is near it, even across a gap. So many nodes of the wall are looked at. */
+const NEAR_ON_WALL = 8;
+
+/** What a part knows of the whole. */
+export interface Part extends Share {
+  /** Each node's place in the whole. */
+  members: Int32Array;
+  whole: { count: number; isQuasiUniform: boolean };
+}
+
+/** A halo is `rings` stencils deep, each of at most `stencil` nodes. The last ring is idle. */
+export interface Reach {
+  rings: number;
+  stencil: number;
+}
+
+/** A part as plain data, which can be sent. */
+export type Packed = Omit<Geometry, "neighbours" | "domain"> & {
+  domain?: Omit<Domain, "visitCells" | "refill">;
+};
+
+/** Rising places in the whole. */
+interface Members {
+  all: Int32Array;
+  isIdle: Uint8Array;
+}
+
+export class Partition {
+  private readonly grower: PatchGrower;
+  private readonly members: Members[];
+  private readonly whole: Part["whole"];
+  private readonly onWall: Set<number>;
+  private readonly nearOnWall = lazy(() => {
+    const [{ nodes, domain }, members] = [this.geometry, [...this.onWall]];
+    const nearest = searchIn(pickRows(nodes, members, 3), domain as Domain);
+    return (node: number) => Array.from(nearest(pointAt(nodes, node), NEAR_ON_WALL), (k) => members[k]);
+  });
+
+  constructor(
+    private readonly geometry: Geometry,
+    private readonly size: number,
+    private readonly reach: Reach,
+  ) {
+    const { nodes, graph, ids, domain, count } = geometry;
+    this.grower = new PatchGrower(nodes, graph, ids, domain?.period);
+    this.onWall = new Set(domain?.wall.members);
+    this.whole = { count, isQuasiUniform: isQuasiUniform(geometry) };
+    this.members = Array.from({ length: size }, (_, rank) => this.membersOf(rank));
+  }
+
+  packed(rank: number): Packed {
+    const [{ geometry }, { all, isIdle }] = [this, this.members[rank]];
+    const { kind, dimension, intrinsic, domain, normalFormula, exactArea } = geometry;
+    const [places, none] = [placesIn(all, geometry.count), new Int32Array(0)];
+    const wall = geometry.wall && wallWithin(geometry.wall, (node) => (isIdle[places[node]] ? -1 : places[node]));
+    const [nodes, edges, faces] = [
+      pickRows(geometry.nodes, all, 3),
+      rowsWithin(intrinsic.ends, 2, places),
+      rowsWithin(geometry.faces, 3, places),
+    ];
+    const [from, to] = [places[this.firstOf(rank)], places[this.firstOf(rank + 1) - 1] + 1];
+    const { visitCells: _cells, refill: _refill, ...extent } = domain ?? ({} as Domain);
+    return {
+      ...{ kind, dimension, count: all.length, nodes, normalFormula, exactArea, wall, faces: faces.table },
+      ...{ shape: { nodes }, triangles: none, sourceIndex: none, boundaries: {}, repairs: [] },
+      normals: pickRows(geometry.normals, all, 3),
+      ids: all.map((node) => geometry.ids[node]),
+      data: mapValues(geometry.data, (values) => pickRows(values, all)),
+      spacings: pickRows(geometry.spacings, all),
+      graph: graphWithin(geometry.graph, all, places),
+      intrinsic: {
+        ends: edges.table,
+        weights: pickRows(intrinsic.weights, edges.kept),
+        areas: pickRows(intrinsic.areas, all),
+      },
+      domain: domain && { ...extent, wall: wall as Wall, refills: {} },
+      part: { from, to, isIdle, links: this.linksOf(rank, places), members: all, whole: this.whole },
+    };
+  }
+
+  private firstOf(rank: number): number {
+    return Math.floor((rank * this.geometry.count) / this.size);
+  }
+
+  private membersOf(rank: number): Members {
+    const [first, end] = [this.firstOf(rank), this.firstOf(rank + 1)];
+    const isOwn = (node: number) => first <= node && node < end;
+    // By node, the ring that it is in, from 1 on.
+    const rings = new Map<number, number>();
+    let front = this.reachingOut(first, end);
+    for (let ring = 1; ring <= this.reach.rings; ring++) {
+      const reached: number[] = [];
+      for (const node of front) {
+        for (const other of this.around(node, ring < this.reach.rings)) {
+          if (isOwn(other) || rings.has(other)) continue;
+          rings.set(other, ring);
+          reached.push(other);
+        }
+      }
+      front = reached;
+    }
+    const halo = Int32Array.from(rings.keys());
+    const all = indices(end - first + halo.length).map((k) => first + k);
+    all.set(halo, end - first);
+    all.sort();
+    return { all, isIdle: Uint8Array.from(all, (node) => Number(rings.get(node) === this.reach.rings)) };
+  }
+
+  /** A node's stencil; and on a wall, what may crowd its ghost. */
+  private around(node: number, crossesGaps: boolean): Iterable<number> {
+    const patch = new Int32Array(this.reach.stencil);
+    const found = patch.subarray(0, this.grower.grow(node, patch.length, patch));
+    return crossesGaps && this.onWall.has(node) ? [...found, ...this.nearOnWall()(node)] : found;
+  }
+
+  /** The nodes of a run that need nodes beyond it. They are sought inwards from the cut, and along the wall. */
+  private reachingOut(first: number, end: number): number[] {
+    const { start, adjacent } = this.geometry.graph;
+    const isOutside = (node: number) => node < first || node >= end;
+    const [tried, found]: [Set<number>, number[]] = [new Set(), []];
+    for (let node = first; node < end; node++)
+      if (this.onWall.has(node) || adjacent.subarray(start[node], start[node + 1]).some(isOutside)) tried.add(node);
+    for (const node of tried) {
+      const near = [...this.around(node, true)];
+      if (!near.some(isOutside)) continue;
+      found.push(node);
+      for (const other of near) if (!isOutside(other)) tried.add(other);
+    }
+    return found;
+  }
+
+  private linksOf(rank: number, places: Int32Array): Link[] {
+    const ownedBy = (owner: number, { all }: Members) => {
+      const [from, to] = [owner, owner + 1].map((own) => firstFrom(all, this.firstOf(own)));
+      return { from, to, local: all.slice(from, to).map((node) => places[node]) };
+    };
+    return this.members.flatMap((theirs, peer) => {
+      if (peer === rank) return [];
+      const [sent, received] = [ownedBy(rank, theirs), ownedBy(peer, this.members[rank]).local];
+      if (sent.local.length + received.length === 0) return [];
+      return { peer, sent: sent.local, isIdleThere: theirs.isIdle.slice(sent.from, sent.to), received };
+    });
+  }
+}
+
+export function unpacked(packed: Packed): Geometry {
+  const { nodes, graph, ids, domain } = packed;
+  const grower = lazy(() => new PatchGrower(nodes, graph, ids, domain?.period));
+  const onlyWhole = () => {
+    throw new Error("a part of a domain cannot be filled anew");
+  };
+  return {
+    ...packed,
+    neighbours: (size) => grower().all(size),
+    domain: domain && { ...domain, visitCells: onlyWhole, refill: onlyWhole },
+  };
+}
+
+/** The first place in a rising list whose entry is at least `value`. */
+function firstFrom(list: Int32Array, value: number): number {
+  let [low, high] = [0, list.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (list[middle] < value) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** The rows of a table of nodes that lie wholly within a part, in its numbers. */
+function rowsWithin(table: Int32Array, width: number, places: Int32Array) {
+  const isWithin = (row: number) => {
+    for (let k = width * row; k < width * (row + 1); k++) if (places[table[k]] < 0) return false;
+    return true;
+  };
+  const kept = indices(table.length / width).filter(isWithin);
+  return {
+    kept,
+    table: indices(width * kept.length).map((k) => places[table[width * kept[(k / width) | 0] + (k % width)]]),
+  };
+}
+
+function graphWithin(whole: Graph, members: Int32Array, places: Int32Array): Graph {
+  const start = new Int32Array(members.length + 1);
+  const adjacent = new Int32Array(members.reduce((sum, node) => sum + whole.start[node + 1] - whole.start[node], 0));
+  let length = 0;
+  members.forEach((node, k) => {
+    for (let link = whole.start[node]; link < whole.start[node + 1]; link++)
+      if (places[whole.adjacent[link]] >= 0) adjacent[length++] = places[whole.adjacent[link]];
+    start[k + 1] = length;
+  });
+  return { count: members.length, start, adjacent: adjacent.slice(0, length) };
+}
+
+function wallWithin({ members, normals, sides, names }: Wall, placeOf: (node: number) => number): Wall {
+  const kept = indices(members.length).filter((entry) => placeOf(members[entry]) >= 0);
+  return {
+    names,
+    members: kept.map((entry) => placeOf(members[entry])),
+    normals: pickRows(normals, kept, 3),
+    sides: kept.map((entry) => sides[entry]),
+  };
+}

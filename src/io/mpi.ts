@@ -1,0 +1,161 @@
+// MPI, through koffi. The constants are those of MPICH's binary interface, which Intel MPI, MVAPICH and Cray MPICH share.
+import { messageOf, StippleError } from "../core/errors.js";
+import type { Communicator, Message } from "../core/ranks.js";
+
+const [WORLD, BYTE, DOUBLE, MAX, SUM] = [0x44000000, 0x4c00010d, 0x4c00080b, 0x58000001, 0x58000003];
+/** In ints, of an MPI_Status; and in bytes, of the library's description. */
+const [STATUS_SIZE, VERSION_SIZE] = [5, 8192];
+const LIBRARIES = ["libmpich.so.12", "libmpi.so.12", "libmpi.12.dylib"];
+/** So long a rank that has failed waits for the others to fail too, before it ends them. */
+const PATIENCE_MS = 3000;
+
+const SIGNATURES = {
+  Init: "void *, void *",
+  Finalize: "",
+  Abort: "int, int",
+  Comm_rank: "int, void *",
+  Comm_size: "int, void *",
+  Comm_dup: "int, void *",
+  Allreduce: "void *, void *, int, int, int, int",
+  Allgather: "void *, int, int, void *, int, int, int",
+  Isend: "void *, int, int, int, int, int, void *",
+  Irecv: "void *, int, int, int, int, int, void *",
+  Waitall: "int, void *, void *",
+  Ibarrier: "int, void *",
+  Test: "void *, void *, void *",
+  Get_library_version: "void *, void *",
+};
+type Calls = Record<keyof typeof SIGNATURES, (...args: unknown[]) => number>;
+
+/** Of koffi, which may not be installed. */
+interface Koffi {
+  load(name: string): { func(prototype: string): Calls["Init"] };
+}
+
+function unavailable(reason: string, remedy: string): StippleError {
+  return new StippleError("MPI_UNAVAILABLE", reason, { remedy });
+}
+
+async function loadLibrary(): Promise<ReturnType<Koffi["load"]>> {
+  const optional = "koffi";
+  const koffi: Koffi = await import(optional).then(
+    (module) => module.default,
+    (cause) => {
+      throw unavailable(
+        `--mpi needs the package koffi: ${messageOf(cause).split("\n")[0]}`,
+        "Install it: npm install koffi",
+      );
+    },
+  );
+  const names = process.env.STIPPLE_MPI_LIBRARY ? [process.env.STIPPLE_MPI_LIBRARY] : LIBRARIES;
+  for (const name of names) {
+    try {
+      return koffi.load(name);
+    } catch {}
+  }
+  const remedy =
+    "Install MPICH (on Debian: apt install mpich), or load its module; or give its path in STIPPLE_MPI_LIBRARY.";
+  throw unavailable(`found no MPI library, having tried ${names.join(", ")}`, remedy);
+}
+
+const OTHER_ABI = "Use MPICH, Intel MPI, MVAPICH or Cray MPICH, with its own launcher. On Debian that is mpirun.mpich.";
+
+async function loadCalls(): Promise<Calls> {
+  const library = await loadLibrary();
+  const declared = Object.entries(SIGNATURES).map(([name, parameters]) => {
+    try {
+      return [name, library.func(`int MPI_${name}(${parameters})`)];
+    } catch {
+      throw unavailable(`the MPI library has no MPI_${name}`, OTHER_ABI);
+    }
+  });
+  const [calls, text] = [Object.fromEntries(declared) as Calls, Buffer.alloc(VERSION_SIZE)];
+  calls.Get_library_version(text, new Int32Array(1));
+  const version = text.toString("latin1", 0, text.indexOf(0));
+  if (/MPICH|Intel|MVAPICH/i.test(version)) return calls;
+  throw unavailable(`${version.split(/[,\n]/)[0]} has another binary interface than MPICH`, OTHER_ABI);
+}
+
+export class Mpi implements Communicator {
+  readonly rank: number;
+  readonly size: number;
+  /** A second communicator, on which ranks meet at their end, whatever the others are waiting for. */
+  private readonly exit: number;
+  private readonly given = new Float64Array(new ArrayBuffer(8));
+  private readonly found: Float64Array;
+
+  static async start(): Promise<Mpi> {
+    const calls = await loadCalls();
+    // Under that launcher, each process would take itself for the only rank.
+    if (process.env.OMPI_COMM_WORLD_SIZE) throw unavailable("this was started by Open MPI's launcher", OTHER_ABI);
+    calls.Init(null, null);
+    return new Mpi(calls);
+  }
+
+  private constructor(private readonly calls: Calls) {
+    const answer = new Int32Array(1);
+    [this.rank, this.size, this.exit] = [calls.Comm_rank, calls.Comm_size, calls.Comm_dup].map((call) => {
+      call(WORLD, answer);
+      return answer[0];
+    });
+    this.found = new Float64Array(new ArrayBuffer(8 * this.size));
+  }
+
+  sum(value: number): number {
+    return this.reduce(value, SUM);
+  }
+
+  /** MPI does not say how NaN compares, and ranks must agree. */
+  max(value: number): number {
+    return this.reduce(Number.isNaN(value) ? Infinity : value, MAX);
+  }
+
+  all(value: number): number[] {
+    this.given[0] = value;
+    this.calls.Allgather(this.given, 1, DOUBLE, this.found, 1, DOUBLE, WORLD);
+    return Array.from(this.found);
+  }
+
+  trade(sends: readonly Message[], receipts: readonly Message[]): void {
+    const requests = new Int32Array(sends.length + receipts.length);
+    let count = 0;
+    const post = (call: Calls["Isend"], { peer, data }: Message) => {
+      if (data.length > 0)
+        call(
+          data,
+          data.length,
+          data instanceof Float64Array ? DOUBLE : BYTE,
+          peer,
+          0,
+          WORLD,
+          requests.subarray(count++),
+        );
+    };
+    for (const message of receipts) post(this.calls.Irecv, message);
+    for (const message of sends) post(this.calls.Isend, message);
+    if (count > 0) this.calls.Waitall(count, requests, new Int32Array(STATUS_SIZE * count));
+  }
+
+  /** Ends MPI with the other ranks. After a failure they may never come; then nothing is ended, and this returns false. */
+  async finish(hasFailed: boolean): Promise<boolean> {
+    const [request, isDone, deadline] = [new Int32Array(1), new Int32Array(1), performance.now() + PATIENCE_MS];
+    this.calls.Ibarrier(this.exit, request);
+    for (;;) {
+      this.calls.Test(request, isDone, new Int32Array(STATUS_SIZE));
+      if (isDone[0]) return this.calls.Finalize() === 0;
+      if (hasFailed && performance.now() > deadline) return false;
+      await new Promise((wake) => setTimeout(wake, 2));
+    }
+  }
+
+  /** Ends all ranks at once. */
+  abort(status: number): void {
+    this.calls.Abort(WORLD, status);
+  }
+
+  private reduce(value: number, operation: number): number {
+    this.given[0] = value;
+    this.calls.Allreduce(this.given, this.found, 1, DOUBLE, operation, WORLD);
+    return this.found[0];
+  }
+}

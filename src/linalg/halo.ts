@@ -1,0 +1,197 @@
+// One rank's share of the nodes. It owns a run of them, and keeps copies of those around it: its halo. Rows are worked out
+// for the halo too, so that a derivative of a derivative needs no message. A rate or a product is then exchanged once.
+import { quantile, rangeOf, total } from "../core/arrays.js";
+import { type Communicator, type Message, SOLO } from "../core/ranks.js";
+
+/** What passes between this rank and another, as places among this one's nodes. */
+export interface Link {
+  peer: number;
+  sent: Int32Array;
+  /** For each of those, whether it is idle at the peer, and so has no ghost there. */
+  isIdleThere: Uint8Array;
+  received: Int32Array;
+}
+
+export interface Share {
+  /** The nodes that this rank owns are `from` to `to` - 1. All its nodes keep the order that they have in the whole. */
+  from: number;
+  to: number;
+  /** Marks the rim of the halo. Those nodes are in other nodes' stencils, but have none of their own. */
+  isIdle: Uint8Array;
+  links: Link[];
+}
+
+interface Route {
+  peer: number;
+  places: Int32Array;
+  /** By the number of fields, which differs from array to array. */
+  buffers: Float64Array[];
+}
+
+/** Operations on arrays that hold a value for each node, or the unknowns of some fields. Without a share, nothing is divided. */
+export class Halo {
+  /** The unknowns of one field; and the ghosts among them that this rank owns. */
+  private width = 0;
+  private ghosts = { from: 0, to: 0 };
+  private readonly ofNodes: Route[][];
+  private ofUnknowns: Route[][];
+
+  constructor(
+    readonly ranks: Communicator = SOLO,
+    readonly share?: Share,
+  ) {
+    this.ofNodes = this.ofUnknowns = this.routes(() => []);
+    this.width = this.count;
+  }
+
+  /** Takes note of an operator's ghosts: the node of each one, in rising order. */
+  setGhosts(homes: readonly number[]): void {
+    const { share, count } = this;
+    if (!share) return;
+    const ghostsAt = new Map<number, number[]>();
+    for (const [k, node] of homes.entries()) ghostsAt.set(node, [...(ghostsAt.get(node) ?? []), count + k]);
+    const before = (node: number) => count + homes.filter((home) => home < node).length;
+    this.width = count + homes.length;
+    this.ghosts = { from: before(share.from), to: before(share.to) };
+    this.ofUnknowns = this.routes((node) => ghostsAt.get(node) ?? []);
+  }
+
+  /** The values at this rank's own nodes. */
+  own(values: Float64Array): Float64Array {
+    return this.share ? values.subarray(this.share.from, this.share.to) : values;
+  }
+
+  /** Over the nodes of all ranks. */
+  total(values: Float64Array): number {
+    return this.ranks.sum(total(this.own(values)));
+  }
+
+  rangeOf(values: Float64Array): { min: number; max: number } {
+    const { min, max } = rangeOf(this.own(values));
+    return { min: -this.ranks.max(-min), max: this.ranks.max(max) };
+  }
+
+  quantile(values: Float64Array, fraction: number): number {
+    const whole = this.gather(values);
+    return this.ranks.max(this.ranks.rank === 0 ? quantile(whole, fraction) : -Infinity);
+  }
+
+  /** Whether an array is divided among the ranks. The others are short, and alike on all. */
+  divides({ length }: Float64Array): boolean {
+    return this.share !== undefined && length > 0 && (length === this.count || length % this.width === 0);
+  }
+
+  /** The parts of a divided array that this rank owns: each field's nodes, then its ghosts. */
+  piecesOf(values: Float64Array): Float64Array[] {
+    const [{ from, to }, width] = [this.ghosts, this.widthOf(values)];
+    return Array.from({ length: values.length / width }, (_, k) => values.subarray(k * width, (k + 1) * width)).flatMap(
+      (field) => [this.own(field), field.subarray(from, to)],
+    );
+  }
+
+  /** Brings the copies in the halo up to date. */
+  exchange(values: Float64Array): void {
+    if (!this.share) return;
+    const width = this.widthOf(values);
+    const [routes, fields] = [width === this.count ? this.ofNodes : this.ofUnknowns, values.length / width];
+    const [sends, receipts] = routes.map((way) =>
+      way.map(({ peer, places, buffers }) => {
+        buffers[fields] ??= new Float64Array(fields * places.length);
+        return { peer, places, data: buffers[fields] };
+      }),
+    );
+    for (const { places, data } of sends)
+      for (let field = 0, at = 0; field < fields; field++)
+        for (let k = 0; k < places.length; k++) data[at++] = values[field * width + places[k]];
+    this.ranks.trade(sends, receipts);
+    for (const { places, data } of receipts)
+      for (let field = 0, at = 0; field < fields; field++)
+        for (let k = 0; k < places.length; k++) values[field * width + places[k]] = data[at++];
+  }
+
+  /** On the root, the array as a single process would have it. The other ranks get nothing of use. */
+  gather(values: Float64Array): Float64Array {
+    if (!this.divides(values)) return values;
+    const [pieces, { length, spans }] = [this.piecesOf(values), this.layoutOf(values)];
+    if (this.ranks.rank > 0) {
+      this.ranks.trade(toRoot(pieces), []);
+      return new Float64Array(0);
+    }
+    const whole = new Float64Array(length);
+    for (const [k, piece] of pieces.entries()) whole.set(piece, spans[k][0].from);
+    this.ranks.trade([], othersOf(whole, spans));
+    return whole;
+  }
+
+  /** The reverse: fills a divided array from the whole, which only the root has. */
+  scatter(values: Float64Array, whole: Float64Array): void {
+    const [pieces, { spans }] = [this.piecesOf(values), this.layoutOf(values)];
+    if (this.ranks.rank > 0) this.ranks.trade([], toRoot(pieces));
+    else {
+      for (const [k, piece] of pieces.entries()) piece.set(whole.subarray(spans[k][0].from, spans[k][0].to));
+      this.ranks.trade(othersOf(whole, spans), []);
+    }
+    this.exchange(values);
+  }
+
+  wholeLength(values: Float64Array): number {
+    return this.divides(values) ? this.layoutOf(values).length : values.length;
+  }
+
+  /** Sets each entry by its place in the whole array. */
+  fill(values: Float64Array, valueAt: (place: number) => number): void {
+    const spans = this.share && this.layoutOf(values).spans;
+    for (const [k, piece] of (spans ? this.piecesOf(values) : [values]).entries()) {
+      const first = spans?.[k][this.ranks.rank].from ?? 0;
+      for (let i = 0; i < piece.length; i++) piece[i] = valueAt(first + i);
+    }
+    this.exchange(values);
+  }
+
+  private get count(): number {
+    return this.share?.isIdle.length ?? 0;
+  }
+
+  private widthOf({ length }: Float64Array): number {
+    return length === this.count ? length : this.width;
+  }
+
+  /** Where each piece of each rank lies in the whole. */
+  private layoutOf(values: Float64Array) {
+    let length = 0;
+    const spans = this.piecesOf(values).map((piece) =>
+      this.ranks.all(piece.length).map((own) => {
+        length += own;
+        return { from: length - own, to: length };
+      }),
+    );
+    return { length, spans };
+  }
+
+  /** What is sent, and what is received. */
+  private routes(ghostsAt: (node: number) => number[]): Route[][] {
+    const links = this.share?.links ?? [];
+    const route = (peer: number, nodes: Int32Array, withGhosts: Int32Array): Route[] =>
+      nodes.length > 0
+        ? [{ peer, places: Int32Array.from([...nodes, ...[...withGhosts].flatMap(ghostsAt)]), buffers: [] }]
+        : [];
+    return [
+      links.flatMap(({ peer, sent, isIdleThere }) =>
+        route(
+          peer,
+          sent,
+          sent.filter((_, k) => !isIdleThere[k]),
+        ),
+      ),
+      links.flatMap(({ peer, received }) => route(peer, received, received)),
+    ];
+  }
+}
+
+const toRoot = (pieces: readonly Float64Array[]): Message[] => pieces.map((data) => ({ peer: 0, data }));
+
+function othersOf(whole: Float64Array, spans: readonly { from: number; to: number }[][]): Message[] {
+  return spans.flatMap((piece) =>
+    piece.map(({ from, to }, peer) => ({ peer, data: whole.subarray(from, to) })).slice(1),
+  );
+}

@@ -1,0 +1,206 @@
+// One simulation over several ranks of MPICH, against the same in one process.
+import { spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { openResult, run } from "../../dist/src/index.js";
+import { BIN, example, folderWith, largestDifference, sphere } from "../support.js";
+
+const launch = (ranks, args) => ["mpirun.mpich", ["-n", String(ranks), process.execPath, BIN, ...args]];
+const mpirun = (cwd, ranks, ...args) => spawnSync(...launch(ranks, args), { cwd, encoding: "utf8", timeout: 400_000 });
+const folderOf = (config) => folderWith({ "a.json": JSON.stringify(config) });
+
+async function contentOf(path) {
+  const result = await openResult(path);
+  const { status, nodes, normals, weights, fieldNames, config } = result;
+  const [fields, integrals] = [
+    fieldNames.map((name) => result.field(name)),
+    fieldNames.map((name) => result.diagnostics(name).integral),
+  ];
+  const frames = result.times.length;
+  result.close();
+  return {
+    status,
+    frames,
+    choices: [config.operator, config.stabilizers, config.integrator],
+    arrays: [nodes, normals, weights, ...fields, ...integrals],
+  };
+}
+
+/** Relative to each array's largest entry, or to 1. */
+async function expectAlike(paths, bound) {
+  const [one, other] = [await contentOf(paths[0]), await contentOf(paths[1])];
+  expect({ ...other, arrays: 0 }).toEqual({ ...one, arrays: 0 });
+  const sizeOf = (values) => values.reduce((most, value) => Math.max(most, Math.abs(value)), 1);
+  expect(
+    Math.max(...one.arrays.map((values, k) => largestDifference(values, other.arrays[k]) / sizeOf(values))),
+  ).toBeLessThanOrEqual(bound);
+}
+
+const until = (end) => ({ time: { end }, output: { every: end / 2 } });
+const BLOB = "exp(-8*((x - 0.3)^2 + y^2 + z^2))";
+const TURING = { geometry: sphere(4000), problem: "turing", integrator: { type: "sbdf2", dt: 0.05 }, ...until(2) };
+const INSULATED = {
+  geometry: { type: "disk", nodes: 3500 },
+  fields: { u: { equation: "0.01*lap(u) + u*(1 - u)", initial: BLOB } },
+  ...until(0.5),
+};
+const BURGERS = {
+  geometry: { type: "rectangle", min: -1, max: 1, nodes: 2500 },
+  fields: { u: { flux: "[u^2/2, u^2/2]", initial: "if(x^2 + y^2 < 0.4, 1, -0.2)" } },
+  ...until(0.2),
+};
+
+const EXPLICIT = {
+  "transport on a sphere, with hyperviscosity": {
+    geometry: sphere(3000),
+    fields: {
+      u: { equation: "-dot([-y, x, 0]*cos(t), grad(u)) + 0.1*integral(u)", initial: "exp(4*x - 4) + 0.01*noise()" },
+    },
+    ...until(0.4),
+  },
+  "nested derivatives on a torus, manufactured": {
+    geometry: { type: "torus", nodes: 3000 },
+    fields: { u: { equation: "0.01*div((1 + u^2)*grad(u)) - 1e-6*lap(lap(u))", exact: "sin(x + t)*y" } },
+    ...{ manufacture: true, integrator: { type: "rk4", dt: 0.005 }, ...until(0.05) },
+  },
+  "cotangent on an edge, with a power of the Laplacian": {
+    geometry: { type: "hemisphere", nodes: 2000 },
+    operator: "cotangent",
+    fields: { u: { equation: "0.001*lap(u) - dot([-y, x, 0], grad(u))", initial: "x*z" } },
+    ...{ integrator: { type: "rk4", dt: 0.01 }, ...until(0.2) },
+  },
+  "a shock in a square, with residual viscosity": BURGERS,
+  "an insulated disk, with ghosts": { ...INSULATED, integrator: { type: "rk4", dt: 0.005 }, ...until(0.1) },
+};
+const IMPLICIT = {
+  "a Turing pattern": TURING,
+  "an insulated disk": { ...INSULATED, integrator: { type: "sbdf3", dt: 0.025 } },
+  "a box with walls of each kind, by adaptive steps": {
+    geometry: { type: "box", nodes: 3500 },
+    operator: { order: 2 },
+    fields: {
+      u: {
+        equation: "lap(u) - dx(u)",
+        exact: "2 + sin(x + t)*y + z^2",
+        boundary: { left: { dirichlet: "exact" }, all: { neumann: "exact" } },
+      },
+    },
+    ...{ manufacture: true, ...until(0.1) },
+  },
+  "a surface whose normals are estimated": { ...TURING, geometry: { file: "points.xyz" } },
+};
+const POINTS = Array.from({ length: 3000 }, (_, k) => {
+  const [z, angle] = [1 - (2 * k + 1) / 3000, k * Math.PI * (3 - Math.sqrt(5))];
+  return `${1.2 * Math.sqrt(1 - z * z) * Math.cos(angle)} ${Math.sqrt(1 - z * z) * Math.sin(angle)} ${z}\n`;
+}).join("");
+
+describe.each([
+  [EXPLICIT, 1e-10],
+  [IMPLICIT, 1e-7],
+])("2 and 4 ranks match one, in group %#", (configs, bound) => {
+  test.each(Object.entries(configs))("%s", async (_, config) => {
+    const folder = folderWith({ "a.json": JSON.stringify(config), "points.xyz": POINTS });
+    const { output, steps } = await run(join(folder, "a.json"), { output: join(folder, "1.h5"), threads: 1 });
+    for (const ranks of [2, 4]) {
+      const { status, stdout, stderr } = mpirun(
+        folder,
+        ranks,
+        "run",
+        "a.json",
+        "--mpi",
+        "--json",
+        "--output",
+        `${ranks}.h5`,
+      );
+      expect(status, stderr).toBe(0);
+      expect([JSON.parse(stdout).steps, stderr.match(/^geometry:/gm).length]).toEqual([steps, 1]);
+      await expectAlike([output, join(folder, `${ranks}.h5`)], bound);
+    }
+  });
+});
+
+test.each([
+  ["a surface", TURING, 1e-7],
+  ["a domain with ghosts", IMPLICIT["an insulated disk"], 1e-7],
+  ["a shock", { ...BURGERS, integrator: { type: "ssprk3", dt: 0.005 } }, 1e-10],
+])("%s goes on with any number of ranks", async (_, config, bound) => {
+  const [folder, { end }] = [folderOf(config), config.time];
+  const { output } = await run(config, { set: { "time.end": 2 * end }, output: join(folder, "whole.h5"), threads: 1 });
+  expect(mpirun(folder, 2, "run", "a.json", "--mpi", "--output", "a.h5").status).toBe(0);
+  const { status, stderr } = mpirun(folder, 3, "resume", "a.h5", "--mpi", "--until", String(1.5 * end));
+  expect([status, stderr]).toEqual([0, expect.not.stringContaining("warning")]);
+  expect(spawnSync(process.execPath, [BIN, "resume", "a.h5", "--until", String(2 * end)], { cwd: folder }).status).toBe(
+    0,
+  );
+  await expectAlike([output, join(folder, "a.h5")], bound);
+});
+
+test.each(["SIGTERM", "SIGKILL"])("%s to one rank ends them all, and the run resumes bit for bit", async (signal) => {
+  const folder = folderOf({ ...TURING, time: { end: 30 } });
+  expect(mpirun(folder, 2, "run", "a.json", "--mpi", "--output", "whole.h5").status).toBe(0);
+  const job = spawn(...launch(2, ["run", "a.json", "--mpi", "--output", "a.h5"]), { cwd: folder });
+  const ended = once(job, "exit");
+  await expect
+    .poll(() => readFileSync(join(folder, "a.h5.checkpoint")).length, { timeout: 60_000, interval: 5 })
+    .toBeGreaterThan(0);
+  process.kill(JSON.parse(readFileSync(join(folder, "a.h5.lock"), "utf8")).pid, signal);
+  expect((await ended)[0]).not.toBe(0);
+  expect((await contentOf(join(folder, "a.h5"))).status).toBe(signal === "SIGTERM" ? "interrupted" : "running");
+  expect(mpirun(folder, 2, "resume", "a.h5", "--mpi").status).toBe(0);
+  await expectAlike([join(folder, "whole.h5"), join(folder, "a.h5")], 0);
+});
+
+test.each([
+  [{ ...TURING, operator: "loi" }, 2, /loi cannot be distributed.*rbf-fd/s],
+  [{ ...TURING, stabilizers: ["conserve"] }, 2, /conserve cannot be distributed/],
+  [{ ...TURING, integrator: "semi-lagrangian" }, 2, /semi-lagrangian cannot be distributed/],
+  [
+    { ...INSULATED, fields: { u: { equation: "-lap(lap(u))", initial: BLOB } } },
+    2,
+    /fourth order in a domain cannot be/,
+  ],
+  [{ ...TURING, geometry: sphere(80) }, 2, /80 nodes are too few for 2 ranks/],
+  [{ geometry: sphere(600), fields: { u: { equation: "u^2", initial: 1 } }, ...until(2) }, 3, /BLOW_UP/],
+  [
+    { geometry: sphere(3000), fields: { u: { equation: "0", initial: "sqrt(0.99 - z)" } }, ...until(1) },
+    2,
+    /rank 1: .*this is NaN/,
+  ],
+])("failure %# is told once, and ends all ranks", (config, exit, message) => {
+  const { status, stderr } = mpirun(folderOf(config), 2, "run", "a.json", "--mpi");
+  expect([status, stderr.match(/error \[/g).length, stderr]).toEqual([exit, 1, expect.stringMatching(message)]);
+});
+
+test.each([
+  [{ STIPPLE_MPI_LIBRARY: "libnone.so" }, /found no MPI library.*apt install mpich/s],
+  [{ STIPPLE_MPI_LIBRARY: "libm.so.6" }, /has no MPI_Init.*Use MPICH/s],
+  [{ OMPI_COMM_WORLD_SIZE: "2" }, /Open MPI's launcher.*mpirun.mpich/s],
+])("without a fitting MPI there is a clear message, case %#", (variables, message) => {
+  const options = { cwd: folderWith(), encoding: "utf8", env: { ...process.env, ...variables } };
+  const { status, stderr } = spawnSync(process.execPath, [BIN, "run", example("heat"), "--mpi"], options);
+  expect([status, stderr]).toEqual([2, expect.stringMatching(message)]);
+});
+
+test("under mpirun, the ranks share the cases of a sweep", () => {
+  const folder = folderOf({
+    geometry: sphere(200),
+    parameters: { a: 0 },
+    fields: { u: { equation: "a", initial: 0 } },
+    ...until(1),
+  });
+  const { status, stdout } = mpirun(
+    folder,
+    2,
+    "sweep",
+    "a.json",
+    "--vary",
+    "parameters.a=1:5:5",
+    "--output",
+    "s",
+    "--json",
+  );
+  expect([status, stdout.match(/"ran":\d/g).sort()]).toEqual([0, ['"ran":2', '"ran":3']]);
+  expect(readFileSync(join(folder, "s", "summary.csv"), "utf8").match(/complete/g)).toHaveLength(5);
+});
