@@ -3,6 +3,18 @@ import { defineConfig } from "vitest/config";
 
 const project = (name, test) => ({ extends: true, test: { name, ...test } });
 
+/** Studies of whole methods, examples and crashes. They take minutes each on a slow machine. */
+const LONG = [
+  ...["examples", "docs", "cli/check", "cli/sweep", "runs/safety", "geometry/robustness", "linalg/multilevel"],
+  ...[
+    "operators/{accuracy,contract,surfaces}",
+    "domains/{conditions,steady}",
+    "quadrature/results",
+    "shocks/*",
+    "moving/*",
+  ],
+].map((name) => `test/${name}.test.js`);
+
 export default defineConfig({
   resolve: { alias: { "stipple-pde": fileURLToPath(new URL("src/index.ts", import.meta.url)) } },
   test: {
@@ -13,7 +25,8 @@ export default defineConfig({
     hookTimeout: 300_000,
     server: { deps: { external: [/\/dist\//] } },
     projects: [
-      project("unit", { include: ["test/**/*.test.js"], exclude: ["test/interop/**"] }),
+      project("unit", { include: ["test/**/*.test.js"], exclude: ["test/interop/**", ...LONG] }),
+      project("long", { include: LONG, testTimeout: 600_000 }),
       project("interop", { include: ["test/interop/**/*.test.js"], testTimeout: 600_000 }),
     ],
   },

@@ -26,7 +26,7 @@ export function measureTogether(commands) {
 }
 
 /** Runs the contenders in turn, `rounds` times over, so that a drift of the machine reaches them all. Gives medians. */
-export function sideBySide(contenders, rounds = 3) {
+export function sideBySide(contenders, rounds = Number(process.env.STIPPLE_ROUNDS ?? 3)) {
   const runs = Array.from({ length: rounds }, () => contenders.map((contender) => contender()));
   return contenders.map((_, k) => {
     const medians = ["seconds", "megabytes", "setup", "stepping"].map((key) => [

@@ -6,6 +6,7 @@ import { cost, measure } from "./measure.js";
 import { methods } from "./methods.js";
 import { multilevel } from "./multilevel.js";
 import { overlap } from "./overlap.js";
+import { halos, ranks } from "./ranks.js";
 import { SPEED } from "./speed.js";
 
 const command = (...args) => measure([...STIPPLE, ...args, "--json", "--quiet"]);
@@ -28,6 +29,8 @@ const CASES = {
   methods,
   multilevel,
   overlap,
+  ranks,
+  halos,
   domains() {
     for (const [type, nodes] of [
       ["disk", 200_000],

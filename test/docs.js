@@ -12,6 +12,7 @@ const RUNNERS = {
 
 export const PAGES = [
   "README.md",
+  "CONTRIBUTING.md",
   ...readdirSync(join(ROOT, "docs")).flatMap((name) => (name.endsWith(".md") ? `docs/${name}` : [])),
 ];
 export const textOf = (page) => readFileSync(join(ROOT, page), "utf8");

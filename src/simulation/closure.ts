@@ -160,6 +160,7 @@ export class Closure {
   private correct(own: Float64Array): void {
     const [{ tied, packed }, [misses]] = [this, this.scratch];
     this.matrix.multiply(misses, own, -1, this.load, 1);
+    this.discretization.workspace.halo.exchange(misses);
     for (let k = 0; k < tied.length; k++) packed[k] = misses[tied[k]];
     this.factors.solve(packed, packed);
     for (let k = 0; k < tied.length; k++) own[tied[k]] += packed[k];
