@@ -136,7 +136,7 @@ const RESIZED = {
   step: { "geometry.nodes": 2000, "time.end": 2 },
   // On the config's own count, the error ranges from 2e-5 to 6e-5 with the seed.
   poisson: { "geometry.nodes": 9000 },
-  "turing-growth": { "geometry.nodes": 600, "time.end": 250 },
+  "turing-growth": { "geometry.nodes": 600 },
   binding: { "geometry.nodes": 800, "time.end": 1 },
   hemisphere: { "geometry.nodes": 1500 },
   interface: { "geometry.nodes": 8000 },

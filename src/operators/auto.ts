@@ -24,7 +24,7 @@ const LARGEST_DOUBT = 3;
 const degrees = (radians: number) => (180 * radians) / Math.PI;
 
 /** The first node whose normal is more than LARGEST_TURN from that of one of its `neighbours`. */
-function sharpTurn(
+export function sharpTurn(
   { count, nodes, normals, part }: Geometry,
   start: Int32Array,
   neighbours: Int32Array,

@@ -29,7 +29,7 @@ test.each([1, 2, 3])(
 
 test("bodies follow the flow, most stencils are kept, and the field is right", async () => {
   const run = await finished(example("moving-bodies"), {
-    "geometry.nodes": 800,
+    "geometry.nodes": 1000,
     "parameters.nu": 1e-3,
     "integrator.dt": 0.5 / 20,
   });
@@ -49,11 +49,11 @@ test("a species on a body and the field around it converge together", async () =
   const runs = [];
   for (const [nodes, dt] of [
     [300, 0.04],
-    [1200, 0.02],
+    [1200, 0.01],
   ])
     runs.push(await finished(COUPLED, { "geometry.nodes": nodes, "integrator.dt": dt }));
   const [coarse, fine] = runs.map((run) => [run.diagnostics().c.error.l2, speciesError(run)]);
-  for (const k of [0, 1]) expect(coarse[k] / fine[k]).toBeGreaterThan(6);
+  for (const k of [0, 1]) expect(coarse[k] / fine[k]).toBeGreaterThan(16);
 });
 
 const towards = (velocity, ...centres) => ({
@@ -117,6 +117,18 @@ test("a sphere shrinks under its own curvature as it should, and what is on it t
   const run = await finished(config, { "integrator.cfl": 0.3, "output.every": 0.5 });
   expect(hypot(...run.geometry.nodes.subarray(0, 3)) ** 2).toBeCloseTo(0.8, 3);
   expect(run.diagnostics().u.max).toBeCloseTo(1 / 0.8, 2);
+});
+
+test("a surface that bends beyond what its stencils resolve says so, once", async () => {
+  const motion = { velocity: "[0, 0, -2*z]" };
+  const run = await finished({
+    geometry: sphere(300),
+    motion,
+    fields: { u: { equation: "0", initial: 1 } },
+    time: { end: 0.5 },
+    integrator: { dt: 0.05 },
+  });
+  expect(run.messages.filter((text) => /turns by more than 85 degrees.*may blow up/.test(text))).toHaveLength(1);
 });
 
 test("mass is kept on a surface that grows and bends until its nodes are laid anew", async () => {

@@ -87,7 +87,7 @@ test("a large result is thinned to the stated size, says so, and keeps the file'
   const result = await resultOf({ ...twoFields(sphere(9000)), output: { every: 0.02 } });
   const path = await result.view({ maxSize: 2 });
   expect(readFileSync(path).length).toBeLessThan(2e6);
-  const { notes, nodes, fields, times } = payloadOf(path);
+  const { notes, meshes, fields, times } = payloadOf(path);
   expect([notes.join(), result.messages.join()]).toEqual(
     Array(2).fill(expect.stringMatching(/Thinned to fit 2 MB.* of 9000 points/)),
   );
@@ -95,7 +95,7 @@ test("a large result is thinned to the stated size, says so, and keeps the file'
   const unpacked = (text) => Uint8Array.from(Buffer.from(text, "base64")).buffer;
   const values = result.field("u");
   expect(new Float32Array(unpacked(fields[0].frames.at(-1).values))).toEqual(
-    Float32Array.from(new Int32Array(unpacked(nodes)), (node) => values[node]),
+    Float32Array.from(new Int32Array(unpacked(meshes[0].nodes)), (node) => values[node]),
   );
 });
 

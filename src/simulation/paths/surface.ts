@@ -12,6 +12,7 @@ import { MAX_NODES } from "../../geometry/shapes/options.js";
 import { edgeLengths } from "../../geometry/spacing.js";
 import { columnOf, dot, faceNormal, interleaved, pointAt } from "../../geometry/vec3.js";
 import { applyRows } from "../../linalg/sparse.js";
+import { sharpTurn } from "../../operators/auto.js";
 import { interpolation } from "../../operators/interpolate/index.js";
 import { samplingOf } from "../../operators/interpolate/rows.js";
 import type { Stage } from "../stage.js";
@@ -33,6 +34,7 @@ export class MovingSurface implements Mover {
   /** Each node's shortest and longest link when it was laid. */
   private laid: Float64Array[];
   private readonly areaPerNode: number;
+  private hasWarned = false;
 
   constructor(
     origin: Geometry,
@@ -82,6 +84,7 @@ export class MovingSurface implements Mover {
 
   advance({ time, dt, formula }: PathStep, stage: Stage, given: Level[]): Level[] {
     checkFolds(stage.discretization.geometry, this.triangles, time);
+    this.warnOfBends(stage, time);
     const levels = this.isStrained(stage.discretization.geometry) ? this.layAnew(stage, given, time) : given;
     this.arrival = mixed(
       formula.explicit.map((weight) => weight / formula.implicit),
@@ -137,6 +140,17 @@ export class MovingSurface implements Mover {
     [this.triangles, this.arrival, this.laid] = [Int32Array.from(triangles), arrival, [shortest, longest]];
     this.data = mapValues(this.data, () => others.shift() as Float64Array);
     [this.places, this.velocities] = [others.slice(0, others.length / 2), others.slice(others.length / 2)];
+  }
+
+  /** The operator was chosen for the first shape, and may grow modes on one that its stencils do not resolve. */
+  private warnOfBends({ discretization: { geometry, operators, report } }: Stage, time: number): void {
+    const { stencils } = operators;
+    const fault = !this.hasWarned && stencils && sharpTurn(geometry, stencils.rowStart, stencils.columns);
+    if (!fault) return;
+    this.hasWarned = true;
+    report.warn(
+      `at t = ${short(time, 6)} ${fault}, so the run may blow up. Use more nodes, or the operator cotangent.`,
+    );
   }
 
   private isStrained(geometry: Geometry): boolean {
