@@ -30,7 +30,8 @@ function shapeRows({
   return [
     [
       "nodes",
-      `${nodes}, on ${["a length", "an area", "a volume"][dimension - 1]} of ${short(measure)}, from ${shortPoint(bounds.min)} to ${shortPoint(bounds.max)}`,
+      `${nodes}, on ${["a length", "an area", "a volume"][dimension - 1]} of ${short(measure)}, ` +
+        `from ${shortPoint(bounds.min)} to ${shortPoint(bounds.max)}`,
     ],
     ["spacing", `${short(spacing.mean, 3)} on average; from ${short(spacing.min, 3)} to ${short(spacing.max, 3)}`],
     ...listed("repairs", repairs),

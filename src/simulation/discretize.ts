@@ -97,7 +97,8 @@ function stableOperator(setup: SpaceSetup, context: OperatorContext, { slopes, d
         : "Use other nodes.";
     if (rate !== undefined)
       context.report.warn(
-        `this operator's Laplacian has a growing mode on these nodes (eigenvalue about +${short(rate, 2)}), so diffusion will blow up. ${remedy}`,
+        `this operator's Laplacian has a growing mode on these nodes (eigenvalue about +${short(rate, 2)}), ` +
+          `so diffusion will blow up. ${remedy}`,
       );
     return { operators, decision };
   }

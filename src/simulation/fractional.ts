@@ -21,7 +21,9 @@ export function ordersOf({ problem, integrator }: Setup, { spans, layout }: PdeS
     };
     const [order = 1, other] = new Set(orders.slice(first, last + 1).filter((own) => own !== undefined));
     if (other === undefined) return order;
-    const reason = `${layout.names.slice(first, last + 1).join(", ")} are linked by diffusion or by a condition, and differ in their order in time`;
+    const reason =
+      `${layout.names.slice(first, last + 1).join(", ")} are linked by diffusion or by a condition, ` +
+      "and differ in their order in time";
     throw new StippleError("UNSUPPORTED", reason, { key: ["fields"], remedy: "Give them one order." });
   });
 }

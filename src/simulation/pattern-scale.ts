@@ -56,7 +56,9 @@ export function misfitOf(pattern: Pattern, geometry: Geometry): string | undefin
   const [{ dimension, kind: shape }, count] = [geometry, nodeCountOf(geometry)];
   const { kind, wavelength, spacings, ofSize } = pattern;
   const subject = `the ${nameOfPattern(pattern)}, ${short(wavelength, 3)},`;
-  const rescale = `add "normalize: true"${shape === "domain" ? ' and "scale: 3"' : ""} to the geometry, for the size that the built-in problems expect`;
+  const rescale =
+    `add "normalize: true"${shape === "domain" ? ' and "scale: 3"' : ""} to the geometry, ` +
+    "for the size that the built-in problems expect";
   if (ofSize > 1) {
     return (
       `${subject} is ${short(ofSize, 2)} times the size of the shape, so patterns will fade to nothing. ` +

@@ -13,11 +13,14 @@ export function positivityCheck({ model: { positive }, nodes, layout, schedule, 
     for (let k = 0; k < names.length; k++) {
       for (let node = from, values = outs[k]; node < to; node++) {
         if (values[node] > 0) continue;
-        const reason = `${names[k]} is ${short(values[node], 3)} at ${shortPoint(discretization.geometry.nodes, node)} and t = ${short(time, 6)}, but must stay above zero`;
+        const reason =
+          `${names[k]} is ${short(values[node], 3)} at ${shortPoint(discretization.geometry.nodes, node)} ` +
+          `and t = ${short(time, 6)}, but must stay above zero`;
         if (time === schedule.start)
           throw new StippleError("INVALID_VALUE", reason, { key: ["fields"], remedy: "Correct the initial values." });
         const remedy =
-          "Lower the integrator's cfl or the operator's order; or raise the \"strength\" of residual-viscosity, or use first-order-viscosity.";
+          "Lower the integrator's cfl or the operator's order; " +
+          'or raise the "strength" of residual-viscosity, or use first-order-viscosity.';
         throw new StippleError("BLOW_UP", reason, { remedy });
       }
     }

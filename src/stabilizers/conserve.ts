@@ -36,7 +36,8 @@ export const conserve = defineStabilizer({
       if (!(Math.abs(sum) > SUSPICIOUS * size)) return;
       warned.add(name);
       report.warn(
-        `conserve has changed the integral of ${name} by ${short(sum, 2)} so far. Does its equation conserve it? If not, leave it out of "fields".`,
+        `conserve has changed the integral of ${name} by ${short(sum, 2)} so far. ` +
+          'Does its equation conserve it? If not, leave it out of "fields".',
       );
     };
     return {

@@ -94,7 +94,10 @@ export function rewriteText({ Module: module }: Hdf5, { file_id, path }: H5.Data
   }
 }
 
-/** Makes `values` the last row of a dataset of doubles, which is to be `width` wide. The library's own methods look its type and shape up several times. */
+/**
+ * Makes `values` the last row of a dataset of doubles, which is to be `width` wide. The library's own methods look its type
+ * and shape up several times.
+ */
 export function appendRow(
   { Module: module }: Hdf5,
   dataset: H5.Dataset,

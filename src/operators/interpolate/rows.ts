@@ -10,6 +10,7 @@ export interface Form {
   layers?: { radii: Float64Array; triangles: Int32Array };
 }
 
+/** @internal */
 export function formOf({ kind, domain, layers }: Geometry): Form {
   return { kind, domain, layers: layers && { radii: layers.radii, triangles: layers.sheet.triangles } };
 }

@@ -85,7 +85,9 @@ function rowsAt(points: Float64Array, interpolator: Interpolator, time: number):
   const rows = interpolationBy(interpolator, points);
   const { max } = rangeOf(rows.misses);
   if (max <= FARTHEST) return rows;
-  const reason = `at t = ${short(time, 6)} a path begins at ${shortPoint(points, rows.misses.indexOf(max))}, ${short(max, 2)} spacings outside the nodes`;
+  const reason =
+    `at t = ${short(time, 6)} a path begins at ${shortPoint(points, rows.misses.indexOf(max))}, ` +
+    `${short(max, 2)} spacings outside the nodes`;
   throw new StippleError("BLOW_UP", reason, {
     remedy: "Where a flow crosses the boundary, or the boundary moves, keep the integrator's cfl below 1.",
   });

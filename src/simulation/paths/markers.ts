@@ -152,7 +152,9 @@ export class Markers {
       this.links[k].some((other) => distance(this.points, k, other) > limit * this.spacings[k]),
     );
     if (torn === undefined) return;
-    const reason = `the boundary "${this.entries[torn].name}" is stretched too thin for its markers at ${shortPoint(this.points, torn)} and t = ${short(time, 6)}`;
+    const reason =
+      `the boundary "${this.entries[torn].name}" is stretched too thin for its markers ` +
+      `at ${shortPoint(this.points, torn)} and t = ${short(time, 6)}`;
     throw new StippleError("BLOW_UP", reason, {
       key: ["motion"],
       remedy: 'Raise "markers", their number to a node spacing.',

@@ -76,7 +76,9 @@ export class MovingSurface implements Mover {
     );
     const stray = velocity.findIndex((value) => !Number.isFinite(value));
     if (stray >= 0) {
-      const reason = `the velocity is not a finite number at ${shortPoint(this.places[0], Math.floor(stray / 3))} and t = ${short(time, 6)}`;
+      const reason =
+        `the velocity is not a finite number ` +
+        `at ${shortPoint(this.places[0], Math.floor(stray / 3))} and t = ${short(time, 6)}`;
       throw new StippleError("BLOW_UP", reason, { key: ["motion", "velocity"], remedy: "Correct its formula." });
     }
     this.velocities = [velocity, ...this.velocities].slice(0, this.depth);
