@@ -7,7 +7,7 @@ const between = (value, low, high) => {
   expect(value).toBeGreaterThan(low);
   expect(value).toBeLessThan(high);
 };
-const errorBelow = (bound) => (run) => expect(run.diagnostics().u.error.l2).toBeLessThan(bound);
+const errorBelow = (bound) => (run) => expect(run.diagnostics()[run.fieldNames[0]].error.l2).toBeLessThan(bound);
 
 /** To 5% of the range. */
 const withinRange = (low, high) => (run) => {

@@ -38,7 +38,7 @@ export function writeTable(write: Write, axes: readonly Axis[], rows: readonly R
 const STYLE = `
 body { font: 14px system-ui, sans-serif; margin: 1.5em; color: #222; background: white; }
 table { border-collapse: collapse; }
-th { padding: 0.4em 0.8em; font-weight: 600; }
+th { padding: 0.4em 0.8em; font-weight: 600; white-space: nowrap; }
 td { border: 1px solid #ddd; padding: 0; width: 280px; min-width: 160px; text-align: center; }
 img { width: 100%; display: block; }
 p { margin: 1em; overflow-wrap: anywhere; }
