@@ -3,6 +3,7 @@
 import { z } from "zod";
 import { slopeWeights } from "../core/lagrange.js";
 import { nodeCountOf } from "../geometry/contract.js";
+import type { Halo } from "../linalg/halo.js";
 import { defineStabilizer, type Fields, type StabilizerContext, type StepStart } from "./contract.js";
 import { SUPPORTED, Viscosity } from "./viscosity.js";
 
@@ -10,6 +11,17 @@ import { SUPPORTED, Viscosity } from "./viscosity.js";
 const DEPTH = 5;
 /** A variation below this share of a field's size is rounding. */
 const NEGLIGIBLE = 1e-9;
+
+/**
+ * The viscosity amplifies rounding, so its inputs must not depend on how the nodes are divided among ranks. Multiples of
+ * this unit add up exactly, in any order.
+ */
+function meanOf(values: Float64Array, largest: number, count: number, halo: Halo): number {
+  const [own, unit] = [halo.own(values), 2 ** Math.ceil(Math.log2(largest * count) - 52) || Number.MIN_VALUE];
+  let sum = 0;
+  for (let node = 0; node < own.length; node++) sum += Math.round(own[node] / unit);
+  return (halo.ranks.sum(sum) * unit) / count;
+}
 
 class Residuals {
   /** Rings, in which the state number n is in the slot n % DEPTH. */
@@ -63,7 +75,8 @@ class Residuals {
       },
     ] = [this.viscosity, this.context];
     const own = names.map((name) => {
-      const [{ min, max }, mean] = [halo.rangeOf(fields[name]), halo.total(fields[name]) / nodeCountOf(geometry)];
+      const { min, max } = halo.rangeOf(fields[name]);
+      const mean = meanOf(fields[name], Math.max(max, -min), nodeCountOf(geometry), halo);
       return Math.max(max - mean, mean - min, NEGLIGIBLE * Math.abs(mean), Number.MIN_VALUE);
     });
     const ofVector = Math.max(...own.filter((_, k) => momentum.includes(names[k])));

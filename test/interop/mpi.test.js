@@ -147,7 +147,7 @@ test.each(["SIGTERM", "SIGKILL"])("%s to one rank ends them all, and the run res
     .toBeGreaterThan(0);
   process.kill(JSON.parse(readFileSync(join(folder, "a.h5.lock"), "utf8")).pid, signal);
   expect((await ended)[0]).not.toBe(0);
-  expect((await contentOf(join(folder, "a.h5"))).status).toBe(signal === "SIGTERM" ? "interrupted" : "running");
+  expect((await contentOf(join(folder, "a.h5"))).status).toBe("interrupted");
   expect(mpirun(folder, 2, "resume", "a.h5", "--mpi").status).toBe(0);
   await expectAlike([join(folder, "whole.h5"), join(folder, "a.h5")], 0);
 });
