@@ -124,7 +124,7 @@ describe.each([
 test.each([
   ["a surface", TURING, 1e-7],
   ["a domain with ghosts", IMPLICIT["an insulated disk"], 1e-7],
-  ["a shock", { ...BURGERS, integrator: { type: "ssprk3", dt: 0.005 } }, 1e-10],
+  ["a shock", { ...BURGERS, integrator: { type: "ssprk3", dt: 1 / 256 }, ...until(0.125) }, 1e-10],
 ])("%s goes on with any number of ranks", async (_, config, bound) => {
   const [folder, { end }] = [folderOf(config), config.time];
   const { output } = await run(config, { set: { "time.end": 2 * end }, output: join(folder, "whole.h5"), threads: 1 });
