@@ -67,7 +67,7 @@ export const SPEED = {
       ...[`geometry.nodes=${nodes}`, "define.velocity='[-y, x, 0]'", "fields.u.exact=(x*cos(t) + y*sin(t))*z"],
       ...[
         "operator={type: rbf-fd, stencil: 31}",
-        "stabilizers=[]",
+        "stabilizers=[{type: hyperviscosity, rule: fit}]",
         `integrator={type: rk4, dt: ${dt}}`,
         "output.every=2*pi",
       ],

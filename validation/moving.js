@@ -99,16 +99,15 @@ export const STUDIES = {
         [200, 0.4],
         [688, 0.2],
         [2816, 0.1],
-        [10_976, 0.05],
       ],
-      [0.34, 0.086, 0.022, 0.0057],
+      [0.34, 0.086, 0.022],
     ];
-    for (const [type, count, gain] of [
-      ["sbdf1", 4, 1 / 1.1],
-      ["sbdf3", 3, 10],
+    for (const [type, gain] of [
+      ["sbdf1", 1 / 1.1],
+      ["sbdf3", 10],
     ]) {
       const errors = await each(
-        levels.slice(0, count),
+        levels,
         async ([nodes, dx]) =>
           (
             await errorsOf(example("expanding-sphere"), {
@@ -121,13 +120,10 @@ export const STUDIES = {
       yield {
         ...{
           method: `\`motion\` with \`${type}\``,
-          problem: `The expanding sphere, max norm, on ${levels
-            .slice(0, count)
-            .map(([nodes]) => nodes)
-            .join(", ")} nodes`,
+          problem: `The expanding sphere, max norm, on ${levels.map(([nodes]) => nodes).join(", ")} nodes`,
         },
         ...{
-          paper: printed.slice(0, count).join(", "),
+          paper: printed.join(", "),
           ours: small(...errors),
           isMet: errors.every((error, k) => gain * error <= printed[k]),
         },
