@@ -6,13 +6,14 @@ import type { Geometry } from "../geometry/contract.js";
 import { cutShape } from "../geometry/cut.js";
 import { prepare } from "../geometry/prepare.js";
 import { Workspace } from "../linalg/workspace.js";
-import { type Frame, NATURAL, type Operator, type OperatorContext } from "../operators/contract.js";
+import { NATURAL, type Operator, type OperatorContext } from "../operators/contract.js";
 import { Operators } from "../operators/operators.js";
 import { growthRate } from "../operators/spectrum.js";
 import type { QuadratureContext } from "../quadrature/contract.js";
 import type { Discretization } from "../stabilizers/contract.js";
 import { diffusionOf, plainConditions } from "./diffusion.js";
 import { checkDistributes, checkSupport, type Decision, instantiate, settledChoice } from "./instantiate.js";
+import { ghostOwners } from "./layout.js";
 import type { SpaceSetup } from "./setup.js";
 
 export function buildGeometry(setup: SpaceSetup, report: Reporter): { geometry: Geometry; decision: Decision } {
@@ -46,12 +47,6 @@ export type Weighing = (
   operator: Decision,
 ) => ReturnType<typeof weightsOn>;
 
-/** The node of each ghost. */
-function ghostHomes({ ghostOf, wall }: Frame): number[] {
-  const homes = new Map(Array.from(ghostOf, (ghost, entry) => [ghost, wall?.members[entry] as number]));
-  return [...homes].flatMap(([ghost, node]) => (ghost < 0 ? [] : node)).sort((a, b) => a - b);
-}
-
 function growthOf(
   operator: Operator,
   operators: Operators,
@@ -78,7 +73,7 @@ function stableOperator(setup: SpaceSetup, context: OperatorContext, { slopes, d
     const operators = new Operators(product, context.workspace, context.geometry);
     if (context.geometry.part) {
       checkDistributes("operator", settledChoice(setup.operator, decision));
-      context.workspace.halo.setGhosts(ghostHomes(operators.frame));
+      context.workspace.halo.setGhosts([...ghostOwners(operators.frame).values()].sort((a, b) => a - b));
     }
     const rate = diffuses ? at({ key: ["operator"] }, () => growthOf(product, operators, context, slopes)) : undefined;
     const { fallback } = product;
@@ -124,6 +119,7 @@ export function discretize(
   const discretization: Discretization = { ...context, weights: workspace.copyOf(weights), operators };
   return {
     discretization,
+    // The weighing holds on to the whole geometry, which the root must let go of.
     demands: { ...demands, weighing: undefined },
     decisions: { operator: decision, quadrature },
   };

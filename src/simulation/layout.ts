@@ -16,6 +16,13 @@ export interface Span {
   last: number;
 }
 
+/** For each ghost among the unknowns, its node. */
+export function ghostOwners({ ghostOf, wall }: Frame): Map<number, number> {
+  return new Map(
+    [...ghostOf].flatMap((ghost, entry) => (ghost >= 0 && wall ? [[ghost, wall.members[entry]] as const] : [])),
+  );
+}
+
 /** A state holds the unknowns of one field after another. This hands out views of them, made once per state array. */
 export class Layout {
   /** The unknowns of one field, and of all. */
@@ -34,9 +41,9 @@ export class Layout {
 
   /** For direct solvers. All fields at a node are at home there, and so are its ghosts. */
   homes(): Homes {
-    const { unknowns, ghostOf, multipliers } = this.frame;
+    const { unknowns, multipliers } = this.frame;
     if (multipliers) return { points: unknowns, homeOf: (unknown) => multipliers.homeOf(unknown % this.count) };
-    const owners = new Map(Array.from(ghostOf, (ghost, entry) => [ghost, this.geometry.wall?.members[entry]]));
+    const owners = ghostOwners(this.frame);
     return { points: unknowns, homeOf: (unknown) => owners.get(unknown % this.count) ?? unknown % this.count };
   }
 
