@@ -9,6 +9,13 @@ const LIBRARIES = ["libmpich.so.12", "libmpi.so.12", "libmpi.12.dylib"];
 /** So long a rank that has failed waits for the others to fail too, before it ends them. */
 const PATIENCE_MS = 3000;
 
+/**
+ * Settings of UCX, the transport under many builds of MPI, that let it share a process with V8. As it loads, UCX tries its
+ * memory hooks by growing the heap by a page and shrinking it again. Where V8 has mapped the page behind the heap, only the
+ * shrinking works, and live memory is lost. And UCX would take over SIGSEGV, by which V8 checks WebAssembly's bounds.
+ */
+const TRANSPORT_SETTINGS = { UCX_MEM_EVENTS: "no", UCX_ERROR_SIGNALS: "" };
+
 const SIGNATURES = {
   Init: "void *, void *",
   Finalize: "",
@@ -47,6 +54,7 @@ async function loadLibrary(): Promise<ReturnType<Koffi["load"]>> {
       );
     },
   );
+  for (const [name, value] of Object.entries(TRANSPORT_SETTINGS)) process.env[name] ??= value;
   const names = process.env.STIPPLE_MPI_LIBRARY ? [process.env.STIPPLE_MPI_LIBRARY] : LIBRARIES;
   for (const name of names) {
     try {
@@ -83,6 +91,8 @@ export class Mpi implements Communicator {
   private readonly exit: number;
   private readonly given = new Float64Array(new ArrayBuffer(8));
   private readonly found: Float64Array;
+  /** MPI holds only the addresses of messages under way, which would not keep them from the garbage collector. */
+  private readonly underWay: Message[] = [];
 
   static async start(): Promise<Mpi> {
     const calls = await loadCalls();
@@ -118,22 +128,17 @@ export class Mpi implements Communicator {
 
   trade(sends: readonly Message[], receipts: readonly Message[]): void {
     const requests = new Int32Array(sends.length + receipts.length);
-    let count = 0;
-    const post = (call: Calls["Isend"], { peer, data }: Message) => {
-      if (data.length > 0)
-        call(
-          data,
-          data.length,
-          data instanceof Float64Array ? DOUBLE : BYTE,
-          peer,
-          0,
-          WORLD,
-          requests.subarray(count++),
-        );
+    const post = (call: Calls["Isend"], message: Message) => {
+      const { peer, data } = message;
+      if (data.length === 0) return;
+      const request = requests.subarray(this.underWay.push(message) - 1);
+      call(data, data.length, data instanceof Float64Array ? DOUBLE : BYTE, peer, 0, WORLD, request);
     };
     for (const message of receipts) post(this.calls.Irecv, message);
     for (const message of sends) post(this.calls.Isend, message);
+    const count = this.underWay.length;
     if (count > 0) this.calls.Waitall(count, requests, new Int32Array(STATUS_SIZE * count));
+    this.underWay.length = 0;
   }
 
   /** Ends MPI with the other ranks. After a failure they may never come; then nothing is ended, and this returns false. */

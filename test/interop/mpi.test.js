@@ -5,7 +5,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { openResult, run } from "../../dist/src/index.js";
-import { BIN, example, folderWith, largestDifference, sphere } from "../support.js";
+import { BIN, example, folderWith, largestDifference, ROOT, sphere } from "../support.js";
 
 const launch = (ranks, args) => ["mpirun.mpich", ["-n", String(ranks), process.execPath, BIN, ...args]];
 const mpirun = (cwd, ranks, ...args) => spawnSync(...launch(ranks, args), { cwd, encoding: "utf8", timeout: 400_000 });
@@ -181,6 +181,21 @@ test.each([
   const options = { cwd: folderWith(), encoding: "utf8", env: { ...process.env, ...variables } };
   const { status, stderr } = spawnSync(process.execPath, [BIN, "run", example("heat"), "--mpi"], options);
   expect([status, stderr]).toEqual([2, expect.stringMatching(message)]);
+});
+
+test("loading MPI takes no memory from a heap that cannot grow", () => {
+  // A page is mapped right behind the heap, as V8 does by chance in some processes.
+  const preload = `
+    const libc = require(${JSON.stringify(join(ROOT, "node_modules", "koffi"))}).load("libc.so.6");
+    const [sbrk, mmap] = ["size_t sbrk(long)", "size_t mmap(size_t, size_t, int, int, int, long)"].map((f) => libc.func(f));
+    const [PROT_NONE, PRIVATE_ANONYMOUS_FIXED_NOREPLACE] = [0, 0x100022];
+    const end = Number(sbrk(0));
+    mmap(end, 4096, PROT_NONE, PRIVATE_ANONYMOUS_FIXED_NOREPLACE, -1, 0);
+    process.on("exit", () => console.log("lost a page:", end - Number(sbrk(0)) === 4096));`;
+  const cwd = folderWith({ "block.cjs": preload });
+  const args = ["-r", "./block.cjs", BIN, "run", example("heat"), "--mpi"];
+  const { status, stdout } = spawnSync(process.execPath, args, { cwd, encoding: "utf8" });
+  expect([status, stdout]).toEqual([0, expect.stringContaining("lost a page: false")]);
 });
 
 test("under mpirun, the ranks share the cases of a sweep", () => {
