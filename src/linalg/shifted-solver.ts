@@ -22,6 +22,8 @@ export const MOST_ENTRIES = 2.5e8;
 const SMALL = 4e6;
 /** No residual is asked to be less than this, relative to |b|. */
 const TIGHTEST = 1e-14;
+/** Nor does a shortcut leave more than this. From rough data the guess misses widely, and a share of that would swamp the smooth modes. */
+const LOOSEST = 1e-6;
 
 export interface SolverOptions {
   /** The values of B - I, in the pattern of A. By default B is the identity. */
@@ -125,7 +127,8 @@ export class ShiftedSolver {
     // Rounding in the product alone leaves a residual of about eps * stiffness * |x|.
     const floor = size * Math.max(tolerance, TIGHTEST, Number.EPSILON * stiffness);
     // The stiffer a system is, the more of its residual is that of the finest modes, which says little about the others.
-    const target = Math.max(floor, isModerate ? (hints.share ?? 0) * start * Math.min(1, WHOLE_SHARE / stiffness) : 0);
+    const shortcut = isModerate ? (hints.share ?? 0) * start * Math.min(1, WHOLE_SHARE / stiffness) : 0;
+    const target = Math.max(floor, Math.min(shortcut, LOOSEST * size));
     const problem = () => ({
       apply,
       precondition: this.preconditioner(stiffness),

@@ -20,6 +20,21 @@ const MIXED = {
   time: { end: 1 },
 };
 
+// The cotangent Laplacian conserves the integral, so the drift is what the solves leave: 1e-6 of |u| < 1 each, in up to 18.
+test.each(["sbdf2", "sbdf3", "cnab2"])("%s solves closely enough for the smooth part of rough data", async (type) => {
+  const fields = { u: { equation: "lap(u)", initial: "noise()" } };
+  const run = await started({
+    geometry: sphere(2000),
+    operator: "cotangent",
+    fields,
+    integrator: { type, dt: 0.05 },
+    time: { end: 0.3 },
+  });
+  const before = run.diagnostics().u.integral;
+  run.advanceTo(0.3);
+  expect(Math.abs(run.diagnostics().u.integral - before) / (4 * Math.PI)).toBeLessThan(1e-5);
+});
+
 describe.each(PLAIN_INTEGRATORS)("%s", (type) => {
   test("shows the order that it declares, from the first step on", async () => {
     const reference = (await finished(MIXED, { integrator: { type: "dopri5", dt: 1 / 1000 } })).field("u");
