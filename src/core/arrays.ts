@@ -5,6 +5,14 @@ export function indices(count: number): Int32Array {
   return all;
 }
 
+/** Those of 0 to count - 1 that pass a test. A typed array's own `filter` takes several times the memory. */
+export function indicesWhere(count: number, passes: (index: number) => boolean): Int32Array {
+  const found = new Int32Array(count);
+  let length = 0;
+  for (let index = 0; index < count; index++) if (passes(index)) found[length++] = index;
+  return found.slice(0, length);
+}
+
 /** The indices 0 to count - 1, sorted by a 32-bit unsigned key; ties keep their order. */
 export function orderBy(count: number, keyOf: (index: number) => number): Int32Array {
   // Key and index are packed into one 64-bit integer, which the engine sorts far faster than with a comparator.
@@ -66,6 +74,13 @@ export function total(values: ArrayLike<number>): number {
 
 export function mapValues<A, B>(record: Readonly<Record<string, A>>, map: (value: A, name: string) => B) {
   return Object.fromEntries(Object.entries(record).map(([name, value]) => [name, map(value, name)]));
+}
+
+/** Appends to the list under a key. */
+export function listUnder<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item): void {
+  const list = lists.get(key);
+  if (list) list.push(item);
+  else lists.set(key, [item]);
 }
 
 /** Computes a value on first use. */

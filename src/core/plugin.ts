@@ -44,6 +44,8 @@ export interface Reporter {
   warn(message: string): void;
 }
 
+export const SILENT: Reporter = { notice() {}, warn() {} };
+
 /** A plugin with its validated options. */
 export interface Selection<Plugin> {
   plugin: Plugin;

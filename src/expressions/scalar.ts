@@ -3,8 +3,10 @@
 import { PRIMITIVES, type Primitive } from "./primitives.js";
 
 export const AXES = ["dx", "dy", "dz"] as const;
-/** What an operator supplies a matrix for, each as a sum of derivatives along axes. Surfaces need only dx, dy, dz and lap. */
-// `across` takes each node's value from its twin beyond a cut; no operator is asked for it.
+/**
+ * What an operator supplies a matrix for, each as a sum of derivatives along axes. Surfaces need only dx, dy, dz and lap.
+ * `across` takes each node's value from its twin beyond a cut; no operator is asked for it.
+ */
 export const AXES_OF = {
   ...{ value: [[]], across: [[]], dx: [[0]], dy: [[1]], dz: [[2]], lap: [0, 1, 2].map((axis) => [axis, axis]) },
   ...{ dxx: [[0, 0]], dyy: [[1, 1]], dzz: [[2, 2]], dxy: [[0, 1]], dxz: [[0, 2]], dyz: [[1, 2]] },
@@ -32,8 +34,10 @@ type Operation =
   | { op: "data"; values: () => ArrayLike<number> }
   | { op: "primitive"; name: Primitive }
   | { op: "user"; callee: UserFunction }
-  /** `isDiffusive` marks a first derivative that is a part of div(k grad u): it is stiff, and no transport. */
-  /** `isFlux` marks one that is a part of div(flux): it is taken of the flux's values at the nodes, and never expanded. */
+  /**
+   * `isDiffusive` marks a first derivative that is a part of div(k grad u): it is stiff, and no transport.
+   * `isFlux` marks one that is a part of div(flux): it is taken of the flux's values at the nodes, and never expanded.
+   */
   | { op: "derivative"; derivative: Derivative; isDiffusive?: boolean; isFlux?: boolean }
   /** div(k grad u), with args = [k, u]. */
   | { op: "diffusion" }
@@ -69,6 +73,10 @@ export function isConstant(node: Scalar, value: number): boolean {
 
 export function isPrimitive(node: Scalar, name: Primitive): boolean {
   return node.op === "primitive" && node.name === name;
+}
+
+export function isSecondOrder(node: Scalar): boolean {
+  return node.op === "diffusion" || (node.op === "derivative" && orderOfDerivative(node.derivative) === 2);
 }
 
 /** A primitive applied to its arguments, worked out at once if they are constants. */

@@ -97,6 +97,28 @@ export interface Geometry {
   intrinsic: IntrinsicLaplacian;
 }
 
+/** @internal What a result keeps of a geometry. */
+export type KeptGeometry = Pick<
+  Geometry,
+  | "kind"
+  | "count"
+  | "nodes"
+  | "normals"
+  | "triangles"
+  | "boundaries"
+  | "sourceIndex"
+  | "shape"
+  | "ids"
+  | "domain"
+  | "layers"
+>;
+
+/** @internal */
+export function keptOf(geometry: Geometry): KeptGeometry {
+  const { kind, count, nodes, normals, triangles, boundaries, sourceIndex, shape, ids, domain, layers } = geometry;
+  return { kind, count, nodes, normals, triangles, boundaries, sourceIndex, shape, ids, domain, layers };
+}
+
 /** @internal Over all ranks. */
 export const nodeCountOf = ({ part, count }: Geometry) => part?.whole.count ?? count;
 

@@ -1,4 +1,4 @@
-import { groupBy } from "../core/arrays.js";
+import { groupBy, lazy } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { shortPoint } from "../core/format.js";
 import { PriorityQueue } from "../core/queue.js";
@@ -71,7 +71,7 @@ export class PatchGrower {
     private readonly period?: Vec3,
   ) {
     this.seenIn = new Int32Array(graph.count);
-    this.bias = Float64Array.from(ids, (id) => 1 + 1e-4 * randomAt(0, id));
+    this.bias = new Float64Array(ids.length).map((_, node) => 1 + 1e-4 * randomAt(0, ids[node]));
   }
 
   /**
@@ -120,6 +120,12 @@ export class PatchGrower {
     for (let node = 0; node < count; node++) this.growWhole(node, size, patches, node * size);
     return patches;
   }
+}
+
+/** A geometry's `neighbours`. */
+export function neighboursIn(nodes: Float64Array, graph: Graph, ids: Int32Array, period?: Vec3) {
+  const grower = lazy(() => new PatchGrower(nodes, graph, ids, period));
+  return (size: number) => grower().all(size);
 }
 
 /** The graph of a set of triangles in little memory, at the price of listing most neighbours twice. */

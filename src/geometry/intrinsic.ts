@@ -134,7 +134,8 @@ function cotangentWeight({ twin, lengths }: Cover, side: number): number {
 function flipToDelaunay(cover: Cover): void {
   const { twin } = cover;
   const pending: number[] = [];
-  for (let side = 0; side < twin.length; side++) if (side < twin[side]) pending.push(side);
+  for (let side = 0; side < twin.length; side++)
+    if (side < twin[side] && cotangentWeight(cover, side) < -1e-10) pending.push(side);
   // In exact arithmetic, that is. The budget guards against a cycle of rounding errors.
   for (let budget = 100 * twin.length; pending.length > 0 && budget > 0; ) {
     const side = pending.pop() as number;

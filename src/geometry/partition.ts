@@ -1,10 +1,10 @@
 // Cuts a geometry into parts, one to a rank. The nodes lie along a space-filling curve, so a run of them is a compact region.
-import { indices, lazy, mapValues, pickRows, placesIn } from "../core/arrays.js";
+import { indices, indicesWhere, lazy, mapValues, pickRows, placesIn } from "../core/arrays.js";
 import type { Link, Share } from "../linalg/halo.js";
 import type { Geometry } from "./contract.js";
 import type { Domain, Wall } from "./domain/contract.js";
 import { searchIn } from "./domain/links.js";
-import { type Graph, PatchGrower } from "./graph.js";
+import { type Graph, neighboursIn, PatchGrower } from "./graph.js";
 import { isQuasiUniform } from "./spacing.js";
 import { pointAt } from "./vec3.js";
 
@@ -40,6 +40,9 @@ export class Partition {
   private readonly members: Members[];
   private readonly whole: Part["whole"];
   private readonly onWall: Set<number>;
+  /** Scratch: one stencil, and a mark for each node. */
+  private readonly patch: Int32Array;
+  private readonly marks: Uint8Array;
   private readonly nearOnWall = lazy(() => {
     const [{ nodes, domain }, members] = [this.geometry, [...this.onWall]];
     const nearest = searchIn(pickRows(nodes, members, 3), domain as Domain);
@@ -54,6 +57,8 @@ export class Partition {
     const { nodes, graph, ids, domain, count } = geometry;
     this.grower = new PatchGrower(nodes, graph, ids, domain?.period);
     this.onWall = new Set(domain?.wall.members);
+    this.patch = new Int32Array(reach.stencil);
+    this.marks = new Uint8Array(count);
     this.whole = { count, isQuasiUniform: isQuasiUniform(geometry) };
     this.members = Array.from({ length: size }, (_, rank) => this.membersOf(rank));
   }
@@ -93,50 +98,44 @@ export class Partition {
   }
 
   private membersOf(rank: number): Members {
+    const { reach, marks } = this;
     const [first, end] = [this.firstOf(rank), this.firstOf(rank + 1)];
-    const isOwn = (node: number) => first <= node && node < end;
-    // By node, the ring that it is in, from 1 on.
-    const rings = new Map<number, number>();
     let front = this.reachingOut(first, end);
-    for (let ring = 1; ring <= this.reach.rings; ring++) {
-      const reached: number[] = [];
-      for (const node of front) {
-        for (const other of this.around(node, ring < this.reach.rings)) {
-          if (isOwn(other) || rings.has(other)) continue;
-          rings.set(other, ring);
-          reached.push(other);
-        }
-      }
-      front = reached;
+    // Own nodes are marked 1, and those of ring k with 1 + k.
+    marks.fill(0).fill(1, first, end);
+    for (let ring = 1; ring <= reach.rings; ring++) {
+      for (const node of front) for (const other of this.around(node, ring < reach.rings)) marks[other] ||= 1 + ring;
+      front = indicesWhere(marks.length, (node) => marks[node] === 1 + ring);
     }
-    const halo = Int32Array.from(rings.keys());
-    const all = indices(end - first + halo.length).map((k) => first + k);
-    all.set(halo, end - first);
-    all.sort();
-    return { all, isIdle: Uint8Array.from(all, (node) => Number(rings.get(node) === this.reach.rings)) };
+    const all = indicesWhere(marks.length, (node) => marks[node] > 0);
+    return { all, isIdle: new Uint8Array(all.length).map((_, k) => Number(marks[all[k]] > reach.rings)) };
   }
 
   /** A node's stencil; and on a wall, what may crowd its ghost. */
-  private around(node: number, crossesGaps: boolean): Iterable<number> {
-    const patch = new Int32Array(this.reach.stencil);
+  private around(node: number, crossesGaps: boolean): Int32Array {
+    const { patch } = this;
     const found = patch.subarray(0, this.grower.grow(node, patch.length, patch));
-    return crossesGaps && this.onWall.has(node) ? [...found, ...this.nearOnWall()(node)] : found;
+    return crossesGaps && this.onWall.has(node) ? Int32Array.of(...found, ...this.nearOnWall()(node)) : found;
   }
 
   /** The nodes of a run that need nodes beyond it. They are sought inwards from the cut, and along the wall. */
-  private reachingOut(first: number, end: number): number[] {
+  private reachingOut(first: number, end: number): Int32Array {
     const { start, adjacent } = this.geometry.graph;
     const isOutside = (node: number) => node < first || node >= end;
-    const [tried, found]: [Set<number>, number[]] = [new Set(), []];
-    for (let node = first; node < end; node++)
-      if (this.onWall.has(node) || adjacent.subarray(start[node], start[node + 1]).some(isOutside)) tried.add(node);
+    const isAtCut = (node: number) => {
+      for (let k = start[node]; k < start[node + 1]; k++) if (isOutside(adjacent[k])) return true;
+      return false;
+    };
+    const tried = new Set<number>();
+    const found: number[] = [];
+    for (let node = first; node < end; node++) if (this.onWall.has(node) || isAtCut(node)) tried.add(node);
     for (const node of tried) {
-      const near = [...this.around(node, true)];
+      const near = this.around(node, true);
       if (!near.some(isOutside)) continue;
       found.push(node);
       for (const other of near) if (!isOutside(other)) tried.add(other);
     }
-    return found;
+    return Int32Array.from(found);
   }
 
   private linksOf(rank: number, places: Int32Array): Link[] {
@@ -155,13 +154,12 @@ export class Partition {
 
 export function unpacked(packed: Packed): Geometry {
   const { nodes, graph, ids, domain } = packed;
-  const grower = lazy(() => new PatchGrower(nodes, graph, ids, domain?.period));
   const onlyWhole = () => {
     throw new Error("a part of a domain cannot be filled anew");
   };
   return {
     ...packed,
-    neighbours: (size) => grower().all(size),
+    neighbours: neighboursIn(nodes, graph, ids, domain?.period),
     domain: domain && { ...domain, visitCells: onlyWhole, refill: onlyWhole },
   };
 }
@@ -179,15 +177,13 @@ function firstFrom(list: Int32Array, value: number): number {
 
 /** The rows of a table of nodes that lie wholly within a part, in its numbers. */
 function rowsWithin(table: Int32Array, width: number, places: Int32Array) {
-  const isWithin = (row: number) => {
+  const kept = indicesWhere(table.length / width, (row) => {
     for (let k = width * row; k < width * (row + 1); k++) if (places[table[k]] < 0) return false;
     return true;
-  };
-  const kept = indices(table.length / width).filter(isWithin);
-  return {
-    kept,
-    table: indices(width * kept.length).map((k) => places[table[width * kept[(k / width) | 0] + (k % width)]]),
-  };
+  });
+  const within = new Int32Array(width * kept.length);
+  for (let k = 0; k < within.length; k++) within[k] = places[table[width * kept[(k / width) | 0] + (k % width)]];
+  return { kept, table: within };
 }
 
 function graphWithin(whole: Graph, members: Int32Array, places: Int32Array): Graph {

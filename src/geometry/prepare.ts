@@ -1,4 +1,4 @@
-import { groupBy, indices, lazy, mapValues, orderBy, pickRows, placesIn, total } from "../core/arrays.js";
+import { groupBy, indices, mapValues, orderBy, pickRows, placesIn, total } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { shortPoint } from "../core/format.js";
 import { normalOfLevelSet } from "../expressions/calculus.js";
@@ -11,7 +11,7 @@ import { CLOUD_COPIES, triangulateCloud } from "./cloud/triangulate.js";
 import type { Geometry, Shape } from "./contract.js";
 import { prepareDomain } from "./domain/prepare.js";
 import { Edges } from "./edges.js";
-import { graphOf, PatchGrower } from "./graph.js";
+import { graphOf, neighboursIn } from "./graph.js";
 import { intrinsicLaplacian } from "./intrinsic.js";
 import { alignFaces, orientNormals, vertexNormals } from "./orient.js";
 import { boundariesOf, rimOf } from "./rim.js";
@@ -63,7 +63,6 @@ export function prepare(shape: Shape, parameters: Record<string, number> = {}, p
     areas: areas.map((area) => area * factor ** dimension),
   };
   const original = triple((axis) => add(divide(POSITION[axis], constant(factor)), constant(centre[axis])));
-  const grower = lazy(() => new PatchGrower(nodes, surface.graph, ids));
   const named = mapValues(shape.boundaries ?? {}, (members) => renumber(members).sort());
   const boundaries = boundariesOf(named, surface.edges.boundaryVertices());
   return {
@@ -76,7 +75,7 @@ export function prepare(shape: Shape, parameters: Record<string, number> = {}, p
     boundaries,
     wall: rimOf(nodes, surface.normals, surface.edges, boundaries),
     sourceIndex: ids.map((id) => shape.sourceIndex?.[id] ?? -1),
-    neighbours: (size) => grower().all(size),
+    neighbours: neighboursIn(nodes, surface.graph, ids),
     shape,
     ids,
     data: mapValues(shape.data ?? {}, (values) => pickRows(values, ids)),

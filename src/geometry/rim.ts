@@ -1,4 +1,5 @@
 // The open edges of a surface.
+import { listUnder } from "../core/arrays.js";
 import type { Wall } from "./domain/contract.js";
 import { type Edges, previousSide } from "./edges.js";
 import { cross, dot, norm, offset, plus, pointAt, unit, type Vec3 } from "./vec3.js";
@@ -35,7 +36,7 @@ export function rimOf(
       const way = offset(nodes, node, other);
       const across = unit(cross(way, pointAt(normals, node)));
       const outward = plus([0, 0, 0], across, -Math.sign(dot(across, offset(nodes, node, inner))) / norm(way));
-      spokes.set(node, [...(spokes.get(node) ?? []), { other, outward }]);
+      listUnder(spokes, node, { other, outward });
     }
   }
   const entries = names.flatMap((name, side) => {

@@ -1,7 +1,7 @@
 // A spherical shell: one node set on stacked levels.
-import { indices, lazy } from "../core/arrays.js";
+import { indices } from "../core/arrays.js";
 import type { Geometry, Shape } from "./contract.js";
-import { type Graph, PatchGrower } from "./graph.js";
+import { type Graph, neighboursIn } from "./graph.js";
 import type { Placement } from "./prepare.js";
 
 /** Each node is linked to its neighbours in its own level, and to the nodes above and below. */
@@ -35,7 +35,6 @@ export function prepareShell(shape: Shape, sheet: Geometry, { normalize, scale =
   const areas = new Float64Array(count).map(
     (_, node) => step * radiusOf(node) ** 2 * sheet.intrinsic.areas[node % size],
   );
-  const grower = lazy(() => new PatchGrower(nodes, graph, ids));
   return {
     ...{
       kind: "domain",
@@ -56,7 +55,7 @@ export function prepareShell(shape: Shape, sheet: Geometry, { normalize, scale =
       members: indices(2 * size).map((k) => (k < size ? k : top + k - size)),
       sides: indices(2 * size).map((k) => Number(k >= size)),
     },
-    ...{ sourceIndex: new Int32Array(count).fill(-1), neighbours: (members) => grower().all(members) },
+    ...{ sourceIndex: new Int32Array(count).fill(-1), neighbours: neighboursIn(nodes, graph, ids) },
     ...{ graph, layers: { sheet, radii }, spacings: new Float64Array(count).fill(step) },
     intrinsic: { ends: none, weights: new Float64Array(0), areas },
   };

@@ -43,9 +43,9 @@ function unavailable(reason: string, remedy: string): StippleError {
   return new StippleError("MPI_UNAVAILABLE", reason, { remedy });
 }
 
-async function loadLibrary(): Promise<ReturnType<Koffi["load"]>> {
+function loadKoffi(): Promise<Koffi> {
   const optional = "koffi";
-  const koffi: Koffi = await import(optional).then(
+  return import(optional).then(
     (module) => module.default,
     (cause) => {
       throw unavailable(
@@ -54,6 +54,19 @@ async function loadLibrary(): Promise<ReturnType<Koffi["load"]>> {
       );
     },
   );
+}
+
+/** Once glibc has freed a large block, it keeps such blocks for itself. The root would then hold the whole shape's memory for good. */
+function returnFreedArrays(koffi: Koffi): void {
+  const [M_MMAP_THRESHOLD, BYTES] = [-3, 2 ** 18];
+  try {
+    koffi.load("libc.so.6").func("int mallopt(int, int)")(M_MMAP_THRESHOLD, BYTES);
+  } catch {
+    // Other C libraries return them anyway.
+  }
+}
+
+function loadLibrary(koffi: Koffi): ReturnType<Koffi["load"]> {
   for (const [name, value] of Object.entries(TRANSPORT_SETTINGS)) process.env[name] ??= value;
   const names = process.env.STIPPLE_MPI_LIBRARY ? [process.env.STIPPLE_MPI_LIBRARY] : LIBRARIES;
   for (const name of names) {
@@ -68,8 +81,8 @@ async function loadLibrary(): Promise<ReturnType<Koffi["load"]>> {
 
 const OTHER_ABI = "Use MPICH, Intel MPI, MVAPICH or Cray MPICH, with its own launcher. On Debian that is mpirun.mpich.";
 
-async function loadCalls(): Promise<Calls> {
-  const library = await loadLibrary();
+function loadCalls(koffi: Koffi): Calls {
+  const library = loadLibrary(koffi);
   const declared = Object.entries(SIGNATURES).map(([name, parameters]) => {
     try {
       return [name, library.func(`int MPI_${name}(${parameters})`)];
@@ -95,7 +108,9 @@ export class Mpi implements Communicator {
   private readonly underWay: Message[] = [];
 
   static async start(): Promise<Mpi> {
-    const calls = await loadCalls();
+    const koffi = await loadKoffi();
+    const calls = loadCalls(koffi);
+    returnFreedArrays(koffi);
     // Under that launcher, each process would take itself for the only rank.
     if (process.env.OMPI_COMM_WORLD_SIZE) throw unavailable("this was started by Open MPI's launcher", OTHER_ABI);
     calls.Init(null, null);

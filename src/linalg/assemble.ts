@@ -86,12 +86,9 @@ export function refill({ rows, rowStart, columns, values }: SparseMatrix, sum: R
   }
 }
 
-export function transpose(
-  workspace: Workspace,
-  { rows, width, rowStart, columns, values }: SparseMatrix,
-): SparseMatrix {
-  const rowOf = new Int32Array(columns.length);
-  for (let row = 0; row < rows; row++) rowOf.fill(row, rowStart[row], rowStart[row + 1]);
+export function transpose(workspace: Workspace, matrix: SparseMatrix): SparseMatrix {
+  const { rows, width, columns, values } = matrix;
+  const rowOf = matrix.rowsOfEntries();
   const { start, members } = groupBy(columns.length, width, (entry) => columns[entry]);
   return assemble(workspace, width, rows, (sum, column) => {
     for (let k = start[column]; k < start[column + 1]; k++) sum.add(rowOf[members[k]], values[members[k]]);

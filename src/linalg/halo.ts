@@ -1,6 +1,6 @@
 // One rank's share of the nodes. It owns a run of them, and keeps copies of those around it: its halo. Rows are worked out
 // for the halo too, so that a derivative of a derivative needs no message. A rate or a product is then exchanged once.
-import { quantile, rangeOf, total } from "../core/arrays.js";
+import { listUnder, quantile, rangeOf, total } from "../core/arrays.js";
 import { type Communicator, type Message, SOLO } from "../core/ranks.js";
 
 /** What passes between this rank and another, as places among this one's nodes. */
@@ -35,6 +35,7 @@ export class Halo {
   private ghosts = { from: 0, to: 0 };
   private readonly ofNodes: Route[][];
   private ofUnknowns: Route[][];
+  private room = new Float64Array(0);
 
   constructor(
     readonly ranks: Communicator = SOLO,
@@ -49,7 +50,7 @@ export class Halo {
     const { share, count } = this;
     if (!share) return;
     const ghostsAt = new Map<number, number[]>();
-    for (const [k, node] of homes.entries()) ghostsAt.set(node, [...(ghostsAt.get(node) ?? []), count + k]);
+    for (const [k, node] of homes.entries()) listUnder(ghostsAt, node, count + k);
     const before = (node: number) => count + homes.filter((home) => home < node).length;
     this.width = count + homes.length;
     this.ghosts = { from: before(share.from), to: before(share.to) };
@@ -110,20 +111,26 @@ export class Halo {
   }
 
   /** On the root, the array as a single process would have it. The other ranks get nothing of use. */
-  gather(values: Float64Array): Float64Array {
+  gather(values: Float64Array, roomFor = (length: number): Float64Array => new Float64Array(length)): Float64Array {
     if (!this.divides(values)) return values;
     const [pieces, { length, spans }] = [this.piecesOf(values), this.layoutOf(values)];
     if (this.ranks.rank > 0) {
       this.ranks.trade(toRoot(pieces), []);
       return new Float64Array(0);
     }
-    const whole = new Float64Array(length);
+    const whole = roomFor(length);
     for (const [k, piece] of pieces.entries()) whole.set(piece, spans[k][0].from);
     this.ranks.trade([], othersOf(whole, spans));
     return whole;
   }
 
-  /** The reverse: fills a divided array from the whole, which only the root has. */
+  /** Gathers one array after another into the same memory, as the root goes through them. The other ranks return when it has. */
+  gatherEach(arrays: readonly Float64Array[]): Iterable<Float64Array> {
+    if (!this.share) return arrays;
+    return this.ranks.rank === 0 ? this.gathered(arrays) : arrays.map((values) => this.gather(values));
+  }
+
+  /** The reverse of `gather`: fills a divided array from the whole, which only the root has. */
   scatter(values: Float64Array, whole: Float64Array): void {
     const [pieces, { spans }] = [this.piecesOf(values), this.layoutOf(values)];
     if (this.ranks.rank > 0) this.ranks.trade([], toRoot(pieces));
@@ -146,6 +153,14 @@ export class Halo {
       for (let i = 0; i < piece.length; i++) piece[i] = valueAt(first + i);
     }
     this.exchange(values);
+  }
+
+  private *gathered(arrays: readonly Float64Array[]): Generator<Float64Array> {
+    const roomFor = (length: number) => {
+      if (this.room.length < length) this.room = new Float64Array(length);
+      return this.room.subarray(0, length);
+    };
+    for (const values of arrays) yield this.gather(values, roomFor);
   }
 
   private get count(): number {

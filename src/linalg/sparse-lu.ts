@@ -48,7 +48,7 @@ export class SparseLu {
     private readonly pattern: SparseMatrix,
     { fronts }: Dissection,
   ) {
-    const { rows, rowStart, columns } = pattern;
+    const { rows, columns } = pattern;
     const sizes = fronts.map(({ pivots, others }) => [paddedLength(pivots.length), paddedLength(others.length)]);
     const reals = workspace.vector(sizes.reduce((sum, [p, q]) => sum + p * (p + 2 * q), 0));
     const integers = workspace.integers(sizes.reduce((sum, [p, q]) => sum + 2 * p + q, 0)).fill(rows);
@@ -77,8 +77,7 @@ export class SparseLu {
         ...[own.unknowns, own.pivotRows, own.upper, own.lower].map((part) => part.byteOffset),
       ]),
     );
-    const rowOf = new Int32Array(columns.length);
-    for (let row = 0; row < rows; row++) rowOf.fill(row, rowStart[row], rowStart[row + 1]);
+    const rowOf = pattern.rowsOfEntries();
     this.entries = groupBy(columns.length, fronts.length, (entry) =>
       Math.min(frontOf[rowOf[entry]], frontOf[columns[entry]]),
     );

@@ -64,6 +64,13 @@ export class SparseMatrix implements CompressedRows {
     return largest;
   }
 
+  /** The row of each entry. */
+  rowsOfEntries(): Int32Array {
+    const rowOf = new Int32Array(this.columns.length);
+    for (let row = 0; row < this.rows; row++) rowOf.fill(row, this.rowStart[row], this.rowStart[row + 1]);
+    return rowOf;
+  }
+
   /** A copy in ordinary memory, without the padding. */
   toCompressedRows(): CompressedRows {
     const rowStart = new Int32Array(this.rows + 1);

@@ -4,7 +4,7 @@ import { firstFault } from "../core/ranks.js";
 import type { Geometry } from "../geometry/contract.js";
 import { dot, norm, pointAt } from "../geometry/vec3.js";
 import type { Workspace } from "../linalg/workspace.js";
-import { monomialCount } from "./basis.js";
+import { monomialCount, usualDegree } from "./basis.js";
 import { defineOperator, type Operator, type OperatorContext } from "./contract.js";
 import { cotangent } from "./cotangent.js";
 import { collocation } from "./domain/collocation.js";
@@ -85,7 +85,7 @@ function ladder(options: StencilOptions): StencilOptions[] {
 
 /** In a domain: wider stencils and the stiffest spline, at falling degrees. */
 function sturdier(
-  { order, degree = order + (order % 2) }: StencilOptions,
+  { order, degree = usualDegree(order) }: StencilOptions,
   { dimension, count }: Geometry,
 ): StencilOptions[] {
   return [8, 6, 4, 2]

@@ -21,6 +21,9 @@ export interface Kernel {
 /** eps times a patch's radius, unless eps is given. Gaussians without polynomials have a stable basis, and can be flat. */
 export const usualShape = ({ kernel, degree }: Basis) => (kernel?.type !== "gaussian" ? 1 : degree < 0 ? 0.5 : 2);
 
+/** The Laplacian loses one order with the degree's last term, and even degrees win it back by symmetry. */
+export const usualDegree = (order: number) => order + (order % 2);
+
 export function monomialCount(degree: number, dimension: number): number {
   return dimension === 0 ? 1 : (monomialCount(degree, dimension - 1) * (degree + dimension)) / dimension;
 }

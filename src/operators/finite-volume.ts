@@ -1,8 +1,8 @@
 // Two-point fluxes between Voronoi cells. They are symmetric and positive, so no mode can grow, whatever the shape.
-import { indices, lazy, total } from "../core/arrays.js";
+import { indices, lazy } from "../core/arrays.js";
 import { AXES_OF, type Derivative } from "../expressions/scalar.js";
 import type { Domain } from "../geometry/domain/contract.js";
-import { voronoiFaces } from "../geometry/domain/voronoi.js";
+import { cellVolume, voronoiFaces } from "../geometry/domain/voronoi.js";
 import { norm, offset, plus, times, type Vec3 } from "../geometry/vec3.js";
 import { addRow, assemble, type RowSum } from "../linalg/assemble.js";
 import { SmallFit } from "../linalg/small.js";
@@ -52,7 +52,7 @@ export const finiteVolume = defineOperator({
     const laplacian = lazy(() => {
       const [faces, onWall] = [voronoiFaces(geometry), new Set(geometry.domain?.wall.members)];
       return rows((sum, node) => {
-        const volume = total(faces[node].map(({ area, way }) => area * norm(way))) / (2 * dimension);
+        const volume = cellVolume(faces[node], dimension);
         // A cell is closed, so its side in the wall is what its faces leave open.
         let opening: Vec3 = [0, 0, 0];
         for (const { other, way, area } of faces[node]) {

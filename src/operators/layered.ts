@@ -1,5 +1,6 @@
 // A spherical shell (Gunderman, Flyer and Fornberg 2020): the unit sphere's matrices serve every level, and finite
 // differences join the levels. grad = G / r + e d/dr, and lap = L / r^2 + d2/dr2 + (2 / r) d/dr.
+
 import { indices, lazy } from "../core/arrays.js";
 import { AXES, AXES_OF, type Derivative } from "../expressions/scalar.js";
 import type { Geometry } from "../geometry/contract.js";
@@ -7,6 +8,7 @@ import { pointsFrom } from "../geometry/vec3.js";
 import { addRow, assemble, type RowSum } from "../linalg/assemble.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import type { Workspace } from "../linalg/workspace.js";
+import { usualDegree } from "./basis.js";
 import type { Operator } from "./contract.js";
 import { GRADIENT, LAPLACIAN } from "./functionals.js";
 import { Stencils } from "./local-weights.js";
@@ -79,7 +81,7 @@ export function layered(options: StencilOptions, geometry: Geometry, workspace: 
   return {
     ...{
       settings: onSphere.settings,
-      order: Math.min(onSphere.order, options.order + (options.order % 2)),
+      order: Math.min(onSphere.order, usualDegree(options.order)),
       isStable: true,
       rows,
     },

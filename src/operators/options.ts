@@ -2,7 +2,7 @@
 import { z } from "zod";
 import { StippleError } from "../core/errors.js";
 import type { OptionsOf } from "../core/plugin.js";
-import { type Basis, KERNEL_TYPES, type Kernel, monomialCount } from "./basis.js";
+import { type Basis, KERNEL_TYPES, type Kernel, monomialCount, usualDegree } from "./basis.js";
 
 const kernelSchema = z.strictObject({
   type: z.enum(KERNEL_TYPES).default("phs"),
@@ -45,8 +45,7 @@ function refuse(key: string, reason: string, remedy: string): never {
 }
 
 export function settle({ order, ...given }: StencilOptions, dimension: number, usualOf: Usual): Settings {
-  // The Laplacian loses one order with the degree's last term, and even degrees win it back by symmetry.
-  const degree = given.degree ?? order + (order % 2);
+  const degree = given.degree ?? usualDegree(order);
   const polynomials = monomialCount(degree, dimension);
   const usual = usualOf(degree, polynomials);
   const {

@@ -8,7 +8,7 @@ import { isQuasiUniform } from "../geometry/spacing.js";
 import { cross, dot, minus, norm, offset, pointAt, pointsFrom, tangentsOf, unit, type Vec3 } from "../geometry/vec3.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import type { Workspace } from "../linalg/workspace.js";
-import { monomialCount } from "./basis.js";
+import { monomialCount, usualDegree } from "./basis.js";
 import type { Operator, OperatorContext } from "./contract.js";
 import { GRADIENT, LAPLACIAN } from "./functionals.js";
 import { Stencils } from "./local-weights.js";
@@ -24,7 +24,7 @@ export function usualStencil(isEven: boolean): Usual {
 
 /** Transport without diffusion keeps its finest modes. Wider stencils and a smoother spline carry those at the right speed. */
 export function widened(options: StencilOptions, { geometry, isTransport }: OperatorContext): StencilOptions {
-  const { order, degree = order + (order % 2), stencil, kernel } = options;
+  const { order, degree = usualDegree(order), stencil, kernel } = options;
   if (!isTransport || degree < 4 || stencil || kernel || geometry.kind !== "surface" || !isQuasiUniform(geometry))
     return options;
   const size = Math.min(3 * monomialCount(degree, 2) + 10, nodeCountOf(geometry) >> 3);

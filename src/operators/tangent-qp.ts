@@ -7,7 +7,7 @@ import type { Geometry } from "../geometry/contract.js";
 import { PatchGrower } from "../geometry/graph.js";
 import { dot, norm, offset, plus, pointAt, tangentsOf, type Vec3 } from "../geometry/vec3.js";
 import { DenseSystem } from "../linalg/dense.js";
-import { monomialCount } from "./basis.js";
+import { monomialCount, usualDegree } from "./basis.js";
 import { defineOperator } from "./contract.js";
 import { stencilOptions } from "./options.js";
 import { type AddConormal, withConormals } from "./surface/conormal.js";
@@ -128,7 +128,7 @@ export const tangentQp = defineOperator({
       .optional()
       .describe("the nodes that a stencil starts with; by default twice the polynomials, and at least 20"),
   },
-  create({ order, degree = order + (order % 2), ...options }, { geometry, workspace, slopes }) {
+  create({ order, degree = usualDegree(order), ...options }, { geometry, workspace, slopes }) {
     const polynomials = monomialCount(degree, 2);
     const { stencil = Math.max(FEWEST, 2 * polynomials) } = options;
     if (stencil <= polynomials) {

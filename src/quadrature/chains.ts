@@ -1,4 +1,5 @@
 // Curves through chains of nodes: edges of surfaces, outlines of domains, closed curves and intervals.
+import { listUnder } from "../core/arrays.js";
 import { gaussLegendre } from "../core/gauss.js";
 import { valueWeights } from "../core/lagrange.js";
 import type { Geometry } from "../geometry/contract.js";
@@ -31,8 +32,7 @@ export class Chains {
     private readonly degree: number,
     private readonly corners: ReadonlySet<number> = new Set(),
   ) {
-    for (const link of links)
-      for (const [k, node] of link.entries()) this.next.set(node, [...(this.next.get(node) ?? []), link[1 - k]]);
+    for (const link of links) for (const [k, node] of link.entries()) listUnder(this.next, node, link[1 - k]);
     this.rule = gaussLegendre((degree + 3) >> 1);
   }
 

@@ -4,6 +4,7 @@ import { dirname } from "node:path";
 import { mapValues } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { byteSize, counted } from "../core/format.js";
+import { collectGarbage } from "../core/garbage.js";
 import type { Reporter } from "../core/plugin.js";
 import { type Communicator, onAny } from "../core/ranks.js";
 import { nodeCountOf } from "../geometry/contract.js";
@@ -67,6 +68,7 @@ export async function recorded(
   options: MarchOptions,
 ): Promise<RunSummary> {
   const [ready, { halo }] = [performance.now(), simulation];
+  if (halo.share) collectGarbage();
   let savedAt = ready;
   // All ranks take part in a snapshot, whether they write or not.
   const checkpoint = () => {

@@ -15,12 +15,12 @@ import {
   FIELDS,
   field,
   isConstant,
+  isSecondOrder,
   length,
   multiply,
   negate,
   ONE,
   OUTWARD,
-  orderOfDerivative,
   reachable,
   type Scalar,
   subtract,
@@ -68,7 +68,7 @@ const GRAZING = 0.2;
 const secondDerivativesOf = (equations: readonly Scalar[], index: number) =>
   reachable(equations).filter(
     (node) =>
-      (node.op === "diffusion" || (node.op === "derivative" && orderOfDerivative(node.derivative) === 2)) &&
+      isSecondOrder(node) &&
       reachable(node.args.slice(-1)).some((operand) => operand.op === "field" && operand.index === index),
   );
 
@@ -235,6 +235,11 @@ function checkNames({ name, sources }: FieldModel, { wall }: Geometry): void {
   }
 }
 
+/** What is given for a boundary, by its name or under `all`. */
+export function under<T>(given: Readonly<Record<string, T>>, name: string): T | undefined {
+  return Object.hasOwn(given, name) ? given[name] : given.all;
+}
+
 /** Such a field's conditions are those of flux-walls.ts. */
 export const isHyperbolic = ({ sources }: FieldModel, index: number, equations: readonly Scalar[]) =>
   sources.flux !== undefined && secondDerivativesOf(equations, index).length === 0;
@@ -244,9 +249,7 @@ export function lowerConditions(fields: readonly FieldModel[], context: Conditio
     checkNames(model, context.geometry);
     const [conditions, { boundary }] = [new FieldConditions(index, model, context), model.sources];
     const names = isHyperbolic(model, index, context.equations) ? [] : (context.geometry.wall?.names ?? []);
-    return names.flatMap((name, side) =>
-      conditions.on(side, (Object.hasOwn(boundary, name) ? boundary[name] : boundary.all) ?? []),
-    );
+    return names.flatMap((name, side) => conditions.on(side, under(boundary, name) ?? []));
   });
 }
 

@@ -117,12 +117,7 @@ export function discretize(
   workspace.fieldLength = operators.frame.unknowns.length / 3;
   const { weights, decision: quadrature } = (demands.weighing ?? weightsOn)(setup, { ...context, operators }, decision);
   const discretization: Discretization = { ...context, weights: workspace.copyOf(weights), operators };
-  return {
-    discretization,
-    // The weighing holds on to the whole geometry, which the root must let go of.
-    demands: { ...demands, weighing: undefined },
-    decisions: { operator: decision, quadrature },
-  };
+  return { discretization, demands, decisions: { operator: decision, quadrature } };
 }
 
 export function weightsOn(setup: SpaceSetup, context: QuadratureContext) {

@@ -2,21 +2,25 @@
 import { lazy } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { counted } from "../core/format.js";
+import { collectGarbage } from "../core/garbage.js";
 import type { Reporter } from "../core/plugin.js";
 import { broadcast, type Communicator, onRoot, receive, send } from "../core/ranks.js";
-import { pass, reachable, type Scalar } from "../expressions/scalar.js";
-import type { Geometry } from "../geometry/contract.js";
+import { isConstant, pass, reachable, type Scalar } from "../expressions/scalar.js";
+import { transportSpeeds } from "../expressions/transport.js";
+import { type Geometry, type KeptGeometry, keptOf, nodeCountOf } from "../geometry/contract.js";
 import { type Packed, Partition, type Reach, unpacked } from "../geometry/partition.js";
 import { columnOf, interleaved } from "../geometry/vec3.js";
 import type { Halo } from "../linalg/halo.js";
 import { Workspace } from "../linalg/workspace.js";
-import { monomialCount } from "../operators/basis.js";
+import { monomialCount, usualDegree } from "../operators/basis.js";
+import type { Operator } from "../operators/contract.js";
 import { Operators } from "../operators/operators.js";
+import type { QuadratureContext } from "../quadrature/contract.js";
 import { buildGeometry, type Weighing, weightsOn } from "./discretize.js";
 import { isFractional } from "./fractional.js";
 import { checkDistributes, type Decision, instantiate, refuseOnRanks, settledChoice } from "./instantiate.js";
 import { lowerProblem, type Model } from "./model.js";
-import type { Setup } from "./setup.js";
+import type { Setup, SpaceSetup } from "./setup.js";
 
 /** With fewer nodes of its own, a rank would be nearly all halo. */
 const FEWEST_NODES = 50;
@@ -55,73 +59,95 @@ function checkModel(model: Model, { kind, layers, count }: Geometry, size: numbe
   throw new StippleError("USAGE", `${count} nodes are too few for ${size} ranks`, { remedy });
 }
 
-/** A ring for each nested derivative, and two at least for the stabilizers; then the idle one. No default stencil is larger. */
-function reachOf({ operator, stabilizers }: Setup, model: Model, { dimension }: Geometry): Reach {
+/** Whether no stabilizer can come in. */
+function isPlain({ stabilizers }: Setup, { conservation, unknowns }: Model): boolean {
+  const speeds = transportSpeeds(unknowns.map(({ equation }) => equation));
+  return (
+    !conservation && stabilizers.every(({ ifNeeded }) => ifNeeded) && speeds.every((speed) => isConstant(speed, 0))
+  );
+}
+
+/** A ring for each nested derivative, and two for a stabilizer or a wall; then the idle one. No default stencil is larger. */
+function reachOf(setup: Setup, model: Model, { dimension, wall }: Geometry): Reach {
+  const { operator, stabilizers } = setup;
   const depthOf: (node: Scalar) => number = pass(
     (node) => Math.max(0, ...node.args.map(depthOf)) + Number(node.op === "derivative" || node.op === "diffusion"),
   );
   const {
     order = 2,
-    degree = order + (order % 2),
+    degree = usualDegree(order),
     stencil = 0,
   } = operator.options as Record<string, number | undefined>;
   const highest = Math.max(degree, ...stabilizers.map(({ options }) => Number(options.degree ?? 0)));
   return {
-    rings: 1 + Math.max(2, ...expressionsOf(model).map(depthOf)),
+    rings: 1 + Math.max(wall || !isPlain(setup, model) ? 2 : 1, ...expressionsOf(model).map(depthOf)),
     stencil: Math.max(stencil, 3 * monomialCount(highest, dimension) + 10),
   };
 }
 
-/** This rank's part; and on the root, the whole. */
+/** This rank's part, and the means to what needs the whole. */
 export function divide(setup: Setup, report: Reporter, ranks: Communicator) {
   checkSetup(setup);
   const made = onRoot(ranks, () => {
     const { geometry, decision } = buildGeometry(setup, report);
     const model = lowerProblem(setup, geometry);
     checkModel(model, geometry, ranks.size);
-    return {
-      whole: geometry,
-      decision,
-      partition: new Partition(geometry, ranks.size, reachOf(setup, model, geometry)),
-    };
+    collectGarbage();
+    return { geometry, decision, partition: new Partition(geometry, ranks.size, reachOf(setup, model, geometry)) };
   });
   for (let peer = 1; made && peer < ranks.size; peer++) send(ranks, peer, made.partition.packed(peer));
   const geometry = unpacked(made ? made.partition.packed(0) : receive<Packed>(ranks, 0));
-  const share = Math.round(100 * (ranks.sum(geometry.count) / (geometry.part?.whole.count ?? 1) - 1));
+  const share = Math.round(100 * (ranks.sum(geometry.count) / nodeCountOf(geometry) - 1));
   report.notice(`ranks: ${ranks.size}, whose halos add ${share}% to the nodes`);
-  return { geometry, whole: made?.whole, decision: broadcast(ranks, 0, made?.decision) as Decision };
+  collectGarbage();
+  return { geometry, whole: new Whole(made?.geometry), decision: broadcast(ranks, 0, made?.decision) as Decision };
 }
 
-/** A quadrature rule needs the whole shape, so the root makes it. Few rules need the whole operator too, and only on few nodes. */
-export function weighingOnRoot(whole: Geometry | undefined): Weighing {
-  return (setup, { geometry, operators, workspace, report }, operator) => {
-    const { halo } = workspace;
-    const normals = [0, 1, 2].map((axis) => halo.gather(columnOf(geometry.normals, axis)));
-    const made = onRoot(halo.ranks, () => {
-      const own = { geometry: whole as Geometry, workspace: new Workspace(workspace.threads), report };
-      const context = {
-        ...own,
-        geometry: { ...own.geometry },
-        slopes: new Uint8Array(whole?.wall?.members.length ?? 0),
-      };
+/** The root's whole geometry. It is let go of as early as can be, since the solvers will need its memory. */
+export class Whole {
+  private kept?: KeptGeometry;
+
+  constructor(private geometry?: Geometry) {}
+
+  /** A quadrature rule needs the whole shape, so the root makes it. */
+  readonly weighing: Weighing = (setup, context, operator) => {
+    const { halo } = context.workspace;
+    const made = this.weighOnRoot(setup, context, operator);
+    const weights = new Float64Array(context.geometry.count);
+    halo.scatter(weights, new Float64Array(made?.weights ?? []));
+    this.kept = this.geometry && keptOf(this.geometry);
+    this.geometry = undefined;
+    collectGarbage();
+    return { weights, decision: broadcast(halo.ranks, 0, made?.decision) as Decision };
+  };
+
+  /** On the root, and only once. */
+  take(): KeptGeometry | undefined {
+    const { kept } = this;
+    this.kept = undefined;
+    return kept;
+  }
+
+  /** Few rules need the whole operator too, and only on few nodes. */
+  private weighOnRoot(setup: SpaceSetup, part: QuadratureContext, operator: Decision) {
+    const { halo, threads } = part.workspace;
+    const { order, stencils } = part.operators;
+    const isRefined = !part.geometry.domain && !part.geometry.normalFormula;
+    const normals = isRefined && [0, 1, 2].map((axis) => halo.gather(columnOf(part.geometry.normals, axis)));
+    return onRoot(halo.ranks, () => {
+      const own = { geometry: this.geometry as Geometry, workspace: new Workspace(threads), report: part.report };
+      const slopes = new Uint8Array(own.geometry.wall?.members.length ?? 0);
+      const context = { ...own, geometry: { ...own.geometry }, slopes };
       const built = lazy(() => instantiate("operator", settledChoice(setup.operator, operator), context, []).product);
-      const { order, stencils } = operators;
-      if (!whole?.domain) own.geometry.normals = interleaved(normals);
+      if (normals) own.geometry.normals = interleaved(normals);
       try {
-        const lent = new Operators(
-          { order, stencils, matrix: (name) => built().matrix(name) },
-          own.workspace,
-          own.geometry,
-        );
-        return weightsOn(setup, { ...own, operators: lent });
+        const lent: Operator = { order, stencils, matrix: (name) => built().matrix(name) };
+        return weightsOn(setup, { ...own, operators: new Operators(lent, own.workspace, own.geometry) });
       } finally {
         own.workspace.close();
       }
     });
-    const weights = new Float64Array(geometry.count);
-    halo.scatter(weights, Float64Array.from(made?.weights ?? []));
-    return { weights, decision: broadcast(halo.ranks, 0, made?.decision) as Decision };
-  };
+  }
 }
 
 /** This rank's share of a checkpoint that the root has. Arrays that do not fit `own` come out empty. */

@@ -1,10 +1,12 @@
 // What derivatives in a domain need of its nodes.
+
 import { rangeOf } from "../core/arrays.js";
 import { evaluate, type Host } from "../expressions/compile.js";
 import type { FlatTools } from "../expressions/flat-calculus.js";
 import { type Derivative, data, field, pass, type Scalar } from "../expressions/scalar.js";
 import type { Geometry } from "../geometry/contract.js";
 import type { Graph } from "../geometry/graph.js";
+import { columnOf } from "../geometry/vec3.js";
 import { applyRows } from "../linalg/sparse.js";
 import { Workspace } from "../linalg/workspace.js";
 import { fitStencils } from "../operators/fit.js";
@@ -26,7 +28,7 @@ function valuesAtNodes(expression: Scalar, { count, nodes, normals }: Geometry):
   const host: Host = {
     ...{ count, isNodal: true, differentiate: refuse, diffuse: refuse, integrate: refuse },
     vector: (length) => new Float64Array(length),
-    coordinate: (axis) => (axis < 3 ? nodes : normals).filter((_, k) => k % 3 === axis % 3),
+    coordinate: (axis) => columnOf(axis < 3 ? nodes : normals, axis % 3),
     load: (out, values) => out.set(values),
   };
   return evaluate(expression, host);

@@ -22,7 +22,7 @@ import {
   ZERO,
 } from "../expressions/scalar.js";
 import type { Scope } from "../expressions/scope.js";
-import type { Condition } from "./conditions.js";
+import { type Condition, under } from "./conditions.js";
 import type { Conservation, FieldModel } from "./model.js";
 import type { Problem } from "./problem.js";
 
@@ -36,9 +36,6 @@ function replaced(expression: Scalar, outside: ReadonlyMap<number, Scalar>): Sca
   });
   return visit(expression);
 }
-
-const under = <T>(given: Readonly<Record<string, T>>, name: string): T | undefined =>
-  Object.hasOwn(given, name) ? given[name] : given.all;
 
 /** What a field is outside one boundary. */
 function outsideValue(

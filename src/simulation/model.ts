@@ -21,6 +21,7 @@ import { constantsOf, Scope, type Source } from "../expressions/scope.js";
 import { type Value, Vector } from "../expressions/values.js";
 import type { Geometry } from "../geometry/contract.js";
 import { normalsAtNodes } from "../geometry/domain/links.js";
+import { columnOf } from "../geometry/vec3.js";
 import { type Condition, isHyperbolic, lowerConditions } from "./conditions.js";
 import { type Auxiliary, flatTools } from "./flat-tools.js";
 import { fluxConditions } from "./flux-walls.js";
@@ -73,8 +74,7 @@ export interface Conservation {
 function calculusOn(geometry: Geometry, auxiliaries: Auxiliary[], fieldCount: number): Calculus {
   const { kind, dimension, count, wall } = geometry;
   if (kind === "domain") return new FlatCalculus(dimension, flatTools(geometry, auxiliaries, fieldCount));
-  const columnsOf = (vectors: () => Float64Array) =>
-    triple((axis) => data(() => vectors().filter((_, k) => k % 3 === axis)));
+  const columnsOf = (vectors: () => Float64Array) => triple((axis) => data(() => columnOf(vectors(), axis)));
   return new SurfaceCalculus(
     geometry.normalFormula ?? columnsOf(() => geometry.normals),
     columnsOf(() => normalsAtNodes(count, wall)),
@@ -93,7 +93,7 @@ export function scopesOn(
   const calculus = calculusOn(geometry, auxiliaries, fieldCount);
   const noise = (occurrence: string) => {
     const stream = streamOf(seed, occurrence);
-    return data(() => Float64Array.from(geometry.ids, (id) => 2 * randomAt(stream, id) - 1));
+    return data(() => new Float64Array(geometry.count).map((_, node) => 2 * randomAt(stream, geometry.ids[node]) - 1));
   };
   // A file's columns give way to the config's own names.
   const columns = Object.entries(geometry.data)

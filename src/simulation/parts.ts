@@ -1,6 +1,6 @@
 // The rows of the discrete system. Each field has one row per unknown, and every row is a sum of parts: expressions
 // that are evaluated at some sites, and spread from there over the rows.
-import { indices } from "../core/arrays.js";
+import { indices, listUnder } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { onAny } from "../core/ranks.js";
 import { splitAllLinear } from "../expressions/linear.js";
@@ -111,7 +111,7 @@ class Builder {
   /** Gives the site at each place to one row. */
   private scatter(rows: readonly number[], { count }: Sites, places: ArrayLike<number> = indices(count)): SparseMatrix {
     const sitesOf = new Map<number, number[]>();
-    for (const [k, row] of rows.entries()) sitesOf.set(row, [...(sitesOf.get(row) ?? []), places[k]]);
+    for (const [k, row] of rows.entries()) listUnder(sitesOf, row, places[k]);
     return assemble(
       this.discretization.workspace,
       this.size,
@@ -215,7 +215,7 @@ class Builder {
     const members = entries.map((entry) => this.wall.members[entry]);
     if (!spread) return this.part(own, residual, sites, this.scatter(members, sites, places));
     const placesOf = new Map<number, number[]>();
-    for (const [k, site] of members.entries()) placesOf.set(site, [...(placesOf.get(site) ?? []), places[k]]);
+    for (const [k, site] of members.entries()) listUnder(placesOf, site, places[k]);
     const { rowStart, columns, values } = spread;
     const joined = assemble(
       this.discretization.workspace,

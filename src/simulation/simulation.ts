@@ -4,13 +4,13 @@ import { broadcast, type Communicator, SOLO } from "../core/ranks.js";
 import { unknownName } from "../core/suggest.js";
 import { compile, type Host } from "../expressions/compile.js";
 import type { Scalar } from "../expressions/scalar.js";
-import { type Geometry, nodeCountOf } from "../geometry/contract.js";
+import { type Geometry, type KeptGeometry, nodeCountOf } from "../geometry/contract.js";
 import { Halo } from "../linalg/halo.js";
 import { applyRows } from "../linalg/sparse.js";
 import { Workspace } from "../linalg/workspace.js";
 import { diagnose, type FieldDiagnostics } from "./diagnostics.js";
 import { buildGeometry, type Demands } from "./discretize.js";
-import { divide, scattered, weighingOnRoot } from "./divide.js";
+import { divide, scattered, type Whole } from "./divide.js";
 import { atRest, type Evolution, inTime } from "./evolution.js";
 import { checkSupport, type Decision } from "./instantiate.js";
 import { checkMemory } from "./memory.js";
@@ -29,9 +29,17 @@ export interface Decisions {
   integrator?: Decision;
 }
 
-interface Snapshot {
+/** @internal All that changes in time: the state, and then what is remembered from step to step. */
+export interface Snapshot {
   time: number;
   steps: number;
+  lengths: readonly number[];
+  /** To be gone through once. Each is valid until the next is taken. */
+  arrays: Iterable<Float64Array>;
+}
+
+/** @internal A snapshot that has been read back. */
+export interface Checkpoint extends Snapshot {
   arrays: readonly Float64Array[];
 }
 
@@ -47,8 +55,8 @@ export class Simulation {
   readonly origin: Geometry;
   /** @internal */
   readonly evolution: Evolution;
-  /** On the root of several ranks, until it is taken. */
-  private whole?: Geometry;
+  /** Where there are several ranks. */
+  private readonly whole?: Whole;
   /** The exact solutions, and the definitions that are saved, on each stage. */
   private readonly formulas = new WeakMap<Stage, ReturnType<typeof valuesOf>[]>();
   private isClosed = false;
@@ -77,12 +85,7 @@ export class Simulation {
     [workspace.halo, this.whole] = [new Halo(ranks, geometry.part), whole];
     checkMemory(setup, geometry);
     checkSupport("integrator", setup.integrator, geometry);
-    const evolution = evolutionOf(
-      { setup, schedule, report },
-      geometry,
-      workspace,
-      geometry.part && { weighing: weighingOnRoot(whole) },
-    );
+    const evolution = evolutionOf({ setup, schedule, report }, geometry, workspace, { weighing: whole?.weighing });
     const { model, decisions } = evolution.stage;
     [this.origin, this.schedule, this.evolution] = [geometry, schedule, evolution];
     this.fieldNames = [...model.fields.map(({ name }) => name), ...model.saved.keys(), ...Object.keys(evolution.saved)];
@@ -179,20 +182,20 @@ export class Simulation {
   }
 
   /** @internal On the root: all the nodes, for the head of a result. They are not kept after that. */
-  takeNodes(): { geometry: Geometry; weights: Float64Array; origin: Geometry } {
-    const { geometry, origin, whole } = this;
-    this.whole = undefined;
-    return { geometry: whole ?? geometry, origin: whole ?? origin, weights: this.halo.gather(this.weights) };
+  takeNodes(): { geometry: KeptGeometry; weights: Float64Array; origin: KeptGeometry } {
+    const whole = this.whole?.take();
+    return { geometry: whole ?? this.geometry, origin: whole ?? this.origin, weights: this.halo.gather(this.weights) };
   }
 
-  /** @internal On the root: all that changes in time, valid until the next step. */
+  /** @internal Valid until the next step. Of several ranks, the root must go through its arrays; the others wait for that. */
   snapshot(): Snapshot {
-    const arrays = this.evolution.snapshot().map((array) => this.halo.gather(array));
-    return { time: this.time, steps: this.steps, arrays };
+    const { time, steps, halo } = this;
+    const own = this.evolution.snapshot();
+    return { time, steps, lengths: own.map((array) => halo.wholeLength(array)), arrays: halo.gatherEach(own) };
   }
 
   /** @internal Goes on from the root's snapshot of the same problem, if it has one. Returns whether all its arrays fitted. */
-  restore(snapshot?: Snapshot): boolean {
+  restore(snapshot?: Checkpoint): boolean {
     const [{ halo, evolution }, arrays] = [this, snapshot?.arrays ?? []];
     const clock = broadcast(halo.ranks, 0, snapshot && { time: snapshot.time, steps: snapshot.steps });
     if (!clock) return true;
@@ -226,7 +229,7 @@ function evolutionOf(
   context: Parameters<typeof buildStage>[0],
   geometry: Geometry,
   workspace: Workspace,
-  further?: Partial<Demands>,
+  further: Partial<Demands>,
 ): Evolution {
   const { problem, integrator } = context.setup;
   if (!problem.steady && (problem.motion || integrator.plugin.followsFlow))

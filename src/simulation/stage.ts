@@ -3,7 +3,7 @@ import { StippleError } from "../core/errors.js";
 import { shortPoint } from "../core/format.js";
 import type { Reporter } from "../core/plugin.js";
 import { evaluate } from "../expressions/compile.js";
-import { OPERATORS, orderOfDerivative, reachable, type Scalar } from "../expressions/scalar.js";
+import { isSecondOrder, OPERATORS, reachable } from "../expressions/scalar.js";
 import type { Geometry } from "../geometry/contract.js";
 import type { Workspace } from "../linalg/workspace.js";
 import type { Discretization } from "../stabilizers/contract.js";
@@ -53,10 +53,8 @@ export function buildStage(
 }
 
 function demandsOf({ unknowns, conditions }: Model, { wall }: Geometry): Demands {
-  const isSecond = (node: Scalar) =>
-    node.op === "diffusion" || (node.op === "derivative" && orderOfDerivative(node.derivative) === 2);
   const nodes = reachable(unknowns.map(({ equation }) => equation));
-  const diffuses = nodes.some(isSecond);
+  const diffuses = nodes.some(isSecondOrder);
   return {
     slopes: slopesOn(wall, conditions),
     diffuses,

@@ -1,7 +1,5 @@
-// div(eps grad u) between neighbouring cells. Unlike the operator's own derivatives, this never makes a new extremum.
-import { total } from "../core/arrays.js";
 import type { Geometry } from "../geometry/contract.js";
-import { voronoiFaces } from "../geometry/domain/voronoi.js";
+import { cellVolume, voronoiFaces } from "../geometry/domain/voronoi.js";
 import { norm } from "../geometry/vec3.js";
 import { assemble } from "../linalg/assemble.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
@@ -15,7 +13,7 @@ function cellLaplacian(geometry: Geometry, workspace: Workspace): SparseMatrix {
   if (!geometry.domain) return cotangentLaplacian(geometry, workspace);
   const faces = voronoiFaces(geometry);
   return assemble(workspace, geometry.count, geometry.count, (sum, node) => {
-    const volume = total(faces[node].map(({ area, way }) => area * norm(way))) / (2 * geometry.dimension);
+    const volume = cellVolume(faces[node], geometry.dimension);
     for (const { other, way, area } of faces[node]) sum.add(other, area / (norm(way) * volume));
   });
 }

@@ -75,7 +75,7 @@ test("a boundary condition holds under subdiffusion", async () => {
 });
 
 test("what is remembered does not grow with the steps, and stays right", async () => {
-  const sizeOf = (run) => run.snapshot().arrays.reduce((sum, { length }) => sum + length, 0);
+  const sizeOf = (run) => run.snapshot().lengths.reduce((sum, length) => sum + length, 0);
   const fields = { w: { caputo: 0.5, equation: "-w", initial: 1 } };
   const [brief, long] = [await finished(ordinary(fields, 20)), await finished(ordinary(fields, 3000, 400))];
   expect(sizeOf(long)).toBe(sizeOf(brief));

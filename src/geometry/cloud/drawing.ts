@@ -1,4 +1,4 @@
-import { groupBy } from "../../core/arrays.js";
+import { groupBy, listUnder } from "../../core/arrays.js";
 import { Edges, nextSide } from "../edges.js";
 import { alignFaces } from "../orient.js";
 import { distance } from "../vec3.js";
@@ -54,7 +54,7 @@ function smallHoles(edges: Edges): number[][] {
   const onward = new Map<number, number[]>();
   edges.triangles.forEach((vertex, side) => {
     const from = edges.triangles[nextSide(side)];
-    if (edges.degree(edges.ofSide[side]) === 1) onward.set(from, [...(onward.get(from) ?? []), vertex]);
+    if (edges.degree(edges.ofSide[side]) === 1) listUnder(onward, from, vertex);
   });
   const holes: number[][] = [];
   for (const first of onward.keys()) {

@@ -1,5 +1,7 @@
 // Domains from files: a flat mesh, a volume mesh, or the inside of a closed surface.
+
 import { lazy, mapValues } from "../../core/arrays.js";
+import { SILENT } from "../../core/plugin.js";
 import type { CleanShape } from "../clean.js";
 import type { GeometryContext, Shape } from "../contract.js";
 import { Edges, nextSide } from "../edges.js";
@@ -21,8 +23,6 @@ export interface MeshRegion {
   region: Region;
   ownWall(): { entry: WallPoint; vertex: number }[];
 }
-
-const SILENT = { notice() {}, warn() {} };
 
 /** The first named set that holds all these vertices. */
 function namer({ boundaries = {} }: Shape): (vertices: ArrayLike<number>) => string {

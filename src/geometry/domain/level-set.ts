@@ -1,4 +1,5 @@
 // The region where a formula is negative.
+import { SILENT } from "../../core/plugin.js";
 import type { GeometryContext } from "../contract.js";
 import type { Box } from "../shapes/contour.js";
 import { compileLevelSet, sampleLevelSet, snapping } from "../shapes/implicit.js";
@@ -114,9 +115,8 @@ function planeRegion(formula: Formula, box: Box): Region {
 }
 
 function solidRegion(levelSet: string, formula: Formula, box: Box, context: GeometryContext): Region {
-  const report = { notice() {}, warn() {} };
   const surface = (nodes: number) =>
-    sampleLevelSet(levelSet, box, { nodes, sampling: "uniform" }, { ...context, report });
+    sampleLevelSet(levelSet, box, { nodes, sampling: "uniform" }, { ...context, report: SILENT });
   const survey = surface(2000);
   if (formula.valuesAt(box.low)[0] < 0 || !isClosed(survey.triangles, survey.nodes.length / 3)) throw reachesBounds();
   const { low, high } = boundsOf(survey.nodes);

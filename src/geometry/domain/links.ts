@@ -1,6 +1,6 @@
 // Which nodes of a domain are neighbours, and triangles to draw a plane one with.
 import Delaunator from "delaunator";
-import { groupBy } from "../../core/arrays.js";
+import { groupBy, listUnder } from "../../core/arrays.js";
 import type { Graph } from "../graph.js";
 import { nearestIn, wrappedOffset } from "../periodic.js";
 import { dot, minus, norm, plus, pointAt, setPoint, unit, type Vec3 } from "../vec3.js";
@@ -12,7 +12,7 @@ const CANDIDATES = [0, 4, 10, 18];
 /** For each node of the wall, its normals. */
 export function normalsByNode({ members, normals }: Wall): Map<number, Vec3[]> {
   const found = new Map<number, Vec3[]>();
-  for (const [entry, node] of members.entries()) found.set(node, [...(found.get(node) ?? []), pointAt(normals, entry)]);
+  for (const [entry, node] of members.entries()) listUnder(found, node, pointAt(normals, entry));
   return found;
 }
 

@@ -1,6 +1,6 @@
-import { lazy, mapValues, pickRows } from "../../core/arrays.js";
+import { mapValues, pickRows } from "../../core/arrays.js";
 import type { Geometry, Shape } from "../contract.js";
-import { PatchGrower } from "../graph.js";
+import { neighboursIn } from "../graph.js";
 import type { Ordering, Placement } from "../prepare.js";
 import { distance, faceNormal, minus, norm, times, type Vec3 } from "../vec3.js";
 import type { Domain, Extent } from "./contract.js";
@@ -55,7 +55,6 @@ export function prepareDomain(
   const normals = normalsAtNodes(ids.length, wall);
   const drawn = () =>
     shape.triangles ? renumber(shape.triangles) : drawnTriangles(nodes, domain, (node) => 2.5 * spacings[node]);
-  const grower = lazy(() => new PatchGrower(nodes, graph, ids, domain.period));
   const nodesOn = (side: number) =>
     Int32Array.from(new Set(wall.members.filter((_, entry) => wall.sides[entry] === side))).sort();
   const none = new Int32Array(0);
@@ -63,7 +62,7 @@ export function prepareDomain(
     ...{ kind: "domain", dimension, count: ids.length, nodes, normals, triangles: dimension === 2 ? drawn() : none },
     boundaries: Object.fromEntries(wall.names.map((name, side) => [name, nodesOn(side)])),
     sourceIndex: ids.map((id) => shape.sourceIndex?.[id] ?? -1),
-    neighbours: (size) => grower().all(size),
+    neighbours: neighboursIn(nodes, graph, ids, domain.period),
     ...{
       shape,
       ids,

@@ -1,4 +1,5 @@
 // The faces of the nodes' Voronoi cells, cut off at the wall. Each cell is found on its own, from its neighbours.
+import { total } from "../../core/arrays.js";
 import type { Geometry } from "../contract.js";
 import { piecesOf } from "../graph.js";
 import { wrappedOffset } from "../periodic.js";
@@ -16,6 +17,11 @@ export interface Face {
   other: number;
   way: Vec3;
   area: number;
+}
+
+/** A cell is a cone over each of its faces. */
+export function cellVolume(faces: readonly Face[], dimension: number): number {
+  return total(faces.map(({ area, way }) => area * norm(way))) / (2 * dimension);
 }
 
 /** The part of a convex polygon where normal . x <= level. */

@@ -3,21 +3,28 @@
 // The file has two slots, which are written in turn, so one of them is always whole. A slot is a row of doubles: the run's
 // number, the slot's own (0 while it is being written), then the checkpoint. The file starts with the length of a slot.
 import { closeSync, fstatSync, openSync, renameSync, rmSync } from "node:fs";
+import { total } from "../../core/arrays.js";
+import type { Checkpoint, Snapshot } from "../../simulation/simulation.js";
 import { readWhole, writeWhole } from "./journal.js";
-
-/** The time, the steps taken, the state, and then all that is remembered from step to step. */
-export interface Checkpoint {
-  time: number;
-  steps: number;
-  arrays: readonly Float64Array[];
-}
 
 const sidecarOf = (path: string) => `${path}.checkpoint`;
 const bytesOf = (values: Float64Array) => new Uint8Array(values.buffer, values.byteOffset, values.byteLength);
 
-/** The pieces of one row of doubles: the time, the steps, the number of arrays and their lengths; then the arrays. */
-export function packed({ time, steps, arrays }: Checkpoint): Float64Array[] {
-  return [Float64Array.of(time, steps, arrays.length, ...arrays.map(({ length }) => length)), ...arrays];
+/** One row of doubles: the time, the steps, the number of arrays and their lengths; then the arrays. */
+export function packed({ time, steps, lengths, arrays }: Snapshot) {
+  const head = Float64Array.of(time, steps, lengths.length, ...lengths);
+  return {
+    length: head.length + total(lengths),
+    /** Hands `put` one piece after another, with its place in the row. */
+    write(put: (piece: Float64Array, start: number) => void): void {
+      put(head, 0);
+      let start = head.length;
+      for (const array of arrays) {
+        put(array, start);
+        start += array.length;
+      }
+    },
+  };
 }
 
 export function unpacked(row: Float64Array): Checkpoint | undefined {
@@ -27,7 +34,7 @@ export function unpacked(row: Float64Array): Checkpoint | undefined {
     end += length;
     return row.subarray(end - length, end);
   });
-  return { time: row[0], steps: row[1], arrays };
+  return { time: row[0], steps: row[1], lengths: arrays.map(({ length }) => length), arrays };
 }
 
 export class Sidecar {
@@ -41,22 +48,20 @@ export class Sidecar {
     readonly run: number,
   ) {}
 
-  write(checkpoint: Checkpoint): void {
-    const pieces = packed(checkpoint);
-    const length = pieces.reduce((sum, piece) => sum + piece.length, 2);
+  write(snapshot: Snapshot): void {
+    const row = packed(snapshot);
+    const length = 2 + row.length;
     // Nodes that move change in number. Slots of another length go into a new file, which replaces the old one when it is whole.
     const fresh = length !== this.length ? `${sidecarOf(this.path)}.partial` : undefined;
     if (fresh) this.close();
     this.handle ??= openSync(fresh ?? sidecarOf(this.path), "w");
     this.length = length;
-    const [{ handle }, start] = [this, 8 * (1 + length * (this.written % 2))];
-    const put = (values: Float64Array, position: number) => {
-      writeWhole(handle as number, bytesOf(values), position);
-      return position + values.byteLength;
-    };
+    const slot = 1 + length * (this.written % 2);
+    const put = (values: Float64Array, place: number) => writeWhole(this.handle as number, bytesOf(values), 8 * place);
     put(Float64Array.of(length), 0);
-    pieces.reduce((position, piece) => put(piece, position), put(Float64Array.of(this.run, 0), start));
-    put(Float64Array.of(++this.written), start + 8);
+    put(Float64Array.of(this.run, 0), slot);
+    row.write((piece, start) => put(piece, slot + 2 + start));
+    put(Float64Array.of(++this.written), slot + 1);
     if (fresh) renameSync(fresh, sidecarOf(this.path));
   }
 

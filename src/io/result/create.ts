@@ -1,7 +1,7 @@
 // A new result file, with no frame yet. docs/results.md has the layout.
 import { ftruncateSync, renameSync, rmSync } from "node:fs";
 import { VERSION } from "../../core/package.js";
-import type { Geometry } from "../../geometry/contract.js";
+import type { KeptGeometry } from "../../geometry/contract.js";
 import { removeSidecar } from "./checkpoint.js";
 import { type File, FORMAT, FORMAT_VERSION, type Group, type Hdf5, openTapped } from "./hdf5.js";
 import { writeWhole } from "./journal.js";
@@ -11,10 +11,10 @@ import { writeTree } from "./tree.js";
 
 export interface ResultHeader {
   config: object;
-  geometry: Geometry;
+  geometry: KeptGeometry;
   weights: Float64Array;
   /** If the nodes move: the geometry that they were made from. */
-  origin?: Geometry;
+  origin?: KeptGeometry;
   /** In the order of a frame's values. */
   fields: readonly { name: string; hasExact: boolean }[];
   provenance?: Omit<Provenance, "run">;

@@ -1,13 +1,13 @@
 // The nodes of a result, with what belongs to them: at the root of the file, and where they move, in a group per frame.
 import { indices, lazy } from "../../core/arrays.js";
-import type { Geometry, Shape } from "../../geometry/contract.js";
+import type { KeptGeometry, Shape } from "../../geometry/contract.js";
 import type { Domain } from "../../geometry/domain/contract.js";
 import { type Form, formOf, type Sampling } from "../../operators/interpolate/rows.js";
 import type { Dataset, Group } from "./hdf5.js";
 import { readTree, writeTree } from "./tree.js";
 
 export interface Nodes {
-  geometry: Geometry;
+  geometry: KeptGeometry;
   weights: Float64Array;
 }
 

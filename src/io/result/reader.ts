@@ -5,7 +5,8 @@ import { messageOf, StippleError } from "../../core/errors.js";
 import { short } from "../../core/format.js";
 import type { Reporter } from "../../core/plugin.js";
 import { unknownName } from "../../core/suggest.js";
-import { type Checkpoint, readSidecar, unpacked } from "./checkpoint.js";
+import type { Checkpoint } from "../../simulation/simulation.js";
+import { readSidecar, unpacked } from "./checkpoint.js";
 import type { Provenance } from "./create.js";
 import {
   type Dataset,

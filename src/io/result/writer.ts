@@ -2,7 +2,8 @@ import { fstatSync, ftruncateSync, renameSync, rmSync, statSync, writeFileSync }
 import { basename, extname } from "node:path";
 import { messageOf, StippleError } from "../../core/errors.js";
 import type { FieldDiagnostics } from "../../simulation/diagnostics.js";
-import { type Checkpoint, packed, readSidecar, removeSidecar, Sidecar } from "./checkpoint.js";
+import type { Checkpoint, Snapshot } from "../../simulation/simulation.js";
+import { packed, readSidecar, removeSidecar, Sidecar } from "./checkpoint.js";
 import type { Provenance } from "./create.js";
 import {
   appendRow,
@@ -90,7 +91,7 @@ export class ResultWriter {
     if (performance.now() - this.indexedAt > INDEX_INTERVAL_MS) this.writeIndex();
   }
 
-  saveCheckpoint(checkpoint: Checkpoint): void {
+  saveCheckpoint(checkpoint: Snapshot): void {
     this.journal.attempt(() => this.sidecar.write(checkpoint));
     this.checkSound();
   }
@@ -100,18 +101,16 @@ export class ResultWriter {
   }
 
   /** Sets the status; and moves a checkpoint into the result, or changes its config. */
-  record(status: Status, checkpoint?: Checkpoint, config?: object): void {
+  record(status: Status, checkpoint?: Snapshot, config?: object): void {
     this.transact(() => {
       this.file.delete_attribute("status");
       this.file.create_attribute("status", status);
       if (config) rewriteText(this.hdf5, this.entry("config"), JSON.stringify(config, null, 2));
       if (!checkpoint) return;
-      const [dataset, pieces] = [this.entry<Dataset>("restart/state"), packed(checkpoint)];
-      dataset.resize([pieces.reduce((sum, piece) => sum + piece.length, 0)]);
-      pieces.reduce((start, piece) => {
-        dataset.write_slice([[start, start + piece.length]], piece);
-        return start + piece.length;
-      }, 0);
+      const dataset = this.entry<Dataset>("restart/state");
+      const row = packed(checkpoint);
+      dataset.resize([row.length]);
+      row.write((piece, start) => dataset.write_slice([[start, start + piece.length]], piece));
     });
     if (!checkpoint) return;
     this.sidecar.close();

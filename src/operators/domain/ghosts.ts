@@ -1,6 +1,6 @@
 // Ghost nodes, just outside the wall. With one beside it, a node of the boundary can meet both its equation and a
 // condition on its derivative (Bayona, Flyer, Fornberg and Barnett 2017).
-import { groupBy, indices, lazy, pickRows } from "../../core/arrays.js";
+import { groupBy, indices, lazy, listUnder, pickRows } from "../../core/arrays.js";
 import type { Geometry } from "../../geometry/contract.js";
 import type { Domain } from "../../geometry/domain/contract.js";
 import { searchIn } from "../../geometry/domain/links.js";
@@ -102,8 +102,7 @@ export function withGhosts(
   const domain = geometry.domain as Domain;
   const { wall, period } = domain;
   const entriesAt = new Map<number, number[]>();
-  for (const [entry, node] of wall.members.entries())
-    if (isAllowed && slopes[entry]) entriesAt.set(node, [...(entriesAt.get(node) ?? []), entry]);
+  for (const [entry, node] of wall.members.entries()) if (isAllowed && slopes[entry]) listUnder(entriesAt, node, entry);
   const ghosts = [...entriesAt]
     .sort(([a], [b]) => a - b)
     .flatMap(([node, entries]) => ghostsAt(node, entries, geometry, domain));

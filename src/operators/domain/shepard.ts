@@ -1,6 +1,6 @@
 // Derivatives of a blend of local fits, sum_j w_j s_j, by the product rule. The weights are Shepard's, w_j = g_j / sum g,
 // from Wendland's function g = (4r + 1)(1 - r)^4.
-import { groupBy } from "../../core/arrays.js";
+import { groupBy, listUnder } from "../../core/arrays.js";
 import { AXES, AXES_OF, type Derivative } from "../../expressions/scalar.js";
 import type { Domain } from "../../geometry/domain/contract.js";
 import { norm, times, type Vec3 } from "../../geometry/vec3.js";
@@ -46,7 +46,7 @@ function weightsOf(balls: readonly Ball[], pairs: readonly Pair[], sites: Float6
 /** A derivative of w s, as terms: a derivative of s, and the places in w's jet that add up to its factor. */
 function productRule(derivative: Derivative, dimension: number): [Derivative, number[]][] {
   const factors = new Map<Derivative, number[]>([[derivative, [0]]]);
-  const add = (local: Derivative, axes: number[]) => factors.set(local, [...(factors.get(local) ?? []), placeOf(axes)]);
+  const add = (local: Derivative, axes: number[]) => listUnder(factors, local, placeOf(axes));
   for (const axes of AXES_OF[derivative].filter((own) => own.length > 0 && own[0] < dimension)) {
     add("value", axes);
     for (const k of axes.length === 2 ? [0, 1] : []) add(AXES[axes[k]], [axes[1 - k]]);

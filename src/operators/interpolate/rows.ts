@@ -11,7 +11,7 @@ export interface Form {
 }
 
 /** @internal */
-export function formOf({ kind, domain, layers }: Geometry): Form {
+export function formOf({ kind, domain, layers }: Pick<Geometry, "kind" | "domain" | "layers">): Form {
   return { kind, domain, layers: layers && { radii: layers.radii, triangles: layers.sheet.triangles } };
 }
 

@@ -2,7 +2,7 @@
 // plane, and the fit of its height gives the normal and the curvature wherever they are needed.
 import { AXES, type Derivative } from "../../expressions/scalar.js";
 import type { Geometry } from "../../geometry/contract.js";
-import { dot, minus, offset, pointAt, pointsFrom, unit, type Vec3 } from "../../geometry/vec3.js";
+import { columnOf, dot, minus, offset, pointAt, pointsFrom, unit, type Vec3 } from "../../geometry/vec3.js";
 import { applyRows, type SparseMatrix } from "../../linalg/sparse.js";
 import type { Workspace } from "../../linalg/workspace.js";
 import type { Basis } from "../basis.js";
@@ -72,12 +72,7 @@ export function chartsOn(
   });
   const matrix: Matrices = (derivative) => kept[KEPT.indexOf(derivative)];
   stencils.checkRegular(matrix("lap"), 2);
-  const lifted = [0, 1, 2].map((axis) =>
-    applyRows(
-      matrix("value"),
-      nodes.filter((_, k) => k % 3 === axis),
-    ),
-  );
+  const lifted = [0, 1, 2].map((axis) => applyRows(matrix("value"), columnOf(nodes, axis)));
   return {
     matrix,
     normals,

@@ -1,6 +1,6 @@
 // The boundaries of bodies in a flow, as markers that lie several to a node spacing. Each carries its own normal.
 import rk4 from "ode-rk4";
-import { indices } from "../../core/arrays.js";
+import { indices, listUnder } from "../../core/arrays.js";
 import { StippleError } from "../../core/errors.js";
 import { short, shortPoint } from "../../core/format.js";
 import { partial } from "../../expressions/chain-rule.js";
@@ -73,7 +73,7 @@ export class Markers {
     );
     [this.points, this.normals] = [this.state.subarray(0, 3 * this.count), this.state.subarray(3 * this.count)];
     const groups = new Map<Vec3, number[]>();
-    for (const [k, { point }] of entries.entries()) groups.set(point, [...(groups.get(point) ?? []), k]);
+    for (const [k, { point }] of entries.entries()) listUnder(groups, point, k);
     this.groups = [...groups.values()].sort((a, b) => b.length - a.length);
     this.tree = new KdTree(this.points);
     this.links = entries.map(({ point }) => this.tree.nearest(point, 2 * dimension - 1).slice());

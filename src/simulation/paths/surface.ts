@@ -1,7 +1,9 @@
 // A closed surface whose nodes move with it. Their places are stepped like a field with an explicit rate, the velocity.
+
 import { indices, mapValues, total } from "../../core/arrays.js";
 import { StippleError } from "../../core/errors.js";
 import { short, shortPoint } from "../../core/format.js";
+import { SILENT } from "../../core/plugin.js";
 import { partial } from "../../expressions/chain-rule.js";
 import { evaluate } from "../../expressions/compile.js";
 import { AXES, length, reachable, sum, type Triple, triple } from "../../expressions/scalar.js";
@@ -21,7 +23,6 @@ import { type Level, type Mover, mixed, type PathStep, timeToCross } from "./con
 /** Nodes are laid anew once a link is this many times as long, or as short, as when they were last laid. */
 const STRAIN = 1.5;
 const FEWEST_NODES = 200;
-const QUIET = { notice() {}, warn() {} };
 
 export class MovingSurface implements Mover {
   readonly isMaterial = true;
@@ -170,7 +171,7 @@ export class MovingSurface implements Mover {
       throw new StippleError("BLOW_UP", `at t = ${short(time, 6)} the surface has grown to need ${count} nodes`, {
         remedy: "End the run sooner, or start with fewer.",
       });
-    const fresh = prepare(resample({ nodes: geometry.nodes, triangles: this.triangles }, count, QUIET));
+    const fresh = prepare(resample({ nodes: geometry.nodes, triangles: this.triangles }, count, SILENT));
     const rows = interpolation(samplingOf(geometry, operators.stencils ? operators.order : 1), fresh.nodes);
     const moved = (points: Float64Array) =>
       interleaved([0, 1, 2].map((axis) => applyRows(rows, columnOf(points, axis))));
