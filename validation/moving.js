@@ -94,14 +94,12 @@ export const STUDIES = {
   },
 
   async *"moving-surface"() {
-    const [levels, printed] = [
-      [
-        [200, 0.4],
-        [688, 0.2],
-        [2816, 0.1],
-      ],
-      [0.34, 0.086, 0.022],
+    const levels = [
+      [200, 0.4],
+      [688, 0.2],
+      [2816, 0.1],
     ];
+    const printed = [0.34, 0.086, 0.022];
     for (const [type, gain] of [
       ["sbdf1", 1 / 1.1],
       ["sbdf3", 10],

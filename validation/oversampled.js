@@ -46,10 +46,8 @@ export const STUDIES = {
   },
 
   async *pum() {
-    const [sizes, printed] = [
-      [28, 55, 91],
-      [3.6, 6.8, 9.7],
-    ];
+    const sizes = [28, 55, 91];
+    const printed = [3.6, 6.8, 9.7];
     // Patches along each side. With an odd number the peak would lie elsewhere in its patch; more would not fit the solver.
     const sides = [14, 16, 18, 20];
     const studies = await each(sizes, (stencil) =>
@@ -105,10 +103,8 @@ export const STUDIES = {
   },
 
   async *"weak-form"() {
-    const [powers, printed] = [
-      [2, 4, 6, 8],
-      [0.13, 1.56, 2, 2.68],
-    ];
+    const powers = [2, 4, 6, 8];
+    const printed = [0.13, 1.56, 2, 2.68];
     const studies = await each(powers, (power) =>
       refined(
         example("weak-form"),

@@ -89,13 +89,11 @@ export const STUDIES = {
     const rules = await each([1, 2, 3, 4, 5, 6, 7, 8], (seed) =>
       ruleOn(ELLIPSE, "moment-free", { seed, operator: { order: 2 } }),
     );
-    const [found, printed] = [
-      [
-        [runge(0, 0), 0.372541038417],
-        [franke, 0.9983086516945],
-      ].map(([f, exact]) => rms(rules.map((rule) => missOf(rule, f, exact)))),
-      [6.98e-6, 3.38e-7],
-    ];
+    const found = [
+      [runge(0, 0), 0.372541038417],
+      [franke, 0.9983086516945],
+    ].map(([f, exact]) => rms(rules.map((rule) => missOf(rule, f, exact))));
+    const printed = [6.98e-6, 3.38e-7];
     yield {
       ...{
         method: "`moment-free` (Davydov and Degli Esposti 2025)",

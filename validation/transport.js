@@ -6,10 +6,8 @@ const damped = (options) => [{ type: "hyperviscosity", ...options }];
 
 export const STUDIES = {
   async *"cosine-bell"() {
-    const [counts, printed] = [
-      [9604, 25600],
-      [9.6e-3, 3.5e-3],
-    ];
+    const counts = [9604, 25600];
+    const printed = [9.6e-3, 3.5e-3];
     const { errors } = await refined(example("cosine-bell"), counts);
     yield {
       ...{

@@ -38,10 +38,8 @@ export const convergeCommand = command(
       throw new StippleError("USAGE", "give either --nodes or --dt, with at least two different values", { remedy });
     }
     const { convergeInSpace, convergeInTime } = await import("../runs/converge.js");
-    const [{ plotStudy }, { checkReplaceable, stemOf }] = [
-      await import("../post/convergence-plot.js"),
-      await import("../post/output.js"),
-    ];
+    const { plotStudy } = await import("../post/convergence-plot.js");
+    const { checkReplaceable, stemOf } = await import("../post/output.js");
     const plot = flags.output ?? join("output", `${basename(stemOf(flags.config))}-convergence.svg`);
     checkReplaceable(plot, flags.force);
     const converge = flags.nodes ? convergeInSpace : convergeInTime;

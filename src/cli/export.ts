@@ -8,12 +8,10 @@ export const exportCommand = command(
   (parser) =>
     resultFile(parser).options({
       format: text("csv, vtu, vtkhdf, ply or npy; by default that of the output's suffix"),
-      ...{
-        ...FIELDS,
-        ...timeFlag("last for csv and ply, otherwise all"),
-        ...outputFlags("beside the result"),
-        ...COLORMAP,
-      },
+      ...FIELDS,
+      ...timeFlag("last for csv and ply, otherwise all"),
+      ...outputFlags("beside the result"),
+      ...COLORMAP,
       range: text("of a PLY file's colours: low,high"),
     }),
   (flags, terminal) =>

@@ -18,11 +18,15 @@ export const integrateCommand = command(
   (parser) =>
     resultFile(parser).options({
       expr: texts('such as "u^2"; may be repeated; by default each field'),
-      ...{ ...BOUNDARY, ...timeFlag("all"), ...SPAN, ...outputFlags("standard output") },
+      ...BOUNDARY,
+      ...timeFlag("all"),
+      ...SPAN,
+      ...outputFlags("standard output"),
     }),
   (flags, terminal) =>
     withResult(flags.file, terminal, async (result) => {
-      const [texts, { boundary }] = [flags.expr ?? result.fieldNames, flags];
+      const texts = flags.expr ?? result.fieldNames;
+      const { boundary } = flags;
       const deliver = async (found: object, header: string[], rows: number[][]) =>
         flags.json && !flags.output
           ? terminal.result(found, () => [])

@@ -22,13 +22,17 @@ export const modesCommand = command(
       at: text("fit a field at this point x,y,z"),
       field: text("by default the first"),
       expr: text("or fit the integral of this; by default that of the field"),
-      ...{ ...BOUNDARY, ...SPAN },
+      ...BOUNDARY,
+      ...SPAN,
       tolerance: text("drop what is smaller than this share of the signal; by default 1e-7, or its noise"),
     }),
   (flags, terminal) =>
     withResult(flags.file, terminal, async (result) => {
       const found = await result.modes({
-        ...{ ...spanFrom(flags), field: flags.field, expression: flags.expr, boundary: flags.boundary },
+        ...spanFrom(flags),
+        field: flags.field,
+        expression: flags.expr,
+        boundary: flags.boundary,
         at: flags.at === undefined ? undefined : numbersIn("at", flags.at),
         tolerance: numberIn("tolerance", flags.tolerance),
       });

@@ -31,7 +31,8 @@ async function sitesOf({ at, from, to, points }: { at?: string[]; from?: string;
     const remedy = `Give --at x,y,z; or --from x,y,z and --to x,y,z, with 2 to ${MOST_POINTS} --points.`;
     throw new StippleError("USAGE", "it is not clear where to probe", { remedy });
   }
-  const [start, end] = [pointOf(numbersIn("from", from)), pointOf(numbersIn("to", to))];
+  const start = pointOf(numbersIn("from", from));
+  const end = pointOf(numbersIn("to", to));
   const sites = Array.from({ length: count }, (_, k) => plus(start, minus(end, start), k / (count - 1)));
   return { sites, header: ["s", "x", "y", "z"], columnsOf: (site: Vec3) => [norm(minus(site, start)), ...site] };
 }
@@ -48,12 +49,17 @@ export const probeCommand = command(
   (parser) =>
     resultFile(parser).options({
       at: texts("a point x,y,z; may be repeated"),
-      ...{ from: text("the start of a line"), to: text("its end"), points: text("along the line; by default 101") },
-      ...{ ...FIELDS, ...timeFlag("all"), ...outputFlags("standard output") },
+      from: text("the start of a line"),
+      to: text("its end"),
+      points: text("along the line; by default 101"),
+      ...FIELDS,
+      ...timeFlag("all"),
+      ...outputFlags("standard output"),
     }),
   (flags, terminal) =>
     withResult(flags.file, terminal, async (result) => {
-      const [{ sites, header, columnsOf }, selection] = [await sitesOf(flags), selectionOf(flags)];
+      const { sites, header, columnsOf } = await sitesOf(flags);
+      const selection = selectionOf(flags);
       const frames = result.probe(sites, selection);
       const names = [...new Set(selection.fields ?? result.fieldNames)];
       if (!flags.json || flags.output) {

@@ -29,7 +29,10 @@ export const renderCommand = command(
   (parser) =>
     resultFile(parser).options({
       field: text("by default the first"),
-      ...{ ...timeFlag("last, or all for a GIF"), ...CAMERA, zoom: text("by default 1"), ...COLORMAP },
+      ...timeFlag("last, or all for a GIF"),
+      ...CAMERA,
+      zoom: text("by default 1"),
+      ...COLORMAP,
       range: text("of the colour bar: low,high; frame; or fixed, over the whole run"),
       size: text("in pixels; by default 800x600"),
       ...outputFlags("the result's name with .png"),

@@ -14,7 +14,8 @@ export const resumeCommand = command(
       ...mpiFlag,
     }),
   async (flags, terminal) => {
-    const [{ resume }, { Scope }] = [await import("../runs/resume.js"), await import("../expressions/scope.js")];
+    const { resume } = await import("../runs/resume.js");
+    const { Scope } = await import("../expressions/scope.js");
     const until =
       flags.until === undefined ? undefined : new Scope().number({ text: flags.until, place: { key: ["--until"] } });
     const options = { ...(await runOptions(flags, terminal)), until, force: flags.force };

@@ -19,7 +19,8 @@ function launched(): { rank: number; size: number } {
 
 /** Job arrays count from 0 or from 1, so n/n is the same shard as 0/n. The ranks divide their shard again. */
 function shardIn(value = "0/1") {
-  const [[, index, count], { rank, size }] = [(/^(\d+)\/(\d+)$/.exec(value) ?? []).map(Number), launched()];
+  const [, index, count] = (/^(\d+)\/(\d+)$/.exec(value) ?? []).map(Number);
+  const { rank, size } = launched();
   if (count > 0 && index <= count) return { index: (index % count) + count * rank, count: count * size };
   throw new StippleError("USAGE", `--shard cannot be ${value}`, {
     remedy: "Give i/n, with i from 0 to n - 1 or from 1 to n.",
@@ -58,7 +59,8 @@ export const sweepCommand = command(
       ...COLORMAP,
     }),
   async (flags, terminal) => {
-    const [{ sweep }, { parseAxis }] = [await import("../sweep/sweep.js"), await import("../sweep/cases.js")];
+    const { sweep } = await import("../sweep/sweep.js");
+    const { parseAxis } = await import("../sweep/cases.js");
     const {
       config,
       retry,
@@ -69,8 +71,13 @@ export const sweepCommand = command(
     const threads = countIn("threads", flags.threads, 1);
     const cores = launched().size > 1 ? 1 : Math.max(1, Math.floor(availableParallelism() / threads));
     const summary = await sweep(config, {
-      ...{ ...(await runOptions(flags, terminal)), output, retry, threads, axes: flags.vary.map(parseAxis) },
-      ...{ shard: shardIn(flags.shard), jobs: countIn("jobs", flags.jobs, cores) },
+      ...(await runOptions(flags, terminal)),
+      output,
+      retry,
+      threads,
+      axes: flags.vary.map(parseAxis),
+      shard: shardIn(flags.shard),
+      jobs: countIn("jobs", flags.jobs, cores),
       look: { field, colormap, range: rangeIn(flags.range) },
     });
     const { complete, failed, missing } = summary.cases;

@@ -30,7 +30,10 @@ export const viewCommand = command(
   "Write a viewer as one HTML file, and open it",
   (parser) =>
     resultFile(parser).options({
-      ...{ ...FIELDS, ...COLORMAP, ...CAMERA, ...outputFlags("the result's name with .html") },
+      ...FIELDS,
+      ...COLORMAP,
+      ...CAMERA,
+      ...outputFlags("the result's name with .html"),
       title: text("by default the result's name"),
       "max-size": text("thin the page to this many megabytes; by default 20"),
       open: { type: "boolean", default: true, describe: "open it on a desktop; --no-open does not" },

@@ -18,7 +18,9 @@ export function resolveMotion(written: unknown, problem: Problem, constants: Sco
       remedy: 'Give "time" in place of "steady".',
     });
   return {
-    ...{ ...given, given, velocity: sourceOf(given.velocity, {}, ["motion", "velocity"]) },
+    ...given,
+    given,
+    velocity: sourceOf(given.velocity, {}, ["motion", "velocity"]),
     species: mapValues(given.species, (own, name) => {
       const key = ["motion", "species", name];
       const [equation, exact, initial = exact] = (["equation", "exact", "initial"] as const).map((part) =>

@@ -37,7 +37,8 @@ export class PriorityQueue {
 
   private enlarge(): void {
     const { keys, items } = this;
-    [this.keys, this.items] = [new Float64Array(2 * keys.length), new Int32Array(2 * keys.length)];
+    this.keys = new Float64Array(2 * keys.length);
+    this.items = new Int32Array(2 * keys.length);
     this.keys.set(keys);
     this.items.set(items);
   }

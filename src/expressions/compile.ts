@@ -117,7 +117,8 @@ class Plan {
     const keep = (values: Float64Array) => this.stored.set(this.identityOf(node), this.newSlot(values));
     if (node.op === "coordinate") keep(host.coordinate(node.axis));
     if (node.op === "field") {
-      const [raw, out] = [this.fieldSlot(node.index), host.vector(host.isNodal ? 0 : host.count)];
+      const raw = this.fieldSlot(node.index);
+      const out = host.vector(host.isNodal ? 0 : host.count);
       this.stored.set(this.identityOf(node), host.isNodal ? raw : this.newSlot(out));
       if (!host.isNodal) this.steps.push(() => host.differentiate(out, "value", this.slots[raw]));
     }

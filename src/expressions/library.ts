@@ -78,7 +78,8 @@ function gradient(call: Call): Vector {
 }
 
 function divergence(call: Call): Scalar {
-  const [{ rest, gradients }, calculus] = [call.vector(0), call.calculus()];
+  const { rest, gradients } = call.vector(0);
+  const calculus = call.calculus();
   const diffusive = gradients.map(({ coefficient, potential }) => calculus.diffusion(coefficient, potential));
   return add(sum(diffusive), calculus.divergence(rest));
 }

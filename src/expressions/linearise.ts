@@ -34,7 +34,8 @@ export function linearise(expression: Scalar): LinearTerm[] {
     if (node.op === "derivative") return discrete(node.derivative, change(node.args[0]));
     if (node.op !== "diffusion") return undefined;
     // div(dk grad u) = (lap(dk u) + dk lap(u) - u lap(dk)) / 2, which is how the operator takes it.
-    const [[k, u], dk] = [node.args, change(node.args[0])];
+    const [k, u] = node.args;
+    const dk = change(node.args[0]);
     const byK = subtract(
       add(discrete("lap", multiply(dk, u)), multiply(dk, discrete("lap", u))),
       multiply(u, discrete("lap", dk)),

@@ -8,8 +8,18 @@ export const AXES = ["dx", "dy", "dz"] as const;
  * `across` takes each node's value from its twin beyond a cut; no operator is asked for it.
  */
 export const AXES_OF = {
-  ...{ value: [[]], across: [[]], dx: [[0]], dy: [[1]], dz: [[2]], lap: [0, 1, 2].map((axis) => [axis, axis]) },
-  ...{ dxx: [[0, 0]], dyy: [[1, 1]], dzz: [[2, 2]], dxy: [[0, 1]], dxz: [[0, 2]], dyz: [[1, 2]] },
+  value: [[]],
+  across: [[]],
+  dx: [[0]],
+  dy: [[1]],
+  dz: [[2]],
+  lap: [0, 1, 2].map((axis) => [axis, axis]),
+  dxx: [[0, 0]],
+  dyy: [[1, 1]],
+  dzz: [[2, 2]],
+  dxy: [[0, 1]],
+  dxz: [[0, 2]],
+  dyz: [[1, 2]],
 } as Record<Derivative, number[][]>;
 export type Derivative =
   (typeof AXES)[number] | "lap" | "value" | "across" | "dxx" | "dyy" | "dzz" | "dxy" | "dxz" | "dyz";

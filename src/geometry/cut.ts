@@ -62,11 +62,10 @@ export function cutShape(given: Shape, formula: string, parameters: Record<strin
     new StippleError("GEOMETRY_INVALID", reason, { key: ["geometry", "cut"], remedy });
   if (given.domain || given.isCurve || given.radii) throw refuse("only a surface can be cut", "Leave the cut out.");
   const shape: Shape = given.triangles ? given : cloudMesh(given);
-  const [nodes, triangles] = [Float64Array.from(shape.nodes), Int32Array.from(shape.triangles ?? [])];
-  const [cut, surface] = [
-    levelOf(formula, "cut", parameters),
-    given.levelSet && levelOf(given.levelSet, "levelSet", parameters),
-  ];
+  const nodes = Float64Array.from(shape.nodes);
+  const triangles = Int32Array.from(shape.triangles ?? []);
+  const cut = levelOf(formula, "cut", parameters);
+  const surface = given.levelSet && levelOf(given.levelSet, "levelSet", parameters);
   const signs = snap(nodes, triangles, cut, surface || undefined);
   const [originals, sides, copies]: [number[], number[], Map<number, number>] = [[], [], new Map()];
   const kept = Array.from(indices(triangles.length / 3)).flatMap((face) => {
@@ -86,7 +85,10 @@ export function cutShape(given: Shape, formula: string, parameters: Record<strin
     throw refuse("the cut misses the surface", "Give a formula that changes its sign on it.");
   const named = mapValues(shape.boundaries ?? {}, (members) => new Set(Array.from(members)));
   return {
-    ...{ ...given, nodes: pickRows(nodes, originals, 3), triangles: kept, normals: undefined },
+    ...given,
+    nodes: pickRows(nodes, originals, 3),
+    triangles: kept,
+    normals: undefined,
     data: { ...mapValues(shape.data ?? {}, (values) => pickRows(values, originals)), side: sides },
     boundaries: {
       ...mapValues(named, (members) => where((original) => members.has(original))),

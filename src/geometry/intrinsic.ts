@@ -115,7 +115,9 @@ function fourAreas(a: number, b: number, c: number): number {
 
 /** The corner opposite a side, with that side laid along the x axis from the origin. */
 function apexOf(lengths: Float64Array, side: number): { x: number; y: number } {
-  const [a, b, c] = [lengths[side], lengths[nextSide(side)], lengths[previousSide(side)]];
+  const a = lengths[side];
+  const b = lengths[nextSide(side)];
+  const c = lengths[previousSide(side)];
   return { x: (a * a + c * c - b * b) / (2 * a), y: fourAreas(a, b, c) / (2 * a) };
 }
 

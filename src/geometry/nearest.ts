@@ -12,7 +12,8 @@ export function barycentric(p: Vec3, a: Vec3, b: Vec3, c: Vec3): Vec3 {
   const [ab, ac, ap] = [minus(b, a), minus(c, a), minus(p, a)];
   const normal = cross(ab, ac);
   const squared = dot(normal, normal);
-  const [forB, forC] = [dot(cross(ap, ac), normal) / squared, dot(cross(ab, ap), normal) / squared];
+  const forB = dot(cross(ap, ac), normal) / squared;
+  const forC = dot(cross(ab, ap), normal) / squared;
   return [1 - forB - forC, forB, forC];
 }
 
@@ -32,7 +33,9 @@ export function nearestOnTriangle(p: Vec3, a: Vec3, b: Vec3, c: Vec3): Nearest {
   };
   const inside = barycentric(p, a, b, c);
   if (inside[0] >= 0 && inside[1] >= 0 && inside[2] >= 0) return at(inside);
-  const [s, t, u] = [fractionAlong(p, a, b), fractionAlong(p, b, c), fractionAlong(p, c, a)];
+  const s = fractionAlong(p, a, b);
+  const t = fractionAlong(p, b, c);
+  const u = fractionAlong(p, c, a);
   const nearer = (first: Nearest, second: Nearest) => (second.squaredDistance < first.squaredDistance ? second : first);
   return nearer(nearer(at([1 - s, s, 0]), at([0, 1 - t, t])), at([u, 0, 1 - u]));
 }

@@ -44,7 +44,8 @@ export class Partition {
   private readonly patch: Int32Array;
   private readonly marks: Uint8Array;
   private readonly nearOnWall = lazy(() => {
-    const [{ nodes, domain }, members] = [this.geometry, [...this.onWall]];
+    const { nodes, domain } = this.geometry;
+    const members = [...this.onWall];
     const nearest = searchIn(pickRows(nodes, members, 3), domain as Domain);
     return (node: number) => Array.from(nearest(pointAt(nodes, node), NEAR_ON_WALL), (k) => members[k]);
   });
@@ -64,20 +65,31 @@ export class Partition {
   }
 
   packed(rank: number): Packed {
-    const [{ geometry }, { all, isIdle }] = [this, this.members[rank]];
+    const { geometry } = this;
+    const { all, isIdle } = this.members[rank];
     const { kind, dimension, intrinsic, domain, normalFormula, exactArea } = geometry;
     const [places, none] = [placesIn(all, geometry.count), new Int32Array(0)];
     const wall = geometry.wall && wallWithin(geometry.wall, (node) => (isIdle[places[node]] ? -1 : places[node]));
-    const [nodes, edges, faces] = [
-      pickRows(geometry.nodes, all, 3),
-      rowsWithin(intrinsic.ends, 2, places),
-      rowsWithin(geometry.faces, 3, places),
-    ];
-    const [from, to] = [places[this.firstOf(rank)], places[this.firstOf(rank + 1) - 1] + 1];
+    const nodes = pickRows(geometry.nodes, all, 3);
+    const edges = rowsWithin(intrinsic.ends, 2, places);
+    const faces = rowsWithin(geometry.faces, 3, places);
+    const from = places[this.firstOf(rank)];
+    const to = places[this.firstOf(rank + 1) - 1] + 1;
     const { visitCells: _cells, refill: _refill, ...extent } = domain ?? ({} as Domain);
     return {
-      ...{ kind, dimension, count: all.length, nodes, normalFormula, exactArea, wall, faces: faces.table },
-      ...{ shape: { nodes }, triangles: none, sourceIndex: none, boundaries: {}, repairs: [] },
+      kind,
+      dimension,
+      count: all.length,
+      nodes,
+      normalFormula,
+      exactArea,
+      wall,
+      faces: faces.table,
+      shape: { nodes },
+      triangles: none,
+      sourceIndex: none,
+      boundaries: {},
+      repairs: [],
       normals: pickRows(geometry.normals, all, 3),
       ids: all.map((node) => geometry.ids[node]),
       data: mapValues(geometry.data, (values) => pickRows(values, all)),
@@ -145,7 +157,8 @@ export class Partition {
     };
     return this.members.flatMap((theirs, peer) => {
       if (peer === rank) return [];
-      const [sent, received] = [ownedBy(rank, theirs), ownedBy(peer, this.members[rank]).local];
+      const sent = ownedBy(rank, theirs);
+      const received = ownedBy(peer, this.members[rank]).local;
       if (sent.local.length + received.length === 0) return [];
       return { peer, sent: sent.local, isIdleThere: theirs.isIdle.slice(sent.from, sent.to), received };
     });

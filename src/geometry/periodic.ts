@@ -21,7 +21,8 @@ export function wrappedOffset(points: ArrayLike<number>, from: number, to: numbe
 /** The points, followed by their images within `margin` of a periodic side; and the point that each one is. */
 export function withImages(points: Float64Array, period: Vec3, margin: number): { all: number[]; originals: number[] } {
   const { low, high } = boundsOf(points);
-  const [all, originals] = [Array.from(points), Array.from({ length: points.length / 3 }, (_, k) => k)];
+  const all = Array.from(points);
+  const originals = Array.from({ length: points.length / 3 }, (_, k) => k);
   period.forEach((length, axis) => {
     for (let k = length > 0 ? originals.length - 1 : -1; k >= 0; k--) {
       for (const shift of [length, -length]) {

@@ -123,7 +123,10 @@ function loop(nodes: Float64Array, order: Int32Array, normals: Float64Array) {
   for (const [k, node] of ends.entries()) areas[node] += lengths[k >> 1] / 2;
   const { start, members } = groupBy(ends.length, count, (end) => ends[end]);
   return {
-    ...{ normals, triangles: none, faces: none, edges: new Edges(none, count) },
+    normals,
+    triangles: none,
+    faces: none,
+    edges: new Edges(none, count),
     graph: { count, start, adjacent: members.map((end) => ends[end ^ 1]) },
     intrinsic: { ends, weights: lengths.map((length) => 1 / length), areas },
   };

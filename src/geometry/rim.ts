@@ -57,7 +57,8 @@ export function rimOf(
 
 /** For each node, the other one in its very place on the far side of a cut; or itself. */
 export function twinsOf(nodes: Float64Array, wall?: Wall): Int32Array {
-  const [twins, seen] = [new Int32Array(nodes.length / 3).map((_, node) => node), new Map<string, number>()];
+  const twins = new Int32Array(nodes.length / 3).map((_, node) => node);
+  const seen = new Map<string, number>();
   for (const node of wall?.members ?? []) {
     const place = pointAt(nodes, node).join();
     const other = seen.get(place) ?? node;

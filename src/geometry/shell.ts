@@ -7,7 +7,8 @@ import type { Placement } from "./prepare.js";
 /** Each node is linked to its neighbours in its own level, and to the nodes above and below. */
 function stacked({ count: size, start: own, adjacent: beside }: Graph, levels: number): Graph {
   const count = size * levels;
-  const [start, adjacent] = [new Int32Array(count + 1), new Int32Array(levels * beside.length + 2 * (count - size))];
+  const start = new Int32Array(count + 1);
+  const adjacent = new Int32Array(levels * beside.length + 2 * (count - size));
   for (let node = 0, used = 0; node < count; node++) {
     const k = node % size;
     for (let j = own[k]; j < own[k + 1]; j++) adjacent[used++] = node - k + beside[j];
@@ -23,7 +24,9 @@ export function prepareShell(shape: Shape, sheet: Geometry, { normalize, scale =
   const [size, levels] = [sheet.count, given.length];
   const volume = ((4 * Math.PI) / 3) * (given[levels - 1] ** 3 - given[0] ** 3);
   const radii = given.map((radius) => radius * scale * (normalize ? volume ** (-1 / 3) : 1));
-  const [count, step, top] = [size * levels, radii[1] - radii[0], size * (levels - 1)];
+  const count = size * levels;
+  const step = radii[1] - radii[0];
+  const top = size * (levels - 1);
   const radiusOf = (node: number) => radii[Math.floor(node / size)];
   const nodes = new Float64Array(3 * count).map((_, k) => radiusOf(k / 3) * sheet.nodes[k % (3 * size)]);
   const outwards = Float64Array.from([...sheet.nodes.map((value) => -value), ...sheet.nodes]);
@@ -36,27 +39,29 @@ export function prepareShell(shape: Shape, sheet: Geometry, { normalize, scale =
     (_, node) => step * radiusOf(node) ** 2 * sheet.intrinsic.areas[node % size],
   );
   return {
-    ...{
-      kind: "domain",
-      dimension: 3,
-      count,
-      nodes,
-      normals,
-      triangles: none,
-      faces: none,
-      shape,
-      ids,
-      data: {},
-      repairs: [],
-    },
+    kind: "domain",
+    dimension: 3,
+    count,
+    nodes,
+    normals,
+    triangles: none,
+    faces: none,
+    shape,
+    ids,
+    data: {},
+    repairs: [],
     boundaries: { inner: indices(size), outer: indices(size).map((k) => top + k) },
     wall: {
-      ...{ names: ["inner", "outer"], normals: outwards },
+      names: ["inner", "outer"],
+      normals: outwards,
       members: indices(2 * size).map((k) => (k < size ? k : top + k - size)),
       sides: indices(2 * size).map((k) => Number(k >= size)),
     },
-    ...{ sourceIndex: new Int32Array(count).fill(-1), neighbours: neighboursIn(nodes, graph, ids) },
-    ...{ graph, layers: { sheet, radii }, spacings: new Float64Array(count).fill(step) },
+    sourceIndex: new Int32Array(count).fill(-1),
+    neighbours: neighboursIn(nodes, graph, ids),
+    graph,
+    layers: { sheet, radii },
+    spacings: new Float64Array(count).fill(step),
     intrinsic: { ends: none, weights: new Float64Array(0), areas },
   };
 }

@@ -30,12 +30,10 @@ class Fbqf implements Stepper {
     const { system, workspace, history, orders } = context;
     const arrays = (count: number, length = system.size) => Array.from({ length: count }, () => history(length));
     this.formulas = orders.map((order) => new Caputo(order));
-    [this.clock, this.origin, this.first, this.ring] = [
-      history(4),
-      history(system.size),
-      arrays(CORRECTED),
-      arrays(KEPT),
-    ];
+    this.clock = history(4);
+    this.origin = history(system.size);
+    this.first = arrays(CORRECTED);
+    this.ring = arrays(KEPT);
     this.sums = orders.map((order) => arrays(order < 1 ? EXPONENTIALS : 0, system.size / orders.length));
     this.scratch = workspace.vectors(3, system.size);
     this.findFixedPoint = fixedPointSolver(workspace, system.size);
@@ -47,10 +45,8 @@ class Fbqf implements Stepper {
       clock.set([0, time, context.duration, context.dt as number]);
       this.origin.set(state);
     }
-    const [map, wanted] = [
-      new TimeMap(clock[3], Math.max(FEWEST_GRADED, clock[2] / clock[3] / 2)),
-      time + dt - clock[1],
-    ];
+    const map = new TimeMap(clock[3], Math.max(FEWEST_GRADED, clock[2] / clock[3] / 2));
+    const wanted = time + dt - clock[1];
     while (clock[0] < INTERPOLATED || map.at(clock[0]) < wanted) this.advance(++clock[0], map);
     this.interpolate(next, map.find(wanted, 0, clock[0]), clock[0], INTERPOLATED);
   };
@@ -72,7 +68,9 @@ class Fbqf implements Stepper {
 
   /** With c z + S for the derivative, a step is u - A u / c = u(0) - S / c + N(u) / c. */
   private advance(n: number, map: TimeMap): void {
-    const [{ system, workspace }, [known, right, u], time] = [this.context, this.scratch, this.clock[1] + map.at(n)];
+    const { system, workspace } = this.context;
+    const [known, right, u] = this.scratch;
+    const time = this.clock[1] + map.at(n);
     const shifts = this.formulas.map((_, field) => this.gatherPast(this.ofField(known, field), field, n, map));
     const improve = (out: Float64Array, guess: Float64Array) => {
       system.explicitRate(right, guess, time);
@@ -113,18 +111,18 @@ class Fbqf implements Stepper {
 
   /** Takes the level that has just left the recent ones into the sums, and writes their part of S. */
   private sumEarlier(out: Float64Array, field: number, n: number, map: TimeMap): void {
-    const [{ workspace }, sums, k] = [this.context, this.sums[field], n - RECENT - 1];
+    const { workspace } = this.context;
+    const sums = this.sums[field];
+    const k = n - RECENT - 1;
     if (k < 1 || sums.length === 0) {
       out.fill(0);
       return;
     }
     this.exponentials ??= this.formulas.map((formula) => formula.exponentials(this.clock[2]));
-    const [level, step, age, slope] = [
-      this.ofField(this.ring[k % KEPT], field),
-      map.at(n) - map.at(n - 1),
-      map.at(n) - map.at(k),
-      map.slope(k),
-    ];
+    const level = this.ofField(this.ring[k % KEPT], field);
+    const step = map.at(n) - map.at(n - 1);
+    const age = map.at(n) - map.at(k);
+    const slope = map.slope(k);
     const live = this.exponentials[field].filter(({ rate }) => rate * age < DEAD);
     for (const [l, { rate }] of live.entries())
       workspace.combine(sums[l], [Math.exp(-rate * step), slope * Math.exp(-rate * age)], [sums[l], level]);

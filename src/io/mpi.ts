@@ -90,7 +90,8 @@ function loadCalls(koffi: Koffi): Calls {
       throw unavailable(`the MPI library has no MPI_${name}`, OTHER_ABI);
     }
   });
-  const [calls, text] = [Object.fromEntries(declared) as Calls, Buffer.alloc(VERSION_SIZE)];
+  const calls = Object.fromEntries(declared) as Calls;
+  const text = Buffer.alloc(VERSION_SIZE);
   calls.Get_library_version(text, new Int32Array(1));
   const version = text.toString("latin1", 0, text.indexOf(0));
   if (/MPICH|Intel|MVAPICH/i.test(version)) return calls;
@@ -158,7 +159,9 @@ export class Mpi implements Communicator {
 
   /** Ends MPI with the other ranks. After a failure they may never come; then nothing is ended, and this returns false. */
   async finish(hasFailed: boolean): Promise<boolean> {
-    const [request, isDone, deadline] = [new Int32Array(1), new Int32Array(1), performance.now() + PATIENCE_MS];
+    const request = new Int32Array(1);
+    const isDone = new Int32Array(1);
+    const deadline = performance.now() + PATIENCE_MS;
     this.calls.Ibarrier(this.exit, request);
     for (;;) {
       this.calls.Test(request, isDone, new Int32Array(STATUS_SIZE));

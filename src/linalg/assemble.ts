@@ -65,7 +65,8 @@ export function assemble(
       piece.values[at] = k < sum.count ? sum.values[sorted[k]] : 0;
     }
   }
-  const [columns, values] = [workspace.integers(rowStart[rows]), workspace.vector(rowStart[rows])];
+  const columns = workspace.integers(rowStart[rows]);
+  const values = workspace.vector(rowStart[rows]);
   for (const [k, piece] of pieces.entries()) {
     const used = (pieces[k + 1]?.start ?? rowStart[rows]) - piece.start;
     columns.set(piece.columns.subarray(0, used), piece.start);

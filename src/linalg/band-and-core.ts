@@ -62,7 +62,8 @@ export function bandAndCoreSolver(space: Workspace, matrix: SparseMatrix, { band
       solve: solverOf(space, matrix, members, homes),
       vectors: space.vectors(2, members.length),
     }));
-  const [[residual, left], iteration] = [space.vectors(2, matrix.rows), gmres(space, matrix.rows)];
+  const [residual, left] = space.vectors(2, matrix.rows);
+  const iteration = gmres(space, matrix.rows);
   const precondition: LinearMap = (out, b) => {
     out.fill(0);
     for (const [k, { members, solve, vectors }] of parts.entries()) {

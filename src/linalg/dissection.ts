@@ -76,7 +76,8 @@ export function dissect(pattern: Pick<CompressedRows, "rowStart" | "columns">, {
     );
   const used = indices(points.length / 3).filter((home) => residents.start[home] < residents.start[home + 1]);
   const leaf = Math.max(2, (LEAF_UNKNOWNS * used.length) / homes.length);
-  const [marks, isDone] = [new Int32Array(points.length / 3), new Uint8Array(points.length / 3)];
+  const marks = new Int32Array(points.length / 3);
+  const isDone = new Uint8Array(points.length / 3);
   const fronts: Front[] = [];
   let mark = 0;
 

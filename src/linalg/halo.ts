@@ -84,7 +84,8 @@ export class Halo {
 
   /** The parts of a divided array that this rank owns: each field's nodes, then its ghosts. */
   piecesOf(values: Float64Array): Float64Array[] {
-    const [{ from, to }, width] = [this.ghosts, this.widthOf(values)];
+    const { from, to } = this.ghosts;
+    const width = this.widthOf(values);
     return Array.from({ length: values.length / width }, (_, k) => values.subarray(k * width, (k + 1) * width)).flatMap(
       (field) => [this.own(field), field.subarray(from, to)],
     );
@@ -94,7 +95,8 @@ export class Halo {
   exchange(values: Float64Array): void {
     if (!this.share) return;
     const width = this.widthOf(values);
-    const [routes, fields] = [width === this.count ? this.ofNodes : this.ofUnknowns, values.length / width];
+    const routes = width === this.count ? this.ofNodes : this.ofUnknowns;
+    const fields = values.length / width;
     const [sends, receipts] = routes.map((way) =>
       way.map(({ peer, places, buffers }) => {
         buffers[fields] ??= new Float64Array(fields * places.length);
@@ -113,7 +115,8 @@ export class Halo {
   /** On the root, the array as a single process would have it. The other ranks get nothing of use. */
   gather(values: Float64Array, roomFor = (length: number): Float64Array => new Float64Array(length)): Float64Array {
     if (!this.divides(values)) return values;
-    const [pieces, { length, spans }] = [this.piecesOf(values), this.layoutOf(values)];
+    const pieces = this.piecesOf(values);
+    const { length, spans } = this.layoutOf(values);
     if (this.ranks.rank > 0) {
       this.ranks.trade(toRoot(pieces), []);
       return new Float64Array(0);
@@ -132,7 +135,8 @@ export class Halo {
 
   /** The reverse of `gather`: fills a divided array from the whole, which only the root has. */
   scatter(values: Float64Array, whole: Float64Array): void {
-    const [pieces, { spans }] = [this.piecesOf(values), this.layoutOf(values)];
+    const pieces = this.piecesOf(values);
+    const { spans } = this.layoutOf(values);
     if (this.ranks.rank > 0) this.ranks.trade([], toRoot(pieces));
     else {
       for (const [k, piece] of pieces.entries()) piece.set(whole.subarray(spans[k][0].from, spans[k][0].to));

@@ -10,7 +10,8 @@ const LARGEST_SEPARATOR = 0.3;
 function blocksOf({ rows, rowStart, columns }: SparseMatrix, count: number): Uint8Array {
   const blockOf = new Uint8Array(rows);
   for (let block = 0; block < count; block++) {
-    const [from, to] = [Math.floor((rows * block) / count), Math.floor((rows * (block + 1)) / count)];
+    const from = Math.floor((rows * block) / count);
+    const to = Math.floor((rows * (block + 1)) / count);
     for (let row = from; row < to; row++) {
       blockOf[row] ||= columns[rowStart[row]] < from ? count : block;
       for (let k = rowStart[row + 1] - 1; columns[k] >= to; k--) blockOf[columns[k]] = count;

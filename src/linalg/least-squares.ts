@@ -41,10 +41,8 @@ export function leastSquaresSolver(
   });
   const factors = factorsOf(workspace, normal, homes);
   factors.factor(normal.values);
-  const [[residual, image], [gradient, smoothed, direction]] = [
-    workspace.vectors(2, rows),
-    workspace.vectors(3, width),
-  ];
+  const [residual, image] = workspace.vectors(2, rows);
+  const [gradient, smoothed, direction] = workspace.vectors(3, width);
   return (x, b) => {
     x.fill(0);
     residual.set(b);

@@ -15,7 +15,8 @@ export function loopKernel(memory: WebAssembly.Memory): (...args: number[]) => n
     return loops.set(id, new Function(`"use strict"; return ${source};`)() as Loop).get(id) as Loop;
   };
   return (from, to, _part, id, text, length, tableAt, count, time) => {
-    const [{ buffer }, arrays] = [memory, [] as Float64Array[]];
+    const { buffer } = memory;
+    const arrays = [] as Float64Array[];
     const table = new Int32Array(buffer, tableAt, 2 * count);
     for (let k = 0; k < count; k++) arrays.push(new Float64Array(buffer, 8 * table[2 * k], table[2 * k + 1]));
     (loops.get(id) ?? compiled(id, text, length))(arrays, from, to, time);

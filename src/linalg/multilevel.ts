@@ -43,7 +43,8 @@ function isGiven({ rowStart, columns, values }: SparseMatrix, row: number): bool
 function rowWeights(system: System, diagonal: Float64Array): Float64Array {
   const { matrix, scale, homes } = system;
   const { rows, rowStart, columns, values } = matrix;
-  const [weights, columnSums] = [diagonal.map((value) => 1 / value), new Float64Array(rows)];
+  const weights = diagonal.map((value) => 1 / value);
+  const columnSums = new Float64Array(rows);
   const ghosts = indices(rows).filter((row) => homes.homeOf(row) !== row);
   for (const ghost of ghosts) weights[ghost] = 0;
   const count = (row: number, weight: number) => {
@@ -65,7 +66,8 @@ function rowWeights(system: System, diagonal: Float64Array): Float64Array {
 /** The way to the next level and back. */
 function transfers(space: Workspace, system: System, depth: number) {
   const { matrix, scale, homes } = system;
-  const [{ rows, rowStart, columns, values }, diagonal] = [matrix, diagonalOf(system)];
+  const { rows, rowStart, columns, values } = matrix;
+  const diagonal = diagonalOf(system);
   const isFree = new Uint8Array(rows).map((_, row) => Number(!isGiven(matrix, row)));
   const level = { points: homes.points, links: matrix };
   const kept = subsample(
@@ -131,7 +133,8 @@ function cycleOf(space: Workspace, system: System, { apply, smooth }: Sweeps, de
   const { up, down, points } = transfers(space, system, depth);
   const coarse = { matrix: galerkin(space, system, up, down), scale: 1, homes: { points, homeOf: Number } };
   const solveCoarse = coarseSolver(space, coarse, depth + 1, down.rows < 0.7 * up.rows);
-  const [residual, [load, correction]] = [space.vector(up.rows), space.vectors(2, down.rows)];
+  const residual = space.vector(up.rows);
+  const [load, correction] = space.vectors(2, down.rows);
   const findResidual = (x: Float64Array, b: Float64Array) => {
     apply(residual, x);
     space.combine(residual, [1, -1], [b, residual]);

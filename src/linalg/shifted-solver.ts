@@ -186,7 +186,8 @@ export class ShiftedSolver {
     for (let round = 0; round < 30; round++) {
       this.findResidual(x, b);
       solve(residual, residual);
-      const [error, size] = [space.norm(residual), space.combine(x, [1, 1], [x, residual])];
+      const error = space.norm(residual);
+      const size = space.combine(x, [1, 1], [x, residual]);
       miss ??= error / (size || 1);
       const target = size * Math.max(tolerance, TIGHTEST);
       if (error <= target) return miss;
@@ -241,7 +242,8 @@ export class ShiftedSolver {
 
   /** The multilevel cycle, if the system is of one field, large and stiff, and the cycle suits it. */
   private levels(stiffness: number): LinearMap | undefined {
-    const [{ homes, isAwkward }, { rows }] = [this.options, this.matrix];
+    const { homes, isAwkward } = this.options;
+    const { rows } = this.matrix;
     if (homes?.points.length !== 3 * rows || isAwkward || stiffness < LEVELS.stiffness || rows < LEVELS.rows)
       return undefined;
     const shift = this.nearbyShift(1);
@@ -271,7 +273,8 @@ export class ShiftedSolver {
 
   /** The nearer their shift is, the fewer the iterations. A fixed step repays factors for that very one. */
   private incompleteFactors(shift = this.nearbyShift(this.options.isFixed ? 2 ** 20 : 2)): LinearMap | undefined {
-    const [{ halo }, solve] = [this.space, this.ilus.solverFor(shift, (own) => this.scaleFor(own))];
+    const { halo } = this.space;
+    const solve = this.ilus.solverFor(shift, (own) => this.scaleFor(own));
     if (!halo.share) return solve;
     // Restricted additive Schwarz (Cai and Sarkis 1999): each rank solves on its halo too, and keeps what it owns.
     return (out, b) => {

@@ -37,7 +37,9 @@ function sweep({ points, links: { rowStart, columns } }: Level, order: Int32Arra
 /** Those of the `candidates` that stay, in their order. The front moves in another direction at each `depth`. */
 export function subsample(level: Level, candidates: Int32Array, depth: number): Int32Array {
   const { points } = level;
-  const [east, north, up] = [Math.cos(1 + 2 * depth), Math.sin(1 + 2 * depth), Math.sin(2 + 3 * depth)];
+  const east = Math.cos(1 + 2 * depth);
+  const north = Math.sin(1 + 2 * depth);
+  const up = Math.sin(2 + 3 * depth);
   const along = Float64Array.from(
     candidates,
     (node) => east * points[3 * node] + north * points[3 * node + 1] + up * points[3 * node + 2],
@@ -107,7 +109,9 @@ export class Prolongation {
 
   /** With the first weight eliminated, the system is r_i0 + r_j0 - r_ij. That is positive definite, and needs no pivoting. */
   private solve(): void {
-    const [{ count, sources, gaps, system }, { points }, width] = [this, this.level, SOURCES + 1];
+    const { count, sources, gaps, system } = this;
+    const { points } = this.level;
+    const width = SOURCES + 1;
     for (let i = 1; i < count; i++) system[i * width] = gap(points, sources[i], sources[0]);
     for (let i = 1; i < count; i++) {
       for (let j = 1; j < count; j++)

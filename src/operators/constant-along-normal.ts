@@ -60,7 +60,9 @@ export const constantAlongNormal = defineOperator({
     const stencils = new Stencils(workspace, { nodes: points, centres: nodes, members, sizes: size, dimension });
     const inSpace = lazy(() => stencils.weights({ degree, kernel, revealsRank: true }, ON_SURFACES.map(functionalOf)));
     return {
-      ...{ settings: { ...settings, normalPoints: extra }, order: degree, normals },
+      settings: { ...settings, normalPoints: extra },
+      order: degree,
+      normals,
       matrix(derivative) {
         stencils.checkRegular(inSpace()[3], 2);
         const { rowStart, columns, values } = inSpace()[ON_SURFACES.indexOf(derivative)];

@@ -34,10 +34,8 @@ function coverOf({ geometry }: OperatorContext, cloud: Cloud, size: number, fewe
   const radiusAt = (point: Vec3) => stepAt(point) * (-height(point) < stepAt(point) ? AT_WALL : 1);
   // Along the wall, each node becomes a centre unless one is near already.
   const onWall = Float64Array.from([...new Set(domain.wall.members)].flatMap((node) => pointAt(nodes, node)));
-  const [nearest, isNearCentre] = [
-    onWall.length > 0 ? searchIn(onWall, domain) : undefined,
-    new Uint8Array(onWall.length / 3),
-  ];
+  const nearest = onWall.length > 0 ? searchIn(onWall, domain) : undefined;
+  const isNearCentre = new Uint8Array(onWall.length / 3);
   for (let k = 0; nearest && k < isNearCentre.length; k++) {
     if (isNearCentre[k]) continue;
     const centre = pointAt(onWall, k);
@@ -53,7 +51,9 @@ function coverOf({ geometry }: OperatorContext, cloud: Cloud, size: number, fewe
 
 /** On a surface, a node becomes a centre unless it lies in the core of an earlier patch. A patch serves a little more. */
 function surfaceCover({ geometry: { nodes, count, graph, ids } }: OperatorContext, size: number): Ball[] {
-  const [grower, isCovered, balls] = [new PatchGrower(nodes, graph, ids), new Uint8Array(count), [] as Ball[]];
+  const grower = new PatchGrower(nodes, graph, ids);
+  const isCovered = new Uint8Array(count);
+  const balls = [] as Ball[];
   for (const node of placesIn(ids, count)) {
     if (isCovered[node]) continue;
     const members = new Int32Array(size);
@@ -147,7 +147,9 @@ export const directPum = defineOperator({
     );
     const { start } = groupBy(pairs.length, count, (k) => pairs[k].site);
     return {
-      ...{ settings: { ...settings }, order: settings.degree, ...own },
+      settings: { ...settings },
+      order: settings.degree,
+      ...own,
       matrix: (derivative) =>
         assemble(workspace, count, local(derivative).width, (sum, site) => {
           for (let k = start[site]; k < start[site + 1]; k++) addRow(sum, local(derivative), k, pairs[k].share);

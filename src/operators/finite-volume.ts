@@ -50,7 +50,8 @@ export const finiteVolume = defineOperator({
     };
     const rows = (write: (sum: RowSum, node: number) => void) => assemble(workspace, count, points.length / 3, write);
     const laplacian = lazy(() => {
-      const [faces, onWall] = [voronoiFaces(geometry), new Set(geometry.domain?.wall.members)];
+      const faces = voronoiFaces(geometry);
+      const onWall = new Set(geometry.domain?.wall.members);
       return rows((sum, node) => {
         const volume = cellVolume(faces[node], dimension);
         // A cell is closed, so its side in the wall is what its faces leave open.

@@ -30,7 +30,8 @@ export const kansa = defineOperator({
     // The spline, and not the polynomials, sets the order here. The paper's r^3 is too rough for second derivatives.
     const usual = (degree: number) => ({ stencil: count, power: isTransport ? 3 : Math.min(9, 2 * degree + 1) });
     const { stencil: _, ...settings } = settle(given, dimension, usual);
-    const [samples, { low, high }] = [oversample(geometry, given.oversampling), boundsOf(nodes)];
+    const samples = oversample(geometry, given.oversampling);
+    const { low, high } = boundsOf(nodes);
     const patch = {
       nodes,
       centres: Float64Array.from(times(plus(low, high), 0.5)),

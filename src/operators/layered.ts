@@ -40,10 +40,8 @@ export function layered(options: StencilOptions, geometry: Geometry, workspace: 
   const size = sheet.count;
   const onSphere = new TangentPlaneOperator(options, sheet, workspace);
   const across = new Operators(onSphere, workspace, sheet);
-  const [radial, scratch] = [
-    radialMatrices(radii, options.order, workspace),
-    lazy(() => workspace.vector(geometry.count)),
-  ];
+  const radial = radialMatrices(radii, options.order, workspace);
+  const scratch = lazy(() => workspace.vector(geometry.count));
   const levelOf = (values: Float64Array, level: number) => values.subarray(level * size, (level + 1) * size);
   /** A second derivative other than the Laplacian is a product of first ones. */
   const factorsOf = (derivative: Derivative) =>
@@ -64,7 +62,9 @@ export function layered(options: StencilOptions, geometry: Geometry, workspace: 
     });
   };
   const addOne = (sum: RowSum, derivative: Derivative, node: number, weight: number) => {
-    const [axis, level, k] = [AXES.indexOf(derivative as "dx"), Math.floor(node / size), node % size];
+    const axis = AXES.indexOf(derivative as "dx");
+    const level = Math.floor(node / size);
+    const k = node % size;
     const { rowStart, columns, values } = radial[Number(axis < 0)];
     addRow(sum, across.matrix(derivative), k, weight * radii[level] ** (axis < 0 ? -2 : -1), level * size);
     for (let j = rowStart[level]; j < rowStart[level + 1]; j++)
@@ -79,12 +79,10 @@ export function layered(options: StencilOptions, geometry: Geometry, workspace: 
     };
   };
   return {
-    ...{
-      settings: onSphere.settings,
-      order: Math.min(onSphere.order, usualDegree(options.order)),
-      isStable: true,
-      rows,
-    },
+    settings: onSphere.settings,
+    order: Math.min(onSphere.order, usualDegree(options.order)),
+    isStable: true,
+    rows,
     matrix: (derivative) => assemble(workspace, geometry.count, geometry.count, rows(derivative)),
     apply(out, derivative, values) {
       const [outer, inner] = factorsOf(derivative);

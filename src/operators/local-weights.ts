@@ -81,7 +81,8 @@ export class Stencils {
 
   /** The number of nodes behind a row. */
   size(row: number): number {
-    const [{ sizes }, patch] = [this.patches, this.patchOf(row)];
+    const { sizes } = this.patches;
+    const patch = this.patchOf(row);
     return typeof sizes === "number" ? sizes : sizes[patch + 1] - sizes[patch];
   }
 
@@ -168,7 +169,8 @@ export class Stencils {
     const terms = functionals.map((functional) => [functional].flat());
     const ends = terms.map((_, k) => terms.slice(0, k + 1).flat().length);
     const monomials = monomialCount(degree, dimension);
-    const [pitch, order] = [paddedLength(largest), paddedLength(monomials + (kernel ? largest : 0))];
+    const pitch = paddedLength(largest);
+    const order = paddedLength(monomials + (kernel ? largest : 0));
     const spare = pitch * (!kernel || revealsRank ? 2 * monomials : kernel.type === "gaussian" ? largest + 3 : 0);
     const shape = kernel?.shape === undefined ? [0, usualShape(basis)] : [kernel.shape, 0];
     const length =

@@ -28,7 +28,8 @@ export const loi = defineOperator({
     tolerance: z.number().positive().max(0.5).optional().describe("below which a polynomial counts as dependent"),
   },
   create(options, { geometry, workspace }) {
-    const [{ nodes, count, graph, ids, dimension }, { degree = options.order }] = [geometry, options];
+    const { nodes, count, graph, ids, dimension } = geometry;
+    const { degree = options.order } = options;
     const {
       stencil = 2 * monomialCount(degree, dimension + 1) + 1,
       overlap = degree <= 4 ? 0.7 : degree <= 6 ? 0.5 : 0.3,

@@ -91,7 +91,9 @@ export class Operators {
 
   /** @internal */
   apply(out: Float64Array, derivative: Derivative, values: Float64Array): void {
-    const [rows, width, behind] = [this.frame.sites.length / 3, this.frame.unknowns.length / 3, unknownsBehind(values)];
+    const rows = this.frame.sites.length / 3;
+    const width = this.frame.unknowns.length / 3;
+    const behind = unknownsBehind(values);
     const input = isShared(behind) && behind.length >= width ? behind : this.extend(this.staging()[0], values);
     const output = isShared(out) && out.length >= rows && out.byteOffset !== input.byteOffset ? out : this.staging()[1];
     if (this.operator.apply) this.operator.apply(output, derivative, input);

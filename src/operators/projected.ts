@@ -50,7 +50,9 @@ function shapeFor(target: number, system: DenseSystem, points: readonly Vec3[], 
     return Math.log((largest * largestEigenvalue(system, system.right, size)) / target);
   };
   // The condition number grows like shape^(-2k), where k is the degree that so many nodes resolve.
-  let [logShape, miss, slope] = [Math.log(0.5), excess(Math.log(0.5)), -2 * Math.sqrt(size)];
+  let logShape = Math.log(0.5);
+  let miss = excess(Math.log(0.5));
+  let slope = -2 * Math.sqrt(size);
   for (let round = 0; round < 20 && Math.abs(miss / slope) > CLOSE; round++) {
     const [step, before] = [Math.max(-1, Math.min(1, -miss / slope)), miss];
     logShape += step;
@@ -79,7 +81,8 @@ export const projected = defineOperator({
   create({ order, condition, shape, ...options }, { geometry, workspace }) {
     const { nodes, count, dimension } = geometry;
     const { stencil = dimension === 1 ? 2 * order + 1 : STENCILS[order] } = options;
-    const [normals, members] = [normalsFor(geometry, order + 1, workspace), geometry.neighbours(stencil)];
+    const normals = normalsFor(geometry, order + 1, workspace);
+    const members = geometry.neighbours(stencil);
     const constant = { values: Array(stencil).fill(1), gradients: Array(stencil).fill([0, 0, 0]) };
     const rows = workspace.borrow((scratch) => {
       const system = new DenseSystem(scratch);

@@ -43,7 +43,9 @@ export class RowMemory {
 
   /** `solve` makes the matrices of this name, and leaves out the rows that are marked as known. */
   weights(name: string, stencils: Stencils, solve: (isKnown: Uint8Array) => SparseMatrix[]): SparseMatrix[] {
-    const [keys, old, { rowStart }] = [keysOf(stencils), this.batches.get(name), stencils];
+    const keys = keysOf(stencils);
+    const old = this.batches.get(name);
+    const { rowStart } = stencils;
     const isKnown = Uint8Array.from(keys, (key) => Number(old?.rowOf.has(key) ?? false));
     const matrices = solve(isKnown);
     for (const [k, before] of old?.values.entries() ?? []) {

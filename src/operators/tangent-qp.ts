@@ -40,7 +40,8 @@ class RowFinder {
 
   rowsAt(node: number): NodeRows {
     const { degree, stencil } = this.settings;
-    const [near, axes] = [this.nearest(node, stencil + MOST_ADDED), tangentsOf(pointAt(this.normals, node))];
+    const near = this.nearest(node, stencil + MOST_ADDED);
+    const axes = tangentsOf(pointAt(this.normals, node));
     const members = near.slice(0, stencil);
     const [laplacian, first, second] = this.stencilOf(members, degree).twoStep(["lap", [1, 0], [0, 1]]);
     const gradient = [0, 1, 2].map((c) => ({

@@ -17,7 +17,8 @@ const MOST_FOR_DIRECT = 30_000;
 
 /** For each node, the nearest of those inside. */
 function insideStencils({ nodes, count, graph, ids, domain }: Geometry, layers: Int32Array, size: number): Int32Array {
-  const [grower, members] = [new PatchGrower(nodes, graph, ids, domain?.period), new Int32Array(size * count)];
+  const grower = new PatchGrower(nodes, graph, ids, domain?.period);
+  const members = new Int32Array(size * count);
   for (let node = 0; node < count; node++) {
     let inside = new Int32Array(0);
     for (let tried = size; inside.length < size; tried += size - inside.length) {
@@ -42,16 +43,16 @@ export const unfitted = defineOperator({
       .describe("of a steady state; by default multilevel above 30000 nodes"),
   },
   create(options, { geometry, workspace }) {
-    const [{ nodes, count, dimension, graph }, { wall, period }] = [geometry, geometry.domain as Domain];
+    const { nodes, count, dimension, graph } = geometry;
+    const { wall, period } = geometry.domain as Domain;
     const settings = settle(options, dimension, (_, polynomials) => ({ stencil: 2 * polynomials, power: 3 }));
     const { solver = count > MOST_FOR_DIRECT ? "multilevel" : "direct" } = options;
-    const [onWall, layers] = [Int32Array.from(new Set(wall.members)).sort(), layersFrom(graph, wall.members)];
+    const onWall = Int32Array.from(new Set(wall.members)).sort();
+    const layers = layersFrom(graph, wall.members);
     const nodeOf = Int32Array.from([...indices(count), ...onWall]);
-    const [unknowns, places, members] = [
-      pickRows(nodes, nodeOf, 3),
-      placesIn(onWall, count),
-      insideStencils(geometry, layers, settings.stencil),
-    ];
+    const unknowns = pickRows(nodes, nodeOf, 3);
+    const places = placesIn(onWall, count);
+    const members = insideStencils(geometry, layers, settings.stencil);
     const homes = nodeOf.map((node) => members[node * settings.stencil]);
     const stencils = new Stencils(workspace, {
       nodes: unknowns,

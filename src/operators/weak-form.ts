@@ -60,10 +60,8 @@ export const weakForm = defineOperator({
     const { nodes, count, dimension, spacings } = geometry;
     const domain = geometry.domain as Domain;
     const settings = settle(options, dimension, usualInDomain(domain));
-    const [basis, cloud] = [
-      basisOf(settings),
-      withGhosts(context, basisOf(settings), settings.stencil, options.ghosts),
-    ];
+    const basis = basisOf(settings);
+    const cloud = withGhosts(context, basisOf(settings), settings.stencil, options.ghosts);
     // A ball shrinks to stay inside. A node of the wall has none, and meets its equation pointwise.
     const [onWall, height] = [new Set(domain.wall.members), heightAbove(nodes, domain)];
     const radii = spacings.map((spacing, node) =>
@@ -89,7 +87,8 @@ export const weakForm = defineOperator({
       workspace.borrow((scratch) => {
         const balls = new Stencils(scratch, patches, { points: nodes, patchOf: indices(count), reaches: radii });
         const [{ values: flux, rowStart }] = balls.weights(basis, [fluxOf(derivative, dimension)]);
-        const [{ values }, layer] = [matrix, rowStart[count]];
+        const { values } = matrix;
+        const layer = rowStart[count];
         for (let node = 0; node < count; node++) {
           for (let k = rowStart[node]; k < rowStart[node + 1] && radii[node] > 0; k++) {
             const shift = shares.reduce(

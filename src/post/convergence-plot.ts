@@ -14,7 +14,9 @@ export function plotStudy({ variable, levels, orders }: Study, path: string, for
     for (const [k, field] of fields.entries()) {
       const curves = (["l1", "l2", "max"] as const).map((norm) => ({
         label: `${norm}: order ${orders[field][norm].toFixed(2)}`,
-        ...{ x, y: sorted.map(({ errors }) => errors[field][norm]), hasDots: true },
+        x,
+        y: sorted.map(({ errors }) => errors[field][norm]),
+        hasDots: true,
       }));
       const axes = {
         x: { label: variable === "dt" ? "time step" : "node spacing", isLog: true },

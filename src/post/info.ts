@@ -38,8 +38,14 @@ export function infoOf(result: ResultReader): Info {
     return [name, { ...mapValues(series, (values) => values.at(-1)), overall }];
   });
   return {
-    ...{ file: path, bytes: statSync(path).size, status, version, formatVersion },
-    ...{ nodes: mesh.count, measure: total(mesh.weights()), bounds: { min: low, max: high } },
+    file: path,
+    bytes: statSync(path).size,
+    status,
+    version,
+    formatVersion,
+    nodes: mesh.count,
+    measure: total(mesh.weights()),
+    bounds: { min: low, max: high },
     boundaries: mapValues(mesh.boundaries(), ({ length }) => length),
     frames: times.length,
     time: { start: times.at(0), end: times.at(-1) },

@@ -53,10 +53,8 @@ function lowerAll(texts: readonly string[], { config, fieldNames }: ResultReader
 function region(all: Sites, discretization: () => Discretization, boundary?: string) {
   if (boundary === undefined) return { sites: all, sumOf: all.integrate };
   const { wall, entries } = entriesOf(discretization().geometry, boundary);
-  const [{ sites, places }, weights] = [
-    wallSites(all, discretization(), wall, entries),
-    pickRows(wallWeights(discretization()), entries),
-  ];
+  const { sites, places } = wallSites(all, discretization(), wall, entries);
+  const weights = pickRows(wallWeights(discretization()), entries);
   return {
     sites,
     sumOf: (values: Float64Array) => weights.reduce((sum, weight, k) => sum + weight * values[places[k]], 0),
@@ -88,8 +86,10 @@ async function tableOf(
       () => discretization().operators,
     );
     geometry.normals = mesh.normals();
-    const [{ sites, sumOf }, { fieldNames }] = [region(all, discretization, boundary), result];
-    const [program, outs] = [compile(integrands, sites), workspace.vectors(texts.length, sites.count)];
+    const { sites, sumOf } = region(all, discretization, boundary);
+    const { fieldNames } = result;
+    const program = compile(integrands, sites);
+    const outs = workspace.vectors(texts.length, sites.count);
     const fields = workspace.vectors(fieldNames.length + auxiliaries.length, geometry.count);
     return frames.map((frame) => {
       for (const [index, name] of fieldNames.entries()) fields[index].set(result.frame(name, frame));

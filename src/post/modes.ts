@@ -27,7 +27,8 @@ export type Modes = ExponentialSum & Required<Span>;
 const POOR = 1e-2;
 
 function framesFor(result: ResultReader, span: Span, report: Reporter): number[] {
-  const [{ from, to }, { times }] = [spanOf(result, span), result];
+  const { from, to } = spanOf(result, span);
+  const { times } = result;
   const within = [...times.keys()].filter(
     (frame) => Math.abs(times[frame] - (from + to) / 2) <= (0.5 + 1e-9) * (to - from),
   );
@@ -65,7 +66,8 @@ async function signalOf(
 
 export async function modesOf(result: ResultReader, options: ModesOptions, report: Reporter): Promise<Modes> {
   const frames = framesFor(result, options, report);
-  const [from, to] = [result.times[frames[0]], result.times[frames[frames.length - 1]]];
+  const from = result.times[frames[0]];
+  const to = result.times[frames[frames.length - 1]];
   const fit = fitExponentials(await signalOf(result, frames, options, report), {
     step: (to - from) / (frames.length - 1),
     tolerance: options.tolerance,

@@ -12,7 +12,8 @@ import { momentFreeWeights } from "./moment-free/index.js";
 
 /** Each named part of a surface's edge on its own, since the integrand may jump between them. */
 function alongEdges({ geometry, operators }: QuadratureContext, { members, sides, names }: Wall): Float64Array {
-  const [links, weights] = [openLinks(new Edges(geometry.triangles, geometry.count)), new Float64Array(members.length)];
+  const links = openLinks(new Edges(geometry.triangles, geometry.count));
+  const weights = new Float64Array(members.length);
   const [corners, degree] = [cornersOf(geometry), operators.order > 2 ? 7 : 1];
   for (const side of names.keys()) {
     const entries = [...sides.keys()].filter((entry) => sides[entry] === side);

@@ -79,7 +79,8 @@ class Moments {
         members,
         corners.map((corner) => times(corner, shrink)),
       );
-    const [{ point, radial }, half] = [this, (this.basis.kernel?.power ?? 1) >> 1];
+    const { point, radial } = this;
+    const half = (this.basis.kernel?.power ?? 1) >> 1;
     for (const own of points) {
       const weight = own.weight * shrink ** this.dimension;
       for (let axis = 0; axis < 3; axis++) point[axis] = shrink * own.point[axis];
@@ -141,8 +142,10 @@ export function addCells(
   rule: CellRule,
   context: QuadratureContext,
 ): Float64Array {
-  const [{ nodes, graph, ids, dimension }, { basis, stencil: size }] = [context.geometry, rule];
-  const [grower, moments] = [new PatchGrower(nodes, graph, ids), new Moments(basis, size, dimension)];
+  const { nodes, graph, ids, dimension } = context.geometry;
+  const { basis, stencil: size } = rule;
+  const grower = new PatchGrower(nodes, graph, ids);
+  const moments = new Moments(basis, size, dimension);
   for (let first = 0; first < cells.length; first += BATCH) {
     const batch = cells.subarray(first, first + BATCH);
     const members = new Int32Array(size * batch.length);
@@ -152,7 +155,8 @@ export function addCells(
     batch.forEach((cell, k) => {
       const corners = rule.cornersOf(cell);
       const middle = middleOf(nodes, corners);
-      const [chart, own] = [rule.chartOf(cell, middle), local.subarray(3 * k * size, 3 * (k + 1) * size)];
+      const chart = rule.chartOf(cell, middle);
+      const own = local.subarray(3 * k * size, 3 * (k + 1) * size);
       grower.growWhole(corners[0], size, members, k * size, minus(middle, pointAt(nodes, corners[0])));
       for (let j = 0; j < size; j++) factors[k * size + j] = chart.place(members[k * size + j], own, 3 * j);
       const radius = radiusOf(own);

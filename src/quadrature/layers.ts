@@ -24,7 +24,8 @@ export const layers = defineQuadrature({
   supports: ["layers"],
   create(_, context) {
     const { geometry } = context;
-    const [{ sheet, radii }, areas] = [geometry.layers as NonNullable<Geometry["layers"]>, sheetWeights(context)];
+    const { sheet, radii } = geometry.layers as NonNullable<Geometry["layers"]>;
+    const areas = sheetWeights(context);
     const scale = (4 * Math.PI * (radii[1] - radii[0])) / total(areas);
     const shares = radii.map(
       (radius, level) => scale * radius * radius * (ENDS[Math.min(level, radii.length - 1 - level)] ?? 1),

@@ -13,7 +13,9 @@ export function sphereThrough(
   shape: string,
   other: string,
 ): { centre: Vec3; radius: number } {
-  const [count, first, fit] = [points.length / 3, pointAt(points, 0), new SmallFit(3)];
+  const count = points.length / 3;
+  const first = pointAt(points, 0);
+  const fit = new SmallFit(3);
   // |p - first|^2 = 2 (p - first) . (centre - first)
   for (let k = 1; k < count; k++)
     fit.add(minus(pointAt(points, k), first), norm(minus(pointAt(points, k), first)) ** 2 / 2);

@@ -156,11 +156,9 @@ const NEAR_EDGE = 2;
 
 function overTriangles(degree: number, stencil: number, power: number, context: QuadratureContext): Float64Array {
   const { geometry } = context;
-  const [{ triangles, nodes, count }, edges, layers] = [
-    geometry,
-    watertight(geometry),
-    layersFrom(geometry.graph, geometry.wall?.members ?? []),
-  ];
+  const { triangles, nodes, count } = geometry;
+  const edges = watertight(geometry);
+  const layers = layersFrom(geometry.graph, geometry.wall?.members ?? []);
   const chartOf = chartsOn(
     geometry,
     edges,

@@ -44,7 +44,8 @@ const [WORST_SHOWN, EIGENVALUES_SHOWN, ARNOLDI_STEPS] = [3, 6, 40];
 
 function worstStencils({ geometry: { count, nodes, spacings }, operators }: Discretization) {
   const norms = spacings.map((spacing, node) => spacing * spacing * operators.matrix("lap").rowNorm(node));
-  const [median, least] = [quantile(norms, 0.5), quantile(norms, 1 - (WORST_SHOWN - 1) / (count - 1))];
+  const median = quantile(norms, 0.5);
+  const least = quantile(norms, 1 - (WORST_SHOWN - 1) / (count - 1));
   const worst = Array.from(indices(count).filter((node) => norms[node] >= least)).sort((a, b) => norms[b] - norms[a]);
   return worst.slice(0, WORST_SHOWN).map((node) => ({ node, at: pointAt(nodes, node), ratio: norms[node] / median }));
 }
@@ -81,7 +82,9 @@ function timeReport(simulation: Simulation): TimeReport | undefined {
   const finite = (step: number) => (Number.isFinite(step) ? step : null);
   const frames = schedule.intervals + 1;
   return {
-    ...{ stabilizers, integrator, pattern: patternOf(simulation) },
+    stabilizers,
+    integrator,
+    pattern: patternOf(simulation),
     stableStep: { chosen: finite(chosen), explicit: finite(RK4_STABILITY_LIMIT / fastestRate) },
     output: { frames, bytes: geometry.count * (88 + 8 * frames * fieldNames.length) + 8 * geometry.triangles.length },
   };

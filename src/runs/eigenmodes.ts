@@ -38,7 +38,8 @@ const MOST_MODES = 200;
 
 /** The geometry, with the first field's conditions. Without a field, it is insulated. */
 function conditionedSpace(resolved: ResolvedConfig, report: Reporter) {
-  const [setup, { problem }] = [resolved.spaceSetup(), resolved];
+  const setup = resolved.spaceSetup();
+  const { problem } = resolved;
   const { geometry, decision } = buildGeometry(setup, report);
   const readStored = () => new Float64Array(geometry.count);
   const own = homogeneous(lowerProblem({ ...setup, problem, readStored }, geometry).conditions);
@@ -66,7 +67,8 @@ function writeModes(output: string, header: ResultHeader, modes: readonly Float6
 
 /** The lowest eigenvalues and modes of a config's Laplacian, under its first field's conditions with their values set to zero. */
 export function eigenmodes(config: string | Config, options: EigenmodeOptions = {}): Promise<Eigenmodes> {
-  const [{ count = 6, output, force = false, threads }, report] = [options, reporterFor(options)];
+  const { count = 6, output, force = false, threads } = options;
+  const report = reporterFor(options);
   return withConfig(config, options, async (resolved) => {
     if (output) checkOutput(output, force);
     const { setup, geometry, decision, conditions } = conditionedSpace(resolved, report);
@@ -86,10 +88,8 @@ export function eigenmodes(config: string | Config, options: EigenmodeOptions = 
         throw new StippleError("SOLVER_FAILED", "this operator's eigenvalues could not be found", {
           remedy: "Leave the operator out.",
         });
-      const [modes, weights] = [
-        pairs.map(({ vector }) => scaledToOne(vector.subarray(0, geometry.count))),
-        Float64Array.from(discretization.weights),
-      ];
+      const modes = pairs.map(({ vector }) => scaledToOne(vector.subarray(0, geometry.count)));
+      const weights = Float64Array.from(discretization.weights);
       if (output) {
         const stored = {
           geometry: decision.config,

@@ -57,12 +57,10 @@ export async function configJsonSchema(): Promise<Schema> {
       (["operator", "quadrature", "integrator"] as const).map((kind) => [kind, choice(kind, "auto")]),
     ),
     stabilizers: { anyOf: [{ type: "array", items: choice("stabilizer") }, choice("stabilizer")] },
-    ...{
-      time: jsonOf(timeSchema),
-      output: jsonOf(outputSchema),
-      seed: jsonOf(seedSchema),
-      motion: jsonOf(motionSchema),
-    },
+    time: jsonOf(timeSchema),
+    output: jsonOf(outputSchema),
+    seed: jsonOf(seedSchema),
+    motion: jsonOf(motionSchema),
   };
   return {
     $schema: "http://json-schema.org/draft-07/schema#",

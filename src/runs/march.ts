@@ -38,13 +38,11 @@ export async function breathe({ signal }: MarchOptions, when: string, ranks = SO
 
 /** Runs a simulation to its end. */
 export async function march(simulation: Simulation, options: MarchOptions, { onFrame, onBreath }: Observer = {}) {
-  const [
-    {
-      schedule,
-      halo: { ranks },
-    },
-    { onProgress, signal },
-  ] = [simulation, options];
+  const {
+    schedule,
+    halo: { ranks },
+  } = simulation;
+  const { onProgress, signal } = options;
   const tell = (frames: number) => {
     const { time, steps, done } = simulation;
     onProgress?.({

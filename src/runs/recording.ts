@@ -50,10 +50,8 @@ export function writing<T>(output: string, { rank }: Communicator, work: (lock?:
 export function checkRoom(simulation: Simulation, output: string): void {
   const { schedule, time, geometry, fieldNames } = simulation;
   const frames = schedule.intervals > 0 ? Math.ceil((schedule.end - time) / schedule.every) : 1;
-  const [need, { bavail, bsize, blocks }] = [
-    8 * frames * nodeCountOf(geometry) * fieldNames.length,
-    statfsSync(dirname(output)),
-  ];
+  const need = 8 * frames * nodeCountOf(geometry) * fieldNames.length;
+  const { bavail, bsize, blocks } = statfsSync(dirname(output));
   if (need <= bavail * bsize || blocks === 0) return;
   const reason = `${counted(frames, "frame")} need ${byteSize(need)}, and the disk has ${byteSize(bavail * bsize)} free`;
   throw new StippleError("TOO_LARGE", reason, {
@@ -67,7 +65,8 @@ export async function recorded(
   { simulation, writer, lock, output, report, began, integrals }: Recording,
   options: MarchOptions,
 ): Promise<RunSummary> {
-  const [ready, { halo }] = [performance.now(), simulation];
+  const ready = performance.now();
+  const { halo } = simulation;
   if (halo.share) collectGarbage();
   let savedAt = ready;
   // All ranks take part in a snapshot, whether they write or not.
@@ -106,9 +105,13 @@ export async function recorded(
   } finally {
     writer?.close();
   }
-  const [{ steps, time, geometry }, ended] = [simulation, performance.now()];
+  const { steps, time, geometry } = simulation;
+  const ended = performance.now();
   return {
-    ...{ output, nodes: nodeCountOf(geometry), steps, time },
+    output,
+    nodes: nodeCountOf(geometry),
+    steps,
+    time,
     seconds: { setup: (ready - began) / 1000, stepping: (ended - ready) / 1000, total: (ended - began) / 1000 },
     fields: mapValues(simulation.diagnostics(), (own, name) => ({ ...own, drift: own.integral - integrals[name] })),
   };

@@ -56,7 +56,9 @@ function restored(
     });
   const { plugins, ...space } = storedSpace(result, result.mesh);
   const own = {
-    ...{ ...config, ...space, problem: config.problem && { ...config.problem, type: located(config.problem.type) } },
+    ...config,
+    ...space,
+    problem: config.problem && { ...config.problem, type: located(config.problem.type) },
     plugins: [...(config.plugins ?? []).map(located), ...(options.plugins ?? []), ...plugins],
   };
   return withConfig(own, options, (resolved) => {
@@ -93,19 +95,20 @@ function summaryOf(result: ResultReader): RunSummary {
     return [name, { min: min[last], max: max[last], integral: integral[last], drift: integral[last] - integral[0] }];
   });
   return {
-    ...{
-      output: result.path,
-      nodes: result.meshAt(result.frameAt()).count,
-      steps: result.checkpoint()?.steps ?? 0,
-      time: result.times[result.frameAt()],
-    },
-    ...{ seconds: { setup: 0, stepping: 0, total: 0 }, fields: Object.fromEntries(fields) },
+    output: result.path,
+    nodes: result.meshAt(result.frameAt()).count,
+    steps: result.checkpoint()?.steps ?? 0,
+    time: result.times[result.frameAt()],
+    seconds: { setup: 0, stepping: 0, total: 0 },
+    fields: Object.fromEntries(fields),
   };
 }
 
 /** Continues a run that was stopped, or extends a finished one. On as many threads, it equals the whole run bit for bit. */
 export async function resume(output: string, options: ResumeOptions = {}): Promise<RunSummary> {
-  const [began, report, hdf5] = [performance.now(), reporterFor(options), await loadHdf5()];
+  const began = performance.now();
+  const report = reporterFor(options);
+  const hdf5 = await loadHdf5();
   const reading = async <T>(work: (result: ResultReader) => T | Promise<T>) => {
     const result = new ResultReader(hdf5, output);
     try {
@@ -141,7 +144,8 @@ export async function resume(output: string, options: ResumeOptions = {}): Promi
       onRoot(ranks, () => checkRoom(simulation, output));
       report.notice(`going on from t = ${short(simulation.time, 6)}`);
       const integrals = mapValues(simulation.diagnostics(), ({ integral }, name) => first[name] ?? integral);
-      const [snapshot, writer] = [simulation.snapshot(), lock && new ResultWriter(hdf5, output)];
+      const snapshot = simulation.snapshot();
+      const writer = lock && new ResultWriter(hdf5, output);
       writer?.record("running", snapshot, options.until === undefined ? undefined : config);
       return await recorded({ simulation, writer, lock, output, report, began, integrals }, options);
     } finally {

@@ -29,10 +29,13 @@ function outputOf({ output: { file }, document }: ResolvedConfig): string {
 /** Creates the result, on the root. */
 async function begin(simulation: Simulation, output: string, config: object, files: Provenance["files"]) {
   const { stage, fieldNames, halo } = simulation;
-  const [nodes, hdf5] = [simulation.takeNodes(), halo.ranks.rank === 0 && (await loadHdf5())];
+  const nodes = simulation.takeNodes();
+  const hdf5 = halo.ranks.rank === 0 && (await loadHdf5());
   return onRoot(halo.ranks, () => {
     createResult(hdf5 as Hdf5, output, {
-      ...{ ...nodes, config, provenance: { files, threads: stage.discretization.workspace.threads } },
+      ...nodes,
+      config,
+      provenance: { files, threads: stage.discretization.workspace.threads },
       fields: fieldNames.map((name, k) => ({ name, hasExact: stage.model.fields[k]?.exact !== undefined })),
     });
     return new ResultWriter(hdf5 as Hdf5, output);
@@ -41,7 +44,9 @@ async function begin(simulation: Simulation, output: string, config: object, fil
 
 /** Runs a config, given as a file's path or as an object, and writes its result file. */
 export function run(config: string | Config, options: RunOptions = {}): Promise<RunSummary> {
-  const [began, report, { ranks = SOLO }] = [performance.now(), reporterFor(options), options];
+  const began = performance.now();
+  const report = reporterFor(options);
+  const { ranks = SOLO } = options;
   return withConfig(config, options, async (resolved) => {
     const setup = await setupOf(resolved, report);
     const output = options.output ?? outputOf(resolved);

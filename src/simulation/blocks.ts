@@ -100,11 +100,9 @@ export function blocksOf(
     pieces.filter(({ part }) => isWithin(span, part.field));
 
   const groupOf = (span: Span): Group => {
-    const [terms, own, equations] = [
-      within(span, stiff),
-      within(span, constraints),
-      parts.equations.filter(({ field }) => isWithin(span, field)),
-    ];
+    const terms = within(span, stiff);
+    const own = within(span, constraints);
+    const equations = parts.equations.filter(({ field }) => isWithin(span, field));
     const hasMass = discretization.operators.frame.test !== undefined;
     const closure =
       own.length > 0 || hasMass ? new Closure(span, equations, own, layout, discretization, start) : undefined;

@@ -68,7 +68,8 @@ export class Closure {
     start: number,
   ) {
     const { workspace, operators } = discretization;
-    const [size, firstRow] = [(span.last - span.first + 1) * layout.count, span.first * layout.count];
+    const size = (span.last - span.first + 1) * layout.count;
+    const firstRow = span.first * layout.count;
     const masses = new TermRows(
       equations.map((part) => ({ part, terms: [{ field: part.field, steps: [] }] })),
       layout.count,
@@ -122,7 +123,8 @@ export class Closure {
   /** Works k out anew, and returns by how much it changed, relatively. */
   updateLoad(state: Float64Array, time: number): number {
     if (!this.readsFields && this.loadTime !== undefined && (!this.isTimed || time === this.loadTime)) return 0;
-    const [{ workspace }, [fresh]] = [this.discretization, this.scratch];
+    const { workspace } = this.discretization;
+    const [fresh] = this.scratch;
     this.loadTime = time;
     this.addRests(fresh.fill(0), this.layout.list(state), time, -1);
     const change = workspace.measure(this.load, [1, -1], [this.load, fresh]);
@@ -137,7 +139,8 @@ export class Closure {
     this.correct(own);
     if (this.discretization.workspace.halo.share) this.agree(own);
     for (const [index, mean] of this.means) {
-      const [values, shift] = [this.layout.list(state)[index], mean - this.meanOf(state, index)];
+      const values = this.layout.list(state)[index];
+      const shift = mean - this.meanOf(state, index);
       for (let k = 0; k < values.length; k++) values[k] += shift;
     }
   }
@@ -150,7 +153,8 @@ export class Closure {
 
   /** Takes out of a change of state what `close` would undo. */
   mask(change: Float64Array): void {
-    const [own, [weighed]] = [this.layout.span(change, this.span), this.scratch];
+    const own = this.layout.span(change, this.span);
+    const [weighed] = this.scratch;
     this.mass.multiply(weighed, own);
     own.set(weighed);
     this.solveMass(change);
@@ -158,7 +162,8 @@ export class Closure {
 
   /** Leaves the corrections in `packed`. */
   private correct(own: Float64Array): void {
-    const [{ tied, packed }, [misses]] = [this, this.scratch];
+    const { tied, packed } = this;
+    const [misses] = this.scratch;
     this.matrix.multiply(misses, own, -1, this.load, 1);
     this.discretization.workspace.halo.exchange(misses);
     for (let k = 0; k < tied.length; k++) packed[k] = misses[tied[k]];
@@ -168,7 +173,8 @@ export class Closure {
 
   /** A rank's stretch of wall ends with its halo. What that cuts off fades along the wall, so a few more rounds remove it. */
   private agree(own: Float64Array): void {
-    const [{ workspace }, [change]] = [this.discretization, this.scratch];
+    const { workspace } = this.discretization;
+    const [change] = this.scratch;
     workspace.halo.exchange(own);
     const size = workspace.norm(own);
     for (let before = Infinity; ; ) {
@@ -193,7 +199,8 @@ export class Closure {
   }
 
   private findFloating(equations: readonly Part[]): void {
-    const [{ first, last }, { count }] = [this.span, this.layout];
+    const { first, last } = this.span;
+    const { count } = this.layout;
     for (let index = first; index <= last; index++) {
       const isSteady = !equations.some((part) => part.field === index);
       if (isSteady && ignoresConstant(this.matrix, (index - first) * count, (index - first + 1) * count))
@@ -202,7 +209,8 @@ export class Closure {
   }
 
   private tiedRows(): RowWriter {
-    const [places, whole] = [placesIn(this.tied, this.matrix.width), new RowSum(this.matrix.width)];
+    const places = placesIn(this.tied, this.matrix.width);
+    const whole = new RowSum(this.matrix.width);
     return (sum, k) => {
       whole.clear();
       this.write(whole, this.tied[k]);

@@ -247,7 +247,8 @@ export const isHyperbolic = ({ sources }: FieldModel, index: number, equations: 
 export function lowerConditions(fields: readonly FieldModel[], context: ConditionContext): Condition[] {
   return fields.flatMap((model, index) => {
     checkNames(model, context.geometry);
-    const [conditions, { boundary }] = [new FieldConditions(index, model, context), model.sources];
+    const conditions = new FieldConditions(index, model, context);
+    const { boundary } = model.sources;
     const names = isHyperbolic(model, index, context.equations) ? [] : (context.geometry.wall?.names ?? []);
     return names.flatMap((name, side) => conditions.on(side, under(boundary, name) ?? []));
   });

@@ -50,7 +50,8 @@ export function homogeneous(conditions: readonly Condition[]): Condition[] {
 /** The operator's Laplacian, under homogeneous conditions. */
 export function diffusionOf(discretization: Discretization, conditions: Condition[]): Diffusion {
   const { geometry, operators, workspace, weights } = discretization;
-  const [{ dimension }, count] = [geometry, nodeCountOf(geometry)];
+  const { dimension } = geometry;
+  const count = nodeCountOf(geometry);
   const u = field(0);
   if (geometry.kind !== "domain" && conditions.length === 0 && operators.isNodal)
     return surfaceDiffusion(operators.matrix("lap"), geometry, workspace);

@@ -94,7 +94,8 @@ export class Dispersion {
   private steadyState(start: readonly number[]): number[] | undefined {
     let state = [...start];
     for (let iteration = 0; iteration < 40; iteration++) {
-      const [rates, jacobian] = [this.equations.map(valuesAt(this.site, state)), this.symbol(state, 0)];
+      const rates = this.equations.map(valuesAt(this.site, state));
+      const jacobian = this.symbol(state, 0);
       if (!Number.isFinite(jacobian.sum() + Math.hypot(...rates))) return undefined;
       if (Math.hypot(...rates) <= 1e-9 * jacobian.norm() * (1e-3 + Math.hypot(...state))) return state;
       const step = solve(jacobian, Matrix.columnVector(rates), true).to1DArray();

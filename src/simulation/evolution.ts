@@ -98,7 +98,11 @@ export function inTime(stage: Stage, state: Float64Array): Evolution {
     longestStep,
   });
   return {
-    ...{ ...onFixedNodes(stage, marcher, memory), system, saved, integrator: decision, order: stepper.order },
+    ...onFixedNodes(stage, marcher, memory),
+    system,
+    saved,
+    integrator: decision,
+    order: stepper.order,
     stabilizers: stabilizers.map((made) => made.decision),
     stability() {
       const now = system.stiffness(marcher.state, marcher.time);

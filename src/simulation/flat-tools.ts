@@ -26,7 +26,11 @@ function valuesAtNodes(expression: Scalar, { count, nodes, normals }: Geometry):
     throw new Error("a coefficient that jumps cannot hold an integral");
   };
   const host: Host = {
-    ...{ count, isNodal: true, differentiate: refuse, diffuse: refuse, integrate: refuse },
+    count,
+    isNodal: true,
+    differentiate: refuse,
+    diffuse: refuse,
+    integrate: refuse,
     vector: (length) => new Float64Array(length),
     coordinate: (axis) => columnOf(axis < 3 ? nodes : normals, axis % 3),
     load: (out, values) => out.set(values),

@@ -108,7 +108,8 @@ export function fluxConditions(
     return fluxes
       .filter((flux) => outside.has(flux.field))
       .map(({ field: own, components }): Condition => {
-        const [plain, jump] = [dot(components, OUTWARD), subtract(outside.get(own) ?? ZERO, field(own))];
+        const plain = dot(components, OUTWARD);
+        const jump = subtract(outside.get(own) ?? ZERO, field(own));
         const excess = add(subtract(plain, replaced(plain, outside)), multiply(fastest, jump));
         return {
           field: own,

@@ -12,8 +12,11 @@ export interface Decision {
 type AnyFactory = Pick<Factory<OptionSchemas, never, unknown>, "name" | "supports">;
 
 const NAMES: Record<Trait, string> = {
-  ...{ surface: "a surface", boundary: "a surface with a boundary", curve: "a curve" },
-  ...{ domain: "a domain", layers: "a spherical shell" },
+  surface: "a surface",
+  boundary: "a surface with a boundary",
+  curve: "a curve",
+  domain: "a domain",
+  layers: "a spherical shell",
 };
 
 /** Refuses a plugin that does not work on this geometry, and names those that do. */

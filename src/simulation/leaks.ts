@@ -82,11 +82,9 @@ export function leakRepairs(stage: Stage): AddRates[] {
   return model.unknowns.flatMap(({ name, equation, isSteady }, field): AddRates[] => {
     const terms = splitLinear(equation).terms.filter((term) => orderOf(term) >= 2);
     if (isSteady || terms.length === 0 || !isInsulated(model, field) || !conserves(terms, stage)) return [];
-    const [rows, mean, measure] = [
-      new TermRows([{ part: { field, expression: equation, sites, firstRow: 0 }, terms }], layout.count),
-      new RowSum(layout.size),
-      workspace.halo.total(weights),
-    ];
+    const rows = new TermRows([{ part: { field, expression: equation, sites, firstRow: 0 }, terms }], layout.count);
+    const mean = new RowSum(layout.size);
+    const measure = workspace.halo.total(weights);
     rows.update(0);
     for (let node = 0; node < geometry.count; node++) rows.write(mean, node, weights[node] / measure);
     const leaks = [...new Set(terms.map((term) => term.field))].map((source) => ({
@@ -95,10 +93,11 @@ export function leakRepairs(stage: Stage): AddRates[] {
     }));
     return [
       (rates, fields) => {
-        const [own, leak] = [
-          rates[name],
-          leaks.reduce((added, { source, row }) => added + workspace.dot(row, unknownsBehind(fields[source])), 0),
-        ];
+        const own = rates[name];
+        const leak = leaks.reduce(
+          (added, { source, row }) => added + workspace.dot(row, unknownsBehind(fields[source])),
+          0,
+        );
         for (let node = 0; node < own.length; node++) own[node] -= leak;
       },
     ];

@@ -86,14 +86,13 @@ export class LinearBlock implements Span {
   private borrowedMatrix(): SparseMatrix | undefined {
     const [term, ...others] = this.pieces.flatMap(({ terms }) => terms);
     if (this.closure || others.length > 0 || this.first < this.last || this.pieces[0].part.spread) return undefined;
-    const [[coefficient = ONE, ...inner], step, { sites }] = [
-      coefficientsOf(term),
-      term.steps.at(-1),
-      this.pieces[0].part,
-    ];
+    const [coefficient = ONE, ...inner] = coefficientsOf(term);
+    const step = term.steps.at(-1);
+    const { sites } = this.pieces[0].part;
     if (inner.length > 0 || coefficient.varies & SPACE || step?.kind !== "derivative") return undefined;
     if (term.steps.slice(0, -1).some(({ kind }) => kind !== "scale")) return undefined;
-    const [value, program] = [[sites.vector(sites.count)], compile([coefficient], sites)];
+    const value = [sites.vector(sites.count)];
+    const program = compile([coefficient], sites);
     const update = (time: number) => {
       program(value, [], time);
       this.factor = value[0][0];
@@ -104,7 +103,8 @@ export class LinearBlock implements Span {
   }
 
   private assembledMatrix(): SparseMatrix {
-    const [{ layout, workspace }, { closure, first, last }] = [this.context, this];
+    const { layout, workspace } = this.context;
+    const { closure, first, last } = this;
     const size = (last - first + 1) * layout.count;
     const rows = new TermRows(this.pieces, layout.count, first, first * layout.count);
     const writeOffset: RowWriter = (sum, row) => {

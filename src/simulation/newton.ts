@@ -45,7 +45,8 @@ export class Newton {
     this.workspace = workspace;
     this.rows = new SteadyRows(model, sites, layout, discretization, state);
     const { rows, values } = this.rows.jacobian;
-    [this.residual, this.nodal] = [workspace.vector(rows), workspace.vector(sites.count)];
+    this.residual = workspace.vector(rows);
+    this.nodal = workspace.vector(sites.count);
     this.origin = {
       state: workspace.copyOf(state),
       residual: workspace.vector(rows),
@@ -176,10 +177,8 @@ export class Newton {
   private centred(step: Float64Array): Float64Array {
     const { weights } = this.discretization;
     for (const field of this.floating) {
-      const [values, mean] = [
-        this.layout.list(step)[field],
-        this.workspace.dot(weights, this.atNodes(step, field)) / total(weights),
-      ];
+      const values = this.layout.list(step)[field];
+      const mean = this.workspace.dot(weights, this.atNodes(step, field)) / total(weights);
       for (let k = 0; k < values.length; k++) values[k] -= mean;
     }
     return step;

@@ -169,7 +169,8 @@ class Builder {
   /** Beside multipliers, a node of the wall has the value that the nodes inside give it. */
   private tied(index: number): Part[] {
     const { workspace, operators } = this.discretization;
-    const [extension, members] = [operators.frame.multipliers?.extension(), [...new Set(this.wall?.members)]];
+    const extension = operators.frame.multipliers?.extension();
+    const members = [...new Set(this.wall?.members)];
     if (!extension) return [];
     const misses = assemble(
       workspace,
@@ -187,14 +188,17 @@ class Builder {
 
   /** In a least-squares fit, a condition C u = g adds PENALTY * C^T (C u - g), which makes the fit a projection. */
   private penalised(condition: Placed, start: number): Part {
-    const [{ workspace }, { field: own, residual, sites }] = [this.discretization, condition];
+    const { workspace } = this.discretization;
+    const { field: own, residual, sites } = condition;
     const spread = transpose(workspace, this.matrixOf(condition, start));
     workspace.combine(spread.values, [PENALTY], [spread.values]);
     return this.part(own, residual, sites, spread);
   }
 
   private equationSpread(index: number): SparseMatrix | undefined {
-    const [{ workspace, operators }, taken, { count }] = [this.discretization, this.taken[index], this.sites];
+    const { workspace, operators } = this.discretization;
+    const taken = this.taken[index];
+    const { count } = this.sites;
     const test = operators.frame.test?.();
     if (taken.size === 0 && (test || this.size === count)) return test;
     return assemble(

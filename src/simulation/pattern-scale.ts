@@ -53,7 +53,8 @@ export function nameOfPattern({ kind }: Pattern): string {
 
 /** A warning, if the pattern is too long for the shape or too short for its nodes. */
 export function misfitOf(pattern: Pattern, geometry: Geometry): string | undefined {
-  const [{ dimension, kind: shape }, count] = [geometry, nodeCountOf(geometry)];
+  const { dimension, kind: shape } = geometry;
+  const count = nodeCountOf(geometry);
   const { kind, wavelength, spacings, ofSize } = pattern;
   const subject = `the ${nameOfPattern(pattern)}, ${short(wavelength, 3)},`;
   const rescale =

@@ -5,7 +5,8 @@ import type { Stage } from "./stage.js";
 
 /** Makes a check that stops the run where something that must be positive is not. */
 export function positivityCheck({ model: { positive }, nodes, layout, schedule, discretization }: Stage) {
-  const [names, outs] = [[...positive.keys()], [...positive.keys()].map(() => nodes.vector(nodes.count))];
+  const names = [...positive.keys()];
+  const outs = [...positive.keys()].map(() => nodes.vector(nodes.count));
   const { from = 0, to = nodes.count } = discretization.geometry.part ?? {};
   const program = compile([...positive.values()], nodes);
   return (state: Float64Array, time: number): void => {

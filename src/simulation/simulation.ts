@@ -196,7 +196,8 @@ export class Simulation {
 
   /** @internal Goes on from the root's snapshot of the same problem, if it has one. Returns whether all its arrays fitted. */
   restore(snapshot?: Checkpoint): boolean {
-    const [{ halo, evolution }, arrays] = [this, snapshot?.arrays ?? []];
+    const { halo, evolution } = this;
+    const arrays = snapshot?.arrays ?? [];
     const clock = broadcast(halo.ranks, 0, snapshot && { time: snapshot.time, steps: snapshot.steps });
     if (!clock) return true;
     Object.assign(evolution.progress, clock);

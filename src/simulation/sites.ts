@@ -86,7 +86,9 @@ function someOf(all: Sites, discretization: Discretization, picked: Int32Array, 
   };
   return {
     ...all,
-    ...{ count: picked.length, isNodal: false, matrix },
+    count: picked.length,
+    isNodal: false,
+    matrix,
     coordinate: coordinatesOf(discretization, pickRows(operators.frame.sites, picked, 3), normals),
     differentiate: (out, derivative, values) => matrix(derivative).multiply(out, values),
     load: (out, values) =>
@@ -135,20 +137,16 @@ export function wallSites(
   wall: Wall,
   entries: readonly number[],
 ): { sites: Sites; places: Int32Array } {
-  const [picked, normals] = [
-    Int32Array.from(entries, (entry) => wall.members[entry]),
-    pickRows(wall.normals, entries, 3),
-  ];
+  const picked = Int32Array.from(entries, (entry) => wall.members[entry]);
+  const normals = pickRows(wall.normals, entries, 3);
   const integrate = () => {
     const remedy = 'Give the integral to a field with "steady: true", and use that field here.';
     throw new StippleError("UNSUPPORTED", "a boundary condition cannot hold an integral", { key: ["fields"], remedy });
   };
   const { geometry, operators, workspace } = discretization;
   const isWhole = geometry.kind !== "domain";
-  const [places, everywhere] = [
-    isWhole ? picked : indices(picked.length),
-    new Float64Array(isWhole ? 3 * all.count : 0),
-  ];
+  const places = isWhole ? picked : indices(picked.length);
+  const everywhere = new Float64Array(isWhole ? 3 * all.count : 0);
   for (const [k, site] of isWhole ? picked.entries() : []) setPoint(everywhere, site, pointAt(normals, k));
   const own = isWhole
     ? { ...all, coordinate: coordinatesOf(discretization, operators.frame.sites, everywhere) }

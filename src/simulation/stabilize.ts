@@ -8,7 +8,9 @@ export function stabilize(
   own: Pick<StabilizerContext, "transport" | "start" | "history">,
 ) {
   const context: StabilizerContext = {
-    ...{ ...discretization, ...own, momentum: setup.problem.momentum },
+    ...discretization,
+    ...own,
+    momentum: setup.problem.momentum,
     fieldNames: model.unknowns.filter(({ isSteady }) => !isSteady).map(({ name }) => name),
     stepping: { dt: schedule.dt, isImplicit: setup.integrator.plugin.implicit ?? false },
   };

@@ -32,16 +32,12 @@ export function stabilizedSystem(
     extras: [...leakRepairs(stage), ...codedTerms(setup, discretization), ...products.map(({ addRates }) => addRates)],
     loads: products.flatMap(({ addLoads }) => addLoads ?? []),
     linear: products.flatMap(({ linear }) => linear ?? []),
-    ...{
-      start: time,
-      isFixed: schedule.dt !== undefined && !isFractional(setup) && !setup.problem.motion,
-      isTouchedUp: touchUps.length > 0,
-    },
+    start: time,
+    isFixed: schedule.dt !== undefined && !isFractional(setup) && !setup.problem.motion,
+    isTouchedUp: touchUps.length > 0,
   });
-  const [hooks, rates] = [
-    products.flatMap(({ beginStep }) => beginStep ?? []),
-    lazy(() => discretization.workspace.vector(layout.size)),
-  ];
+  const hooks = products.flatMap(({ beginStep }) => beginStep ?? []);
+  const rates = lazy(() => discretization.workspace.vector(layout.size));
   const beginStep = (now: Float64Array, time: number) => {
     const plainRates = () => {
       system.plainRate(rates(), now, time);

@@ -124,10 +124,8 @@ export class SteadyRows {
         new Float64Array(sites.count).map((_, site) => matrix.rowNorm(first + site)),
         0.5,
       );
-    const [laplacian, radius] = [
-      typical(sites.matrix("lap"), 0),
-      (total(weights) / Math.PI) ** (1 / geometry.dimension),
-    ];
+    const laplacian = typical(sites.matrix("lap"), 0);
+    const radius = (total(weights) / Math.PI) ** (1 / geometry.dimension);
     for (const field of this.layout.names.keys()) {
       const factor = (Math.sqrt(radius) * laplacian) / (typical(this.jacobian, field * sites.count) || laplacian);
       for (let site = 0; site < sites.count; site++) this.weights[field * sites.count + site] *= factor;

@@ -61,9 +61,13 @@ export class PdeSystem implements System {
       start,
       isFixed,
     });
-    [this.size, this.workspace, this.extras] = [layout.size, discretization.workspace, extras];
+    this.size = layout.size;
+    this.workspace = discretization.workspace;
+    this.extras = extras;
     [this.loads, this.linear] = [loads, linear];
-    [this.groups, this.folded, this.closures] = [groups, folded, groups.flatMap(({ closure }) => closure ?? [])];
+    this.groups = groups;
+    this.folded = folded;
+    this.closures = groups.flatMap(({ closure }) => closure ?? []);
     this.keepsImages = !isTouchedUp && this.closures.length === 0 && groups.every(({ stiff }) => !stiff?.varies);
     this.setRests = this.compileRests([...rests, ...parts.inflows]);
   }

@@ -23,12 +23,10 @@ export const conserve = defineStabilizer({
       throw new StippleError("UNSUPPORTED", "conserve needs an operator with values at the nodes", {
         remedy: "Use another.",
       });
-    const [targets, added, isStarted, measure] = [
-      history(names.length),
-      history(names.length),
-      history(1),
-      total(weights),
-    ];
+    const targets = history(names.length);
+    const added = history(names.length);
+    const isStarted = history(1);
+    const measure = total(weights);
     const warned = new Set<string>();
     const watch = (name: string, values: Float64Array, sum: number) => {
       if (warned.has(name) || Math.abs(sum) < SUSPICIOUS * Math.abs(targets[names.indexOf(name)])) return;

@@ -26,7 +26,8 @@ export interface Damping {
  */
 export function fitDamping(stencils: Stencils, degree: number): Damping {
   const [matrix] = stencils.weights({ degree }, [VALUE]);
-  const [{ rowStart, columns, values }, { dimension }] = [matrix, stencils.patches];
+  const { rowStart, columns, values } = matrix;
+  const { dimension } = stencils.patches;
   for (let node = 0; node < matrix.rows; node++) {
     const size = stencils.size(node);
     const spacing = stencils.radius(node) * (UNIT_BALL[dimension] / size) ** (1 / dimension);
@@ -48,7 +49,8 @@ export function symmetricFitDamping(
   geometry: Geometry,
   workspace: Workspace,
 ): Damping {
-  const [{ spacings, count, dimension }, [misses]] = [geometry, stencils.weights({ degree }, [VALUE])];
+  const { spacings, count, dimension } = geometry;
+  const [misses] = stencils.weights({ degree }, [VALUE]);
   const { rowStart, columns, values } = misses;
   for (let node = 0; node < count; node++) {
     const row = values.subarray(rowStart[node], rowStart[node + 1]);
@@ -90,7 +92,8 @@ export function powerDamping(
   power: number,
   isStiff: boolean,
 ): Damping {
-  const [laplacian, scratch] = [operators.matrix("lap"), workspace.vectors(2, geometry.count)];
+  const laplacian = operators.matrix("lap");
+  const scratch = workspace.vectors(2, geometry.count);
   const factor = coefficient * (-1) ** power;
   const matrix = lazy(() => {
     let whole = laplacian;
@@ -135,7 +138,9 @@ export function laplacianDamping(discretization: Discretization, power: number):
 }
 
 function localScales({ geometry, weights, operators, workspace }: Discretization) {
-  const [{ count }, { halo }, laplacian] = [geometry, workspace, operators.matrix("lap")];
+  const { count } = geometry;
+  const { halo } = workspace;
+  const laplacian = operators.matrix("lap");
   const norms = new Float64Array(count).map((_, node) => laplacian.rowNorm(node));
   if (halo.rangeOf(norms).max < 2 * halo.quantile(norms, 0.5)) {
     const radius = spectralRadius(workspace, count, operators.lap);

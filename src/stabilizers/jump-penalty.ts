@@ -42,11 +42,9 @@ export const jumpPenalty = defineStabilizer({
       false,
     );
     // The rows of a mass matrix are scaled to the mean cell; those of collocation, to each node's own.
-    const [back, scratch, mean] = [
-      transpose(workspace, jumps),
-      workspace.vector(faces.length),
-      total(weights) / geometry.count,
-    ];
+    const back = transpose(workspace, jumps);
+    const scratch = workspace.vector(faces.length);
+    const mean = total(weights) / geometry.count;
     const usual = total(geometry.intrinsic.areas) / geometry.count;
     for (let node = 0; node < back.rows; node++) {
       const cell =

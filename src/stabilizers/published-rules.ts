@@ -35,7 +35,8 @@ export function loiCoefficient(discretization: Discretization, power: number): n
  */
 export function automaticCoefficient(discretization: Discretization, power: number): number {
   const { geometry, operators, workspace } = discretization;
-  const [{ count, nodes, normals }, { wavenumber }] = [geometry, scalesOf(discretization)];
+  const { count, nodes, normals } = geometry;
+  const { wavenumber } = scalesOf(discretization);
   return workspace.borrow((scratch) => {
     const [wave, images] = [scratch.vectors(2, count), scratch.vectors(2, count)];
     for (let node = 0; node < count; node++) {

@@ -17,7 +17,8 @@ const NEGLIGIBLE = 1e-9;
  * this unit add up exactly, in any order.
  */
 function meanOf(values: Float64Array, largest: number, count: number, halo: Halo): number {
-  const [own, unit] = [halo.own(values), 2 ** Math.ceil(Math.log2(largest * count) - 52) || Number.MIN_VALUE];
+  const own = halo.own(values);
+  const unit = 2 ** Math.ceil(Math.log2(largest * count) - 52) || Number.MIN_VALUE;
   let sum = 0;
   for (let node = 0; node < own.length; node++) sum += Math.round(own[node] / unit);
   return (halo.ranks.sum(sum) * unit) / count;
@@ -51,11 +52,9 @@ class Residuals {
     for (const [k, name] of viscosity.names.entries()) past[k][slots[0]].set(fields[name]);
     if (slots.length < 2) return false;
     // Times are counted from the newest, or the weights would lose their digits.
-    const [weights, rates, variations] = [
-      slopeWeights(slots.map((slot) => times[slot] - time)),
-      plainRates(),
-      this.variationsOf(fields),
-    ];
+    const weights = slopeWeights(slots.map((slot) => times[slot] - time));
+    const rates = plainRates();
+    const variations = this.variationsOf(fields);
     this.ratios.fill(0);
     viscosity.names.forEach((name, k) => {
       this.context.workspace.combine(residual, [-1, ...weights], [rates[name], ...slots.map((slot) => past[k][slot])]);
@@ -66,14 +65,12 @@ class Residuals {
 
   /** Each field's largest distance from its mean. The components of a vector share theirs, as one of them may be mere noise. */
   private variationsOf(fields: Fields): number[] {
-    const [
-      { names },
-      {
-        momentum,
-        geometry,
-        workspace: { halo },
-      },
-    ] = [this.viscosity, this.context];
+    const { names } = this.viscosity;
+    const {
+      momentum,
+      geometry,
+      workspace: { halo },
+    } = this.context;
     const own = names.map((name) => {
       const { min, max } = halo.rangeOf(fields[name]);
       const mean = meanOf(fields[name], Math.max(max, -min), nodeCountOf(geometry), halo);
@@ -120,7 +117,9 @@ export const residualViscosity = defineStabilizer({
     const isRough = hasShocks(context);
     const { strength = isRough ? 4 : 1 } = options;
     const viscosity = new Viscosity(context);
-    const [residuals, { values }, { spacings }] = [new Residuals(viscosity, context), viscosity, context.geometry];
+    const residuals = new Residuals(viscosity, context);
+    const { values } = viscosity;
+    const { spacings } = context.geometry;
     return {
       settings: { strength },
       saved: save ? { viscosity: values } : undefined,

@@ -37,7 +37,8 @@ export class Viscosity {
 
   /** Sets the values to those of upwinding: factor * h * speed / 2. */
   setUpwind(fields: Fields, time: number, factor: number): void {
-    const [{ values }, { spacings }] = [this, this.context.geometry];
+    const { values } = this;
+    const { spacings } = this.context.geometry;
     values.fill(0);
     for (const name of this.names) {
       const speeds = this.context.transport.get(name)?.speeds(fields, time) as Float64Array;

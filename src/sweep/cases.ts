@@ -100,7 +100,8 @@ export async function casesOf(
 ): Promise<Case[]> {
   const rows = combinations(axes);
   const sets = rows.map((values) => ({ ...fixed, ...Object.fromEntries(axes.map(({ key }, k) => [key, values[k]])) }));
-  const [document, plugins] = [ConfigDocument.open(config), await pluginHashes(config, sets, field)];
+  const document = ConfigDocument.open(config);
+  const plugins = await pluginHashes(config, sets, field);
   return rows.map((values, k) => {
     const whole = JSON.stringify([document.with(sets[k]).value, plugins]);
     const label = values

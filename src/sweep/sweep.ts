@@ -37,7 +37,8 @@ const filesIn = (folder: string) => ({ table: join(folder, "summary.csv"), sheet
 
 /** A table has no room for our mark, so it counts as ours where there are cases. Another shard may write it at any moment. */
 function claim(folder: string): void {
-  const [{ table, sheet }, cases] = [filesIn(folder), join(folder, "cases")];
+  const { table, sheet } = filesIn(folder);
+  const cases = join(folder, "cases");
   if (existsSync(table) && !existsSync(cases))
     throw new StippleError("OUTPUT_EXISTS", `${table} exists, and is not from a sweep`, {
       remedy: "Choose another --output.",
@@ -63,7 +64,8 @@ function summarise(config: string, cases: readonly Case[], { axes, output }: Swe
 }
 
 export async function sweep(config: string, options: SweepOptions): Promise<SweepSummary> {
-  const [{ axes, output, shard, retry, look, signal, threads = 1 }, report] = [options, reporterFor(options)];
+  const { axes, output, shard, retry, look, signal, threads = 1 } = options;
+  const report = reporterFor(options);
   colourTable(look.colormap);
   const cases = await casesOf(config, axes, options.set, look.field);
   claim(output);
@@ -76,7 +78,8 @@ export async function sweep(config: string, options: SweepOptions): Promise<Swee
   report.notice(`${counted(own.length, "case")}, of which ${jobs.length} to run`);
   let ran = 0;
   const tell = (job: Job) => {
-    const [outcome, label] = [readOutcome(job.stem), axes.map(({ key }) => `${key}=${textOf(job.set[key])}`).join(" ")];
+    const outcome = readOutcome(job.stem);
+    const label = axes.map(({ key }) => `${key}=${textOf(job.set[key])}`).join(" ");
     if (outcome?.status === "failed") report.warn(`[${++ran}/${jobs.length}] ${label} failed: ${outcome.message}`);
     else if (outcome) report.notice(`[${++ran}/${jobs.length}] ${label}`);
     else if (!signal?.aborted) report.warn(`${label} is being run by another process`);

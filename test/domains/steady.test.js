@@ -85,10 +85,8 @@ test("the cavity's creeping flow", async () => {
 });
 
 test("on a lattice that ignores the boundary, the iteration in band and core agrees with the direct solve", async () => {
-  const [direct, iterated] = [
-    await started(example("unfitted")),
-    await started(example("unfitted"), { operator: { type: "unfitted", solver: "multilevel" } }),
-  ];
+  const direct = await started(example("unfitted"));
+  const iterated = await started(example("unfitted"), { operator: { type: "unfitted", solver: "multilevel" } });
   expect(direct.diagnostics().u.error.max).toBeLessThan(1e-6);
   expect(largestDifference(direct.field("u"), iterated.field("u"))).toBeLessThan(1e-11);
 });

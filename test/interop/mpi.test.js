@@ -14,10 +14,8 @@ const folderOf = (config) => folderWith({ "a.json": JSON.stringify(config) });
 async function contentOf(path) {
   const result = await openResult(path);
   const { status, nodes, normals, weights, fieldNames, config } = result;
-  const [fields, integrals] = [
-    fieldNames.map((name) => result.field(name)),
-    fieldNames.map((name) => result.diagnostics(name).integral),
-  ];
+  const fields = fieldNames.map((name) => result.field(name));
+  const integrals = fieldNames.map((name) => result.diagnostics(name).integral);
   const frames = result.times.length;
   result.close();
   return {

@@ -106,10 +106,8 @@ describe.each(CASES)("%s on a %s", (operator, trait) => {
 
   test("converges, and does not care where the shape is, how it is turned, or how large", async () => {
     const WAVE = "sin(3*a + 1)*cos(2*b + c)";
-    const [coarse, fine] = [
-      await solved(operator, trait, sizes[0], WAVE),
-      await solved(operator, trait, sizes[1], WAVE),
-    ];
+    const coarse = await solved(operator, trait, sizes[0], WAVE);
+    const fine = await solved(operator, trait, sizes[1], WAVE);
     // At a fixed condition number, the kernel of projected narrows with the nodes, and its error levels off.
     if (operator === "projected") expect(fine.l2).toBeLessThan(1e-3);
     else expect(fittedOrder([coarse.spacing, fine.spacing], [coarse.l2, fine.l2])).toBeGreaterThan(fine.order - 1);

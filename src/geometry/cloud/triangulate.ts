@@ -25,7 +25,8 @@ function clip(cell: Corner[], a: number, b: number, limit: number, owner: number
     if (here <= 0) kept.push(corner);
     if (here <= 0 === there <= 0) return;
     const along = here / (here - there);
-    const [x, y] = [corner.x + along * (next.x - corner.x), corner.y + along * (next.y - corner.y)];
+    const x = corner.x + along * (next.x - corner.x);
+    const y = corner.y + along * (next.y - corner.y);
     kept.push({ x, y, owner: here <= 0 ? owner : corner.owner });
   });
   return kept;

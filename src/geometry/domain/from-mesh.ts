@@ -84,7 +84,8 @@ function depthBelow({ nodes, triangles }: Mesh): (point: Vec3) => number {
   return (point) => {
     const [node] = tree.nearest(point, 1);
     const away = minus(point, pointAt(nodes, node));
-    const [height, distance] = [dot(away, pointAt(normals, node)), Math.sqrt(tree.squaredDistances[0])];
+    const height = dot(away, pointAt(normals, node));
+    const distance = Math.sqrt(tree.squaredDistances[0]);
     if (distance > 2 * edge && Math.abs(height) > 0.5 * distance) return -Math.sign(height) * distance;
     const { cell, weights, point: foot, squaredDistance } = walker.walk(point, walker.cellsAt(node)[0]);
     const blended = () =>

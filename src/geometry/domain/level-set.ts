@@ -55,7 +55,9 @@ function trace({ valuesAt }: Formula, { low, high }: Box): Vec3[][] {
   for (const first of onward.keys()) {
     const chain: Vec3[] = [];
     for (let key = first; chain.length === 0 || key !== first; ) {
-      const [inner, outer, next] = [Math.floor(key / values.length), key % values.length, onward.get(key)];
+      const inner = Math.floor(key / values.length);
+      const outer = key % values.length;
+      const next = onward.get(key);
       if (next === undefined) throw reachesBounds();
       const along = Math.max(0.01, Math.min(0.99, values[inner] / (values[inner] - values[outer]) || 0.5));
       chain.push(plus(place(inner), minus(place(outer), place(inner)), along));

@@ -62,7 +62,8 @@ export function linksOf(nodes: Float64Array, extent: Extent): Graph {
 }
 
 function withoutRepeats({ count, start, adjacent }: Graph): Graph {
-  const [starts, seenBy] = [new Int32Array(count + 1), new Int32Array(count).fill(-1)];
+  const starts = new Int32Array(count + 1);
+  const seenBy = new Int32Array(count).fill(-1);
   let kept = 0;
   for (let node = 0; node < count; node++) {
     for (let k = start[node]; k < start[node + 1]; k++) {

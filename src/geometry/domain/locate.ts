@@ -29,11 +29,9 @@ export class DomainLocator {
   ) {
     this.graph = linksOf(nodes, extent);
     this.spacings = spacingsOf(nodes, this.graph, extent);
-    [this.nearest, this.height, this.onWall] = [
-      searchIn(nodes, extent),
-      heightAbove(nodes, extent),
-      new Set(extent.wall.members),
-    ];
+    this.nearest = searchIn(nodes, extent);
+    this.height = heightAbove(nodes, extent);
+    this.onWall = new Set(extent.wall.members);
     const { low, high } = boundsOf(nodes);
     const gaps = extent.period.map((length, axis) => (length > 0 ? length - (high[axis] - low[axis]) : 0)) as Vec3;
     this.bounds = { low: plus(low, gaps, -0.5), high: plus(high, gaps, 0.5) };
@@ -46,7 +44,8 @@ export class DomainLocator {
     const [node] = this.nearest(point, 1);
     const spacing = this.spacings[node];
     const away = minus(point, pointAt(this.nodes, node)).map((value, axis) => wrapped(value, period[axis])) as Vec3;
-    const [distance, aside] = [norm(away) / spacing, Math.hypot(...away.slice(dimension)) / spacing];
+    const distance = norm(away) / spacing;
+    const aside = Math.hypot(...away.slice(dimension)) / spacing;
     const height = Math.max(-1, this.height(point) / spacing);
     // The wall's nearest node may face another way, past a sharp corner or across a slit.
     const beyond = !this.onWall.has(node)

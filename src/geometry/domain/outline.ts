@@ -158,10 +158,8 @@ export function doubleArea(points: readonly Vec3[]): number {
 
 /** The angle by which a closed chain turns at its point k. */
 export function turnAt(points: readonly Vec3[], k: number): number {
-  const [before, after] = [
-    minus(points[k], points.at(k - 1) as Vec3),
-    minus(points[(k + 1) % points.length], points[k]),
-  ];
+  const before = minus(points[k], points.at(k - 1) as Vec3);
+  const after = minus(points[(k + 1) % points.length], points[k]);
   return Math.abs(Math.atan2(cross(before, after)[2], dot(before, after)));
 }
 

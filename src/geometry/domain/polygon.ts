@@ -69,7 +69,8 @@ export function polygonRegion(
     throw invalidDomain("the polygon is empty: it has fewer than 3 distinct vertices", "Give its corners in order.");
   if (distinct.some((k) => names[k] === undefined))
     throw invalidDomain("a side has no name", "Give one name per side.");
-  const [points, sides] = [distinct.map((k) => vertices[k]), distinct.map((k) => names[k])];
+  const points = distinct.map((k) => vertices[k]);
+  const sides = distinct.map((k) => names[k]);
   if (doubleArea(points) >= 0) return chainRegion([{ points, names: sides }]);
   return chainRegion([
     { points: points.toReversed(), names: sides.map((_, k) => sides.at(-2 - k) ?? sides[sides.length - 1]) },

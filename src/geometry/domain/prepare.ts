@@ -59,17 +59,24 @@ export function prepareDomain(
     Int32Array.from(new Set(wall.members.filter((_, entry) => wall.sides[entry] === side))).sort();
   const none = new Int32Array(0);
   return {
-    ...{ kind: "domain", dimension, count: ids.length, nodes, normals, triangles: dimension === 2 ? drawn() : none },
+    kind: "domain",
+    dimension,
+    count: ids.length,
+    nodes,
+    normals,
+    triangles: dimension === 2 ? drawn() : none,
     boundaries: Object.fromEntries(wall.names.map((name, side) => [name, nodesOn(side)])),
     sourceIndex: ids.map((id) => shape.sourceIndex?.[id] ?? -1),
     neighbours: neighboursIn(nodes, graph, ids, domain.period),
-    ...{
-      shape,
-      ids,
-      data: mapValues(shape.data ?? {}, (values) => pickRows(values, ids)),
-      repairs: shape.repairs ?? [],
-    },
-    ...{ graph, spacings, domain, wall, faces: none },
+    shape,
+    ids,
+    data: mapValues(shape.data ?? {}, (values) => pickRows(values, ids)),
+    repairs: shape.repairs ?? [],
+    graph,
+    spacings,
+    domain,
+    wall,
+    faces: none,
     intrinsic: { ends: none, weights: new Float64Array(0), areas: spacings.map((spacing) => spacing ** dimension) },
   };
 }

@@ -20,7 +20,8 @@ export const CLEARANCE = 0.45;
 export function relax(nodes: Float64Array, fixed: number, region: Region, spacing: Spacing): void {
   const { dimension, low, period = NO_PERIOD } = region;
   const count = nodes.length / 3;
-  const [size, range] = [Math.min(count, NEIGHBOURS[dimension] + 1), RANGE[dimension]];
+  const size = Math.min(count, NEIGHBOURS[dimension] + 1);
+  const range = RANGE[dimension];
   const [near, isByWall] = [new Int32Array(size * count), new Uint8Array(count)];
   for (const step of STEPS) {
     const spacings = Float64Array.from({ length: count }, (_, node) => spacing(pointAt(nodes, node)));

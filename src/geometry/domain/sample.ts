@@ -70,16 +70,14 @@ export function domainOf(
     },
   );
   return {
-    ...{
-      dimension,
-      period,
-      wall,
-      isRandom,
-      refills: {},
-      measure: region.measure ?? measure,
-      isMeasureExact: region.measure !== undefined,
-      centre: times(moment, 1 / measure),
-    },
+    dimension,
+    period,
+    wall,
+    isRandom,
+    refills: {},
+    measure: region.measure ?? measure,
+    isMeasureExact: region.measure !== undefined,
+    centre: times(moment, 1 / measure),
     visitCells: (visit) =>
       visitCells(region, spacing, typical, FINENESS[dimension - 1], (cell) =>
         visit(cell.centre, cell.sides, cell.measure),

@@ -53,10 +53,8 @@ export function wallOfMesh(
   const walls = new Map<number, WallPoint[]>();
   triangles.forEach((vertex, side) => {
     const face = faceOfSide(side);
-    const [normal, name] = [
-      unit(faceNormal(nodes, triangles, face)),
-      nameOf(triangles.subarray(3 * face, 3 * face + 3)),
-    ];
+    const normal = unit(faceNormal(nodes, triangles, face));
+    const name = nameOf(triangles.subarray(3 * face, 3 * face + 3));
     const [a, b] = [nextSide(side), previousSide(side)].map((other) => offset(nodes, vertex, triangles[other]));
     const own = walls.get(vertex) ?? [];
     let entry = own.find((other) => other.name === name && dot(unit(other.normal), normal) > SAME_SIDE);

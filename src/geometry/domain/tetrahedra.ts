@@ -87,8 +87,10 @@ class Triangulation {
 
 /** Four corners each; and for each corner, whether the face opposite lies on the hull. The hull must be strictly convex. */
 export function tetrahedra(nodes: Float64Array): { corners: Int32Array; isOnHull: Uint8Array } {
-  const [count, { low, high }] = [nodes.length / 3, boundsOf(nodes)];
-  const [size, points] = [norm(minus(high, low)), new Float64Array(nodes.length + 12)];
+  const count = nodes.length / 3;
+  const { low, high } = boundsOf(nodes);
+  const size = norm(minus(high, low));
+  const points = new Float64Array(nodes.length + 12);
   points.set(nodes.map((value, k) => (value - low[k % 3]) / size + JITTER * randomAt(0, k)));
   points.set(
     [-1, -1, -1, 5, -1.1, -1.2, -1.3, 5, -1.1, -1.2, -1.3, 5].map((value) => FAR * value),

@@ -44,7 +44,8 @@ export function canMove(vertex: Vertex, point: Vec3, except?: Vertex): boolean {
     if (except && face.includes(except)) return true;
     const k = face.indexOf(vertex);
     const [b, c] = [face[(k + 1) % 3].point, face[(k + 2) % 3].point];
-    const [before, after] = [normalThrough(vertex.point, b, c), normalThrough(point, b, c)];
+    const before = normalThrough(vertex.point, b, c);
+    const after = normalThrough(point, b, c);
     // A face without area has no side to turn from.
     const isFlat = norm(before) < 1e-6 * dot(minus(b, c), minus(b, c));
     return isFlat || dot(unit(before), unit(after)) > 0.2;

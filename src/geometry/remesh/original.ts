@@ -62,7 +62,8 @@ export class Original {
   /** A walk does not turn back round a sharp wedge, so from a feature it must start on every side. */
   private facesNear({ home, along, isCorner }: Vertex): number[] {
     if (along.length === 0) return [home];
-    const [{ edges }, edge] = [this, this.features[home]];
+    const { edges } = this;
+    const edge = this.features[home];
     if (isCorner) return [0, 1].flatMap((which) => this.faceWalker.cellsAt(edges.end(edge, which)));
     return Array.from(edges.members.subarray(edges.start[edge], edges.start[edge + 1]), faceOfSide);
   }
@@ -84,7 +85,8 @@ export class Original {
     });
     const graph = graphOf(new Edges(this.segmentsOf(sharp), edges.vertexCount));
     const { pieceOf, sizes } = piecesOf(graph);
-    const [lengths, branchings] = [new Float64Array(sizes.length), new Float64Array(sizes.length)];
+    const lengths = new Float64Array(sizes.length);
+    const branchings = new Float64Array(sizes.length);
     const degrees = new Int32Array(edges.vertexCount);
     for (const edge of sharp) {
       const ends = [edges.end(edge, 0), edges.end(edge, 1)];

@@ -47,7 +47,8 @@ export function contour(valuesAt: (points: Float64Array) => Float64Array, { low,
     return crossings.get(key) as number;
   };
   const cut = (corners: number[]) => {
-    const [inside, outside] = [corners.filter((k) => values[k] < 0), corners.filter((k) => !(values[k] < 0))];
+    const inside = corners.filter((k) => values[k] < 0);
+    const outside = corners.filter((k) => !(values[k] < 0));
     const ring = inside.flatMap((from, k) =>
       (k === 1 ? outside.toReversed() : outside).map((to) => crossing(from, to)),
     );

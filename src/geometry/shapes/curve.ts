@@ -21,7 +21,9 @@ export const curve = defineGeometry({
     const length = (2 * Math.PI * total(speeds)) / ANGLES;
     const points = new Set(outline.wall(() => length / (WALL_STRETCH * nodes), random).map(({ point }) => point));
     return {
-      ...{ nodes: [...points].flat(), isCurve: true, area: length },
+      nodes: [...points].flat(),
+      isCurve: true,
+      area: length,
       levelSet: `sqrt(x^2 + y^2) - (${String(radius).replace(/\btheta\b/g, "atan2(y, x)")})`,
     };
   },

@@ -90,7 +90,8 @@ export const hemisphere = defineGeometry({
   create({ nodes: count, sampling, radius }, { random }) {
     const spacing = Math.sqrt((2 * Math.PI) / count);
     const onEdge = Math.round((2 * Math.PI) / (1.07 * spacing));
-    const [inside, lowest] = [count - onEdge, (sampling === "uniform" ? 0.5 : 0.3) * spacing];
+    const inside = count - onEdge;
+    const lowest = (sampling === "uniform" ? 0.5 : 0.3) * spacing;
     const points = pointsFrom(count, (i) => {
       if (i >= inside) return onSphere(0, (2 * Math.PI * (i - inside)) / onEdge);
       const [depth, longitude] =

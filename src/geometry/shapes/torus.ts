@@ -48,7 +48,8 @@ function periodicTriangles(points: readonly number[][], width: number, height: n
   const images: { point: number; isHome: boolean }[] = [];
   points.forEach(([u, v], point) => {
     for (let tile = 0; tile < 9; tile++) {
-      const [x, y] = [u + ((tile % 3) - 1) * width, v + (Math.floor(tile / 3) - 1) * height];
+      const x = u + ((tile % 3) - 1) * width;
+      const y = v + (Math.floor(tile / 3) - 1) * height;
       if ((!isRing && tile % 3 !== 1) || x < -margin || x > width + margin || y < -margin || y > height + margin)
         continue;
       plane.push(x, y);
@@ -129,10 +130,8 @@ export const halfTorus = defineGeometry({
   create(options, { random }) {
     const { nodes: count, sampling, major, minor } = options;
     const spacing = Math.sqrt((Math.PI * TURN * major * minor) / count);
-    const [onRing, margin] = [
-      Math.round((TURN * minor) / (1.07 * spacing)),
-      (sampling === "uniform" ? 0.5 : 0.3) * spacing,
-    ];
+    const onRing = Math.round((TURN * minor) / (1.07 * spacing));
+    const margin = (sampling === "uniform" ? 0.5 : 0.3) * spacing;
     const inside = anglesOn({ ...options, nodes: 2 * (count - onRing) }, random).filter(
       ([azimuth, p]) => (major + minor * Math.cos(p)) * Math.sin(azimuth) > margin,
     );

@@ -10,7 +10,8 @@ export function readOff(bytes: Uint8Array): Shape {
   const [, prefix = "", rest] = /^(?:([A-Z]*)OFF)?\s*(.*)$/is.exec(first) ?? [];
   if (/binary/i.test(rest)) throw lines.fault("binary OFF is not read", "Export it as text, or as PLY.");
   const counts = rest ? rest.split(" ") : lines.words("the counts");
-  const [vertices, faces] = [lines.count(counts[0], "vertices"), lines.count(counts[1], "faces")];
+  const vertices = lines.count(counts[0], "vertices");
+  const faces = lines.count(counts[1], "faces");
 
   const headings = [
     "x",

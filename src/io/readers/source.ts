@@ -58,7 +58,9 @@ export class TextSource extends NumberSource {
 
   /** From now on, reading stops at the end of the line, and what is left of a line is passed over. */
   override startRecord(): void {
-    [this.words, this.taken, this.isInRecord] = [this.lines.words("more data"), 0, true];
+    this.words = this.lines.words("more data");
+    this.taken = 0;
+    this.isInRecord = true;
   }
 
   read(): number {

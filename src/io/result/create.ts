@@ -48,7 +48,8 @@ function writeHeader(file: File, header: ResultHeader): void {
 }
 
 function createSeries(file: File, { geometry, origin = geometry, fields }: ResultHeader): void {
-  const [{ count }, isMoving] = [geometry, origin !== geometry];
+  const { count } = geometry;
+  const isMoving = origin !== geometry;
   const add = (group: Group, name: string, chunks: number[], shape: number[] = []) =>
     group.create_dataset({
       name,

@@ -105,7 +105,8 @@ export function appendRow(
   values: Float64Array,
   width: number,
 ): void {
-  const [{ file_id, path }, rank] = [dataset, values.length > 1 ? 2 : 1];
+  const { file_id, path } = dataset;
+  const rank = values.length > 1 ? 2 : 1;
   const sizes = (rows: number, columns: number) => [rows, columns].slice(0, rank).map(BigInt);
   module.resize_dataset(file_id, path, sizes(row + 1, width));
   const pointer = module._malloc(values.byteLength);

@@ -102,7 +102,8 @@ export class Snapshot {
   restore(bytes: Uint8Array, position: number): void {
     this.catchUp(false);
     for (const { offset, bytes: old } of this.undone) {
-      const [from, to] = [Math.max(position, offset), Math.min(position + bytes.length, offset + old.length)];
+      const from = Math.max(position, offset);
+      const to = Math.min(position + bytes.length, offset + old.length);
       if (from < to) bytes.set(old.subarray(from - offset, to - offset), from - position);
     }
   }

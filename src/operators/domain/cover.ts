@@ -136,10 +136,8 @@ export function stencilsOn(
 ) {
   const sizes = new Int32Array(balls.length + 1);
   for (const [k, { members }] of balls.entries()) sizes[k + 1] = sizes[k] + members.length;
-  const [centres, members] = [
-    pointsFrom(balls.length, (k) => balls[k].centre),
-    Int32Array.from(balls.flatMap((ball) => ball.members)),
-  ];
+  const centres = pointsFrom(balls.length, (k) => balls[k].centre);
+  const members = Int32Array.from(balls.flatMap((ball) => ball.members));
   const targets = {
     points: pointsFrom(pairs.length, (k) => pointAt(sites, pairs[k].site)),
     patchOf: Int32Array.from(pairs, ({ ball }) => ball),

@@ -112,11 +112,9 @@ export function withGhosts(
 
   const extrapolation = lazy(() => {
     const size = Math.min(stencil, ...piecesOf(graph).sizes);
-    const [grower, members, owners] = [
-      new PatchGrower(nodes, graph, ids, period),
-      new Int32Array(size * ghosts.length),
-      ghosts.map(({ node }) => node),
-    ];
+    const grower = new PatchGrower(nodes, graph, ids, period);
+    const members = new Int32Array(size * ghosts.length);
+    const owners = ghosts.map(({ node }) => node);
     for (const [k, node] of owners.entries()) grower.growWhole(node, size, members, k * size);
     const patches = { nodes, centres: pickRows(nodes, owners, 3), members, sizes: size, dimension, period };
     return new Stencils(workspace, patches, {

@@ -32,7 +32,8 @@ function stencilsOf(
   domain: Domain,
 ): Stencils {
   const size = patches[0].members.length;
-  const [members, owners] = [new Int32Array(size * patches.length), new Int32Array(points.length / 3)];
+  const members = new Int32Array(size * patches.length);
+  const owners = new Int32Array(points.length / 3);
   patches.forEach((patch, k) => {
     members.set(patch.members, k * size);
     for (const node of patch.served) owners[node] = k;
@@ -93,7 +94,8 @@ export function overlappedStencils(
   { overlap, filter }: Overlap,
 ) {
   const domain = geometry.domain as Domain;
-  const [isServed, onWall] = [new Uint8Array(geometry.count), new Set(domain.wall.members)];
+  const isServed = new Uint8Array(geometry.count);
+  const onWall = new Set(domain.wall.members);
   const patchAt = (centre: number): Patch => {
     const members = new Int32Array(size);
     cloud.grower.growWhole(centre, size, members);

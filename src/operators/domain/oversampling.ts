@@ -20,7 +20,9 @@ export interface Samples {
 /** A finer filling, in which each node takes the place of the nearest point of its own kind: on the wall, or inside. */
 function merged({ nodes, count }: Geometry, domain: Domain, factor: number): Pick<Samples, "sites" | "wall"> {
   const { points, wall } = domain.refill(factor);
-  const [nearest, onWall, ours] = [searchIn(points, domain), new Set(wall.members), new Set(domain.wall.members)];
+  const nearest = searchIn(points, domain);
+  const onWall = new Set(wall.members);
+  const ours = new Set(domain.wall.members);
   const isTaken = new Uint8Array(points.length / 3);
   for (let node = 0; node < count; node++) {
     const found = nearest(pointAt(nodes, node), 6).find(

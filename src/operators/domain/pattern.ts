@@ -19,7 +19,8 @@ function packed(count: number): Vec3[] {
 export function patternOf(count: number, dimension: number): Vec3[] {
   if (dimension === 3) return packed(count);
   return Array.from({ length: count }, (_, k) => {
-    const [radius, angle] = [Math.sqrt((k + 1) / count), (k + 1) * Math.PI * (3 - Math.sqrt(5))];
+    const radius = Math.sqrt((k + 1) / count);
+    const angle = (k + 1) * Math.PI * (3 - Math.sqrt(5));
     return dimension === 1
       ? [Math.cos((Math.PI * k) / (count - 1)), 0, 0]
       : [radius * Math.cos(angle), radius * Math.sin(angle), 0];

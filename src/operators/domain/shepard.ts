@@ -27,7 +27,8 @@ function bump(offset: Vec3, radius: number): number[] {
 
 /** The jet of each pair's weight, one after another. */
 function weightsOf(balls: readonly Ball[], pairs: readonly Pair[], sites: Float64Array, domain: Domain): Float64Array {
-  const [jets, sums] = [new Float64Array(JET.length * pairs.length), new Float64Array((JET.length * sites.length) / 3)];
+  const jets = new Float64Array(JET.length * pairs.length);
+  const sums = new Float64Array((JET.length * sites.length) / 3);
   pairs.forEach(({ site, ball }, k) => {
     jets.set(bump(offsetFrom(balls[ball], sites, site, domain), balls[ball].radius), JET.length * k);
     for (let j = 0; j < JET.length; j++) sums[JET.length * site + j] += jets[JET.length * k + j];

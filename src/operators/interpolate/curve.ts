@@ -17,11 +17,10 @@ export class CurveInterpolator implements Interpolator {
     const { nodes, normals } = this.sampling;
     return Array.from({ length: points.length / 3 }, (_, k) => {
       const near = Array.from(this.tree.nearest(pointAt(points, k), this.widest));
-      const [normal, away] = [pointAt(normals, near[0]), minus(pointAt(points, k), pointAt(nodes, near[0]))];
-      const [tangent, columns] = [
-        cross([0, 0, 1], normal),
-        near.filter((node) => dot(normal, pointAt(normals, node)) > 0.5),
-      ];
+      const normal = pointAt(normals, near[0]);
+      const away = minus(pointAt(points, k), pointAt(nodes, near[0]));
+      const tangent = cross([0, 0, 1], normal);
+      const columns = near.filter((node) => dot(normal, pointAt(normals, node)) > 0.5);
       const places = columns.map((node) => dot(tangent, offset(nodes, near[0], node)));
       return {
         columns,

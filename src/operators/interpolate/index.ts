@@ -27,9 +27,11 @@ export const interpolation = (sampling: Sampling, points: Float64Array) =>
   interpolationBy(interpolatorFor(sampling), points);
 
 export function interpolationBy(interpolator: Interpolator, points: Float64Array): Interpolation {
-  const [count, { widest }] = [points.length / 3, interpolator];
+  const count = points.length / 3;
+  const { widest } = interpolator;
   const [rowStart, misses] = [new Int32Array(count + 1), new Float64Array(count)];
-  const [columns, values] = [new Int32Array(count * widest), new Float64Array(count * widest)];
+  const columns = new Int32Array(count * widest);
+  const values = new Float64Array(count * widest);
   for (let first = 0; first < count; first += BATCH) {
     for (const [k, row] of interpolator.rows(points.subarray(3 * first, 3 * (first + BATCH))).entries()) {
       columns.set(row.columns, rowStart[first + k]);

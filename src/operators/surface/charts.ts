@@ -25,7 +25,9 @@ function bend(
   upright: Vec3,
   heightOf: (node: number) => number,
 ): void {
-  const [from, to, { columns }] = [lap.rowStart[row], lap.rowStart[row + 1], lap];
+  const from = lap.rowStart[row];
+  const to = lap.rowStart[row + 1];
+  const { columns } = lap;
   const ofHeight = ({ values }: SparseMatrix) =>
     values.subarray(from, to).reduce((sum, weight, k) => sum + weight * heightOf(columns[from + k]), 0);
   const slope = [gx, gy, gz].map(ofHeight) as Vec3;
@@ -54,7 +56,10 @@ export function chartsOn(
   const { nodes, dimension } = geometry;
   const normals = normalsFor(geometry, basis.degree, workspace);
   const patches = {
-    ...{ nodes, members, dimension, sizes: members.length / centres.length },
+    nodes,
+    members,
+    dimension,
+    sizes: members.length / centres.length,
     centres: pointsFrom(centres.length, (patch) => pointAt(nodes, centres[patch])),
     axesOf: (patch: number) => chartAxes(pointAt(normals, centres[patch]), dimension),
   };

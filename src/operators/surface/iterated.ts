@@ -74,7 +74,8 @@ export function iteratedRows(
   for (let j = 0; j < size + appended.length; j++) {
     for (let i = 0; i < size; i++) {
       const way = j < size ? minus(points[i], points[j]) : appended[j - size].gradients[i];
-      const [along, factor] = [tangential(way, normals[i]), j < size ? radial.slope(dot(way, way)) : 1];
+      const along = tangential(way, normals[i]);
+      const factor = j < size ? radial.slope(dot(way, way)) : 1;
       for (let c = 0; c < 3; c++) entries[j * width + right + 3 * i + c] = factor * along[c];
     }
   }

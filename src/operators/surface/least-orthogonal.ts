@@ -8,10 +8,8 @@ const THINNEST = 1e-6;
 
 /** The orthonormal Chebyshev polynomials at s, and `stretch` times their slopes. */
 function chebyshev(s: number, degree: number, stretch: number): [number[], number[]] {
-  const [values, slopes] = [
-    [1, s],
-    [0, 1],
-  ];
+  const values = [1, s];
+  const slopes = [0, 1];
   for (let q = 1; q < degree; q++) {
     values.push(2 * s * values[q] - values[q - 1]);
     slopes.push(2 * values[q] + 2 * s * slopes[q] - slopes[q - 1]);
@@ -24,11 +22,9 @@ function chebyshev(s: number, degree: number, stretch: number): [number[], numbe
 
 /** Products of Chebyshev polynomials on the points' bounding box: per point, their values and three derivatives. */
 function products(points: readonly Vec3[], degree: number, dimension: number): Float64Array[][] {
-  const [{ low, high }, table, count] = [
-    boundsOf(points.flat()),
-    monomialTable(degree, dimension),
-    monomialCount(degree, dimension),
-  ];
+  const { low, high } = boundsOf(points.flat());
+  const table = monomialTable(degree, dimension);
+  const count = monomialCount(degree, dimension);
   return points.map((point) => {
     const [[x, dx], [y, dy], [z, dz]] = point.map((coordinate, axis) => {
       const stretch = 2 / Math.max(THINNEST, high[axis] - low[axis]);
@@ -64,7 +60,8 @@ export function leastOrthogonal(
   const rows = table.map(([values]) => values.slice());
   const found: Appended[] = [];
   for (let own = 0; own <= degree; own++) {
-    const [first, end] = [own > 0 ? monomialCount(own - 1, dimension) : 0, monomialCount(own, dimension)];
+    const first = own > 0 ? monomialCount(own - 1, dimension) : 0;
+    const end = monomialCount(own, dimension);
     for (let taken = first; taken < end; taken++) {
       const sizes = rows.map((row) => Math.sqrt(dotFrom(first, row.subarray(first, end), row)));
       const largest = Math.max(...sizes);

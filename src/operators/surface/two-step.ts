@@ -123,7 +123,8 @@ export class PlaneStencil {
     });
     system.solve();
     return rightSides.map((_, j) => {
-      const [factors, weights] = [system.column(j, functions.length), new Float64Array(size)];
+      const factors = system.column(j, functions.length);
+      const weights = new Float64Array(size);
       for (let a = 0; a < factors.length; a++)
         for (let k = 0; k < size; k++) weights[k] += factors[a] * functions[a][k] * shares[k];
       return weights;

@@ -11,7 +11,8 @@ export const csv: Exporter = {
       const hasTime = frames.length > 1;
       write(csvRow([...(hasTime ? ["time"] : []), "x", "y", "z", ...fields]));
       for (const frame of frames) {
-        const [nodes, columns] = [result.meshAt(frame).nodes(), fields.map((name) => result.frame(name, frame))];
+        const nodes = result.meshAt(frame).nodes();
+        const columns = fields.map((name) => result.frame(name, frame));
         const time = hasTime ? [result.times[frame]] : [];
         for (let node = 0; node < nodes.length / 3; node++) {
           const [x, y, z] = [nodes[3 * node], nodes[3 * node + 1], nodes[3 * node + 2]];

@@ -15,7 +15,9 @@ export const ply: Exporter = {
     if (frames.length > 1)
       throw new StippleError("USAGE", "a PLY file holds one time", { remedy: "Choose it with --time." });
     const mesh = result.meshAt(frames[0]);
-    const [nodes, normals, triangles] = [mesh.nodes(), mesh.normals(), mesh.triangles()];
+    const nodes = mesh.nodes();
+    const normals = mesh.normals();
+    const triangles = mesh.triangles();
     const columns = fields.map((name) => result.frame(name, frames[0]));
     const { min, max } = rangeOf(columns[0]);
     const [colours, limits] = [colourTable(colormap), usableRange(range ?? [min, max])];

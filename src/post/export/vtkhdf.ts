@@ -75,14 +75,16 @@ function writeMeshes(root: Group, steps: Group, { result, frames }: ExportJob): 
 }
 
 function writeGrid(root: Group, job: ExportJob): void {
-  const [{ result, fields, frames }, steps] = [job, root.create_group("Steps")];
+  const { result, fields, frames } = job;
+  const steps = root.create_group("Steps");
   root.create_attribute("Version", BigInt64Array.of(2n, 0n));
   // Early readers take only fixed-length ASCII of exactly this length.
   root.create_attribute("Type", GRID, [], `A${GRID.length}`);
   steps.create_attribute("NSteps", frames.length, [], "<i");
   steps.create_dataset({ name: "Values", data: Float64Array.from(frames, (frame) => result.times[frame]) });
   writeMeshes(root, steps, job);
-  const [offsets, pointData] = [steps.create_group("PointDataOffsets"), root.create_group("PointData")];
+  const offsets = steps.create_group("PointDataOffsets");
+  const pointData = root.create_group("PointData");
   for (const name of fields)
     integers(
       offsets,

@@ -44,7 +44,8 @@ export class Canvas implements Pen {
 
   line(points: Outline, colour: string, width: number): void {
     for (let k = 1; k < points.length; k++) {
-      const [[ax, ay], [bx, by]] = [points[k - 1], points[k]];
+      const [ax, ay] = points[k - 1];
+      const [bx, by] = points[k];
       const reach = width / 2 / (Math.hypot(bx - ax, by - ay) || 1);
       const [dx, dy] = [(ay - by) * reach, (bx - ax) * reach];
       this.fill(

@@ -56,7 +56,9 @@ function scaleOf({ isLog, range }: Axis, columns: ArrayLike<number>[], from: num
 
 /** Draws curves with their axes and key. Returns the pixel of each x. */
 export function drawChart(pen: Pen, box: Box, { curves, x, y, cursor }: Chart, size: number): (x: number) => number {
-  const [top, bottom, right] = [box.y + 2.2 * size, box.y + box.height - 3.2 * size, box.x + box.width - 1.5 * size];
+  const top = box.y + 2.2 * size;
+  const bottom = box.y + box.height - 3.2 * size;
+  const right = box.x + box.width - 1.5 * size;
   const ys = scaleOf(
     y,
     curves.map((curve) => curve.y),

@@ -25,11 +25,9 @@ export class Raster {
     outline: Float32Array,
   ) {
     const size = canvas.columns * canvas.rows;
-    [this.faces, this.shares, this.light] = [
-      new Int32Array(size).fill(-1),
-      new Uint16Array(2 * size),
-      new Uint8Array(2 * size),
-    ];
+    this.faces = new Int32Array(size).fill(-1);
+    this.shares = new Uint16Array(2 * size);
+    this.light = new Uint8Array(2 * size);
     const seen = (vectors: Float32Array) =>
       pointsFrom(
         vectors.length / 3,
@@ -43,7 +41,8 @@ export class Raster {
   /** Paints values given at the vertices. The value is interpolated, not the colour, so levels keep their shape. */
   paint(values: Float64Array, range: Range, colours: Uint8Array): void {
     const { faces, shares, light } = this;
-    const [{ samples }, { triangles }] = [this.canvas, this.scene];
+    const { samples } = this.canvas;
+    const { triangles } = this.scene;
     for (let at = 0; at < faces.length; at++) {
       const corner = 3 * faces[at];
       if (corner < 0) continue;
@@ -81,7 +80,8 @@ export class Raster {
 
   private cover(points: Float64Array, stage: Box): void {
     const { faces, shares } = this;
-    const [{ columns, fineness }, { triangles }] = [this.canvas, this.scene];
+    const { columns, fineness } = this.canvas;
+    const { triangles } = this.scene;
     const depths = new Float32Array(faces.length).fill(-Infinity);
     const span = (start: number, length: number, ...ends: number[]) => [
       Math.round(Math.max(fineness * start, Math.min(...ends))),
@@ -90,10 +90,8 @@ export class Raster {
     for (let face = 0; face < triangles.length / 3; face++) {
       const [[ax, ay, az], [bx, by, bz], [cx, cy, cz]] = [0, 1, 2].map((k) => pointAt(points, triangles[3 * face + k]));
       const area = (bx - ax) * (cy - ay) - (cx - ax) * (by - ay);
-      const [[left, right], [top, bottom]] = [
-        span(stage.x, stage.width, ax, bx, cx),
-        span(stage.y, stage.height, ay, by, cy),
-      ];
+      const [left, right] = span(stage.x, stage.width, ax, bx, cx);
+      const [top, bottom] = span(stage.y, stage.height, ay, by, cy);
       for (let row = top; row < bottom; row++) {
         for (let column = left; column < right; column++) {
           const [x, y, at] = [column + 0.5 - ax, row + 0.5 - ay, row * columns + column];

@@ -85,7 +85,9 @@ function painterOf(
 /** Writes a PNG or a GIF, and returns its path. */
 export function render(result: ResultReader, options: RenderOptions, report: Reporter): string {
   const { path, isGif } = destinationOf(result, options);
-  const [size, field, colours] = [frameOf(options), result.fieldNamed(options.field), colourTable(options.colormap)];
+  const size = frameOf(options);
+  const field = result.fieldNamed(options.field);
+  const colours = colourTable(options.colormap);
   const { frames } = selected(result, { time: options.time ?? (isGif ? "all" : "last") }, report);
   const rangeAt = rangesOf(result, field, options.range ?? (frames.length > 1 ? "fixed" : "frame"));
   const scenes = scenesOf(result, frames, options);

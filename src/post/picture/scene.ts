@@ -52,8 +52,11 @@ function placed(points: Float64Array): Pick<Scene, "positions" | "centre" | "rad
 function nodalScene(mesh: StoredMesh, normals: Float64Array, nodes = indices(mesh.count)): Scene {
   return {
     ...placed(pickRows(mesh.nodes(), nodes, 3)),
-    ...{ normals: Float32Array.from(normals), triangles: mesh.triangles(), facing: facingOf(normals) },
-    ...{ nodes, sample: (values) => pickRows(values, nodes) },
+    normals: Float32Array.from(normals),
+    triangles: mesh.triangles(),
+    facing: facingOf(normals),
+    nodes,
+    sample: (values) => pickRows(values, nodes),
   };
 }
 
@@ -74,23 +77,30 @@ function solidOf(mesh: StoredMesh): Solid {
   }
   const [inner, next, outer] = [0, 1, -1].map((level) => layers?.radii.at(level) as number);
   return {
-    ...{ bounds: { low: [-outer, -outer, -outer], high: [outer, outer, outer] }, spacing: next - inner },
+    bounds: { low: [-outer, -outer, -outer], high: [outer, outer, outer] },
+    spacing: next - inner,
     beyond: (point) => Math.max(inner - norm(point), norm(point) - outer) / (next - inner),
   };
 }
 
 /** A curve is drawn as a band. */
 function bandScene(mesh: StoredMesh): Scene {
-  const [nodes, normals, { shape, ids }] = [mesh.nodes(), mesh.normals(), mesh.shape()];
-  const [order, width] = [placesIn(ids, shape.nodes.length / 3), BAND * placed(nodes).radius];
+  const nodes = mesh.nodes();
+  const normals = mesh.normals();
+  const { shape, ids } = mesh.shape();
+  const order = placesIn(ids, shape.nodes.length / 3);
+  const width = BAND * placed(nodes).radius;
   const own = new Int32Array(2 * order.length).map((_, vertex) => order[vertex >> 1]);
   const points = pointsFrom(own.length, (vertex) =>
     plus(pointAt(nodes, own[vertex]), pointAt(normals, own[vertex]), vertex % 2 ? width : -width),
   );
   return {
-    ...{ ...placed(points), normals: Float32Array.from(pointsFrom(own.length, () => [0, 0, 1])), facing: [0, 0, 1] },
+    ...placed(points),
+    normals: Float32Array.from(pointsFrom(own.length, () => [0, 0, 1])),
+    facing: [0, 0, 1],
     triangles: new Int32Array(3 * own.length).map((_, k) => (Math.floor(k / 3) + (k % 3)) % own.length),
-    ...{ nodes: own, sample: (values) => pickRows(values, own) },
+    nodes: own,
+    sample: (values) => pickRows(values, own),
   };
 }
 
@@ -103,8 +113,11 @@ function slicedScene(mesh: StoredMesh, slice: string): Scene {
   const weights = interpolation({ ...mesh.sampling(), degree: 2 }, points);
   return {
     ...placed(points),
-    ...{ normals: Float32Array.from(normals), triangles: Int32Array.from(sheet.triangles), facing: facingOf(normals) },
-    ...{ nodes: new Int32Array(points.length / 3).fill(-1), sample: (values) => applyRows(weights, values) },
+    normals: Float32Array.from(normals),
+    triangles: Int32Array.from(sheet.triangles),
+    facing: facingOf(normals),
+    nodes: new Int32Array(points.length / 3).fill(-1),
+    sample: (values) => applyRows(weights, values),
     cut: mesh.form().domain?.dimension !== 2 && planes.length === 1 ? describePlanes(planes) : undefined,
   };
 }

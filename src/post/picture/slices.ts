@@ -87,7 +87,8 @@ export function sheetOf(planes: readonly Plane[], solid: Solid): Sheet {
   const sheet: Sheet = { points: [], normals: [], triangles: [] };
   for (const plane of planes) addPlane(sheet, plane, solid);
   if (sheet.triangles.length > 0) return sheet;
-  const [{ axis }, { low, high }] = [planes[0], solid.bounds];
+  const { axis } = planes[0];
+  const { low, high } = solid.bounds;
   throw new StippleError("USAGE", "the slice misses the domain", {
     remedy: `Give ${NAMES[axis]} from ${short(low[axis])} to ${short(high[axis])}.`,
   });

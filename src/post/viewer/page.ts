@@ -37,7 +37,8 @@ const asset = (name: string) => readFileSync(packageFile("dist", "viewer", name)
 /** The frames that fit into so many bytes, each with its scene. Nodes that move are stored with every frame. */
 function fitted(scenes: Scenes, isMoving: boolean, allFrames: readonly number[], fields: number, bytes: number) {
   const [once, perFrame] = isMoving ? [0, VERTEX_BYTES + fields * VALUE_BYTES] : [VERTEX_BYTES, fields * VALUE_BYTES];
-  const [fewest, whole] = [Math.min(FEWEST_FRAMES, allFrames.length), scenes.at(allFrames[allFrames.length - 1])];
+  const fewest = Math.min(FEWEST_FRAMES, allFrames.length);
+  const whole = scenes.at(allFrames[allFrames.length - 1]);
   const last = thinScene(whole, Math.max(100, (bytes - fewest * fields * FRAME_BYTES) / (once + fewest * perFrame)));
   const count = last.nodes.length;
   const frames = thinned(
@@ -72,7 +73,8 @@ function packField(
 function payloadOf(result: ResultReader, options: ViewOptions, fixedBytes: number, report: Reporter): Payload {
   const { title = basename(stemOf(result.path)), colormap = COLORMAPS[0], maxSize = 20 } = options;
   const { fields, frames: all } = selected(result, { fields: options.fields }, report);
-  const [scenes, plotted] = [scenesOf(result, all, options), thinned(all, MOST_DIAGNOSTICS)];
+  const scenes = scenesOf(result, all, options);
+  const plotted = thinned(all, MOST_DIAGNOSTICS);
   const bytes = 1e6 * maxSize - fixedBytes - 25 * plotted.length * (1 + 4 * fields.length);
   const { whole, shown, frames } = fitted(scenes, result.isMoving, all, fields.length, bytes);
   const scene = shown[shown.length - 1];
@@ -90,15 +92,22 @@ function payloadOf(result: ResultReader, options: ViewOptions, fixedBytes: numbe
     ...(result.status === "complete" ? [] : [result.status]),
   ];
   return {
-    ...{ title, notes: [summary.join(" · "), ...thinning], colormap, camera: cameraOf(options, scene.facing) },
+    title,
+    notes: [summary.join(" · "), ...thinning],
+    colormap,
+    camera: cameraOf(options, scene.facing),
     meshes: [...new Set(shown)].map((own) => ({
       positions: pack(own.positions),
       normals: pack(own.normals),
       triangles: pack(own.triangles),
       nodes: pack(own.nodes),
     })),
-    ...{ centre: scene.centre, radius: scene.radius, isFlat: scene.facing !== undefined },
-    ...{ isLine: scene.isLine, cut: scene.cut, isSteady: result.config.steady },
+    centre: scene.centre,
+    radius: scene.radius,
+    isFlat: scene.facing !== undefined,
+    isLine: scene.isLine,
+    cut: scene.cut,
+    isSteady: result.config.steady,
     times: frames.map((frame) => result.times[frame]),
     diagnosticTimes: plotted.map((frame) => result.times[frame]),
     fields: fields.map((name) => packField(result, name, shown, frames, plotted)),

@@ -28,7 +28,8 @@ function thinned(
   { wall, period }: Domain,
   reach: number,
 ): Int32Array {
-  const [grower, isDropped] = [new PatchGrower(nodes, graph, ids, period), new Uint8Array(count)];
+  const grower = new PatchGrower(nodes, graph, ids, period);
+  const isDropped = new Uint8Array(count);
   const near = new Int32Array(Math.ceil(5 * reach ** dimension) + 4);
   return Int32Array.from(new Set([...wall.members, ...indices(count)]))
     .filter((node) => {
@@ -57,7 +58,8 @@ function fromCoarse(
   degree: number,
   functionals: readonly Functional[],
 ): SparseMatrix[] {
-  const [{ dimension, period }, nearest] = [domain, searchIn(nodes, domain)];
+  const { dimension, period } = domain;
+  const nearest = searchIn(nodes, domain);
   const size = 2 * monomialCount(degree, dimension);
   const members = new Int32Array((size * centres.length) / 3);
   for (let k = 0; k < centres.length / 3; k++) {
@@ -74,9 +76,13 @@ function fromCoarse(
  * root of that measure. It is the residual of a least-squares problem.
  */
 export function byDivergence(geometry: Geometry, workspace: Workspace, degree: number): Identity {
-  const [{ nodes, count, dimension, spacings }, domain] = [geometry, geometry.domain as Domain];
-  const [{ members, normals }, coarse] = [domain.wall, coarseNodes(geometry, domain)];
-  const [width, rows, onWall] = [coarse.length / 3, count + members.length, new Set(members)];
+  const { nodes, count, dimension, spacings } = geometry;
+  const domain = geometry.domain as Domain;
+  const { members, normals } = domain.wall;
+  const coarse = coarseNodes(geometry, domain);
+  const width = coarse.length / 3;
+  const rows = count + members.length;
+  const onWall = new Set(members);
   const gradient = fromCoarse(workspace, coarse, domain, nodes, degree, GRADIENT.slice(0, dimension));
   const [value] =
     members.length > 0 ? fromCoarse(workspace, coarse, domain, pickRows(nodes, members, 3), degree - 1, [VALUE]) : [];
@@ -99,10 +105,8 @@ export function byDivergence(geometry: Geometry, workspace: Workspace, degree: n
     },
     false,
   );
-  const [multipliers, residual] = [
-    workspace.vector(matrix.width),
-    workspace.copyOf(guess.map((own, row) => own / scales[row])),
-  ];
+  const multipliers = workspace.vector(matrix.width);
+  const residual = workspace.copyOf(guess.map((own, row) => own / scales[row]));
   leastSquaresSolver(
     workspace,
     matrix,

@@ -44,7 +44,8 @@ function neumannProblem({ geometry, workspace, report, operators }: QuadratureCo
 
 /** One node of each piece; not on the wall if that can be helped. */
 function pinsOf({ graph, wall }: Geometry): number[] {
-  const [{ pieceOf, sizes }, onWall] = [piecesOf(graph), new Set(wall?.members)];
+  const { pieceOf, sizes } = piecesOf(graph);
+  const onWall = new Set(wall?.members);
   const pins = sizes.map((_, piece) => pieceOf.indexOf(piece));
   for (const [node, piece] of pieceOf.entries()) if (!onWall.has(node) && onWall.has(pins[piece])) pins[piece] = node;
   return pins;

@@ -88,7 +88,8 @@ function excessBySource(
 /** By the exact measure; or by the flux from a source; or, in a thin piece, by the measure of its cells. */
 export function scaled(identity: Identity, geometry: Geometry): Identity {
   const { graph, domain, intrinsic, count } = geometry;
-  const [{ pieceOf, sizes }, onWall] = [piecesOf(graph), domain?.wall.members ?? new Int32Array(0)];
+  const { pieceOf, sizes } = piecesOf(graph);
+  const onWall = domain?.wall.members ?? new Int32Array(0);
   const exact = sizes.length === 1 ? exactMeasure(geometry) : undefined;
   const groups = [
     groupBy(count, sizes.length, (node) => pieceOf[node]),

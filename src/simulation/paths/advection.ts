@@ -84,10 +84,8 @@ export function checkInflow(
       wall,
       [...wall.sides.keys()].filter((entry) => wall.sides[entry] < sides),
     );
-    const [inward, speed] = [
-      evaluate(negate(dot(flow, OUTWARD)), own.sites, time),
-      evaluate(length(flow), sites, time),
-    ];
+    const inward = evaluate(negate(dot(flow, OUTWARD)), own.sites, time);
+    const speed = evaluate(length(flow), sites, time);
     if (!(rangeOf(inward).max > GRAZING * rangeOf(speed).max)) continue;
     const details = { key: ["integrator"], remedy: "Add some diffusion, or use another integrator." };
     throw new StippleError(

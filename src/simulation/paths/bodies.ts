@@ -44,13 +44,12 @@ export class MovingBodies implements Mover {
     depth: number,
     report: Reporter,
   ) {
-    const [{ problem, seed, parameters, resolvePath }, { dimension }] = [setup, origin];
+    const { problem, seed, parameters, resolvePath } = setup;
+    const { dimension } = origin;
     const motion = problem.motion as Motion;
-    [this.domain, this.density, this.time] = [
-      origin.domain as Domain,
-      motion.markers ?? (dimension === 2 ? 8 : 3),
-      setup.time.start,
-    ];
+    this.domain = origin.domain as Domain;
+    this.density = motion.markers ?? (dimension === 2 ? 8 : 3);
+    this.time = setup.time.start;
     if (motion.bodies.length === 0)
       refuse("bodies", "in a domain, only bodies can move", "List them, as in bodies: [{ type: disk, radius: 0.2 }].");
     if (this.domain.period.some(Boolean)) refuse("bodies", "bodies cannot move in a periodic domain", "Give it walls.");
@@ -62,7 +61,8 @@ export class MovingBodies implements Mover {
       refuse("velocity", "the velocity of bodies must be given", "Write it in x, y, z and t.");
 
     this.locator = new DomainLocator(origin.nodes, this.domain);
-    const [random, typical] = [randomSequence(seed, "bodies"), quantile(origin.spacings, 0.5)];
+    const random = randomSequence(seed, "bodies");
+    const typical = quantile(origin.spacings, 0.5);
     const walls = regionsOf(
       motion.bodies,
       dimension,
@@ -154,7 +154,8 @@ export class MovingBodies implements Mover {
 
   /** Each node's distance from the bodies, in its spacings; infinite if it is far from them. */
   private depthsOfNodes(): Float64Array {
-    const [{ nodes, spacings }, { low, high }] = [this.origin, boundsOf(this.markers.points)];
+    const { nodes, spacings } = this.origin;
+    const { low, high } = boundsOf(this.markers.points);
     return spacings.map((spacing, node) => {
       const point = pointAt(nodes, node);
       const isFar = point.some((value, axis) => value < low[axis] - spacing || value > high[axis] + spacing);
@@ -163,7 +164,9 @@ export class MovingBodies implements Mover {
   }
 
   private wallOf(groups: readonly number[][]): Wall {
-    const [{ wall }, { entries, normals }, markers] = [this.domain, this.markers, groups.flat()];
+    const { wall } = this.domain;
+    const { entries, normals } = this.markers;
+    const markers = groups.flat();
     return {
       names: this.names,
       members: Int32Array.from([
@@ -195,7 +198,8 @@ export class MovingBodies implements Mover {
 
   /** One box about each node of the whole domain. A result file has no finer ones to resume with. */
   private visitCells(visit: VisitCell): void {
-    const [{ nodes, dimension, intrinsic }, onWall] = [this.origin, new Set(this.domain.wall.members)];
+    const { nodes, dimension, intrinsic } = this.origin;
+    const onWall = new Set(this.domain.wall.members);
     const areas = intrinsic.areas.map((area, node) => (onWall.has(node) ? area / 2 : area));
     const scale = this.domain.measure / total(areas);
     areas.forEach((area, node) => {
@@ -205,7 +209,8 @@ export class MovingBodies implements Mover {
   }
 
   private checkGaps(groups: readonly number[][], depths: Float64Array): void {
-    const [{ markers, names }, { wall }] = [this, this.domain];
+    const { markers, names } = this;
+    const { wall } = this.domain;
     const { points, normals, entries, spacings } = markers;
     const touched = wall.members.findIndex((node) => depths[node] < NARROWEST);
     if (touched >= 0)
@@ -229,7 +234,8 @@ export class MovingBodies implements Mover {
   }
 
   private collide(marker: number, other: string): never {
-    const [{ name }, isStart] = [this.markers.entries[marker], this.time === this.setup.time.start];
+    const { name } = this.markers.entries[marker];
+    const isStart = this.time === this.setup.time.start;
     const who =
       name === other ? `the boundary "${name}" meets itself` : `the boundaries "${name}" and "${other}" collide`;
     const reason = `${who} at ${shortPoint(this.markers.points, marker)} and t = ${short(this.time, 6)}: no node fits between`;

@@ -49,7 +49,8 @@ export class AlongPaths implements Evolution {
   ) {
     const { setup, schedule } = run;
     this.order = orderOnPaths(setup);
-    [this.mover, this.stages] = [moverFor(run, origin, this.order), new Stages(run, workspace)];
+    this.mover = moverFor(run, origin, this.order);
+    this.stages = new Stages(run, workspace);
     const stage = this.nextStage();
     const state = initialState(stage);
     this.progress = { state, time: schedule.start, steps: 0, stepTowards: (target) => this.stepTowards(target) };
@@ -95,7 +96,8 @@ export class AlongPaths implements Evolution {
     const width = this.levels[0].length;
     if (!clock || others.length < this.memory.length + clock.length * width) throw unfitCheckpoint();
     const memory = others.splice(0, this.memory.length);
-    [this.clock, this.levels] = [[...clock], Array.from(clock, () => others.splice(0, width))];
+    this.clock = [...clock];
+    this.levels = Array.from(clock, () => others.splice(0, width));
     this.mover?.load(others);
     const stage = this.mover ? this.nextStage() : this.stage;
     if (state.length !== stage.layout.size) throw unfitCheckpoint();
@@ -118,7 +120,8 @@ export class AlongPaths implements Evolution {
   }
 
   private step(step: PathStep, reached: number): void {
-    const [{ time, dt, formula }, { mover, footing: before, progress }] = [step, this];
+    const { time, dt, formula } = step;
+    const { mover, footing: before, progress } = this;
     before.beginStep(progress.state, time);
     const moved = mover?.advance(step, before.stage, this.levels) ?? this.levels;
     const stage = mover ? this.nextStage() : before.stage;
@@ -182,7 +185,10 @@ export class AlongPaths implements Evolution {
     const stepper = { order: this.order, implicit: true, stabilityLimit: this.limits.stabilityLimit, step() {} };
     const { hasWeights } = this.stages;
     return {
-      ...{ ...made, ...paths, stage, vectors: lazy(() => workspace.vectors(3, stage.layout.size)) },
+      ...made,
+      ...paths,
+      stage,
+      vectors: lazy(() => workspace.vectors(3, stage.layout.size)),
       watch: new BlowUpWatch(made.system, stepper, this.run.schedule.dt, stage.discretization),
       weights: lazy(() =>
         Float64Array.from(hasWeights ? weights : weightsOn(this.run.setup, stage.discretization).weights),
@@ -204,7 +210,8 @@ export class AlongPaths implements Evolution {
   }
 
   private longestStep(): number {
-    const [{ schedule }, { time, steps }] = [this.run, this.progress];
+    const { schedule } = this.run;
+    const { time, steps } = this.progress;
     const usual = schedule.dt ?? this.fittingStep();
     const ramp = steps === 0 ? FIRST_SHARE[this.order - 1] * usual : time - schedule.start;
     return Math.min(usual, ramp, schedule.dt ? Infinity : 2 * (this.clock[1] ?? Infinity));
@@ -212,7 +219,9 @@ export class AlongPaths implements Evolution {
 
   /** The flow is looked at where the step would end too, since it may start from rest. */
   private fittingStep(): number {
-    const [{ setup, schedule }, { time, steps }, { mover, stage, footing }] = [this.run, this.progress, this];
+    const { setup, schedule } = this.run;
+    const { time, steps } = this.progress;
+    const { mover, stage, footing } = this;
     if (steps % STEPS_PER_ESTIMATE === 0) this.clock[0] = STABLE_SHARE * this.stableStep();
     const isGiven = typeof setup.cfl === "number";
     const cfl = isGiven ? (setup.cfl as number) : mover ? MOVING_CFL : FIXED_CFL;

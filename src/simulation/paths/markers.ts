@@ -71,13 +71,15 @@ export class Markers {
     this.state = pointsFrom(2 * this.count, (k) =>
       k < this.count ? entries[k].point : minus([0, 0, 0], entries[k - this.count].normal),
     );
-    [this.points, this.normals] = [this.state.subarray(0, 3 * this.count), this.state.subarray(3 * this.count)];
+    this.points = this.state.subarray(0, 3 * this.count);
+    this.normals = this.state.subarray(3 * this.count);
     const groups = new Map<Vec3, number[]>();
     for (const [k, { point }] of entries.entries()) listUnder(groups, point, k);
     this.groups = [...groups.values()].sort((a, b) => b.length - a.length);
     this.tree = new KdTree(this.points);
     this.links = entries.map(({ point }) => this.tree.nearest(point, 2 * dimension - 1).slice());
-    [this.velocity, this.jacobian] = [pointwise(velocity), pointwise(jacobianOf(velocity).flat())];
+    this.velocity = pointwise(velocity);
+    this.jacobian = pointwise(jacobianOf(velocity).flat());
   }
 
   velocitiesAt(time: number): Float64Array {
@@ -116,7 +118,8 @@ export class Markers {
 
   /** The marker that is nearest to a point, and the distance to it; that is negative within a body. */
   nearest(point: Vec3): { marker: number; depth: number } {
-    const [near, { squaredDistances }] = [this.tree.nearest(point, 3), this.tree];
+    const near = this.tree.nearest(point, 3);
+    const { squaredDistances } = this.tree;
     const away = minus(pointAt(this.points, near[0]), point);
     const facing = near.reduce(
       (sum, marker, k) =>

@@ -26,7 +26,12 @@ function hostOn({ count, points, normals }: Markers): Host {
       "Use the fields, x, y, z, t and the normal.",
     );
   return {
-    ...{ count, isNodal: true, load: none, differentiate: none, diffuse: none, integrate: none },
+    count,
+    isNodal: true,
+    load: none,
+    differentiate: none,
+    diffuse: none,
+    integrate: none,
     vector: (length) => new Float64Array(length),
     coordinate: (axis) => columnOf(axis < 3 ? points : normals, axis % 3),
   };
@@ -47,7 +52,8 @@ export class BoundSpecies {
     private readonly depth: number,
     start: number,
   ) {
-    const [{ species, dilution }, { turning, stretching }] = [problem.motion as Motion, kinematicsOf(velocity)];
+    const { species, dilution } = problem.motion as Motion;
+    const { turning, stretching } = kinematicsOf(velocity);
     const all = Object.entries({ ...species, ...problem.fields });
     this.names = Object.keys(species);
     const ratesIn = (scope: Scope) =>
@@ -57,7 +63,8 @@ export class BoundSpecies {
           dilution ? multiply(stretching, scope.lookUp(name) as Scalar) : ZERO,
         ),
       );
-    const [scope, plain] = [scopeWith(all.map(([name], index) => [name, field(index)])), scopeWith([])];
+    const scope = scopeWith(all.map(([name], index) => [name, field(index)]));
+    const plain = scopeWith([]);
     this.rates = ratesIn(scope);
     if (problem.manufacture && this.names.length > 0) {
       const solutions = all.map(([name, { exact }]): [string, Scalar] => [

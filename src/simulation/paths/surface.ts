@@ -41,14 +41,17 @@ export class MovingSurface implements Mover {
     origin: Geometry,
     private readonly depth: number,
   ) {
-    [this.places, this.triangles, this.data] = [[origin.nodes], origin.triangles, origin.data];
+    this.places = [origin.nodes];
+    this.triangles = origin.triangles;
+    this.data = origin.data;
     this.arrival = new Float64Array(origin.nodes.length);
     this.laid = Object.values(edgeLengths(origin));
     this.areaPerNode = total(origin.intrinsic.areas) / origin.count;
   }
 
   geometry(): Geometry {
-    const [[nodes], { triangles }] = [this.places, this];
+    const [nodes] = this.places;
+    const { triangles } = this;
     const count = nodes.length / 3;
     const geometry = prepare({
       nodes,
@@ -140,9 +143,12 @@ export class MovingSurface implements Mover {
   }
 
   load([triangles, arrival, shortest, longest, ...others]: readonly Float64Array[]): void {
-    [this.triangles, this.arrival, this.laid] = [Int32Array.from(triangles), arrival, [shortest, longest]];
+    this.triangles = Int32Array.from(triangles);
+    this.arrival = arrival;
+    this.laid = [shortest, longest];
     this.data = mapValues(this.data, () => others.shift() as Float64Array);
-    [this.places, this.velocities] = [others.slice(0, others.length / 2), others.slice(others.length / 2)];
+    this.places = others.slice(0, others.length / 2);
+    this.velocities = others.slice(others.length / 2);
   }
 
   /** The operator was chosen for the first shape, and may grow modes on one that its stencils do not resolve. */
@@ -157,7 +163,8 @@ export class MovingSurface implements Mover {
   }
 
   private isStrained(geometry: Geometry): boolean {
-    const [{ shortest, longest }, [wasShortest, wasLongest]] = [edgeLengths(geometry), this.laid];
+    const { shortest, longest } = edgeLengths(geometry);
+    const [wasShortest, wasLongest] = this.laid;
     return longest.some((own, node) => own > STRAIN * wasLongest[node] || STRAIN * shortest[node] < wasShortest[node]);
   }
 
@@ -175,15 +182,11 @@ export class MovingSurface implements Mover {
     const rows = interpolation(samplingOf(geometry, operators.stencils ? operators.order : 1), fresh.nodes);
     const moved = (points: Float64Array) =>
       interleaved([0, 1, 2].map((axis) => applyRows(rows, columnOf(points, axis))));
-    [this.places, this.velocities, this.triangles] = [
-      this.places.map(moved),
-      this.velocities.map(moved),
-      fresh.triangles,
-    ];
-    [this.data, this.laid] = [
-      mapValues(this.data, (values) => applyRows(rows, values)),
-      Object.values(edgeLengths(fresh)),
-    ];
+    this.places = this.places.map(moved);
+    this.velocities = this.velocities.map(moved);
+    this.triangles = fresh.triangles;
+    this.data = mapValues(this.data, (values) => applyRows(rows, values));
+    this.laid = Object.values(edgeLengths(fresh));
     return levels.map((level) => level.map((values) => applyRows(rows, values)));
   }
 }

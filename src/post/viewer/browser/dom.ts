@@ -25,7 +25,8 @@ export const frameOf = ({ clientWidth, clientHeight }: HTMLElement): Frame => ({
 /** Clears a canvas, and gives a pen that draws on it in CSS pixels. */
 export function penOn(canvas: HTMLCanvasElement): Pen {
   const { width, height } = frameOf(canvas);
-  [canvas.width, canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
+  canvas.width = width * devicePixelRatio;
+  canvas.height = height * devicePixelRatio;
   const context = canvas.getContext("2d") as CanvasRenderingContext2D;
   context.scale(devicePixelRatio, devicePixelRatio);
   context.lineJoin = "round";

@@ -61,7 +61,8 @@ function showChart(): void {
 }
 
 function show(stage: View): void {
-  const [{ name, frames }, now] = [chosenField(), slider.valueAsNumber];
+  const { name, frames } = chosenField();
+  const now = slider.valueAsNumber;
   if (mesh !== (payload.meshes[now] ?? mesh)) {
     ({ mesh, nodes, positions } = verticesOf(payload.meshes[now]));
     stage.place?.(mesh);
@@ -69,7 +70,8 @@ function show(stage: View): void {
   const spanned = range.value === "fixed" ? frames : [frames[now]];
   const limits = usableRange([Math.min(...spanned.map(({ min }) => min)), Math.max(...spanned.map(({ max }) => max))]);
   values = Float64Array.from(new Float32Array(unpack(frames[now].values)), (value) => value + frames[now].offset);
-  const [caption, colours] = [captionOf(payload.times[now], payload), colourTable(colormap.value)];
+  const caption = captionOf(payload.times[now], payload);
+  const colours = colourTable(colormap.value);
   stage.show(values, { field: name, caption, colours, range: limits }, style.value === "points");
   element("now").textContent = `${now + 1} / ${last + 1}`;
   showChart();
