@@ -22,7 +22,7 @@ export async function onRanks(
   try {
     await work(mpi);
   } catch (error) {
-    if (await mpi.finish(true)) {
+    if (mpi.finish(true)) {
       if (mpi.rank === 0) throw error;
       return;
     }
@@ -31,5 +31,5 @@ export async function onRanks(
     await sleep(FLUSH_MS);
     mpi.abort(status);
   }
-  await mpi.finish(false);
+  mpi.finish(false);
 }

@@ -3,11 +3,18 @@ import { messageOf, StippleError } from "../core/errors.js";
 import type { Communicator, Message } from "../core/ranks.js";
 
 const [WORLD, BYTE, DOUBLE, MAX, SUM] = [0x44000000, 0x4c00010d, 0x4c00080b, 0x58000001, 0x58000003];
-/** In ints, of an MPI_Status; and in bytes, of the library's description. */
-const [STATUS_SIZE, VERSION_SIZE] = [5, 8192];
+const STATUSES_IGNORE = 1;
+/** In bytes, of the library's description. */
+const VERSION_SIZE = 8192;
 const LIBRARIES = ["libmpich.so.12", "libmpi.so.12", "libmpi.12.dylib"];
 /** So long a rank that has failed waits for the others to fail too, before it ends them. */
 const PATIENCE_MS = 3000;
+/**
+ * MPI's own waits spin, which slows a rank that shares the core or its caches. Ours spin so long, and then sleep between
+ * looks: for a twentieth of the wait so far, up to the longest nap.
+ */
+const [SPIN_MS, LONGEST_NAP_MS] = [0.3, 2];
+const PILLOW = new Int32Array(new SharedArrayBuffer(4));
 
 /**
  * Settings of UCX, the transport under many builds of MPI, that let it share a process with V8. As it loads, UCX tries its
@@ -23,13 +30,12 @@ const SIGNATURES = {
   Comm_rank: "int, void *",
   Comm_size: "int, void *",
   Comm_dup: "int, void *",
-  Allreduce: "void *, void *, int, int, int, int",
-  Allgather: "void *, int, int, void *, int, int, int",
+  Iallreduce: "void *, void *, int, int, int, int, void *",
+  Iallgather: "void *, int, int, void *, int, int, int, void *",
   Isend: "void *, int, int, int, int, int, void *",
   Irecv: "void *, int, int, int, int, int, void *",
-  Waitall: "int, void *, void *",
   Ibarrier: "int, void *",
-  Test: "void *, void *, void *",
+  Testall: "int, void *, void *, intptr_t",
   Get_library_version: "void *, void *",
 };
 type Calls = Record<keyof typeof SIGNATURES, (...args: unknown[]) => number>;
@@ -105,6 +111,8 @@ export class Mpi implements Communicator {
   private readonly exit: number;
   private readonly given = new Float64Array(new ArrayBuffer(8));
   private readonly found: Float64Array;
+  private readonly request = new Int32Array(1);
+  private readonly flag = new Int32Array(1);
   /** MPI holds only the addresses of messages under way, which would not keep them from the garbage collector. */
   private readonly underWay: Message[] = [];
 
@@ -138,7 +146,8 @@ export class Mpi implements Communicator {
 
   all(value: number): number[] {
     this.given[0] = value;
-    this.calls.Allgather(this.given, 1, DOUBLE, this.found, 1, DOUBLE, WORLD);
+    this.calls.Iallgather(this.given, 1, DOUBLE, this.found, 1, DOUBLE, WORLD, this.request);
+    this.waitFor(this.request);
     return Array.from(this.found);
   }
 
@@ -152,23 +161,14 @@ export class Mpi implements Communicator {
     };
     for (const message of receipts) post(this.calls.Irecv, message);
     for (const message of sends) post(this.calls.Isend, message);
-    const count = this.underWay.length;
-    if (count > 0) this.calls.Waitall(count, requests, new Int32Array(STATUS_SIZE * count));
+    if (this.underWay.length > 0) this.waitFor(requests.subarray(0, this.underWay.length));
     this.underWay.length = 0;
   }
 
   /** Ends MPI with the other ranks. After a failure they may never come; then nothing is ended, and this returns false. */
-  async finish(hasFailed: boolean): Promise<boolean> {
-    const request = new Int32Array(1);
-    const isDone = new Int32Array(1);
-    const deadline = performance.now() + PATIENCE_MS;
-    this.calls.Ibarrier(this.exit, request);
-    for (;;) {
-      this.calls.Test(request, isDone, new Int32Array(STATUS_SIZE));
-      if (isDone[0]) return this.calls.Finalize() === 0;
-      if (hasFailed && performance.now() > deadline) return false;
-      await new Promise((wake) => setTimeout(wake, 2));
-    }
+  finish(hasFailed: boolean): boolean {
+    this.calls.Ibarrier(this.exit, this.request);
+    return this.waitFor(this.request, hasFailed ? PATIENCE_MS : Infinity) && this.calls.Finalize() === 0;
   }
 
   /** Ends all ranks at once. */
@@ -178,7 +178,19 @@ export class Mpi implements Communicator {
 
   private reduce(value: number, operation: number): number {
     this.given[0] = value;
-    this.calls.Allreduce(this.given, this.found, 1, DOUBLE, operation, WORLD);
+    this.calls.Iallreduce(this.given, this.found, 1, DOUBLE, operation, WORLD, this.request);
+    this.waitFor(this.request);
     return this.found[0];
+  }
+
+  /** Returns whether all were done in time. */
+  private waitFor(requests: Int32Array, patience = Infinity): boolean {
+    const began = performance.now();
+    for (let waited = 0; waited <= patience; waited = performance.now() - began) {
+      this.calls.Testall(requests.length, requests, this.flag, STATUSES_IGNORE);
+      if (this.flag[0]) return true;
+      if (waited > SPIN_MS) Atomics.wait(PILLOW, 0, 0, Math.min(LONGEST_NAP_MS, waited / 20));
+    }
+    return false;
   }
 }
