@@ -3,27 +3,34 @@ import { spawnSync } from "node:child_process";
 import { Partition } from "../dist/src/geometry/partition.js";
 import { started } from "../validation/support.js";
 import { runCommand } from "./contenders.js";
-import { cost, measure } from "./measure.js";
+import { cost, measure, measureTogether, sideBySide } from "./measure.js";
 
 const NODES = 400_000;
-const turing = (end) => [
-  ...runCommand("turing.yaml", [
-    `geometry.nodes=${NODES}`,
-    "integrator={type: sbdf2, dt: 0.05}",
-    `time.end=${end}`,
-    `output.every=${end}`,
-  ]),
+const turing = (end, output) => [
+  ...runCommand(
+    "turing.yaml",
+    [`geometry.nodes=${NODES}`, "integrator={type: sbdf2, dt: 0.05}", `time.end=${end}`, `output.every=${end}`],
+    output,
+  ),
   ...["--threads", "1"],
 ];
 const launcher = (count) => ["mpirun.mpich", "-prepend-rank", "-n", String(count)];
 
+/** Two unrelated runs at once show how far the machine's own cores and memory let two processes go. */
 function speed() {
-  const [one, two] = [measure(turing(15)), measure(["mpirun.mpich", "-n", "2", ...turing(15), "--mpi"])];
+  const [one, two, unrelated] = sideBySide([
+    () => measure(turing(15)),
+    () => measure(["mpirun.mpich", "-n", "2", ...turing(15), "--mpi"]),
+    () => measureTogether([turing(15, "a.h5"), turing(15, "b.h5")]),
+  ]);
   console.log(
     `Turing spots, ${NODES} nodes, 300 steps: ${cost(one)} in one process, ${two.seconds.toFixed(2)} s on two ranks`,
   );
   const gains = ["seconds", "setup", "stepping"].map((key) => (one[key] / two[key]).toFixed(2));
   console.log(`  times faster in all, in set-up, in stepping: ${gains.join(", ")}`);
+  console.log(
+    `  two unrelated runs at once, against one after the other: ${((2 * one.seconds) / unrelated.seconds).toFixed(2)}`,
+  );
   return one.megabytes;
 }
 
@@ -42,7 +49,7 @@ export function ranks() {
   memory(speed());
 }
 
-/** At the default order, for equations with no nested derivative. */
+/** At the default order, for transport or a stabilizer. Plain diffusion has one ring fewer. */
 export function halos() {
   const config = {
     geometry: { type: "sphere", nodes: NODES },
