@@ -4,16 +4,15 @@ import type { Communicator, Message } from "../core/ranks.js";
 
 const [WORLD, BYTE, DOUBLE, MAX, SUM] = [0x44000000, 0x4c00010d, 0x4c00080b, 0x58000001, 0x58000003];
 const STATUSES_IGNORE = 1;
+/** An option of glibc's malloc, and its value: blocks from this size on go back to the system when they are freed. */
+const [M_MMAP_THRESHOLD, LARGE_BLOCK] = [-3, 2 ** 18];
 /** In bytes, of the library's description. */
 const VERSION_SIZE = 8192;
 const LIBRARIES = ["libmpich.so.12", "libmpi.so.12", "libmpi.12.dylib"];
 /** So long a rank that has failed waits for the others to fail too, before it ends them. */
 const PATIENCE_MS = 3000;
-/**
- * MPI's own waits spin, which slows a rank that shares the core or its caches. Ours spin so long, and then sleep between
- * looks: for a twentieth of the wait so far, up to the longest nap.
- */
-const [SPIN_MS, LONGEST_NAP_MS] = [0.3, 2];
+/** A rank that waits offers its core to others between looks. After a while it naps, which would slow the short waits of a step. */
+const [AWAKE_MS, NAP_MS] = [200, 2];
 const PILLOW = new Int32Array(new SharedArrayBuffer(4));
 
 /**
@@ -38,11 +37,12 @@ const SIGNATURES = {
   Testall: "int, void *, void *, intptr_t",
   Get_library_version: "void *, void *",
 };
-type Calls = Record<keyof typeof SIGNATURES, (...args: unknown[]) => number>;
+type Call = (...args: unknown[]) => number;
+type Calls = Record<keyof typeof SIGNATURES, Call>;
 
 /** Of koffi, which may not be installed. */
 interface Koffi {
-  load(name: string): { func(prototype: string): Calls["Init"] };
+  load(name: string): { func(prototype: string): Call };
 }
 
 function unavailable(reason: string, remedy: string): StippleError {
@@ -62,13 +62,12 @@ function loadKoffi(): Promise<Koffi> {
   );
 }
 
-/** Once glibc has freed a large block, it keeps such blocks for itself. The root would then hold the whole shape's memory for good. */
-function returnFreedArrays(koffi: Koffi): void {
-  const [M_MMAP_THRESHOLD, BYTES] = [-3, 2 ** 18];
+/** A function of glibc that only tunes; elsewhere, one that does nothing. */
+function tuning(koffi: Koffi, prototype: string): Call {
   try {
-    koffi.load("libc.so.6").func("int mallopt(int, int)")(M_MMAP_THRESHOLD, BYTES);
+    return koffi.load("libc.so.6").func(prototype);
   } catch {
-    // Other C libraries return them anyway.
+    return () => 0;
   }
 }
 
@@ -119,14 +118,18 @@ export class Mpi implements Communicator {
   static async start(): Promise<Mpi> {
     const koffi = await loadKoffi();
     const calls = loadCalls(koffi);
-    returnFreedArrays(koffi);
+    // Otherwise the root would hold the memory of the whole shape for good.
+    tuning(koffi, "int mallopt(int, int)")(M_MMAP_THRESHOLD, LARGE_BLOCK);
     // Under that launcher, each process would take itself for the only rank.
     if (process.env.OMPI_COMM_WORLD_SIZE) throw unavailable("this was started by Open MPI's launcher", OTHER_ABI);
     calls.Init(null, null);
-    return new Mpi(calls);
+    return new Mpi(calls, tuning(koffi, "int sched_yield()"));
   }
 
-  private constructor(private readonly calls: Calls) {
+  private constructor(
+    private readonly calls: Calls,
+    private readonly yieldCore: Call,
+  ) {
     const answer = new Int32Array(1);
     [this.rank, this.size, this.exit] = [calls.Comm_rank, calls.Comm_size, calls.Comm_dup].map((call) => {
       call(WORLD, answer);
@@ -153,7 +156,7 @@ export class Mpi implements Communicator {
 
   trade(sends: readonly Message[], receipts: readonly Message[]): void {
     const requests = new Int32Array(sends.length + receipts.length);
-    const post = (call: Calls["Isend"], message: Message) => {
+    const post = (call: Call, message: Message) => {
       const { peer, data } = message;
       if (data.length === 0) return;
       const request = requests.subarray(this.underWay.push(message) - 1);
@@ -189,7 +192,8 @@ export class Mpi implements Communicator {
     for (let waited = 0; waited <= patience; waited = performance.now() - began) {
       this.calls.Testall(requests.length, requests, this.flag, STATUSES_IGNORE);
       if (this.flag[0]) return true;
-      if (waited > SPIN_MS) Atomics.wait(PILLOW, 0, 0, Math.min(LONGEST_NAP_MS, waited / 20));
+      if (waited < AWAKE_MS) this.yieldCore();
+      else Atomics.wait(PILLOW, 0, 0, NAP_MS);
     }
     return false;
   }

@@ -181,6 +181,17 @@ test.each([
   expect([status, stderr]).toEqual([2, expect.stringMatching(message)]);
 });
 
+test("without koffi there is a clear message", () => {
+  const hook = `export const resolve = (name, context, next) => next(name === "koffi" ? "not-installed" : name, context);`;
+  const cwd = folderWith({
+    "hook.mjs": hook,
+    "hide.mjs": `import { register } from "node:module"; register("./hook.mjs", import.meta.url);`,
+  });
+  const args = ["--import", "./hide.mjs", BIN, "run", example("heat"), "--mpi"];
+  const { status, stderr } = spawnSync(process.execPath, args, { cwd, encoding: "utf8" });
+  expect([status, stderr]).toEqual([2, expect.stringMatching(/needs the package koffi.*npm install koffi/s)]);
+});
+
 test("loading MPI takes no memory from a heap that cannot grow", () => {
   // A page is mapped right behind the heap, as V8 does by chance in some processes.
   const preload = `
