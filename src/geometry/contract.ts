@@ -97,9 +97,7 @@ export interface Geometry {
   intrinsic: IntrinsicLaplacian;
 }
 
-/** @internal What a result keeps of a geometry. */
-export type KeptGeometry = Pick<
-  Geometry,
+type KeptKey =
   | "kind"
   | "count"
   | "nodes"
@@ -110,8 +108,10 @@ export type KeptGeometry = Pick<
   | "shape"
   | "ids"
   | "domain"
-  | "layers"
->;
+  | "layers";
+
+/** What a result keeps of a geometry. The published declarations lack some of these keys. */
+export type KeptGeometry = Pick<Geometry, KeptKey & keyof Geometry>;
 
 /** @internal */
 export function keptOf(geometry: Geometry): KeptGeometry {

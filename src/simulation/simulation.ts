@@ -29,7 +29,7 @@ export interface Decisions {
   integrator?: Decision;
 }
 
-/** @internal All that changes in time: the state, and then what is remembered from step to step. */
+/** All that changes in time: the state, and then what is remembered from step to step. */
 export interface Snapshot {
   time: number;
   steps: number;
@@ -38,7 +38,7 @@ export interface Snapshot {
   arrays: Iterable<Float64Array>;
 }
 
-/** @internal A snapshot that has been read back. */
+/** A snapshot that has been read back. */
 export interface Checkpoint extends Snapshot {
   arrays: readonly Float64Array[];
 }
