@@ -1,5 +1,15 @@
 // Repairs of a shape as it comes from a file. Every tolerance is relative to the shape's own size or spacing.
-import { groupBy, indices, mapValues, orderBy, pickRows, placesIn, quantile, rangeOf } from "../core/arrays.js";
+import {
+  groupBy,
+  indices,
+  indicesWhere,
+  mapValues,
+  orderBy,
+  pickRows,
+  placesIn,
+  quantile,
+  rangeOf,
+} from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { counted } from "../core/format.js";
 import type { Shape } from "./contract.js";
@@ -61,7 +71,7 @@ function noSurface(why: string): StippleError {
 function verticesOf(triangles: Int32Array, count: number): Int32Array {
   const isUsed = new Uint8Array(count);
   for (const vertex of triangles) isUsed[vertex] = 1;
-  return indices(count).filter((vertex) => isUsed[vertex]);
+  return indicesWhere(count, (vertex) => isUsed[vertex] > 0);
 }
 
 /** The shape with only the vertices `kept`. Any other that is mentioned is replaced by its twin. */

@@ -1,5 +1,5 @@
 // Cuts a surface in two along a curve, for conditions at an interface.
-import { indices, mapValues, pickRows } from "../core/arrays.js";
+import { indices, indicesWhere, mapValues, pickRows } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { partial } from "../expressions/chain-rule.js";
 import { pointwise } from "../expressions/pointwise.js";
@@ -79,7 +79,7 @@ export function cutShape(given: Shape, formula: string, parameters: Record<strin
     });
   });
   const where = (isIn: (original: number, side: number) => boolean) =>
-    indices(sides.length).filter((k) => isIn(originals[k], sides[k]));
+    indicesWhere(sides.length, (k) => isIn(originals[k], sides[k]));
   const [above, below] = [1, -1].map((own) => where((original, side) => signs[original] === 0 && side === own));
   if (above.length === 0 || below.length === 0)
     throw refuse("the cut misses the surface", "Give a formula that changes its sign on it.");

@@ -132,17 +132,19 @@ function cotangentWeight({ twin, lengths }: Cover, side: number): number {
   return (oppositeCotangent(lengths, side) + oppositeCotangent(lengths, twin[side])) / 2;
 }
 
-/** An edge is Delaunay when its weight is not negative; flipping those that are not always comes to an end. */
+/** Whether an edge's weight is not negative, but for rounding. */
+const isDelaunay = (cover: Cover, side: number) => cotangentWeight(cover, side) >= -1e-10;
+
+/** Flipping the edges that are not Delaunay always comes to an end. */
 function flipToDelaunay(cover: Cover): void {
   const { twin } = cover;
   const pending: number[] = [];
-  for (let side = 0; side < twin.length; side++)
-    if (side < twin[side] && cotangentWeight(cover, side) < -1e-10) pending.push(side);
+  for (let side = 0; side < twin.length; side++) if (side < twin[side] && !isDelaunay(cover, side)) pending.push(side);
   // In exact arithmetic, that is. The budget guards against a cycle of rounding errors.
   for (let budget = 100 * twin.length; pending.length > 0 && budget > 0; ) {
     const side = pending.pop() as number;
     const other = twin[side];
-    if (faceOfSide(side) === faceOfSide(other) || cotangentWeight(cover, side) >= -1e-10) continue;
+    if (faceOfSide(side) === faceOfSide(other) || isDelaunay(cover, side)) continue;
     flip(cover, side);
     budget--;
     pending.push(nextSide(side), previousSide(side), nextSide(other), previousSide(other));

@@ -1,5 +1,5 @@
 // Cuts a geometry into parts, one to a rank. The nodes lie along a space-filling curve, so a run of them is a compact region.
-import { indices, indicesWhere, lazy, mapValues, pickRows, placesIn } from "../core/arrays.js";
+import { indicesWhere, lazy, mapValues, pickRows, placesIn } from "../core/arrays.js";
 import type { Link, Share } from "../linalg/halo.js";
 import type { Geometry } from "./contract.js";
 import type { Domain, Wall } from "./domain/contract.js";
@@ -212,7 +212,7 @@ function graphWithin(whole: Graph, members: Int32Array, places: Int32Array): Gra
 }
 
 function wallWithin({ members, normals, sides, names }: Wall, placeOf: (node: number) => number): Wall {
-  const kept = indices(members.length).filter((entry) => placeOf(members[entry]) >= 0);
+  const kept = indicesWhere(members.length, (entry) => placeOf(members[entry]) >= 0);
   return {
     names,
     members: kept.map((entry) => placeOf(members[entry])),

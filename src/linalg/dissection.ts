@@ -1,6 +1,6 @@
 // Nested dissection (George 1973), by coordinates: a set of points is halved across its widest axis, and the points
 // that link the halves are eliminated after both.
-import { groupBy, indices } from "../core/arrays.js";
+import { groupBy, indices, indicesWhere } from "../core/arrays.js";
 import type { CompressedRows } from "./sparse.js";
 
 /** Where a system's unknowns lie. Those that share a home are eliminated together, so they may be each other's pivots. */
@@ -74,7 +74,7 @@ export function dissect(pattern: Pick<CompressedRows, "rowStart" | "columns">, {
         Array.from(residents.members.subarray(residents.start[home], residents.start[home + 1])),
       ),
     );
-  const used = indices(points.length / 3).filter((home) => residents.start[home] < residents.start[home + 1]);
+  const used = indicesWhere(points.length / 3, (home) => residents.start[home] < residents.start[home + 1]);
   const leaf = Math.max(2, (LEAF_UNKNOWNS * used.length) / homes.length);
   const marks = new Int32Array(points.length / 3);
   const isDone = new Uint8Array(points.length / 3);

@@ -1,6 +1,6 @@
 // The meshfree multilevel cycle (Lawrence, Nielsen and Fornberg 2024), as a preconditioner. Its coarse systems are Galerkin
 // products (Wright, Jones and Shankar 2023) and not new stencils, so it serves any operator, coefficient and condition.
-import { indices, pickRows, placesIn } from "../core/arrays.js";
+import { indicesWhere, pickRows, placesIn } from "../core/arrays.js";
 import { randomAt } from "../core/random.js";
 import { addRow, assemble, product, transpose } from "./assemble.js";
 import { dissect, type Homes } from "./dissection.js";
@@ -45,7 +45,7 @@ function rowWeights(system: System, diagonal: Float64Array): Float64Array {
   const { rows, rowStart, columns, values } = matrix;
   const weights = diagonal.map((value) => 1 / value);
   const columnSums = new Float64Array(rows);
-  const ghosts = indices(rows).filter((row) => homes.homeOf(row) !== row);
+  const ghosts = indicesWhere(rows, (row) => homes.homeOf(row) !== row);
   for (const ghost of ghosts) weights[ghost] = 0;
   const count = (row: number, weight: number) => {
     for (let k = rowStart[row]; k < rowStart[row + 1]; k++) columnSums[columns[k]] += weight * scale * values[k];
@@ -72,7 +72,7 @@ function transfers(space: Workspace, system: System, depth: number) {
   const level = { points: homes.points, links: matrix };
   const kept = subsample(
     level,
-    indices(rows).filter((row) => isFree[row] && homes.homeOf(row) === row),
+    indicesWhere(rows, (row) => isFree[row] > 0 && homes.homeOf(row) === row),
     depth,
   );
   const places = placesIn(kept, rows);

@@ -1,6 +1,6 @@
 // RBF-FD with Lagrange multipliers (Lawrence 2024): the nodes inside carry the field, and those of the wall only a condition.
 import { z } from "zod";
-import { indices, lazy, pickRows, placesIn } from "../core/arrays.js";
+import { indices, indicesWhere, lazy, pickRows, placesIn } from "../core/arrays.js";
 import type { Geometry } from "../geometry/contract.js";
 import type { Domain } from "../geometry/domain/contract.js";
 import { layersFrom, PatchGrower } from "../geometry/graph.js";
@@ -64,7 +64,7 @@ export const unfitted = defineOperator({
     });
     const matrix = matricesOf(stencils, basisOf(settings), true);
     const where = (isIn: (layer: number) => boolean) =>
-      indices(nodeOf.length).filter((unknown) => isIn(layers[nodeOf[unknown]]));
+      indicesWhere(nodeOf.length, (unknown) => isIn(layers[nodeOf[unknown]]));
     const regions =
       solver === "direct"
         ? undefined

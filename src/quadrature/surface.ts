@@ -1,6 +1,6 @@
 // Reeger and Fornberg (2018). A plane through each edge cuts the surface into one piece per triangle. From the point
 // where a triangle's three planes meet, its piece is projected onto the triangle itself.
-import { indices } from "../core/arrays.js";
+import { indices, indicesWhere } from "../core/arrays.js";
 import { gaussLegendre } from "../core/gauss.js";
 import type { Geometry } from "../geometry/contract.js";
 import { Edges, faceOfSide, nextSide } from "../geometry/edges.js";
@@ -171,7 +171,8 @@ function overTriangles(degree: number, stencil: number, power: number, context: 
   } as const;
   const weights = new Float64Array(count);
   for (const [near, size] of [stencil, Math.max(stencil, (degree + 1) * (degree + 3))].entries()) {
-    const cells = indices(triangles.length / 3).filter(
+    const cells = indicesWhere(
+      triangles.length / 3,
       (cell) => Number(layers[triangles[3 * cell]] <= NEAR_EDGE) === near,
     );
     addCells(weights, cells, { ...rule, stencil: size }, context);

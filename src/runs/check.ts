@@ -1,7 +1,7 @@
 import { extname } from "node:path";
 import type { ResolvedConfig } from "../config/resolve.js";
 import type { Config } from "../config/schema.js";
-import { indices, quantile } from "../core/arrays.js";
+import { indicesWhere, quantile } from "../core/arrays.js";
 import type { Reporter } from "../core/plugin.js";
 import { type Survey, survey } from "../geometry/survey.js";
 import { pointAt, type Vec3 } from "../geometry/vec3.js";
@@ -46,7 +46,7 @@ function worstStencils({ geometry: { count, nodes, spacings }, operators }: Disc
   const norms = spacings.map((spacing, node) => spacing * spacing * operators.matrix("lap").rowNorm(node));
   const median = quantile(norms, 0.5);
   const least = quantile(norms, 1 - (WORST_SHOWN - 1) / (count - 1));
-  const worst = Array.from(indices(count).filter((node) => norms[node] >= least)).sort((a, b) => norms[b] - norms[a]);
+  const worst = Array.from(indicesWhere(count, (node) => norms[node] >= least)).sort((a, b) => norms[b] - norms[a]);
   return worst.slice(0, WORST_SHOWN).map((node) => ({ node, at: pointAt(nodes, node), ratio: norms[node] / median }));
 }
 

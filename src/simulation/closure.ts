@@ -1,7 +1,7 @@
 // What ties some of a block's unknowns to the others: boundary conditions, ghosts and steady fields. Together these
 // constraints are K u = k, where the load k holds all that is not linear. With the mass matrix M, whose rows are empty
 // where a constraint has taken them, M + K is regular.
-import { indices, placesIn, total } from "../core/arrays.js";
+import { indicesWhere, placesIn, total } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { FIELDS, isConstant, TIME } from "../expressions/scalar.js";
 import { addRow, assemble, RowSum, type RowWriter, refill } from "../linalg/assemble.js";
@@ -94,7 +94,7 @@ export class Closure {
 
     const { rowStart } = this.mass;
     this.hasMass = operators.frame.test !== undefined && equations.length > 0;
-    this.tied = indices(size).filter((row) => this.hasMass || rowStart[row] === rowStart[row + 1]);
+    this.tied = indicesWhere(size, (row) => this.hasMass || rowStart[row] === rowStart[row + 1]);
     this.packed = new Float64Array(this.tied.length);
     this.system = assemble(workspace, this.tied.length, this.tied.length, this.tiedRows());
     const { points, homeOf } = layout.homes();

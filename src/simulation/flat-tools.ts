@@ -1,16 +1,16 @@
 // What derivatives in a domain need of its nodes.
 
 import { rangeOf } from "../core/arrays.js";
-import { evaluate, type Host } from "../expressions/compile.js";
+import { evaluate } from "../expressions/compile.js";
 import type { FlatTools } from "../expressions/flat-calculus.js";
 import { type Derivative, data, field, pass, type Scalar } from "../expressions/scalar.js";
 import type { Geometry } from "../geometry/contract.js";
 import type { Graph } from "../geometry/graph.js";
-import { columnOf } from "../geometry/vec3.js";
 import { applyRows } from "../linalg/sparse.js";
 import { Workspace } from "../linalg/workspace.js";
 import { fitStencils } from "../operators/fit.js";
 import { GRADIENT } from "../operators/functionals.js";
+import { barePoints } from "./sites.js";
 
 /** A field that stands for a second derivative of another. They follow the problem's own fields. */
 export interface Auxiliary {
@@ -21,21 +21,11 @@ export interface Auxiliary {
 /** A jump is spread over about three spacings. */
 const SMOOTHING_PASSES = 6;
 
-function valuesAtNodes(expression: Scalar, { count, nodes, normals }: Geometry): Float64Array {
+function valuesAtNodes(expression: Scalar, { nodes, normals }: Geometry): Float64Array {
   const refuse = () => {
     throw new Error("a coefficient that jumps cannot hold an integral");
   };
-  const host: Host = {
-    count,
-    isNodal: true,
-    differentiate: refuse,
-    diffuse: refuse,
-    integrate: refuse,
-    vector: (length) => new Float64Array(length),
-    coordinate: (axis) => columnOf(axis < 3 ? nodes : normals, axis % 3),
-    load: (out, values) => out.set(values),
-  };
-  return evaluate(expression, host);
+  return evaluate(expression, barePoints(nodes, normals, refuse));
 }
 
 function averaged(values: Float64Array, { start, adjacent }: Graph): Float64Array {

@@ -4,7 +4,7 @@ import { StippleError } from "../core/errors.js";
 import type { Host } from "../expressions/compile.js";
 import { AXES, type Derivative } from "../expressions/scalar.js";
 import type { Wall } from "../geometry/domain/contract.js";
-import { pointAt, setPoint, type Vec3 } from "../geometry/vec3.js";
+import { columnOf, pointAt, setPoint, type Vec3 } from "../geometry/vec3.js";
 import { addRow, assemble, type RowSum } from "../linalg/assemble.js";
 import { sharedLoop } from "../linalg/shared-loop.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
@@ -28,6 +28,20 @@ function coordinatesOf({ workspace }: Space, points: Float64Array, normals: Floa
     ),
   );
   return (axis) => columns[axis]();
+}
+
+/** Points with no operator, in ordinary memory. `refuse` is called for a derivative or an integral. */
+export function barePoints(points: Float64Array, normals: Float64Array, refuse: () => never): Host {
+  return {
+    count: points.length / 3,
+    isNodal: true,
+    vector: (length) => new Float64Array(length),
+    coordinate: (axis) => columnOf(axis < 3 ? points : normals, axis % 3),
+    load: (out, values) => out.set(values),
+    differentiate: refuse,
+    diffuse: refuse,
+    integrate: refuse,
+  };
 }
 
 /** The nodes, for an operator whose sites they are. It is not asked for unless there is a derivative. */

@@ -1,4 +1,4 @@
-import { indices, pickRows } from "../../core/arrays.js";
+import { indices, indicesWhere, pickRows } from "../../core/arrays.js";
 import { totalArea } from "../../geometry/vec3.js";
 import type { Scene } from "../picture/scene.js";
 
@@ -24,7 +24,7 @@ export function thinScene(scene: Scene, most: number): Scene {
   if (count <= most) return scene;
   for (let cell = Math.sqrt((1.4 * totalArea(scene.positions, scene.triangles)) / most) || 0.01; ; cell *= 1.1) {
     const leaders = leadersOf(scene, cell);
-    const kept = indices(count).filter((vertex) => leaders[vertex] === vertex);
+    const kept = indicesWhere(count, (vertex) => leaders[vertex] === vertex);
     if (kept.length > most) continue;
     const places = new Int32Array(count);
     for (const [place, vertex] of kept.entries()) places[vertex] = place;

@@ -1,6 +1,6 @@
 // A domain less bodies that a flow carries (Shankar, Wright and Fogelson 2021). Its nodes are those of the whole domain that
 // lie clear of the bodies, and some of the bodies' markers.
-import { indices, mapValues, pickRows, quantile, total } from "../../core/arrays.js";
+import { indices, indicesWhere, mapValues, pickRows, quantile, total } from "../../core/arrays.js";
 import { StippleError } from "../../core/errors.js";
 import { short, shortPoint } from "../../core/format.js";
 import type { Reporter } from "../../core/plugin.js";
@@ -90,7 +90,7 @@ export class MovingBodies implements Mover {
     const { origin, markers, species } = this;
     const [groups, depths] = [markers.thinned(this.density), this.depthsOfNodes()];
     this.checkGaps(groups, depths);
-    const kept = indices(origin.count).filter((node) => depths[node] > CLEARED);
+    const kept = indicesWhere(origin.count, (node) => depths[node] > CLEARED);
     const measure =
       this.domain.measure *
       (total(origin.intrinsic.areas.map((area, node) => area * shareAt(depths[node]))) / total(origin.intrinsic.areas));

@@ -1,16 +1,17 @@
 // Fields that live on the bodies. Each marker has its own values, which react with each other and with the fields around.
+
 import { StippleError } from "../../core/errors.js";
 import { rateAlong } from "../../expressions/calculus.js";
 import { evaluate, type Host } from "../../expressions/compile.js";
 import { add, field, multiply, reachable, type Scalar, subtract, type Triple, ZERO } from "../../expressions/scalar.js";
 import type { Scope } from "../../expressions/scope.js";
 import type { Value } from "../../expressions/values.js";
-import { columnOf } from "../../geometry/vec3.js";
 import { applyRows } from "../../linalg/sparse.js";
 import { interpolation } from "../../operators/interpolate/index.js";
 import { samplingOf } from "../../operators/interpolate/rows.js";
 import { blowUp, UNBOUNDED_REMEDY } from "../blow-up.js";
 import type { Motion, Problem } from "../problem.js";
+import { barePoints } from "../sites.js";
 import type { Stage } from "../stage.js";
 import { type Level, mixed, type PathStep } from "./contract.js";
 import { kinematicsOf, type Markers } from "./markers.js";
@@ -19,22 +20,13 @@ function refuse(reason: string, remedy: string): never {
   throw new StippleError("UNSUPPORTED", reason, { key: ["motion", "species"], remedy });
 }
 
-function hostOn({ count, points, normals }: Markers): Host {
+function hostOn({ points, normals }: Markers): Host {
   const none = () =>
     refuse(
       "a species can use no derivative of a field, no integral and no data",
       "Use the fields, x, y, z, t and the normal.",
     );
-  return {
-    count,
-    isNodal: true,
-    load: none,
-    differentiate: none,
-    diffuse: none,
-    integrate: none,
-    vector: (length) => new Float64Array(length),
-    coordinate: (axis) => columnOf(axis < 3 ? points : normals, axis % 3),
-  };
+  return { ...barePoints(points, normals, none), load: none };
 }
 
 export class BoundSpecies {
