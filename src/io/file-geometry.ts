@@ -12,7 +12,7 @@ import { cloudMesh } from "../geometry/prepare.js";
 import { resample } from "../geometry/remesh/resample.js";
 import { nodeCount } from "../geometry/shapes/options.js";
 import { boundsOf, distance, minus, totalArea } from "../geometry/vec3.js";
-import type { FileShape } from "./readers/gmsh.js";
+import type { FileShape } from "./readers/contract.js";
 import { readShape } from "./readers/index.js";
 
 /** Programs for design export a flat or straight part as a few long faces, with no vertex inside it. */
@@ -84,7 +84,7 @@ export const fileGeometry = defineGeometry({
   options,
   create(given, context) {
     const path = context.resolvePath(given.file);
-    const read = at({ key: ["geometry", "file"] }, () => readShape(path));
+    const read = at({ key: ["geometry", "file"] }, () => readShape(path, { report: context.report }));
     const repairs: string[] = [];
     // The inner nodes of a volume mesh are not on its skin, and are no fault.
     const note = (repair: string) => (read.cellNodes && repair.includes("unused")) || repairs.push(repair);

@@ -1,15 +1,10 @@
 // Gmsh's MSH formats 2.2 and 4.1, as text or binary. Elements of higher order are taken by their corners.
-import type { Shape } from "../../geometry/contract.js";
-import { nameOf } from "./columns.js";
-import { type Cursor, openGmsh } from "./gmsh-cursor.js";
-import { parseNumber, quoted } from "./lines.js";
-import { Polygons } from "./polygons.js";
 
-/** A file may hold volume cells. Its triangles are then the cells' outer faces. */
-export interface FileShape extends Shape {
-  /** The corners of those cells. */
-  cellNodes?: number[];
-}
+import { nameOf } from "../columns.js";
+import type { FileShape } from "../contract.js";
+import { parseNumber, quoted } from "../lines.js";
+import { Polygons } from "../polygons.js";
+import { type Cursor, openGmsh } from "./gmsh-cursor.js";
 
 /** For each family of elements: its dimension, its corners, the number of nodes of each type, and a cell's faces. */
 const FAMILIES: { dimension: number; corners: number; nodesByType: Record<number, number>; faces?: string }[] = [

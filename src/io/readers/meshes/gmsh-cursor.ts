@@ -1,5 +1,5 @@
-import { Lines, quoted } from "./lines.js";
-import { BinarySource, type NumberSource, TextSource } from "./source.js";
+import { Lines, quoted } from "../lines.js";
+import { BinarySource, type NumberSource, TextSource } from "../source.js";
 
 /** A place in a Gmsh file. In a binary one, lines of text alternate with runs of bytes. */
 export interface Cursor {
