@@ -1,5 +1,29 @@
+import { z } from "zod";
 import { isName } from "../../expressions/tokens.js";
 import type { Shape } from "../../geometry/contract.js";
+
+const column = z.union([z.string().min(1), z.int().min(1)]);
+
+/** The geometry key `columns`. A column is given by its heading, or by its number from 1. */
+export const columnsOption = z
+  .union([
+    z.array(column).min(2).max(3),
+    z.strictObject({
+      x: column.optional(),
+      y: column.optional(),
+      z: column.optional(),
+      lat: column.optional(),
+      lon: column.optional(),
+      radius: column.optional().describe("the column of distances from the centre; by default they are 1"),
+      altitude: column.optional().describe("the column of heights above a sphere of radius seaLevel"),
+      seaLevel: z.number().positive().optional().describe("the radius at altitude 0, in the unit of the altitudes"),
+      angles: z.enum(["degrees", "radians"]).optional().describe("the unit of lat and lon"),
+    }),
+  ])
+  .optional()
+  .describe("the columns of a table that hold the positions, by name or number from 1: [x, y, z] or { lat, lon }");
+
+export type ColumnChoice = NonNullable<z.output<typeof columnsOption>>;
 
 const NORMAL_NAMES = [
   ["nx", "ny", "nz"],
