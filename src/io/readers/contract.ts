@@ -1,6 +1,7 @@
 // What a reader of meshes or points is given, and what it returns.
 import type { Reporter } from "../../core/plugin.js";
 import type { Shape } from "../../geometry/contract.js";
+import type { ColumnChoice } from "./columns.js";
 
 /** A file may hold volume cells. Its triangles are then the cells' outer faces. */
 export interface FileShape extends Shape {
@@ -12,7 +13,7 @@ export interface ReadContext {
   /** Of the file, for formats that name other files beside it. */
   path: string;
   /** The columns of a table that hold the positions, as the config gives them. */
-  columns?: unknown;
+  columns?: ColumnChoice;
   report: Reporter;
 }
 
@@ -21,6 +22,8 @@ export interface Format {
   name: string;
   /** In lower case, each with its dot. */
   suffixes: readonly string[];
+  /** Whether `columns` can choose its positions. Any other format refuses that key. */
+  hasColumns?: boolean;
   /** Whether a file's content marks it as being of this format. Formats without such a mark have none. */
   recognises?(bytes: Buffer): boolean;
   read(bytes: Buffer, context: ReadContext): FileShape;
