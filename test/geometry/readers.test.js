@@ -1,11 +1,12 @@
-import { extname, join } from "node:path";
+import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { StippleError } from "../../dist/src/core/errors.js";
+import { SILENT } from "../../dist/src/core/plugin.js";
 import { clean } from "../../dist/src/geometry/clean.js";
 import { prepare } from "../../dist/src/geometry/prepare.js";
 import { totalArea } from "../../dist/src/geometry/vec3.js";
-import { READERS, readShape } from "../../dist/src/io/readers/index.js";
+import { readShape, shapeIn } from "../../dist/src/io/readers/index.js";
 import { failureOf, folderWith, largestDifference, started } from "../support.js";
 import { FORMATS, potato } from "./formats.js";
 
@@ -36,7 +37,7 @@ describe.each(Object.keys(FORMATS))("%s", (name) => {
     const property = fc.property(fc.array(edit, { minLength: 1, maxLength: 3 }), (edits) => {
       try {
         const { nodes, normals, intrinsic } = prepare(
-          clean(READERS.get(extname(name).toLowerCase())(edits.reduce(spliced, bytes)), () => {}),
+          clean(shapeIn(edits.reduce(spliced, bytes), { path: name, report: SILENT }), () => {}),
         );
         return [nodes, normals, intrinsic.weights, intrinsic.areas].every((values) => values.every(Number.isFinite));
       } catch (error) {
@@ -79,7 +80,7 @@ test.each([
   ["a.stl", Buffer.alloc(200, 255), /byte offset 80: 4294967295 triangles/],
   ["a.xyz", "0 0 0\n1 0 0\n0 NaN 0\n", /:3: "NaN" is not a usable number/],
   ["a.xyz", "0 0 0\n1 0 0\n0 1", /:3: this row has 2 columns/],
-  ["a.csv", "x,y,z\nn/a,0,0\n1,0,0\n", /:2: this row is not all numbers/],
+  ["a.csv", "x,y,z\nn/a,0,0\n1,0,0\n", /:2: "n\/a" is not a usable number in column "x"/],
   ["a.xyz", "x y z", /no rows of numbers/],
   ["a.xyz", "", /the file is empty/],
   ["a.objj", "", /Did you mean ".obj"/],

@@ -1,6 +1,13 @@
+// Columns of values at points, in any format: the key that chooses among them, and their names in expressions.
 import { z } from "zod";
+import { counted } from "../../core/format.js";
+import type { Reporter } from "../../core/plugin.js";
+import { RESERVED_NAMES } from "../../expressions/scope.js";
 import { isName } from "../../expressions/tokens.js";
 import type { Shape } from "../../geometry/contract.js";
+import { LARGEST, quoted } from "./lines.js";
+import { type Column, labelOf, type Table } from "./tables/contract.js";
+import { normalsIn, withoutUnit } from "./tables/headings.js";
 
 const column = z.union([z.string().min(1), z.int().min(1)]);
 
@@ -25,55 +32,64 @@ export const columnsOption = z
 
 export type ColumnChoice = NonNullable<z.output<typeof columnsOption>>;
 
-const NORMAL_NAMES = [
-  ["nx", "ny", "nz"],
-  ["normalx", "normaly", "normalz"],
-  ["normals0", "normals1", "normals2"],
-];
-const POSITION_NAMES = [
-  ["x", "y", "z"],
-  ["px", "py", "pz"],
-  ["posx", "posy", "posz"],
-  ["positionx", "positiony", "positionz"],
-  ["points0", "points1", "points2"],
-  ["easting", "northing", "elevation"],
-];
-
-/** A heading without its unit, as in "x (mm)". */
-const bare = (heading: string) => heading.replace(/\s*[([].*[)\]]\s*$/, "").trim();
-
-/** The columns of the first of these name triples that is present, with -1 for a missing third; case and punctuation aside. */
-function findTriple(headings: readonly string[], triples: readonly string[][]): number[] | undefined {
-  const keys = headings.map((heading) =>
-    bare(heading)
-      .toLowerCase()
-      .replace(/[^\p{L}\d]/gu, ""),
-  );
-  return triples.map((names) => names.map((name) => keys.indexOf(name))).find(([x, y]) => x >= 0 && y >= 0);
-}
-
-export function positionColumns(headings: readonly string[]): number[] | undefined {
-  return findTriple(headings, POSITION_NAMES);
-}
-
 /** A heading as a name that expressions can use: "Wall thickness (mm)" becomes Wall_thickness. */
 export function nameOf(heading: string): string {
-  const name = bare(heading).replace(/[^\p{L}\d_]+/gu, "_");
+  const name = withoutUnit(heading).replace(/[^\p{L}\d_]+/gu, "_");
   return isName(name) ? name : `_${name}`;
 }
 
-/** Sorts named columns of per-point values into positions, normals and data. The positions must be among them. */
-export function shapeOfColumns(headings: readonly string[], columns: readonly ArrayLike<number>[]): Shape {
-  const count = columns[0].length;
-  const interleaved = (picked: number[]) =>
-    new Float64Array(3 * count).map((_, k) => columns[picked[k % 3]]?.[(k / 3) | 0] ?? 0);
-  const position = positionColumns(headings) ?? [];
-  const normal = findTriple(headings, NORMAL_NAMES);
-  const hasNumbers = (k: number) => Array.prototype.some.call(columns[k], Number.isFinite);
-  const others = [...headings.keys()].filter((k) => !position.includes(k) && !normal?.includes(k) && hasNumbers(k));
+/** x, y, z of one point after another, from two or three columns. */
+export function interleaved(axes: readonly Pick<Column, "values">[]): Float64Array {
+  return new Float64Array(3 * axes[0].values.length).map((_, k) => axes[k % 3]?.values[(k / 3) | 0] ?? 0);
+}
+
+/** Normals are only an aid. One that is no number is made zero, and is then found from the points about it. */
+export function normalsOf(columns: readonly Pick<Column, "values">[]): Float64Array | undefined {
+  if (columns.length === 0) return undefined;
+  const isSound = (point: number) => columns.every(({ values }) => Math.abs(values[point]) < LARGEST);
+  return interleaved(columns).map((value, k) => (isSound((k / 3) | 0) ? value : 0));
+}
+
+function warnOfGaps(column: Column, name: string, { lines }: Table, report: Reporter): void {
+  const row = column.values.findIndex((value) => !Number.isFinite(value));
+  if (row < 0) return;
+  const gaps = counted(column.values.filter((value) => !Number.isFinite(value)).length, "point");
+  const text = column.texts?.get(row);
+  const first = `${lines ? `on line ${lines[row]}` : `at point ${row + 1}`}${text ? ` (${quoted(text)})` : ""}`;
+  report.warn(
+    `column ${labelOf(column)} has no number for ${gaps}, first ${first}; fill these in before using "${name}"`,
+  );
+}
+
+/** The columns that hold numbers, by name. A name that is built in, or that an earlier column has, gets _2, _3 and so on. */
+export function dataOf(table: Table, report: Reporter): Record<string, Float64Array> {
+  const columns = table.columns.filter(({ values }) => values.some(Number.isFinite));
+  const wanted = columns.map(({ heading, number }) => (heading ? nameOf(heading) : `column${number}`));
+  const spokenFor = new Set(wanted);
+  const data = new Map<string, Float64Array>();
+  columns.forEach((column, k) => {
+    const isBuiltIn = RESERVED_NAMES.includes(wanted[k]);
+    let name = wanted[k];
+    for (let copy = 2; (isBuiltIn || data.has(wanted[k])) && spokenFor.has(name); copy++) name = `${wanted[k]}_${copy}`;
+    // Meshes from design programs have the texture coordinates s and t, which nobody looks for.
+    if (name !== wanted[k] && !(wanted[k] === "t" && wanted[k - 1] === "s")) {
+      const cause = isBuiltIn ? "is built in" : "is an earlier column";
+      report.warn(`column ${labelOf(column)} is called "${name}" in expressions, since "${wanted[k]}" ${cause}`);
+    }
+    warnOfGaps(column, name, table, report);
+    spokenFor.add(name);
+    data.set(name, column.values);
+  });
+  return Object.fromEntries(data);
+}
+
+/** Sorts the properties of a mesh's vertices into normals and data, beside the positions at the places `axes`. */
+export function shapeOfColumns(columns: readonly Column[], axes: readonly number[], report: Reporter): Shape {
+  const rest = columns.filter((_, place) => !axes.includes(place));
+  const normals = normalsIn(rest.map(({ heading }) => heading))?.map((place) => rest[place]) ?? [];
   return {
-    nodes: interleaved(position),
-    normals: normal && interleaved(normal),
-    data: Object.fromEntries(others.map((k) => [nameOf(headings[k]), columns[k]])),
+    nodes: interleaved(axes.map((place) => columns[place])),
+    normals: normalsOf(normals),
+    data: dataOf({ columns: rest.filter((column) => !normals.includes(column)) }, report),
   };
 }

@@ -1,7 +1,9 @@
+import { basename } from "node:path";
 import { decodeText } from "../../config/files.js";
 import { StippleError } from "../../core/errors.js";
+import type { Reporter } from "../../core/plugin.js";
 
-const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 /** No coordinate is this large, and squares of products of such numbers would overflow. */
 export const LARGEST = 1e60;
 
@@ -9,6 +11,12 @@ export const EXPORT_AGAIN = "The file is damaged or cut short. Export it again."
 
 export function invalidFile(reason: string, remedy = EXPORT_AGAIN, line?: number): StippleError {
   return new StippleError("FILE_INVALID", reason, line ? { line, remedy } : { remedy });
+}
+
+/** A reporter whose messages start with the file's name. */
+export function reporterFor({ path, report }: { path: string; report: Reporter }): Reporter {
+  const named = (message: string) => `${basename(path)}: ${message}`;
+  return { notice: (message) => report.notice(named(message)), warn: (message) => report.warn(named(message)) };
 }
 
 /** A word as it goes into a message: short, and without control characters. */

@@ -1,10 +1,11 @@
 import type { Shape } from "../../geometry/contract.js";
 import { shapeOfColumns } from "./columns.js";
-import { Lines } from "./lines.js";
+import type { ReadContext } from "./contract.js";
+import { Lines, reporterFor } from "./lines.js";
 import { Polygons } from "./polygons.js";
 
 /** Geomview's OFF, with normals (NOFF) or colours (COFF). The counts may follow the keyword on its line, or be all there is. */
-export function readOff(bytes: Uint8Array): Shape {
+export function readOff(bytes: Uint8Array, context: ReadContext): Shape {
   const lines = new Lines(bytes);
   const first = lines.words('"OFF"').join(" ");
   const [, prefix = "", rest] = /^(?:([A-Z]*)OFF)?\s*(.*)$/is.exec(first) ?? [];
@@ -35,6 +36,7 @@ export function readOff(bytes: Uint8Array): Shape {
     if (stray !== undefined) throw lines.fault(`the vertex index ${stray} is out of range; there are ${vertices}`);
     polygons.add(corners);
   }
-  const shape = shapeOfColumns(headings, columns);
+  const named = columns.map((values, k) => ({ number: k + 1, heading: headings[k], values }));
+  const shape = shapeOfColumns(named, [0, 1, 2], reporterFor(context));
   return { ...shape, triangles: polygons.triangles(shape.nodes) };
 }

@@ -1,9 +1,12 @@
+import type { Reporter } from "../../core/plugin.js";
 import { suggestion } from "../../core/suggest.js";
 import type { Shape } from "../../geometry/contract.js";
-import { positionColumns, shapeOfColumns } from "./columns.js";
-import { Lines, quoted } from "./lines.js";
+import { shapeOfColumns } from "./columns.js";
+import type { ReadContext } from "./contract.js";
+import { Lines, quoted, reporterFor } from "./lines.js";
 import { Polygons } from "./polygons.js";
 import { BinarySource, type NumberSource, type NumberType, TextSource } from "./source.js";
+import { positionsIn } from "./tables/headings.js";
 
 const ALIASES = {
   char: "int8",
@@ -58,10 +61,10 @@ function skip(source: NumberSource, { type, lengthType }: Element["properties"][
   for (let k = 0; k < length; k++) source.read(type);
 }
 
-function readVertices(source: NumberSource, { count, properties }: Element): Shape {
+function readVertices(source: NumberSource, { count, properties }: Element, report: Reporter): Shape {
   const scalars = properties.filter(({ lengthType }) => !lengthType);
   const names = scalars.map(({ name }) => name);
-  const position = positionColumns(names);
+  const [position] = positionsIn(names);
   if (!position) throw source.fault("the vertices have no properties x and y");
   const columns = scalars.map(() => new Float64Array(count));
   for (let vertex = 0; vertex < count; vertex++) {
@@ -73,7 +76,8 @@ function readVertices(source: NumberSource, { count, properties }: Element): Sha
       else columns[column++][vertex] = source.read(property.type);
     }
   }
-  return shapeOfColumns(names, columns);
+  const named = columns.map((values, k) => ({ number: k + 1, heading: names[k], values }));
+  return shapeOfColumns(named, position, report);
 }
 
 /** Reads the faces of an element that has some, and passes over everything else. */
@@ -118,7 +122,7 @@ function readStrips(
   }
 }
 
-export function readPly(bytes: Buffer): Shape {
+export function readPly(bytes: Buffer, context: ReadContext): Shape {
   // The header is text in any case. It is sought in the bytes, because binary data must not be decoded.
   const binary = /^.{0,3}ply\s.*?format\s+binary.*?end_header[ \t]*(\r\n|\n|\r)/is.exec(
     bytes.toString("latin1", 0, 2 ** 16),
@@ -132,7 +136,7 @@ export function readPly(bytes: Buffer): Shape {
   const polygons = new Polygons();
   for (const element of elements) {
     source.promised(element.count, `of ${quoted(element.name)}`, element.properties.length);
-    if (element === vertices) shape = readVertices(source, element);
+    if (element === vertices) shape = readVertices(source, element, reporterFor(context));
     else readFaces(source, element, vertices?.count ?? 0, polygons);
   }
   return { ...shape, triangles: polygons.triangles(shape.nodes) };

@@ -1,0 +1,112 @@
+// What the headings of columns mean, in their many spellings.
+import { listUnder } from "../../../core/arrays.js";
+
+const AXES = ["x", "y", "z"];
+/** Spellings of the three positions, in the order in which they are preferred. All come before any other. */
+const POSITION_NAMES = [
+  AXES,
+  ["px", "py", "pz"],
+  ["posx", "posy", "posz"],
+  ["positionx", "positiony", "positionz"],
+  ["points0", "points1", "points2"],
+  ["easting", "northing", "elevation"],
+];
+const NORMAL_NAMES = [
+  ["nx", "ny", "nz"],
+  ["normalx", "normaly", "normalz"],
+  ["normals0", "normals1", "normals2"],
+  ["normalsx", "normalsy", "normalsz"],
+  ["normal0", "normal1", "normal2"],
+];
+const LENGTH_UNIT = "(?:[kcmunµμ]?m|(?:milli|centi|kilo|micro)?met(?:er|re)s?|microns?|in|inch(?:es)?|ft|feet|px)";
+/** Words that may stand beside an axis and still leave it a position, unlike "velocity" or "error". */
+const PLACE_WORD =
+  "(?:[ck]oord(?:inat[ea]?)?[ns]?|pos(?:ition)?s?|points?|pts?|loc(?:ation)?|vertex|vertices|node|cent(?:er|re|roid)|axis|world|global|value)";
+const AXIS_HEADING = new RegExp(`^(${PLACE_WORD}{0,2})([xyz])(${PLACE_WORD}{0,2})(?:in)?${LENGTH_UNIT}?$`);
+const NUMBERED_AXIS_HEADING = new RegExp(`^(${PLACE_WORD}|x|xyz)([0-3])${LENGTH_UNIT}?$`);
+const MAP_AXES = [/^(?:utm)?(?:east(?:ing)?|rechtswert)m?$/, /^(?:utm)?(?:north(?:ing)?|hochwert)m?$/];
+const ANGLE_UNIT = "(?:in)?(?:deg(?:rees?)?|dd|rad(?:ians?)?)?";
+
+/** Patterns for the key of a heading. */
+export const MEANINGS = {
+  latitude: new RegExp(`^(?:decimal|geo|gps)?(?:lat|lats|latitudes?|latitud|breite)${ANGLE_UNIT}(?:n|north)?$`),
+  longitude: new RegExp(
+    `^(?:decimal|geo|gps)?(?:lon|lons|long|lng|longitudes?|longitud|länge)${ANGLE_UNIT}(?:e|east)?$`,
+  ),
+  radius: new RegExp(`^(?:r|radius)${LENGTH_UNIT}?$`),
+  height: new RegExp(`^(?:z|h|alt|altitude|elev|elevation|height|höhe|up)${LENGTH_UNIT}?$`),
+  /** Of polar and spherical coordinates, whose conventions differ from field to field. */
+  angle: new RegExp(`^(?:(?:theta|phi|θ|φ|ϕ|az|azimuth|polar|angle|ra|dec)${ANGLE_UNIT}$|(?:co)?lat|lon)`),
+  axis: AXIS_HEADING,
+  rowNumber:
+    /^(?:(?:node|point|vertex|row|pt)?(?:id|idx|index|no|nr|num|number|label|name)|node|point|vertex|row|unnamed\d+)$/,
+  time: /^(?:t|time|timestamp|frame|step)$/,
+};
+
+/** A heading without its unit, as in "x (mm)". */
+export const withoutUnit = (heading: string) => heading.replace(/[([].{0,200}[)\]]\s*$/, "").trim();
+
+/** A heading without its unit, its case and its punctuation. */
+export function keyOf(heading: string): string {
+  return withoutUnit(heading)
+    .toLowerCase()
+    .replace(/[^\p{L}\d]/gu, "");
+}
+
+/** The unit of length that a heading ends with, as in "x [mm]" or "x_mm"; empty if it has none. */
+export function lengthUnitOf(heading: string): string {
+  return new RegExp(`[^\\p{L}](${LENGTH_UNIT})[)\\]]?$`, "u").exec(heading.toLowerCase())?.[1] ?? "";
+}
+
+/** The places of the headings whose key fits a pattern. */
+export function placesOf(headings: readonly string[], pattern: RegExp): number[] {
+  return [...headings.keys()].filter((k) => pattern.test(keyOf(headings[k])));
+}
+
+/** The places of two or three names. Of "x" and "X", that is taken which has the case of a name that occurs once. */
+function placesOfNames(headings: readonly string[], names: readonly string[]): number[] | undefined {
+  const keys = headings.map(keyOf);
+  const matches = names.map((name) => [...keys.keys()].filter((k) => keys[k] === name));
+  if (matches[0].length === 0 || matches[1].length === 0) return undefined;
+  const isLowerCase = (k: number) => withoutUnit(headings[k]) === withoutUnit(headings[k]).toLowerCase();
+  const [model] = matches.find(({ length }) => length === 1) ?? matches[0];
+  return matches.flatMap((places) => places.find((k) => isLowerCase(k) === isLowerCase(model)) ?? places.slice(0, 1));
+}
+
+/** Sets of headings that differ only in their axis, such as coord_x and coord_y, or x1, x2 and x3. */
+function familiesIn(headings: readonly string[]): number[][] {
+  const families = new Map<string, { axis: string; place: number }[]>();
+  headings.map(keyOf).forEach((key, place) => {
+    const lettered = AXIS_HEADING.exec(key);
+    const numbered = NUMBERED_AXIS_HEADING.exec(key);
+    const onMap = MAP_AXES.findIndex((pattern) => pattern.test(key));
+    if (lettered) listUnder(families, `${lettered[1]}_${lettered[3]}`, { axis: lettered[2], place });
+    else if (numbered) listUnder(families, numbered[1], { axis: numbered[2], place });
+    else if (onMap >= 0) listUnder(families, "map", { axis: AXES[onMap], place });
+  });
+  return [...families.values()].flatMap((members) => {
+    const places = members.toSorted((a, b) => a.axis.localeCompare(b.axis));
+    const isWhole = /^(xyz?|012?|123?)$/.test(places.map(({ axis }) => axis).join(""));
+    return isWhole ? [places.map(({ place }) => place)] : [];
+  });
+}
+
+/** Every set of places that the headings offer as x, y and perhaps z. With more than one, the choice is open. */
+export function positionsIn(headings: readonly string[]): number[][] {
+  for (const names of POSITION_NAMES) {
+    const places = placesOfNames(headings, names);
+    if (places) return [places];
+  }
+  const heights = placesOf(headings, MEANINGS.height);
+  return familiesIn(headings).map((places) => (places.length === 2 ? [...places, ...heights.slice(0, 1)] : places));
+}
+
+export function normalsIn(headings: readonly string[]): number[] | undefined {
+  return NORMAL_NAMES.map((names) => placesOfNames(headings, names)).find((places) => places !== undefined);
+}
+
+/** Whether these cells name positions, and so are a header. */
+export function namesPositions(cells: readonly string[]): boolean {
+  const has = (pattern: RegExp) => placesOf(cells, pattern).length > 0;
+  return positionsIn(cells).length > 0 || (has(MEANINGS.latitude) && has(MEANINGS.longitude));
+}
