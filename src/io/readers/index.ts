@@ -7,17 +7,17 @@ import { suggestion } from "../../core/suggest.js";
 import type { FileShape, Format, ReadContext } from "./contract.js";
 import { invalidFile } from "./lines.js";
 import { MESH_FORMATS } from "./meshes/index.js";
-import { readObj } from "./obj.js";
-import { readOff } from "./off.js";
-import { readPly } from "./ply.js";
-import { readStl } from "./stl.js";
+import { isObj, readObj } from "./obj.js";
+import { isOff, readOff } from "./off.js";
+import { isPly, readPly } from "./ply.js";
+import { isStl, readStl } from "./stl.js";
 import { readTable } from "./table.js";
 
 const FORMATS: readonly Format[] = [
-  { name: "OBJ", suffixes: [".obj"], read: readObj },
-  { name: "PLY", suffixes: [".ply"], read: readPly },
-  { name: "STL", suffixes: [".stl"], read: readStl },
-  { name: "OFF", suffixes: [".off"], read: readOff },
+  { name: "OBJ", suffixes: [".obj"], recognises: isObj, read: readObj },
+  { name: "PLY", suffixes: [".ply"], recognises: isPly, read: readPly },
+  { name: "STL", suffixes: [".stl"], recognises: isStl, read: readStl },
+  { name: "OFF", suffixes: [".off"], recognises: isOff, read: readOff },
   ...MESH_FORMATS,
   { name: "table", suffixes: [".xyz", ".csv", ".tsv", ".txt", ".pts"], hasColumns: true, read: readTable },
 ];

@@ -7,6 +7,11 @@ const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 /** No coordinate is this large, and squares of products of such numbers would overflow. */
 export const LARGEST = 1e60;
 
+/** A format's mark is sought in so many bytes at the start of a file. */
+const HEAD_BYTES = 4096;
+/** Microsoft's C library prints NaN and infinity as 1.#QNAN, 1.#IND and 1.#INF, which start no comment. */
+const COMMENT = /(?<!1\.)#|#(?!IND|INF|[QS]NAN)/;
+
 export const EXPORT_AGAIN = "The file is damaged or cut short. Export it again.";
 
 export function invalidFile(reason: string, remedy = EXPORT_AGAIN, line?: number): StippleError {
@@ -31,6 +36,16 @@ export function parseNumber(word: string): number {
   return DECIMAL.test(plain) ? Number(plain) : Number.NaN;
 }
 
+export function unusableNumber(word: string | undefined, line: number): StippleError {
+  if (word === undefined) return invalidFile("a number is missing on this line", undefined, line);
+  const hasComma = /^[+-]?\d+,\d+$/.test(word);
+  const remedy = hasComma ? "Write decimals with a point; export with an English locale." : "Correct or remove it.";
+  return invalidFile(`${quoted(word)} is not a usable number`, remedy, line);
+}
+
+/** The start of a file, as text. */
+export const headOf = (bytes: Uint8Array) => decodeText(bytes.subarray(0, HEAD_BYTES));
+
 /** Reads a text file line by line, and makes errors that name the line. */
 export class Lines {
   /** The number of the line last read, from 1. */
@@ -49,7 +64,7 @@ export class Lines {
   /** The next line that is not blank, trimmed and without its # comment; undefined at the end. */
   next(): string | undefined {
     for (let line = this.nextRaw(); line !== undefined; line = this.nextRaw()) {
-      const comment = line.indexOf("#");
+      const comment = line.includes("#") ? line.search(COMMENT) : -1;
       const content = (comment < 0 ? line : line.slice(0, comment)).trim();
       if (content) return content;
     }
@@ -75,10 +90,7 @@ export class Lines {
   real(word: string | undefined, largest = LARGEST): number {
     const value = parseNumber(word ?? "");
     if (Math.abs(value) < largest) return value;
-    if (word === undefined) throw this.fault("a number is missing on this line");
-    const hasComma = /^[+-]?\d+,\d+$/.test(word);
-    const remedy = hasComma ? "Write decimals with a point; export with an English locale." : "Correct or remove it.";
-    throw this.fault(`${quoted(word)} is not a usable number`, remedy);
+    throw unusableNumber(word, Math.max(1, this.number));
   }
 
   integer(word: string | undefined): number {

@@ -1,42 +1,70 @@
+// Geomview's OFF: a keyword, the counts of vertices, faces and edges, the vertices, and the faces with their sizes.
+// Letters before the keyword add normals (N), colours (C) and texture coordinates (ST) to each vertex, in that order.
+import type { Reporter } from "../../core/plugin.js";
 import type { Shape } from "../../geometry/contract.js";
 import { shapeOfColumns } from "./columns.js";
 import type { ReadContext } from "./contract.js";
-import { Lines, reporterFor } from "./lines.js";
-import { Polygons } from "./polygons.js";
+import { CORRECT_VERTEX, Faces } from "./faces.js";
+import { headOf, invalidFile, LARGEST, Lines, reporterFor } from "./lines.js";
+import { RecordSource, type Wrapping, withAnyWrapping } from "./wrapped.js";
 
-/** Geomview's OFF, with normals (NOFF) or colours (COFF). The counts may follow the keyword on its line, or be all there is. */
-export function readOff(bytes: Uint8Array, context: ReadContext): Shape {
-  const lines = new Lines(bytes);
-  const first = lines.words('"OFF"').join(" ");
-  const [, prefix = "", rest] = /^(?:([A-Z]*)OFF)?\s*(.*)$/is.exec(first) ?? [];
+/** The keyword may be missing, and the counts may follow it on its line, even without a space. */
+function readKeyword(lines: Lines): { prefix: string; rest: string[] } {
+  const [, prefix = "", rest] = /^(?:([A-Z4]*)OFF)?\s*(.*)$/is.exec(lines.words('"OFF"').join(" ")) ?? [];
   if (/binary/i.test(rest)) throw lines.fault("binary OFF is not read", "Export it as text, or as PLY.");
-  const counts = rest ? rest.split(" ") : lines.words("the counts");
-  const vertices = lines.count(counts[0], "vertices");
-  const faces = lines.count(counts[1], "faces");
+  if (/[4n]/.test(prefix))
+    throw lines.fault(
+      `${prefix}OFF, whose points need not be in 3D, is not read`,
+      "Export it as plain OFF, or as PLY.",
+    );
+  return { prefix, rest: rest ? rest.split(" ") : lines.words("the counts") };
+}
 
-  const headings = [
-    "x",
-    "y",
-    "z",
-    ...(/N/.test(prefix) ? ["nx", "ny", "nz"] : []),
-    ...(/C/.test(prefix) ? ["red", "green", "blue"] : []),
-  ];
-  const columns = headings.map(() => new Float64Array(vertices));
-  for (let vertex = 0; vertex < vertices; vertex++) {
-    const words = lines.words("a vertex");
-    for (let k = 0; k < columns.length; k++) columns[k][vertex] = lines.real(words[k]);
+function readVertices(source: RecordSource, lines: Lines, count: number, width: number, faces: Faces): Float64Array[] {
+  const columns = Array.from({ length: width }, () => new Float64Array(count));
+  for (let vertex = 0; vertex < count; vertex++) {
+    source.startRecord();
+    columns.forEach((column, k) => {
+      const value = source.read();
+      const line = lines.number;
+      if (k >= 3 || Math.abs(value) < LARGEST) column[vertex] = value;
+      else
+        faces.spoil(vertex, () => invalidFile(`the coordinate ${value} is not a usable number`, CORRECT_VERTEX, line));
+    });
   }
-  const polygons = new Polygons();
-  for (let face = 0; face < faces; face++) {
-    const [size, ...words] = lines.words("a face");
-    if (!(lines.integer(size) >= 0 && lines.integer(size) <= words.length))
-      throw lines.fault(`this face does not have ${size} vertices`);
-    const corners = words.slice(0, lines.integer(size)).map((word) => lines.integer(word));
-    const stray = corners.find((corner) => corner < 0 || corner >= vertices);
-    if (stray !== undefined) throw lines.fault(`the vertex index ${stray} is out of range; there are ${vertices}`);
-    polygons.add(corners);
+  return columns;
+}
+
+function readMesh(bytes: Uint8Array, wrapping: Wrapping, report: Reporter): Shape {
+  const lines = new Lines(bytes);
+  const { prefix, rest } = readKeyword(lines);
+  const source = new RecordSource(lines, wrapping);
+  source.startWith(rest);
+  const vertexCount = lines.count(source.word(), "vertices");
+  const faceCount = lines.count(source.word(), "faces");
+  const headings = ["x", "y", "z"];
+  if (prefix.includes("N")) headings.push("nx", "ny", "nz");
+  if (prefix.includes("C")) headings.push("red", "green", "blue");
+  // With no line ends to skip to, the count of edges, the colours' opacity and the texture coordinates must be read.
+  if (wrapping === "stream") source.read();
+  const unused = wrapping === "stream" ? Number(prefix.includes("C")) + 2 * Number(prefix.includes("ST")) : 0;
+
+  const faces = new Faces();
+  const vertices = readVertices(source, lines, vertexCount, headings.length + unused, faces);
+  for (let face = 0; face < faceCount; face++) {
+    source.startRecord();
+    const length = source.promised(source.read(), "corners");
+    faces.add(Array.from({ length }, () => source.index("int32", vertexCount)));
   }
-  const named = columns.map((values, k) => ({ number: k + 1, heading: headings[k], values }));
-  const shape = shapeOfColumns(named, [0, 1, 2], reporterFor(context));
-  return { ...shape, triangles: polygons.triangles(shape.nodes) };
+  source.finish(report);
+  const columns = headings.map((heading, k) => ({ number: k + 1, heading, values: vertices[k] }));
+  const shape = shapeOfColumns(columns, [0, 1, 2], report);
+  return { ...shape, triangles: faces.triangles(shape.nodes, report) };
+}
+
+export const isOff = (bytes: Buffer) =>
+  /^(?:#.*\n|\s)*(?:ST)?[CN]{0,2}4?n?OFF\s*(?:#.*\n\s*)*\d+\s+\d/.test(headOf(bytes));
+
+export function readOff(bytes: Uint8Array, context: ReadContext): Shape {
+  return withAnyWrapping((wrapping) => readMesh(bytes, wrapping, reporterFor(context)));
 }

@@ -1,12 +1,16 @@
+// PLY. Its header lists elements, such as vertices and faces, each with its count and its properties. Their values
+// follow in that order, as text or in binary.
 import type { Reporter } from "../../core/plugin.js";
 import { suggestion } from "../../core/suggest.js";
 import type { Shape } from "../../geometry/contract.js";
 import { shapeOfColumns } from "./columns.js";
 import type { ReadContext } from "./contract.js";
-import { Lines, quoted, reporterFor } from "./lines.js";
-import { Polygons } from "./polygons.js";
-import { BinarySource, type NumberSource, type NumberType, TextSource } from "./source.js";
+import { CORRECT_VERTEX, Faces } from "./faces.js";
+import { headOf, invalidFile, LARGEST, Lines, quoted, reporterFor } from "./lines.js";
+import { BinarySource, type NumberSource, type NumberType } from "./source.js";
+import type { Column } from "./tables/contract.js";
 import { positionsIn } from "./tables/headings.js";
+import { RecordSource, type Wrapping, withAnyWrapping } from "./wrapped.js";
 
 const ALIASES = {
   char: "int8",
@@ -22,6 +26,8 @@ const TYPES = new Map(
   Object.entries(ALIASES).flatMap(([alias, type]) => [[alias, type] as const, [type, type] as const]),
 );
 const FORMATS = ["ascii", "binary_little_endian", "binary_big_endian"];
+/** Scanners write long comments into the header, but none of this many bytes. */
+const LONGEST_HEADER = 2 ** 20;
 
 interface Element {
   name: string;
@@ -61,32 +67,38 @@ function skip(source: NumberSource, { type, lengthType }: Element["properties"][
   for (let k = 0; k < length; k++) source.read(type);
 }
 
-function readVertices(source: NumberSource, { count, properties }: Element, report: Reporter): Shape {
-  const scalars = properties.filter(({ lengthType }) => !lengthType);
-  const names = scalars.map(({ name }) => name);
-  const [position] = positionsIn(names);
+const scalarsOf = ({ properties }: Element) => properties.filter(({ lengthType }) => !lengthType);
+const positionsOf = (vertices: Element): number[] | undefined =>
+  positionsIn(scalarsOf(vertices).map(({ name }) => name))[0];
+
+function readVertices(source: NumberSource, vertices: Element, faces: Faces): Column[] {
+  const { count, properties } = vertices;
+  const scalars = scalarsOf(vertices);
+  const position = positionsOf(vertices);
   if (!position) throw source.fault("the vertices have no properties x and y");
   const columns = scalars.map(() => new Float64Array(count));
+  const coordinate = (type: NumberType, vertex: number) => {
+    const value = source.read(type);
+    if (Math.abs(value) < LARGEST) return value;
+    faces.spoil(vertex, () =>
+      invalidFile(`vertex ${vertex} has the coordinate ${value}, which is not a usable number`, CORRECT_VERTEX),
+    );
+    return 0;
+  };
   for (let vertex = 0; vertex < count; vertex++) {
     let column = 0;
     source.startRecord();
     for (const property of properties) {
       if (property.lengthType) skip(source, property);
-      else if (position.includes(column)) columns[column++][vertex] = source.coordinate(property.type);
+      else if (position.includes(column)) columns[column++][vertex] = coordinate(property.type, vertex);
       else columns[column++][vertex] = source.read(property.type);
     }
   }
-  const named = columns.map((values, k) => ({ number: k + 1, heading: names[k], values }));
-  return shapeOfColumns(named, position, report);
+  return columns.map((values, k) => ({ number: k + 1, heading: scalars[k].name, values }));
 }
 
 /** Reads the faces of an element that has some, and passes over everything else. */
-function readFaces(
-  source: NumberSource,
-  { name, count, properties }: Element,
-  vertices: number,
-  polygons: Polygons,
-): void {
+function readFaces(source: NumberSource, { name, count, properties }: Element, vertices: number, faces: Faces): void {
   const isStrips = name === "tristrips";
   const lists = name === "face" || isStrips ? properties.filter(({ lengthType }) => lengthType) : [];
   const corners = lists.find((list) => list.name.startsWith("vertex_ind")) ?? lists[0];
@@ -98,46 +110,66 @@ function readFaces(
         continue;
       }
       const length = source.promised(source.read(corners.lengthType), "corners");
-      if (isStrips) readStrips(source, length, corners.type, vertices, polygons);
-      else polygons.add(Array.from({ length }, () => source.index(corners.type, vertices)));
+      if (isStrips) readStrips(source, length, corners.type, vertices, faces);
+      else faces.add(Array.from({ length }, () => source.index(corners.type, vertices)));
     }
   }
 }
 
 /** Each index makes a triangle with the two before it; -1 starts a new strip. */
-function readStrips(
-  source: NumberSource,
-  length: number,
-  type: NumberType,
-  vertices: number,
-  polygons: Polygons,
-): void {
+function readStrips(source: NumberSource, length: number, type: NumberType, vertices: number, faces: Faces): void {
   let strip: number[] = [];
   for (let k = 0; k < length; k++) {
     const index = source.read(type);
     if (!(Number.isInteger(index) && index >= -1 && index < vertices))
       throw source.fault(`the vertex index ${index} is out of range`);
     strip = index < 0 ? [] : [...strip.slice(-2), index];
-    if (strip.length === 3) polygons.add(strip);
+    if (strip.length === 3) faces.add(strip);
   }
 }
 
-export function readPly(bytes: Buffer, context: ReadContext): Shape {
-  // The header is text in any case. It is sought in the bytes, because binary data must not be decoded.
-  const binary = /^.{0,3}ply\s.*?format\s+binary.*?end_header[ \t]*(\r\n|\n|\r)/is.exec(
-    bytes.toString("latin1", 0, 2 ** 16),
-  );
-  const lines = new Lines(binary ? bytes.subarray(0, binary[0].length) : bytes, bytes.length);
-  const { format, elements } = readHeader(lines);
-  if ((format === "ascii") === Boolean(binary)) throw lines.fault("the header is damaged");
-  const source = binary ? new BinarySource(bytes, binary[0].length, format === FORMATS[1]) : new TextSource(lines);
+/** Nothing is reported until all elements are read, since text may have to be read again with another wrapping. */
+function readElements(source: NumberSource, elements: readonly Element[], report: Reporter): Shape {
   const vertices = elements.find(({ name }) => name === "vertex");
-  let shape: Shape = { nodes: [] };
-  const polygons = new Polygons();
+  const faces = new Faces();
+  let columns: Column[] = [];
   for (const element of elements) {
     source.promised(element.count, `of ${quoted(element.name)}`, element.properties.length);
-    if (element === vertices) shape = readVertices(source, element, reporterFor(context));
-    else readFaces(source, element, vertices?.count ?? 0, polygons);
+    if (element === vertices) columns = readVertices(source, element, faces);
+    else readFaces(source, element, vertices?.count ?? 0, faces);
   }
-  return { ...shape, triangles: polygons.triangles(shape.nodes) };
+  if (source instanceof RecordSource) source.finish(report);
+  if (!vertices) return { nodes: [] };
+  const shape = shapeOfColumns(columns, positionsOf(vertices) ?? [], report);
+  return { ...shape, triangles: faces.triangles(shape.nodes, report) };
+}
+
+function readText(bytes: Buffer, wrapping: Wrapping, report: Reporter): Shape {
+  const lines = new Lines(bytes);
+  const { format, elements } = readHeader(lines);
+  if (format !== "ascii") throw lines.fault("the header is damaged");
+  return readElements(new RecordSource(lines, wrapping), elements, report);
+}
+
+/**
+ * The length of the header if the file is binary. It is sought in the bytes, because binary data must not be decoded.
+ * Keywords count only at the start of a line, since a comment may say anything.
+ */
+function binaryHeaderLength(bytes: Buffer): number | undefined {
+  const head = bytes.toString("latin1", 0, LONGEST_HEADER);
+  const end = /^[ \t]*end_header[ \t]*(\r\n|\n|\r)/m.exec(head);
+  if (!end || !/^[ \t]*format[ \t]+binary/m.test(head.slice(0, end.index))) return undefined;
+  // Where lines end with a bare carriage return, a line feed after the header is the first byte of the data.
+  const takesData = end[1] === "\r\n" && head[end.index - 1] === "\r";
+  return end.index + end[0].length - Number(takesData);
+}
+
+export const isPly = (bytes: Buffer) => /^\s*ply[ \t]*\n\s*(format|comment|obj_info)\s/i.test(headOf(bytes));
+
+export function readPly(bytes: Buffer, context: ReadContext): Shape {
+  const report = reporterFor(context);
+  const length = binaryHeaderLength(bytes);
+  if (length === undefined) return withAnyWrapping((wrapping) => readText(bytes, wrapping, report));
+  const { format, elements } = readHeader(new Lines(bytes.subarray(0, length), bytes.length));
+  return readElements(new BinarySource(bytes, length, format === "binary_little_endian"), elements, report);
 }

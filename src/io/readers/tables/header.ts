@@ -89,7 +89,7 @@ function belowHeader(records: readonly TextRecord[], header: number, start: numb
   return { units, start: damaged < 0 ? start : header + 1 + damaged };
 }
 
-export function headOf(records: readonly TextRecord[], layout: Layout, knows: KnowsHeadings): Head {
+export function headerOf(records: readonly TextRecord[], layout: Layout, knows: KnowsHeadings): Head {
   const start = firstRowIn(records, layout, knows);
   const counts = records.slice(0, start).filter(({ text, isComment }) => !isComment && isWhole(text.trim()));
   const count = counts.length === 1 ? Number(counts[0].text) : undefined;

@@ -5,7 +5,7 @@ import { counted } from "../../../core/format.js";
 import type { Reporter } from "../../../core/plugin.js";
 import { invalidFile, quoted } from "../lines.js";
 import { type Column, rowCountOf, type Table, withRows } from "./contract.js";
-import { type Head, headOf, type KnowsHeadings } from "./header.js";
+import { type Head, headerOf, type KnowsHeadings } from "./header.js";
 import { type Layout, layoutOf } from "./layout.js";
 import { ColumnBuilder } from "./numbers.js";
 import { cellsOf, filledWidth, recordsOf, SPACES, type TextRecord } from "./records.js";
@@ -91,7 +91,7 @@ export function parseTable(bytes: Uint8Array, report: Reporter, knows: KnowsHead
   const records = recordsOf(decodeText(bytes));
   const layout = layoutOf(records);
   if (!layout) throw noRows();
-  const head = headOf(records, layout, knows);
+  const head = headerOf(records, layout, knows);
   const rows = records.slice(head.start).filter(({ isComment }) => !isComment);
   const footer = rows.splice(rows.length - footerLength(rows, layout));
   const width = Math.max(layout.typical.length, head.headings.length);
