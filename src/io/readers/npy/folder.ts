@@ -1,0 +1,68 @@
+// The folder that `stipple export --format npy` writes: nodes.npy, normals.npy and triangles.npy with three columns,
+// and a file for each field with a row for each time. A shape that moves has one such folder per frame, numbered.
+import { existsSync, readdirSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { readBytes, unreadable } from "../../../config/files.js";
+import { at } from "../../../core/errors.js";
+import type { Shape } from "../../../geometry/contract.js";
+import { dataOf, interleaved, normalsOf } from "../columns.js";
+import type { ReadContext } from "../contract.js";
+import { invalidFile, LARGEST, reporterFor } from "../lines.js";
+import { NpyArray } from "./array.js";
+
+const NO_FIELDS = ["nodes.npy", "normals.npy", "triangles.npy", "weights.npy", "time.npy"];
+
+function namesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder).sort((a, b) => a.localeCompare(b, "en", { numeric: true }));
+  } catch (cause) {
+    throw unreadable(folder, cause);
+  }
+}
+
+/** The folder with the arrays of the last frame, if `path` is an export. */
+export function arrayFolderAt(path: string): string | undefined {
+  if (!existsSync(path) || !statSync(path).isDirectory()) return undefined;
+  const frames = namesIn(path).filter((name) => /^\d{4,}$/.test(name));
+  return [path, join(path, frames.at(-1) ?? "")].find((folder) => existsSync(join(folder, "nodes.npy")));
+}
+
+const arrayAt = (file: string) => at({ file }, () => new NpyArray(readBytes(file)));
+
+/** The three columns of a file; none if it is not there, or is empty. */
+function triplesAt(file: string): { values: Float64Array }[] {
+  if (!existsSync(file)) return [];
+  const array = arrayAt(file);
+  const { shape } = array.header;
+  if (shape.length !== 2 || shape[1] !== 3 || array.hasRecords)
+    throw invalidFile(`its shape is (${shape.join(", ")}), not (N, 3)`).at({ file });
+  return array.count === 0 ? [] : [0, 1, 2].map((k) => ({ values: array.column(k) }));
+}
+
+/** The last row of every array that has a value for each node. An export adds -field1 to a name that is taken. */
+function fieldsIn(folder: string, count: number) {
+  const names = namesIn(folder).filter((name) => name.endsWith(".npy") && !NO_FIELDS.includes(name));
+  return names.flatMap((name, k) => {
+    const array = arrayAt(join(folder, name));
+    const { shape } = array.header;
+    if (shape.length !== 2 || shape[0] === 0 || shape[1] !== count || array.hasRecords) return [];
+    return { number: k + 1, heading: name.replace(/(-field\d+)?\.npy$/, ""), values: array.row(shape[0] - 1) };
+  });
+}
+
+export function readArrayFolder(folder: string, context: ReadContext): Shape {
+  const report = reporterFor(context);
+  const [axes, normals, corners] = NO_FIELDS.slice(0, 3).map((name) => triplesAt(join(folder, name)));
+  if (axes.length === 0) return { nodes: [] };
+  const nodes = interleaved(axes);
+  const count = nodes.length / 3;
+  const triangles = corners.length > 0 ? interleaved(corners) : undefined;
+  if (!nodes.every((value) => Math.abs(value) < LARGEST))
+    throw invalidFile("nodes.npy holds a value that is no usable number");
+  if (triangles?.some((node) => !(Number.isInteger(node) && node >= 0 && node < count)))
+    throw invalidFile(`triangles.npy names a node that is not among the ${count} of nodes.npy`);
+  const data = dataOf({ columns: fieldsIn(folder, count) }, report);
+  const names = Object.keys(data);
+  if (names.length > 0) report.notice(`expressions can use ${names.join(", ")}, as they were at the last time`);
+  return { nodes, triangles, normals: normals[0]?.values.length === count ? normalsOf(normals) : undefined, data };
+}
