@@ -1,4 +1,3 @@
-import { extname } from "node:path";
 import type { ResolvedConfig } from "../config/resolve.js";
 import type { Config } from "../config/schema.js";
 import { indicesWhere, quantile } from "../core/arrays.js";
@@ -6,7 +5,7 @@ import type { Reporter } from "../core/plugin.js";
 import { type Survey, survey } from "../geometry/survey.js";
 import { pointAt, type Vec3 } from "../geometry/vec3.js";
 import { RK4_STABILITY_LIMIT } from "../integrators/rk4.js";
-import { READERS } from "../io/readers/index.js";
+import { isShapeFile } from "../io/readers/index.js";
 import { eigenvaluesNearZero, growthRate, MOST_NODES_FOR_SOLVES } from "../operators/spectrum.js";
 import { diffusionOf, plainConditions } from "../simulation/diffusion.js";
 import { type Demands, withDiscretization } from "../simulation/discretize.js";
@@ -126,8 +125,7 @@ async function examine(resolved: ResolvedConfig, report: Reporter, threads?: num
  * `count`, the eigenvalues are those of `eigenmodes`.
  */
 export async function check(given: string | Config, options: EigenmodeOptions = {}): Promise<CheckReport> {
-  const config =
-    typeof given === "string" && READERS.has(extname(given).toLowerCase()) ? { geometry: { file: given } } : given;
+  const config = typeof given === "string" && isShapeFile(given) ? { geometry: { file: given } } : given;
   const warnings: string[] = [];
   const warn = (message: string) => {
     warnings.push(message);
