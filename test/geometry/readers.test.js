@@ -69,7 +69,7 @@ test.each([
   ["a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 4\n", /:4: .*index 4 is out of range/],
   ["a.obj", "v 0 0 0\nv 1 nan 0\n", /:2: "nan" is not a usable number/],
   ["a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2", /:4: a face needs at least 3/],
-  ["a.off", "OFF\n1000000000000 1 0\n0 0 0\n", /:2: the header promises 1000000000000 vertices/],
+  ["a.off", "OFF\n1000000000000 1 0\n0 0 0\n", /:2: 1000000000000 vertices are promised/],
   ["a.off", "OFF\n3 1 0\n0 0 0\n1 0 0\n0 1 0\n3 0 1 3\n", /:6: .*out of range/],
   [
     "a.ply",

@@ -40,8 +40,8 @@ function readMesh(bytes: Uint8Array, wrapping: Wrapping, report: Reporter): Shap
   const { prefix, rest } = readKeyword(lines);
   const source = new RecordSource(lines, wrapping);
   source.startWith(rest);
-  const vertexCount = lines.count(source.word(), "vertices");
-  const faceCount = lines.count(source.word(), "faces");
+  const vertexCount = source.promised(source.read(), "vertices");
+  const faceCount = source.promised(source.read(), "faces");
   const headings = ["x", "y", "z"];
   if (prefix.includes("N")) headings.push("nx", "ny", "nz");
   if (prefix.includes("C")) headings.push("red", "green", "blue");

@@ -34,7 +34,7 @@ export class RecordSource extends NumberSource {
     if (this.wrapping !== "stream") this.startWith(this.lines.words("more data"));
   }
 
-  word(): string | undefined {
+  private word(): string | undefined {
     if (this.taken === this.words.length && this.wrapping !== "lines") this.startWith(this.lines.words("more data"));
     return this.words[this.taken++];
   }

@@ -55,5 +55,8 @@ export function isRow(cells: readonly string[], { typical }: Layout): boolean {
   if (numbers > SHARE_OF_NUMBERS * filledWidth(cells)) return true;
   const places = [...typical.keys()].filter((k) => isNumber(typical[k]));
   const matching = places.filter((k) => isNumberOrMissing(cells[k] ?? ""));
-  return cells.length === typical.length && matching.length > SHARE_OF_NUMBERS * places.length;
+  if (cells.length !== typical.length) return false;
+  // "frame 1 of 20" is a title, but "P1 0.5 ? 0.25" is a damaged row.
+  const hasFractions = matching.some((k) => /[.,]/.test(cells[k]));
+  return matching.length === places.length || (hasFractions && matching.length > SHARE_OF_NUMBERS * places.length);
 }
