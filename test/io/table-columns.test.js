@@ -31,6 +31,7 @@ describe.each([
   ["numbered axes", "T,x1,x2,x3", (p, k) => [heat[k], p], "T"],
   ["ParaView's headings", '"T","Points:0","Points:1","Points:2"', (p, k) => [heat[k], p], "T"],
   ["a height beside two axes", "East_m,North_m,T,Height_m", ([x, y, z], k) => [x, y, heat[k], z], "T"],
+  ["a depth beside two axes", "X_m,Y_m,Depth_m,T", (p, k) => [p, heat[k]], "T"],
   ["a series of unknown headings", "T,tip_x,tip_y,tip_z", (p, k) => [heat[k], p], "T"],
   ["fields that are called X and Y", "X,Y,x,y,z", (p, k) => [heat[k], 0, p], "X"],
   ["headings that are times", "x,y,z,0.5,1,2,3,4,5", (p, k) => [p, heat[k], 1, 2, 3, 4, 5], "_0_5"],
@@ -109,6 +110,7 @@ describe("latitude and longitude", () => {
 test.each([
   ["unknown headings", "load,strain,gap,wear", (p, k) => [heat[k], p], /headings do not say/],
   ["two sets of positions", "pos_1,pos_2,pos_3,xcoord,ycoord,zcoord", (p) => [p, p], /both columns "pos_1"/],
+  ["the two ends of segments", "x1,y1,z1,x2,y2,z2", (p) => [p, p], /headings do not say/],
   ["one heading twice", "x,y,z,x", (p, k) => [p, heat[k]], /two columns have the heading "x"/],
   ["tags", "", (p, k) => [k % 3, p], /column 1 holds only whole numbers/],
   ["three columns, one rising", "", ([x, y], k) => [100 + 2 * k, x, y], /column 1 may number the rows/],

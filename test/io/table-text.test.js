@@ -18,6 +18,8 @@ test.each([
   ["units between spaces", `id z [m] y [m] x [m]\n${rows((p, k) => `${k} ${p.toReversed().join(" ")}`)}`],
   ["a header in a comment", `# columns: z y x\n${rows((p) => p.toReversed())}`],
   ["a header under a long title", `Scan 7 of 12, 2024\n\nz,y,x\nm,m,m\n${rows((p) => p.toReversed())}`],
+  ["a title of three words", `Time of scan\n${rows((p) => p.join(" "))}`],
+  ["times before unknown headings", `time,lateral,longitudinal,vertical\n${rows((p, k) => [k / 4, p])}`],
   ["headings two spaces apart", `Node number   X   Y   Z\n${rows((p, k) => `${k} ${p.join(" ")}`)}`],
   ["a column headed #", `#,x,y,z\n${rows((p, k) => [k, p])}`],
   ["decimal commas between spaces", rows((p) => withCommas(p, " "))],

@@ -66,11 +66,16 @@ export function dataOf(table: Table, report: Reporter): Record<string, Float64Ar
   const columns = table.columns.filter(({ values }) => values.some(Number.isFinite));
   const wanted = columns.map(({ heading, number }) => (heading ? nameOf(heading) : `column${number}`));
   const spokenFor = new Set(wanted);
+  const copies = new Map<string, number>();
   const data = new Map<string, Float64Array>();
   columns.forEach((column, k) => {
     const isBuiltIn = RESERVED_NAMES.includes(wanted[k]);
     let name = wanted[k];
-    for (let copy = 2; (isBuiltIn || data.has(wanted[k])) && spokenFor.has(name); copy++) name = `${wanted[k]}_${copy}`;
+    while ((isBuiltIn || data.has(wanted[k])) && spokenFor.has(name)) {
+      const copy = (copies.get(wanted[k]) ?? 1) + 1;
+      copies.set(wanted[k], copy);
+      name = `${wanted[k]}_${copy}`;
+    }
     // Meshes from design programs have the texture coordinates s and t, which nobody looks for.
     if (name !== wanted[k] && !(wanted[k] === "t" && wanted[k - 1] === "s")) {
       const cause = isBuiltIn ? "is built in" : "is an earlier column";

@@ -89,7 +89,7 @@ const UNREAD_FORMATS: readonly UnreadFormat[] = [
   },
   { what: "another solver's mesh", suffixes: "cgns cas foam case plt", remedy: PARAVIEW },
   { what: "a mesh in I-DEAS format", suffixes: "unv", remedy: 'Convert it with "gmsh FILE -save -o mesh.msh".' },
-  { what: "a VTK grid or collection", suffixes: "vtr vts vtm pvd pvtu pvtp", remedy: PARAVIEW },
+  { what: "a VTK grid or multiblock file", suffixes: "vtr vts vtm", remedy: PARAVIEW },
   {
     what: "a map",
     suffixes: "shp geojson gpkg kml",

@@ -68,7 +68,8 @@ function candidatesIn(table: Table): Column[] {
   const isIndex = (column: Column) =>
     isWhole(column) &&
     (means(MEANINGS.rowNumber)(column) || (column.number === 1 && !column.heading && columns[1]?.heading));
-  const isTime = (column: Column) => column.heading.length > 1 && means(MEANINGS.time)(column);
+  const isTime = (column: Column) =>
+    means(MEANINGS.time)(column) && column.values.every((time, row, times) => row === 0 || time >= times[row - 1]);
   const candidates = columns.filter(
     (column, k) => holdsNumbers(column) && !isIndex(column) && !isTime(column) && !normals.includes(k),
   );

@@ -35,8 +35,11 @@ export const MEANINGS = {
   ),
   radius: new RegExp(`^(?:r|radius)${LENGTH_UNIT}?$`),
   height: new RegExp(`^(?:z|h|alt|altitude|elev|elevation|height|höhe|up)${LENGTH_UNIT}?$`),
+  depth: new RegExp(`^depth${LENGTH_UNIT}?$`),
   /** Of polar and spherical coordinates, whose conventions differ from field to field. */
-  angle: new RegExp(`^(?:(?:theta|phi|θ|φ|ϕ|az|azimuth|polar|angle|ra|dec)${ANGLE_UNIT}$|(?:co)?lat|lon)`),
+  angle: new RegExp(
+    `^(?:(?:theta|phi|θ|φ|ϕ|az|azimuth|polar|angle|ra|dec)${ANGLE_UNIT}$|(?:co)?lat(?!eral)|lon(?!gitudinal))`,
+  ),
   axis: AXIS_HEADING,
   rowNumber:
     /^(?:(?:node|point|vertex|row|pt)?(?:id|idx|index|no|nr|num|number|label|name)|node|point|vertex|row|unnamed\d+)$/,
@@ -76,9 +79,12 @@ function placesOfNames(headings: readonly string[], names: readonly string[]): n
 /** Sets of headings that differ only in their axis, such as coord_x and coord_y, or x1, x2 and x3. */
 function familiesIn(headings: readonly string[]): number[][] {
   const families = new Map<string, { axis: string; place: number }[]>();
-  headings.map(keyOf).forEach((key, place) => {
+  const keys = headings.map(keyOf);
+  // Beside y1, the 1 of x1 numbers a point and not an axis.
+  const numbersAxes = !keys.some((key) => /^y\d/.test(key));
+  keys.forEach((key, place) => {
     const lettered = AXIS_HEADING.exec(key);
-    const numbered = NUMBERED_AXIS_HEADING.exec(key);
+    const numbered = numbersAxes && NUMBERED_AXIS_HEADING.exec(key);
     const onMap = MAP_AXES.findIndex((pattern) => pattern.test(key));
     if (lettered) listUnder(families, `${lettered[1]}_${lettered[3]}`, { axis: lettered[2], place });
     else if (numbered) listUnder(families, numbered[1], { axis: numbered[2], place });
@@ -97,7 +103,7 @@ export function positionsIn(headings: readonly string[]): number[][] {
     const places = placesOfNames(headings, names);
     if (places) return [places];
   }
-  const heights = placesOf(headings, MEANINGS.height);
+  const heights = [MEANINGS.height, MEANINGS.depth].flatMap((pattern) => placesOf(headings, pattern));
   return familiesIn(headings).map((places) => (places.length === 2 ? [...places, ...heights.slice(0, 1)] : places));
 }
 

@@ -1,5 +1,5 @@
 // Sorts the columns of a table into positions, normals and data.
-import type { Reporter } from "../../../core/plugin.js";
+import { type Reporter, SILENT } from "../../../core/plugin.js";
 import type { Shape } from "../../../geometry/contract.js";
 import { type ColumnChoice, dataOf, normalsOf } from "../columns.js";
 import { placementByKey } from "./by-key.js";
@@ -14,9 +14,9 @@ import { ambiguous, asList, columnsOf, nodesOf, type Placement } from "./placeme
 const MOST_LISTED = 20;
 
 /** Headings that may stand over the wrong columns are trusted only if the values point to the same ones. */
-function checkAlignment(table: Table, named: readonly Column[], report: Reporter): void {
+function checkAlignment(table: Table, named: readonly Column[]): void {
   const bare = { ...table, columns: table.columns.map((column) => ({ ...column, heading: "" })) };
-  const numbers = placementByValue(bare, report).axes.map(({ number }) => number);
+  const numbers = placementByValue(bare, SILENT).axes.map(({ number }) => number);
   if (named.every(({ number }) => numbers.slice(0, named.length).includes(number))) return;
   const reason = `the header and the rows differ in their number of columns, so ${labelsOf(named)} cannot be placed`;
   throw ambiguous(
@@ -32,7 +32,7 @@ function checkAlignment(table: Table, named: readonly Column[], report: Reporter
 function placementOf(table: Table, choice: ColumnChoice | undefined, report: Reporter): Placement {
   if (choice) return placementByKey(table, choice);
   const named = placementByName(table, report);
-  if (named && table.isHeaderMisaligned) checkAlignment(table, columnsOf(named), report);
+  if (named && table.isHeaderMisaligned) checkAlignment(table, columnsOf(named));
   return named ?? placementByValue(table, report);
 }
 
