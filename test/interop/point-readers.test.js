@@ -76,7 +76,7 @@ np.savetxt("headed.csv", table[:, ::-1], delimiter=",", header="heat z y x n")`)
 test("meshio's OBJ, PLY, OFF and STL", () => {
   const { shapes } = writtenBy(`
 import meshio
-mesh = meshio.Mesh(points, [("triangle", faces.astype("i4"))], point_data={"heat": heat})
+mesh = meshio.Mesh(points, [("triangle", faces.astype("i4"))], point_data={"heat": heat, "id": np.arange(len(points), dtype="u8")})
 mesh.write("a.obj")
 mesh.write("a.off")
 for suffix in ["ply", "stl"]:

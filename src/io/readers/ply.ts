@@ -22,9 +22,12 @@ const ALIASES = {
   float: "float32",
   double: "float64",
 } as const;
-const TYPES = new Map(
-  Object.entries(ALIASES).flatMap(([alias, type]) => [[alias, type] as const, [type, type] as const]),
-);
+/** The format has no such types, but meshio writes them. */
+const LONG_TYPES: readonly NumberType[] = ["uint64"];
+const TYPES = new Map<string, NumberType>([
+  ...Object.entries(ALIASES),
+  ...[...Object.values(ALIASES), ...LONG_TYPES].map((type) => [type, type] as const),
+]);
 const FORMATS = ["ascii", "binary_little_endian", "binary_big_endian"];
 /** Scanners write long comments into the header, but none of this many bytes. */
 const LONGEST_HEADER = 2 ** 20;
