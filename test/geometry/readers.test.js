@@ -77,7 +77,7 @@ test.each([
     /:3: .*promises/,
   ],
   ["a.msh", "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n1000000000000\n", /:5: .*promised/],
-  ["a.stl", Buffer.alloc(200, 255), /byte offset 80: 4294967295 triangles/],
+  ["a.stl", Buffer.alloc(200).fill(255, 80), /byte offset 80: 4294967295 triangles/],
   ["a.xyz", "0 0 0\n1 0 0\n0 NaN 0\n", /:3: "NaN" is not a usable number/],
   ["a.xyz", "0 0 0\n1 0 0\n0 1", /:3: this row has 2 columns/],
   ["a.csv", "x,y,z\nn/a,0,0\n1,0,0\n", /:2: "n\/a" is not a usable number in column "x"/],

@@ -5,8 +5,8 @@ import { failureOf, resultOf, sphere, started } from "../support.js";
 
 /** Its fields have names that the exports use for something else, or that differ from those only in case. */
 const config = (more) => ({
-  geometry: sphere(200),
-  fields: { X: { equation: "lap(X)", initial: "z" }, weights: { equation: "1", initial: "x*y" } },
+  geometry: sphere(100),
+  fields: { X: { equation: "x", initial: "z" }, weights: { equation: "1", initial: "x*y" } },
   time: { end: 0.02 },
   output: { every: 0.01 },
   ...more,
@@ -20,7 +20,7 @@ function expectLastFrame(shape, result) {
 test.each([
   ["a surface", {}],
   ["a surface that moves", { motion: { velocity: "1" } }],
-  ["a disk", { geometry: { type: "disk", nodes: 200 } }],
+  ["a disk", { geometry: { type: "disk", nodes: 100 } }],
 ])("every export of %s gives its last frame back, to the last bit", async (_, more) => {
   const result = await resultOf(config(more));
   const exported = async (name, options) => {

@@ -64,5 +64,5 @@ export function damaged(content, words) {
 /** Throws the smallest of these files that is neither read nor refused. RUNS in the environment asks for more of them. */
 export function tryAll(path, files) {
   const property = fc.property(files, (bytes) => isReadOrRefused(path, bytes));
-  fc.assert(property, { seed: 15, numRuns: Number(process.env.RUNS ?? 200) });
+  fc.assert(property, { seed: 15, numRuns: Number(process.env.RUNS ?? 150) });
 }

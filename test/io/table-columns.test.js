@@ -1,6 +1,7 @@
+import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
-import { failureOf, folderWith, largestDifference, stipple } from "../support.js";
+import { failureOf, folderWith, largestDifference, started } from "../support.js";
 import { read, spherePoints } from "./point-files.js";
 
 const points = spherePoints(40).map(([x, y, z]) => [2 * x, 3 * y, z]);
@@ -182,15 +183,15 @@ test("a gap in a column of data is told with its line", () => {
   expect(warnings).toEqual([expect.stringContaining('column "T" has no number for 2 points, first on line 5 ("n/a")')]);
 });
 
-test("the command says which columns it took", () => {
-  const config = "geometry: { file: a.csv }\nfields: { u: { equation: lap(u), initial: V4 } }\ntime: { end: 0.01 }";
-  const text = tableOf(",V1,V2,V3,V4", (p, k) => [k, p, p[2]], spherePoints(200));
-  const { status, stderr } = stipple(
-    folderWith({ "a.yaml": config, "a.csv": text }),
-    "run",
-    "a.yaml",
-    "--threads",
-    "1",
-  );
-  expect([status, stderr]).toEqual([0, expect.stringContaining('x, y and z are columns "V1", "V2" and "V3"')]);
+test("a run says which columns it took, and starts from their data", async () => {
+  const cloud = spherePoints(100);
+  const text = tableOf(",V1,V2,V3,V4", (p, k) => [k, p, p[2]], cloud);
+  const run = await started({
+    geometry: { file: join(folderWith({ "a.csv": text }), "a.csv") },
+    operator: "cotangent",
+    fields: { u: { equation: "0", initial: "V4" } },
+    time: { end: 1 },
+  });
+  expect(run.messages).toContainEqual(expect.stringContaining('x, y and z are columns "V1", "V2" and "V3"'));
+  expect(Array.from(run.field("u"))).toEqual(Array.from(run.geometry.sourceIndex, (row) => cloud[row][2]));
 });
