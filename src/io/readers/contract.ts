@@ -1,13 +1,9 @@
 // What a reader of meshes or points is given, and what it returns.
 import type { Reporter } from "../../core/plugin.js";
-import type { Shape } from "../../geometry/contract.js";
 import type { ColumnChoice } from "./columns.js";
+import type { FileShape } from "./file-shape.js";
 
-/** A file may hold volume cells. Its triangles are then the cells' outer faces. */
-export interface FileShape extends Shape {
-  /** The corners of those cells. */
-  cellNodes?: number[];
-}
+export type { FileShape };
 
 export interface ReadContext {
   /** Of the file, for formats that name other files beside it. */
