@@ -84,6 +84,7 @@ function restrict(shape: Shape, kept: Int32Array, twins: Int32Array): CleanShape
     normals: shape.normals && pickRows(shape.normals, kept, 3),
     data: mapValues(shape.data ?? {}, (values) => pickRows(values, kept)),
     boundaries: mapValues(shape.boundaries ?? {}, (members) => [...new Set(renumber(members))].filter((k) => k >= 0)),
+    boundaryFacets: shape.boundaryFacets && mapValues(shape.boundaryFacets, renumber),
     sourceIndex: kept,
   };
 }
@@ -100,7 +101,7 @@ function sizeOf(nodes: Float64Array, members: Int32Array): number {
 }
 
 /** For each vertex, the first one that it coincides with. A sweep along a skew direction meets them side by side. */
-function weld(nodes: Float64Array, members: Int32Array): Int32Array {
+export function weld(nodes: Float64Array, members: Int32Array): Int32Array {
   const twins = indices(nodes.length / 3);
   const tolerance = WELD_TOLERANCE * sizeOf(nodes, members);
   const direction = unit([0.5377, 0.3188, 0.7805]);

@@ -1,5 +1,6 @@
 import type { Factory, OptionSchemas, Reporter, Trait } from "../core/plugin.js";
 import type { Triple } from "../expressions/scalar.js";
+import type { BoundaryName } from "./boundary-names.js";
 import type { Domain, Wall } from "./domain/contract.js";
 import type { Graph } from "./graph.js";
 import type { IntrinsicLaplacian } from "./intrinsic.js";
@@ -25,6 +26,10 @@ export interface Shape {
   sourceIndex?: ArrayLike<number>;
   /** What was done to the input, for the user to read. */
   repairs?: readonly string[];
+  /** @internal The corners of each boundary's facets, one after another: segments of a surface, triangles of a solid. */
+  boundaryFacets?: Record<string, ArrayLike<number>>;
+  /** @internal What a file calls its boundaries, the smallest first. */
+  boundaryNames?: readonly BoundaryName[];
   /** @internal Makes it a domain, which the nodes fill. */
   domain?: Domain;
   /** @internal The order to put the nodes in, if that is settled already. */

@@ -85,7 +85,7 @@ export class Partition {
       exactArea,
       wall,
       faces: faces.table,
-      shape: { nodes },
+      shape: { nodes, boundaryNames: geometry.shape.boundaryNames },
       triangles: none,
       sourceIndex: none,
       boundaries: {},

@@ -5,6 +5,7 @@ import { normalOfLevelSet } from "../expressions/calculus.js";
 import { pointwise } from "../expressions/pointwise.js";
 import { add, constant, divide, POSITION, type Triple, triple } from "../expressions/scalar.js";
 import { Scope } from "../expressions/scope.js";
+import { wholeBoundaries } from "./boundary-names.js";
 import { clean } from "./clean.js";
 import { drawingTriangles } from "./cloud/drawing.js";
 import { CLOUD_COPIES, triangulateCloud } from "./cloud/triangulate.js";
@@ -72,7 +73,7 @@ export function prepare(shape: Shape, parameters: Record<string, number> = {}, p
     nodes,
     normals: surface.normals,
     triangles: surface.triangles,
-    boundaries,
+    boundaries: wholeBoundaries(boundaries, shape),
     wall: rimOf(nodes, surface.normals, surface.edges, boundaries),
     sourceIndex: ids.map((id) => shape.sourceIndex?.[id] ?? -1),
     neighbours: neighboursIn(nodes, surface.graph, ids),

@@ -2,6 +2,7 @@
 import { pickRows } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { unknownName } from "../core/suggest.js";
+import { knownBoundaries, sidesNamed } from "../geometry/boundary-names.js";
 import type { Geometry } from "../geometry/contract.js";
 import type { Wall } from "../geometry/domain/contract.js";
 import { Edges } from "../geometry/edges.js";
@@ -30,12 +31,14 @@ function alongEdges({ geometry, operators }: QuadratureContext, { members, sides
 }
 
 /** The entries of the wall that a boundary has; `all` names the whole of it. */
-export function entriesOf({ wall }: Geometry, name: string): { wall: Wall; entries: number[] } {
+export function entriesOf(geometry: Geometry, name: string): { wall: Wall; entries: number[] } {
+  const { wall } = geometry;
   if (!wall?.members.length)
     throw new StippleError("INVALID_VALUE", "this shape has no boundary", { remedy: "Name none." });
-  const side = wall.names.indexOf(name);
-  if (side < 0 && name !== "all") throw unknownName("boundary", name, [...wall.names, "all"]);
-  return { wall, entries: [...wall.sides.keys()].filter((entry) => side < 0 || wall.sides[entry] === side) };
+  const sides = sidesNamed(geometry, name);
+  if (sides.length === 0 && name !== "all") throw unknownName("boundary", name, knownBoundaries(geometry));
+  const isNamed = (entry: number) => sides.length === 0 || sides.includes(wall.names[wall.sides[entry]]);
+  return { wall, entries: [...wall.sides.keys()].filter(isNamed) };
 }
 
 /** One weight for each entry of the wall. */

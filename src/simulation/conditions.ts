@@ -31,6 +31,7 @@ import {
 } from "../expressions/scalar.js";
 import type { Scope } from "../expressions/scope.js";
 import { velocity } from "../expressions/transport.js";
+import { knownBoundaries } from "../geometry/boundary-names.js";
 import type { Geometry } from "../geometry/contract.js";
 import type { Wall } from "../geometry/domain/contract.js";
 import { GIVEN, NATURAL } from "../operators/contract.js";
@@ -222,7 +223,8 @@ class FieldConditions {
   }
 }
 
-function checkNames({ name, sources }: FieldModel, { wall }: Geometry): void {
+function checkNames({ name, sources }: FieldModel, geometry: Geometry): void {
+  const { wall } = geometry;
   for (const [boundary, [first]] of Object.entries(sources.boundary)) {
     const place = { ...first.value.place, key: ["fields", name, "boundary", boundary] };
     if (!wall)
@@ -231,7 +233,7 @@ function checkNames({ name, sources }: FieldModel, { wall }: Geometry): void {
         remedy: "Leave the conditions out.",
       });
     if (boundary !== "all" && !wall.names.includes(boundary))
-      throw unknownName("boundary", boundary, [...wall.names, "all"], place);
+      throw unknownName("boundary", boundary, knownBoundaries(geometry), place);
   }
 }
 

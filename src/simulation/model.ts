@@ -1,3 +1,4 @@
+import { mapValues } from "../core/arrays.js";
 import { at, StippleError } from "../core/errors.js";
 import { randomAt, streamOf } from "../core/random.js";
 import { type Calculus, rateAlong, SurfaceCalculus } from "../expressions/calculus.js";
@@ -19,6 +20,7 @@ import {
 } from "../expressions/scalar.js";
 import { constantsOf, Scope, type Source } from "../expressions/scope.js";
 import { type Value, Vector } from "../expressions/values.js";
+import { bySide } from "../geometry/boundary-names.js";
 import type { Geometry } from "../geometry/contract.js";
 import { normalsAtNodes } from "../geometry/domain/links.js";
 import { columnOf } from "../geometry/vec3.js";
@@ -189,10 +191,18 @@ function unknownsOf(fields: readonly FieldModel[], auxiliaries: readonly Auxilia
 }
 
 /** Type-checks and lowers every expression of a problem. No operator is needed yet. */
-export function lowerProblem(
-  { problem, seed, readStored }: Pick<Setup, "problem" | "seed" | "readStored">,
-  geometry: Geometry,
-): Model {
+/** The problem with its conditions under the names of the wall's sides, and not those of a file's boundaries. */
+function onSidesOf(geometry: Geometry, problem: Problem): Problem {
+  const fields = mapValues(problem.fields, (sources, name) => ({
+    ...sources,
+    boundary: bySide(sources.boundary, geometry, ["fields", name, "boundary"]),
+  }));
+  return { ...problem, fields, boundary: bySide(problem.boundary, geometry, ["boundary"]) };
+}
+
+export function lowerProblem(setup: Pick<Setup, "problem" | "seed" | "readStored">, geometry: Geometry): Model {
+  const { seed, readStored } = setup;
+  const problem = onSidesOf(geometry, setup.problem);
   const named = Object.keys(problem.fields).map((name, index): [string, Value] => [name, field(index)]);
   const { scopeWith, calculus, auxiliaries } = scopesOn(geometry, problem, seed, named.length);
   const scope = scopeWith(named);

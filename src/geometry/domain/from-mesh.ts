@@ -24,8 +24,20 @@ export interface MeshRegion {
   ownWall(): { entry: WallPoint; vertex: number }[];
 }
 
-/** The first named set that holds all these vertices. */
-function namer({ boundaries = {} }: Shape): (vertices: ArrayLike<number>) => string {
+/**
+ * Names a facet of `width` vertices. Where the shape lists no facets, it is of the first boundary that holds all its
+ * vertices; that may be wrong for a facet in a corner, whose vertices all lie on the rim of another boundary.
+ */
+function namer({ boundaries = {}, boundaryFacets }: Shape, width: number): (vertices: ArrayLike<number>) => string {
+  if (boundaryFacets) {
+    const keyOf = (vertices: ArrayLike<number>) => Int32Array.from(vertices).sort().join();
+    const names = new Map<string, string>();
+    for (const [name, given] of Object.entries(boundaryFacets)) {
+      const corners = Array.from(given);
+      for (let k = 0; k < corners.length; k += width) names.set(keyOf(corners.slice(k, k + width)), name);
+    }
+    return (vertices) => names.get(keyOf(vertices)) ?? "edge";
+  }
   const sets = Object.entries(boundaries).map(([name, members]) => ({ name, members: new Set(Array.from(members)) }));
   return (vertices) =>
     sets.find(({ members }) => Array.from(vertices).every((vertex) => members.has(vertex)))?.name ?? "edge";
@@ -56,7 +68,7 @@ function loopsOf({ nodes, triangles }: Mesh): number[][] {
 }
 
 export function flatRegion(mesh: Mesh): MeshRegion {
-  const [loops, nameOf] = [loopsOf(mesh), namer(mesh)];
+  const [loops, nameOf] = [loopsOf(mesh), namer(mesh, 2)];
   const chains = loops.map(
     (loop): Chain => ({
       points: loop.map((vertex) => pointAt(mesh.nodes, vertex)),
@@ -100,7 +112,7 @@ export function solidRegion(mesh: Mesh): MeshRegion {
   if (!isClosed(triangles, nodes.length / 3))
     throw invalidDomain("the mesh is not closed, so it has no inside", 'Close its holes, or leave "fill" out.');
   const even = (count: number) => resample(mesh, count, SILENT) as Mesh;
-  const wallsOf = (own: Mesh) => wallOfMesh(own.nodes, own.triangles, namer(own));
+  const wallsOf = (own: Mesh) => wallOfMesh(own.nodes, own.triangles, namer(own, 3));
   const depth = lazy(() => depthBelow(even(Math.max(2000, Math.min(20_000, nodes.length)))));
   const region: Region = {
     dimension: 3,
@@ -138,6 +150,7 @@ export function onOwnPoints(
   return {
     ...points,
     boundaries: {},
+    boundaryFacets: undefined,
     domain: domainOf(region, wall, { spacing, typical, count }, context.random, false),
   };
 }

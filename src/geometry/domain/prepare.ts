@@ -1,4 +1,5 @@
 import { mapValues, pickRows } from "../../core/arrays.js";
+import { wholeBoundaries } from "../boundary-names.js";
 import type { Geometry, Shape } from "../contract.js";
 import { neighboursIn } from "../graph.js";
 import type { Ordering, Placement } from "../prepare.js";
@@ -65,7 +66,7 @@ export function prepareDomain(
     nodes,
     normals,
     triangles: dimension === 2 ? drawn() : none,
-    boundaries: Object.fromEntries(wall.names.map((name, side) => [name, nodesOn(side)])),
+    boundaries: wholeBoundaries(Object.fromEntries(wall.names.map((name, side) => [name, nodesOn(side)])), shape),
     sourceIndex: ids.map((id) => shape.sourceIndex?.[id] ?? -1),
     neighbours: neighboursIn(nodes, graph, ids, domain.period),
     shape,

@@ -110,6 +110,7 @@ export class MovingBodies implements Mover {
           groups.map(([first]) => origin.count + first),
         ),
       ),
+      boundaryNames: origin.shape.boundaryNames,
       domain: { ...this.domain, ...this.cut(), wall: this.wallOf(groups), measure, isMeasureExact: false, refills: {} },
       data: {
         ...mapValues(origin.data, (values) => joined(values, pickRows(values, homes()))),
