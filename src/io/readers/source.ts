@@ -1,4 +1,4 @@
-// Numbers from text or from bytes, behind one interface: PLY and Gmsh files come both ways.
+// Numbers from text or from bytes, behind one interface: PLY, Gmsh and VTK files come both ways.
 import type { StippleError } from "../../core/errors.js";
 import { invalidFile, LARGEST, type Lines } from "./lines.js";
 
@@ -9,12 +9,15 @@ const TYPES = {
   uint16: [2, DataView.prototype.getUint16],
   int32: [4, DataView.prototype.getInt32],
   uint32: [4, DataView.prototype.getUint32],
+  int64: [8, DataView.prototype.getBigInt64],
   uint64: [8, DataView.prototype.getBigUint64],
   float32: [4, DataView.prototype.getFloat32],
   float64: [8, DataView.prototype.getFloat64],
 } as const;
 
 export type NumberType = keyof typeof TYPES;
+
+export const sizeOf = (type: NumberType): number => TYPES[type][0];
 
 export abstract class NumberSource {
   /** The next number, which may be NaN. Text has no use for the type. */
@@ -31,6 +34,12 @@ export abstract class NumberSource {
     const value = this.read(type);
     if (Math.abs(value) < LARGEST) return value;
     throw this.fault(`the coordinate ${value} is not a usable number`, "Correct or remove that vertex.");
+  }
+
+  array(type: NumberType, count: number, what: string): Float64Array {
+    const values = new Float64Array(this.promised(count, what));
+    for (let k = 0; k < count; k++) values[k] = this.read(type);
+    return values;
   }
 
   /** Refuses a false promise at once, before anything is allocated for it. */
@@ -61,6 +70,11 @@ export class TextSource extends NumberSource {
     this.words = this.lines.words("more data");
     this.taken = 0;
     this.isInRecord = true;
+  }
+
+  /** Takes the words that are left of the line last read. */
+  restOfLine(): string {
+    return this.words.splice(this.taken).join(" ");
   }
 
   read(): number {
@@ -95,10 +109,14 @@ export class BinarySource extends NumberSource {
 
   read(type: NumberType): number {
     const [size, get] = TYPES[type];
-    this.last = this.position;
-    this.position += size;
-    if (this.position > this.view.byteLength) throw this.fault("the file ends in the middle of its data");
+    this.skip(size);
     return Number(Reflect.apply(get, this.view, [this.last, this.littleEndian]));
+  }
+
+  skip(bytes: number): void {
+    this.last = this.position;
+    this.position += bytes;
+    if (this.position > this.view.byteLength) throw this.fault("the file ends in the middle of its data");
   }
 
   protected hasRoomFor(count: number): boolean {

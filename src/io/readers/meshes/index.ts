@@ -1,5 +1,5 @@
 // The formats of meshing and visualisation programs.
 import type { Format } from "../contract.js";
-import { readGmsh } from "./gmsh.js";
+import { gmsh } from "./gmsh/reader.js";
 
-export const MESH_FORMATS: readonly Format[] = [{ name: "Gmsh", suffixes: [".msh"], read: readGmsh }];
+export const MESH_FORMATS: readonly Format[] = [gmsh];
