@@ -8,10 +8,12 @@ import { dataAt, flatRegion, type Mesh, onOwnPoints, solidRegion } from "../geom
 import { fillOptions, sampleRegion } from "../geometry/domain/sample.js";
 import { cutOut, holesOption } from "../geometry/domain/shapes.js";
 import { nextSide } from "../geometry/edges.js";
+import { axesNeeded, interpolatorAlong, intervalRegion, resampleLoop, shapeOfLines } from "../geometry/line-mesh.js";
 import { cloudMesh } from "../geometry/prepare.js";
 import { resample } from "../geometry/remesh/resample.js";
 import { nodeCount } from "../geometry/shapes/options.js";
-import { boundsOf, distance, minus, totalArea } from "../geometry/vec3.js";
+import { columnOf, distance, totalArea } from "../geometry/vec3.js";
+import { columnsOption } from "./readers/columns.js";
 import type { FileShape } from "./readers/contract.js";
 import { readShape } from "./readers/index.js";
 
@@ -24,9 +26,7 @@ function isCoarse({ nodes, triangles }: CleanShape): boolean {
 
 /** A mesh in the plane z = 0, to rounding, is moved exactly into it. */
 function flattened(shape: CleanShape): Mesh | undefined {
-  const { low, high } = boundsOf(shape.nodes);
-  const isFlat = Math.max(-low[2], high[2]) <= 1e-9 * Math.max(...minus(high, low));
-  return isFlat && shape.triangles
+  return shape.triangles && axesNeeded(shape.nodes) < 3
     ? { ...shape, triangles: shape.triangles, nodes: shape.nodes.map((value, k) => (k % 3 === 2 ? 0 : value)) }
     : undefined;
 }
@@ -43,7 +43,8 @@ function cellPoints({ nodes, data = {}, cellNodes = [] }: FileShape, skin: Mesh)
 }
 
 const options = {
-  file: z.string().min(1).describe("OBJ, PLY, STL, OFF, Gmsh, or a table of points"),
+  file: z.string().min(1).describe("a mesh, such as OBJ, PLY, STL, Gmsh or VTK, or a table of points"),
+  columns: columnsOption,
   nodes: nodeCount.optional().describe("resample to this many even nodes; by default the file's own points are used"),
   surface: z.boolean().default(false).describe("take a flat mesh as a surface, or a volume mesh's outer surface"),
   fill: z.boolean().default(false).describe("take the inside of a closed mesh"),
@@ -77,6 +78,44 @@ function shapeOf(read: FileShape, shape: CleanShape, given: Options, context: Ge
   return onOwnPoints(points, made, placeOf, context);
 }
 
+function refuseOptions(keys: readonly (keyof Options)[], given: Options, what: string): void {
+  const key = keys.find((own) => (own === "holes" ? given.holes.length > 0 : given[own]));
+  if (!key) return;
+  const details = { key: ["geometry", key], remedy: `Leave "${key}" out.` };
+  throw new StippleError("UNSUPPORTED", `${given.file} is ${what}, which takes no "${key}"`, details);
+}
+
+function curveOf(loop: Shape, given: Options, { report }: GeometryContext): Shape {
+  refuseOptions(["surface", "fill", "spacing", "holes"], given, "a closed curve of lines");
+  const hint = "For the region inside it, the file needs faces; in Gmsh, put the surface in a physical group.";
+  report.notice(`${given.file} has only lines, so it is a closed curve. ${hint}`);
+  return given.nodes ? resampleLoop(loop, given.nodes) : loop;
+}
+
+function intervalOf(line: Shape, given: Options, context: GeometryContext): Shape {
+  refuseOptions(["surface", "holes"], given, "an interval");
+  const { nodes, spacing } = given;
+  const made = intervalRegion(line);
+  if (!nodes && spacing === undefined) return onOwnPoints(line, made, Number, context);
+  const filled = sampleRegion(made.region, { nodes, spacing, sampling: "uniform" }, context);
+  const [known, wanted] = [line, filled].map((shape) => columnOf(Float64Array.from(shape.nodes), 0));
+  const interpolate = interpolatorAlong(known, wanted);
+  return { ...filled, data: mapValues(line.data ?? {}, (values) => interpolate((node) => values[node])) };
+}
+
+function geometryOf(read: FileShape, path: string, given: Options, context: GeometryContext): Shape {
+  const repairs = [...(read.repairs ?? [])];
+  const { segments } = read;
+  if (segments) {
+    const line = at({ file: path }, () => shapeOfLines(read, segments));
+    return { ...(line.isCurve ? curveOf : intervalOf)(line, given, context), repairs };
+  }
+  // The inner nodes of a volume mesh are not on its skin, and are no fault.
+  const note = (repair: string) => (read.cellNodes && repair.includes("unused")) || repairs.push(repair);
+  const cleaned = at({ file: path }, () => clean(read, note));
+  return { ...shapeOf(read, cleaned, given, context), repairs };
+}
+
 export const fileGeometry = defineGeometry({
   name: "file",
   summary:
@@ -84,18 +123,8 @@ export const fileGeometry = defineGeometry({
   options,
   create(given, context) {
     const path = context.resolvePath(given.file);
-    const read = at({ key: ["geometry", "file"] }, () => readShape(path, { report: context.report }));
-    const repairs: string[] = [];
-    // The inner nodes of a volume mesh are not on its skin, and are no fault.
-    const note = (repair: string) => (read.cellNodes && repair.includes("unused")) || repairs.push(repair);
-    return {
-      ...shapeOf(
-        read,
-        at({ file: path }, () => clean(read, note)),
-        given,
-        context,
-      ),
-      repairs,
-    };
+    const { columns } = given;
+    const read = at({ key: ["geometry", "file"] }, () => readShape(path, { columns, report: context.report }));
+    return { ...geometryOf(read, path, given, context), boundaryNames: read.boundaryNames };
   },
 });
