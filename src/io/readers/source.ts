@@ -16,6 +16,10 @@ const TYPES = {
 } as const;
 
 export type NumberType = keyof typeof TYPES;
+export const NUMBER_TYPES = Object.keys(TYPES) as NumberType[];
+
+/** How programs write what is no finite number. It is read as NaN. */
+export const NOT_FINITE = /^[+-]?(nan|inf)/i;
 
 export const sizeOf = (type: NumberType): number => TYPES[type][0];
 
@@ -77,11 +81,17 @@ export class TextSource extends NumberSource {
     return this.words.splice(this.taken).join(" ");
   }
 
+  /** The next word, which need not be a number; undefined at the end. */
+  word(): string | undefined {
+    if (this.taken === this.words.length) [this.words, this.taken] = [this.lines.next()?.split(/\s+/) ?? [], 0];
+    return this.words.length > 0 ? this.words[this.taken++] : undefined;
+  }
+
   read(): number {
     if (this.taken === this.words.length && !this.isInRecord)
       [this.words, this.taken] = [this.lines.words("more data"), 0];
     const word = this.words[this.taken++];
-    return /^[+-]?(nan|inf)/i.test(word) ? Number.NaN : this.lines.real(word, Infinity);
+    return NOT_FINITE.test(word) ? Number.NaN : this.lines.real(word, Infinity);
   }
 
   protected hasRoomFor(count: number): boolean {

@@ -1,5 +1,6 @@
 // The formats of meshing and visualisation programs.
 import type { Format } from "../contract.js";
 import { gmsh } from "./gmsh/reader.js";
+import { legacyVtk } from "./vtk/legacy.js";
 
-export const MESH_FORMATS: readonly Format[] = [gmsh];
+export const MESH_FORMATS: readonly Format[] = [gmsh, legacyVtk];
