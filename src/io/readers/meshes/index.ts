@@ -2,5 +2,6 @@
 import type { Format } from "../contract.js";
 import { gmsh } from "./gmsh/reader.js";
 import { legacyVtk } from "./vtk/legacy.js";
+import { vtkXml } from "./vtk/xml.js";
 
-export const MESH_FORMATS: readonly Format[] = [gmsh, legacyVtk];
+export const MESH_FORMATS: readonly Format[] = [gmsh, legacyVtk, vtkXml];
