@@ -1,9 +1,11 @@
 import { ConfigDocument, type Overrides } from "../config/document.js";
 import { ResolvedConfig } from "../config/resolve.js";
 import type { Config } from "../config/schema.js";
+import { isRecord } from "../config/validate.js";
 import { StippleError } from "../core/errors.js";
 import type { Reporter } from "../core/plugin.js";
 import type { Communicator } from "../core/ranks.js";
+import { loadLibraryFor } from "../io/readers/meshes/vtk/hdf.js";
 import { Simulation } from "../simulation/simulation.js";
 import { builtInRegistries } from "./built-ins.js";
 import { setupOf } from "./stored.js";
@@ -34,6 +36,9 @@ export async function withConfig<T>(
   }
   const document = ConfigDocument.open(config).with(set);
   try {
+    const { geometry } = document.value;
+    if (isRecord(geometry) && typeof geometry.file === "string")
+      await loadLibraryFor(document.resolvePath(geometry.file));
     return await work(await ResolvedConfig.of(document, await builtInRegistries()));
   } catch (error) {
     throw document.locate(error);

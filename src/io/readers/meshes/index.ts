@@ -1,7 +1,8 @@
 // The formats of meshing and visualisation programs.
 import type { Format } from "../contract.js";
 import { gmsh } from "./gmsh/reader.js";
+import { vtkHdf } from "./vtk/hdf.js";
 import { legacyVtk } from "./vtk/legacy.js";
 import { vtkXml } from "./vtk/xml.js";
 
-export const MESH_FORMATS: readonly Format[] = [gmsh, legacyVtk, vtkXml];
+export const MESH_FORMATS: readonly Format[] = [gmsh, legacyVtk, vtkXml, vtkHdf];
