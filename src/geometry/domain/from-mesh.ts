@@ -10,6 +10,7 @@ import { Walker } from "../nearest.js";
 import { vertexNormals } from "../orient.js";
 import { resample } from "../remesh/resample.js";
 import { boundsOf, dot, faceNormal, minus, plus, pointAt, totalArea, type Vec3 } from "../vec3.js";
+import { withCavities } from "./cavities.js";
 import { runsBetween, wallOfLoop } from "./outline.js";
 import { type Chain, chainRegion, cornersOf } from "./polygon.js";
 import { invalidDomain, type Region, type WallPoint } from "./region.js";
@@ -107,11 +108,14 @@ function depthBelow({ nodes, triangles }: Mesh): (point: Vec3) => number {
   };
 }
 
-export function solidRegion(mesh: Mesh): MeshRegion {
+const facingOut = (mesh: Mesh): Mesh => ({ ...mesh, triangles: withCavities(mesh.nodes, mesh.triangles) });
+
+export function solidRegion(given: Mesh): MeshRegion {
+  const mesh = facingOut(given);
   const { nodes, triangles } = mesh;
   if (!isClosed(triangles, nodes.length / 3))
     throw invalidDomain("the mesh is not closed, so it has no inside", 'Close its holes, or leave "fill" out.');
-  const even = (count: number) => resample(mesh, count, SILENT) as Mesh;
+  const even = (count: number) => facingOut(resample(given, count, SILENT) as Mesh);
   const wallsOf = (own: Mesh) => wallOfMesh(own.nodes, own.triangles, namer(own, 3));
   const depth = lazy(() => depthBelow(even(Math.max(2000, Math.min(20_000, nodes.length)))));
   const region: Region = {
