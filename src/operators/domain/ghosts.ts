@@ -7,6 +7,7 @@ import { searchIn } from "../../geometry/domain/links.js";
 import { type Graph, PatchGrower, piecesOf } from "../../geometry/graph.js";
 import { wrappedOffset } from "../../geometry/periodic.js";
 import { cross, dot, norm, plus, pointAt, pointsFrom, unit, type Vec3 } from "../../geometry/vec3.js";
+import type { SparseMatrix } from "../../linalg/sparse.js";
 import type { Basis } from "../basis.js";
 import type { Frame, OperatorContext } from "../contract.js";
 import { VALUE } from "../functionals.js";
@@ -16,6 +17,8 @@ import { Stencils } from "../local-weights.js";
 const OFFSET = 0.7;
 /** Normals that agree to this cosine share a ghost. */
 const ALIKE = 0.8;
+/** Only a singular stencil extrapolates with weights whose magnitudes add up to this. */
+const SINGULAR = 1e9;
 
 /** The nodes and their ghosts. */
 export interface Cloud {
@@ -91,6 +94,15 @@ function linked({ count, start, adjacent }: Graph, ghosts: readonly Ghost[]): Gr
   return { count: count + ghosts.length, start: grouped.start, adjacent: ends };
 }
 
+/** In a lattice, the nodes near a wall lie in too few planes for polynomials of high degree. The degree then falls. */
+function regularWeights(stencils: Stencils, basis: Basis, rows: number): SparseMatrix {
+  const [weights] = stencils.weights(basis, [VALUE]);
+  const isRegular = indices(rows).every((row) => weights.rowNorm(row) < SINGULAR);
+  return isRegular || basis.degree < 1
+    ? weights
+    : regularWeights(stencils, { ...basis, degree: basis.degree - 1 }, rows);
+}
+
 /** `basis` and `stencil` are those of the stencils that extrapolate to a ghost, for fields with no condition that sets it. */
 export function withGhosts(
   { geometry, workspace, slopes }: OperatorContext,
@@ -117,10 +129,8 @@ export function withGhosts(
     const owners = ghosts.map(({ node }) => node);
     for (const [k, node] of owners.entries()) grower.growWhole(node, size, members, k * size);
     const patches = { nodes, centres: pickRows(nodes, owners, 3), members, sizes: size, dimension, period };
-    return new Stencils(workspace, patches, {
-      points: points.subarray(nodes.length),
-      patchOf: indices(ghosts.length),
-    }).weights(basis, [VALUE])[0];
+    const targets = { points: points.subarray(nodes.length), patchOf: indices(ghosts.length) };
+    return regularWeights(new Stencils(workspace, patches, targets), basis, ghosts.length);
   });
   const allIds = indices(count + ghosts.length).map((point) => ids[point] ?? ~ids[ghosts[point - count].node]);
   return {
