@@ -1,4 +1,3 @@
-import type { StoredMesh } from "../../io/result/mesh.js";
 import type { ResultReader } from "../../io/result/reader.js";
 
 export interface ExportJob {
@@ -19,14 +18,4 @@ export interface Exporter {
   time: "all" | "last";
   /** Returns the files that it wrote. */
   write(job: ExportJob): string[] | Promise<string[]>;
-}
-
-/** VTK's cells: the triangles, or one vertex per node where there are none. */
-export function cellsOf(mesh: StoredMesh) {
-  const triangles = mesh.triangles();
-  const corners = triangles.length > 0 ? 3 : 1;
-  const connectivity = corners === 3 ? triangles : new Int32Array(mesh.count).map((_, node) => node);
-  const count = connectivity.length / corners;
-  const offsets = new Int32Array(count + 1).map((_, cell) => corners * cell);
-  return { count, connectivity, offsets, types: new Uint8Array(count).fill(corners === 3 ? 5 : 1) };
 }

@@ -1,6 +1,7 @@
 import { type Group, loadHdf5 } from "../../io/result/hdf5.js";
 import { replaceFile } from "../output.js";
-import { cellsOf, type Exporter, type ExportJob } from "./contract.js";
+import { cellsOf } from "./cells.js";
+import type { Exporter, ExportJob } from "./contract.js";
 
 const GRID = "UnstructuredGrid";
 

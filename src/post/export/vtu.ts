@@ -1,7 +1,8 @@
 import { basename } from "node:path";
 import { escapeMarkup } from "../../io/markup.js";
 import { checkReplaceable, MARK, stemOf, type Write, writeOutput } from "../output.js";
-import { cellsOf, type Exporter } from "./contract.js";
+import { cellsOf, type VtkCells } from "./cells.js";
+import type { Exporter } from "./contract.js";
 
 type Values = Float64Array | Int32Array | Uint8Array;
 
@@ -9,7 +10,7 @@ const PROLOGUE = `<?xml version="1.0" encoding="UTF-8"?>\n<!-- ${MARK} -->\n`;
 const TYPES: Record<number, string> = { 1: "UInt8", 4: "Int32", 8: "Float64" };
 
 /** One grid. Its arrays follow the XML as raw bytes, each after its length. */
-function writeGrid(write: Write, nodes: Float64Array, cells: ReturnType<typeof cellsOf>, fields: [string, Values][]) {
+function writeGrid(write: Write, nodes: Float64Array, cells: VtkCells, fields: [string, Values][]) {
   const appended: Values[] = [];
   const array = (name: string, values: Values, width = 1) => {
     const offset = appended.reduce((sum, earlier) => sum + 8 + earlier.byteLength, 0);
