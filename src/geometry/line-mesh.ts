@@ -1,6 +1,6 @@
 // Shapes from a mesh of lines: an interval on the x axis, or a closed curve in the plane z = 0.
 import { bisectLeft } from "d3-array";
-import { listUnder, mapValues, pickRows, placesIn } from "../core/arrays.js";
+import { indices, listUnder, mapValues, pickRows, placesIn } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { shortPoint } from "../core/format.js";
 import type { Shape } from "./contract.js";
@@ -25,6 +25,15 @@ export function axesNeeded(nodes: ArrayLike<number>): number {
   const { low, high } = boundsOf(nodes);
   const size = Math.max(...minus(high, low));
   return 1 + [0, 1, 2].findLastIndex((axis) => axis === 0 || Math.max(-low[axis], high[axis]) > ROUNDING * size);
+}
+
+/** If points all lie on the x axis, and differ, the segments from each to the next. */
+export function segmentsAlongX(nodes: ArrayLike<number>): number[] | undefined {
+  if (axesNeeded(nodes) > 1) return undefined;
+  const order = [...indices(nodes.length / 3)].sort((a, b) => nodes[3 * a] - nodes[3 * b]);
+  const areDistinct =
+    order.length > 1 && order.every((node, k) => k === 0 || nodes[3 * node] > nodes[3 * order[k - 1]]);
+  return areDistinct ? order.slice(1).flatMap((node, k) => [order[k], node]) : undefined;
 }
 
 /** The nodes in their order along the segments, which must make one chain or one loop. */

@@ -89,7 +89,7 @@ function sturdier(
   { dimension, count }: Geometry,
 ): StencilOptions[] {
   return [8, 6, 4, 2]
-    .filter((own) => own <= degree)
+    .filter((own) => own <= degree && monomialCount(own, dimension) <= count)
     .map((own) => ({
       order: own,
       stencil: Math.min(count, 3 * monomialCount(own, dimension) + 1),
