@@ -1,6 +1,6 @@
 // FreeSurfer's surfaces, such as lh.pial. They are big-endian, and begin with a number of three bytes that tells their kind.
 import type { Format } from "../contract.js";
-import { invalidFile } from "../lines.js";
+import { invalidFile, reporterFor } from "../lines.js";
 import { BinarySource } from "../source.js";
 import { type CellKind, type CellMesh, Cells, QUADRANGLE, TRIANGLE } from "./cells.js";
 import { shapeOfCells } from "./shape.js";
@@ -12,12 +12,18 @@ const QUADRANGLES = 0xfffffd;
 const MAGIC_BYTES = 3;
 
 const magicOf = (bytes: Buffer) => (bytes.length < MAGIC_BYTES ? 0 : bytes.readUIntBE(0, MAGIC_BYTES));
-const isFreeSurfer = (bytes: Buffer) => [TRIANGLES, OLD_QUADRANGLES, QUADRANGLES].includes(magicOf(bytes));
+const hasMagic = (bytes: Buffer) => [TRIANGLES, OLD_QUADRANGLES, QUADRANGLES].includes(magicOf(bytes));
 
 /** Such a file has three counts, of vertices, faces and values per vertex, and then one float for each vertex. */
 function holdsOnlyValues(bytes: Buffer): boolean {
   const header = MAGIC_BYTES + 12;
   return bytes.length >= header && bytes.length === header + 4 * bytes.readInt32BE(MAGIC_BYTES);
+}
+
+/** Any file may begin with three bytes of 255, so it must then have room for the vertices it counts, of 6 bytes each. */
+function isFreeSurfer(bytes: Buffer): boolean {
+  if (magicOf(bytes) !== OLD_QUADRANGLES) return hasMagic(bytes);
+  return holdsOnlyValues(bytes) || (bytes.length > 6 && 6 * bytes.readUIntBE(MAGIC_BYTES, 3) < bytes.length);
 }
 
 /** `integer` reads a count or an index. */
@@ -69,9 +75,12 @@ export const freeSurfer: Format = {
   name: "FreeSurfer",
   suffixes: [".pial", ".white", ".inflated", ".sphere", ".smoothwm"],
   recognises: isFreeSurfer,
-  read(bytes, { report }) {
-    if (!isFreeSurfer(bytes))
+  read(bytes, context) {
+    if (!hasMagic(bytes))
       throw invalidFile("it does not begin as a FreeSurfer surface does", "Convert it to .gii with mris_convert.");
-    return shapeOfCells(magicOf(bytes) === TRIANGLES ? readTriangles(bytes) : readQuadrangles(bytes), report);
+    return shapeOfCells(
+      magicOf(bytes) === TRIANGLES ? readTriangles(bytes) : readQuadrangles(bytes),
+      reporterFor(context),
+    );
   },
 };

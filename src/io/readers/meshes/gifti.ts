@@ -1,10 +1,10 @@
 // GIFTI, the XML format for surfaces of the brain: one array of points, one of triangles, and any of values per point.
 import { decodeText } from "../../../config/files.js";
 import type { Reporter } from "../../../core/plugin.js";
-import { nextSide } from "../../../geometry/edges.js";
+import { Edges, faceOfSide, nextSide } from "../../../geometry/edges.js";
 import { distance } from "../../../geometry/vec3.js";
 import type { Format } from "../contract.js";
-import { invalidFile, parseNumber, quoted } from "../lines.js";
+import { invalidFile, parseNumber, quoted, reporterFor } from "../lines.js";
 import { type CellMesh, Cells, POINT, TRIANGLE } from "./cells.js";
 import { byRows, type GiftiArray, readArray } from "./gifti-arrays.js";
 import { headOf } from "./head.js";
@@ -20,22 +20,35 @@ function triplesOf(arrays: readonly GiftiArray[], intent: string): GiftiArray | 
   return array;
 }
 
+/** How many sides of proper triangles meet one other, and the length of all sides. */
+function coherenceOf(nodes: Float64Array, corners: Float64Array): { shared: number; length: number } {
+  const isProper = (face: number) => new Set(corners.subarray(3 * face, 3 * face + 3)).size === 3;
+  const proper = Int32Array.from(corners).filter((_, side) => isProper(faceOfSide(side)));
+  const edges = new Edges(proper, nodes.length / 3);
+  return {
+    shared: proper.reduce((sum, _, side) => sum + Number(edges.across(side) >= 0), 0),
+    length: proper.reduce((sum, corner, side) => sum + distance(nodes, corner, proper[nextSide(side)]), 0),
+  };
+}
+
 /**
  * Programs differ on text that is marked ColumnMajorOrder: nibabel writes one row to a line all the same. The wrong
- * reading joins points from all over the surface, so the right one has the shorter edges.
+ * reading joins points from all over the surface, so its triangles share few sides, and these are long.
  */
 function likelierOrder(points: GiftiArray, triangles: GiftiArray | undefined): "rows" | "columns" {
   if (!triangles || ![points.order, triangles.order].includes("unclear")) return "rows";
-  const [asRows, asColumns] = (["rows", "columns"] as const).map((order) => {
-    const [nodes, corners] = [byRows(points, order), byRows(triangles, order)];
-    return corners.reduce((sum, corner, side) => sum + distance(nodes, corner, corners[nextSide(side)]), 0);
-  });
-  return asColumns < asRows ? "columns" : "rows";
+  const [rows, columns] = (["rows", "columns"] as const).map((order) =>
+    coherenceOf(byRows(points, order), byRows(triangles, order)),
+  );
+  return (columns.shared - rows.shared || rows.length - columns.length) > 0 ? "columns" : "rows";
 }
 
-function cellsOf(corners: Float64Array, pointCount: number): Cells {
+function checkCorners(corners: Float64Array, pointCount: number): void {
   const stray = corners.find((corner) => !(Number.isInteger(corner) && corner >= 0 && corner < pointCount));
   if (stray !== undefined) throw invalidFile(`the vertex index ${stray} is out of range; there are ${pointCount}`);
+}
+
+function cellsOf(corners: Float64Array): Cells {
   const cells = new Cells();
   for (let k = 0; k < corners.length; k += 3) cells.add(TRIANGLE, [corners[k], corners[k + 1], corners[k + 2]]);
   return cells;
@@ -63,10 +76,11 @@ function readGifti(bytes: Buffer, report: Reporter): CellMesh {
   const [points, triangles] = [triplesOf(all, "pointset"), triplesOf(all, "triangle")];
   if (!points)
     throw invalidFile("it holds no points of a surface", "Name the surface's file, which ends in .surf.gii.");
+  if (triangles) checkCorners(triangles.values, points.rows);
   const order = likelierOrder(points, triangles);
   if (all.some((array) => array.order === "unclear"))
     report.notice(`text that is marked ColumnMajorOrder can be meant in two ways; it is read by ${order}`);
-  const cells = cellsOf(triangles ? byRows(triangles, order) : new Float64Array(0), points.rows);
+  const cells = cellsOf(triangles ? byRows(triangles, order) : new Float64Array(0));
 
   const leftOut = hasTransform(root) ? ["the matrix that takes its points into another space"] : [];
   // Beside a list of node indices, values are for those nodes only, and in their order.
@@ -96,5 +110,8 @@ export const gifti: Format = {
   name: "GIFTI",
   suffixes: [".gii"],
   recognises: (bytes) => /^\s*<(.*<)?GIFTI[\s>]/s.test(headOf(bytes)),
-  read: (bytes, { report }) => shapeOfCells(readGifti(bytes, report), report),
+  read(bytes, context) {
+    const report = reporterFor(context);
+    return shapeOfCells(readGifti(bytes, report), report);
+  },
 };

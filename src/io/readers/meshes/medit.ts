@@ -5,7 +5,7 @@ import { extname } from "node:path";
 import { readBytes } from "../../../config/files.js";
 import { at } from "../../../core/errors.js";
 import type { Format, ReadContext } from "../contract.js";
-import { invalidFile, Lines, quoted } from "../lines.js";
+import { invalidFile, Lines, quoted, reporterFor } from "../lines.js";
 import { TextSource } from "../source.js";
 import {
   type CellKind,
@@ -138,12 +138,13 @@ class MeditReader {
 }
 
 /** What the file of the same name with the suffix .sol holds, if there is one. */
-function solutionBeside({ path, report }: ReadContext): Pick<CellMesh, "arrays" | "leftOut"> {
+function solutionBeside(context: ReadContext): Pick<CellMesh, "arrays" | "leftOut"> {
+  const { path } = context;
   const file = `${path.slice(0, path.length - extname(path).length)}.sol`;
   if (file === path || !existsSync(file)) return { arrays: [], leftOut: [] };
   const bytes = readBytes(file);
   if (!isMedit(bytes)) return { arrays: [], leftOut: [`${file}, which is not of Medit's format`] };
-  report.notice(`values at the vertices are read from ${file}`);
+  reporterFor(context).notice(`values at the vertices are read from ${file}`);
   return at({ file }, () => new MeditReader(bytes).read());
 }
 
@@ -161,6 +162,6 @@ export const medit: Format = {
       if (!fits) leftOut.push(`${quoted(title)}, which is for ${values.length / width} vertices`);
       return fits;
     });
-    return shapeOfCells({ ...mesh, arrays, leftOut }, context.report);
+    return shapeOfCells({ ...mesh, arrays, leftOut }, reporterFor(context));
   },
 };

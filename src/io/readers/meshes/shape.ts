@@ -149,6 +149,6 @@ export function shapeOfCells(mesh: CellMesh, report: Reporter): FileShape {
   if (mesh.cells.hasHigherOrder) report.notice("cells of higher order are taken by their corners");
   const leftOut = [...new Set(mesh.leftOut)];
   const more = leftOut.length > MOST_LISTED ? `; and ${leftOut.length - MOST_LISTED} more` : "";
-  if (leftOut.length > 0) report.notice(`not read from the file: ${leftOut.slice(0, MOST_LISTED).join("; ")}${more}`);
+  if (leftOut.length > 0) report.notice(`not read: ${leftOut.slice(0, MOST_LISTED).join("; ")}${more}`);
   return shape;
 }

@@ -1,7 +1,7 @@
 // Gmsh's MSH formats 2.2 and 4.1, as text or binary. A file is a row of sections, each from $Name to $EndName.
 import type { Reporter } from "../../../../core/plugin.js";
 import type { Format } from "../../contract.js";
-import { quoted } from "../../lines.js";
+import { quoted, reporterFor } from "../../lines.js";
 import { type CellMesh, Cells } from "../cells.js";
 import { filledLine, neededLine } from "../cursor.js";
 import { headOf } from "../head.js";
@@ -32,7 +32,7 @@ class GmshReader {
     const { partitions, partitionCount } = this.entities;
     if (partitions.size < partitionCount) {
       const remedy = "For all of it, save it with Mesh.PartitionSplitMeshFiles = 0.";
-      report.warn(`the file holds only ${partitions.size} of the mesh's ${partitionCount} partitions. ${remedy}`);
+      report.warn(`it holds only ${partitions.size} of the mesh's ${partitionCount} partitions. ${remedy}`);
     }
     return {
       nodes: this.nodes,
@@ -170,5 +170,8 @@ export const gmsh: Format = {
   name: "Gmsh",
   suffixes: [".msh"],
   recognises: (bytes) => /^\s*\$MeshFormat\s/.test(headOf(bytes)),
-  read: (bytes, { report }) => shapeOfCells(new GmshReader(openGmsh(bytes)).read(report), report),
+  read(bytes, context) {
+    const report = reporterFor(context);
+    return shapeOfCells(new GmshReader(openGmsh(bytes)).read(report), report);
+  },
 };

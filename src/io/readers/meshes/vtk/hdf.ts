@@ -5,7 +5,7 @@ import { messageOf, StippleError } from "../../../../core/errors.js";
 import type { Reporter } from "../../../../core/plugin.js";
 import { type Dataset, type Group, type Hdf5, loadHdf5 } from "../../../result/hdf5.js";
 import type { Format } from "../../contract.js";
-import { invalidFile, quoted } from "../../lines.js";
+import { invalidFile, quoted, reporterFor } from "../../lines.js";
 import { Allowance } from "../inflate.js";
 import { shapeOfCells } from "../shape.js";
 import { type CellRun, meshOfPieces, type Piece, POLY_TYPES } from "./pieces.js";
@@ -58,7 +58,7 @@ class HdfReader {
       const remedy = "In ParaView, apply the filter Merge Blocks or Append Datasets, and save the result as .vtu.";
       throw invalidFile(`VTKHDF files of the type ${quoted(type)} are not read`, remedy);
     }
-    if (step > 0) report.notice(`of the file's times, the last is read: ${this.atStep("Values")}`);
+    if (step > 0) report.notice(`of its times, the last is read: ${this.atStep("Values")}`);
     const allParts = this.dataset("NumberOfPoints").shape?.[0] ?? 0;
     const partCount = this.atStep("NumberOfParts", 0, allParts / Math.max(1, step + 1));
     const counts = this.rows("NumberOfPoints", this.atStep("PartOffsets"), partCount);
@@ -166,9 +166,10 @@ export const vtkHdf: Format = {
   name: "VTKHDF",
   suffixes: [".vtkhdf", ".hdf"],
   recognises: (bytes) => bytes.subarray(0, SIGNATURE.length).equals(SIGNATURE) && bytes.includes("VTKHDF"),
-  read(bytes, { path, report }) {
+  read(bytes, context) {
+    const report = reporterFor(context);
     if (!bytes.subarray(0, SIGNATURE.length).equals(SIGNATURE)) throw notVtkHdf();
     if (!library) throw invalidFile("a VTKHDF file must be an ordinary file, and not a pipe", "Save it first.");
-    return shapeOfCells(meshOfPieces(piecesIn(library, path, bytes.length, report)), report);
+    return shapeOfCells(meshOfPieces(piecesIn(library, context.path, bytes.length, report)), report);
   },
 };

@@ -3,7 +3,7 @@ import { suggestion } from "../../../../core/suggest.js";
 import { MAX_NODES } from "../../../../geometry/shapes/options.js";
 import type { Vec3 } from "../../../../geometry/vec3.js";
 import type { Format } from "../../contract.js";
-import { invalidFile, parseNumber, quoted } from "../../lines.js";
+import { invalidFile, parseNumber, quoted, reporterFor } from "../../lines.js";
 import { headOf } from "../head.js";
 import { shapeOfCells } from "../shape.js";
 import { gridCells, gridPoints, pointCountOf } from "./grid.js";
@@ -136,5 +136,5 @@ export const legacyVtk: Format = {
   name: "legacy VTK",
   suffixes: [".vtk"],
   recognises: (bytes) => LEGACY_MARK.test(headOf(bytes)),
-  read: (bytes, { report }) => shapeOfCells(meshOfPieces([new LegacyReader(bytes).read()]), report),
+  read: (bytes, context) => shapeOfCells(meshOfPieces([new LegacyReader(bytes).read()]), reporterFor(context)),
 };

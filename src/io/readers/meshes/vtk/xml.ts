@@ -4,7 +4,7 @@ import { dirname, resolve } from "node:path";
 import { readBytes } from "../../../../config/files.js";
 import { at } from "../../../../core/errors.js";
 import type { Format, ReadContext } from "../../contract.js";
-import { invalidFile, parseNumber, quoted } from "../../lines.js";
+import { invalidFile, parseNumber, quoted, reporterFor } from "../../lines.js";
 import type { PointArray } from "../cells.js";
 import { headOf } from "../head.js";
 import { shapeOfCells } from "../shape.js";
@@ -66,12 +66,12 @@ function pieceOf(file: VtkXmlFile, dataset: XmlElement, piece: XmlElement): Piec
 }
 
 /** The files of a Collection's last time. */
-function lastFiles(collection: XmlElement, { report }: ReadContext): string[] {
+function lastFiles(collection: XmlElement, context: ReadContext): string[] {
   const entries = childrenOf(collection, "DataSet");
   const times = entries.map(({ attributes }) => parseNumber(attributes.timestep?.trim() || "0"));
   if (times.some(Number.isNaN)) throw invalidFile("a timestep is not a number");
   const last = times.reduce((a, b) => Math.max(a, b), -Infinity);
-  if (times.some((time) => time !== last)) report.notice(`of the file's times, the last is read: ${last}`);
+  if (times.some((time) => time !== last)) reporterFor(context).notice(`of its times, the last is read: ${last}`);
   return entries.filter((_, k) => times[k] === last).map(({ attributes }) => attributes.file ?? "");
 }
 
@@ -114,6 +114,6 @@ export const vtkXml: Format = {
   recognises: (bytes) => /^\s*<(.*<)?VTKFile\s/s.test(headOf(bytes)),
   read(bytes, context) {
     const pieces = piecesIn(bytes, context, [...SERIAL, ...PARALLEL, "Collection"]);
-    return shapeOfCells(meshOfPieces(pieces), context.report);
+    return shapeOfCells(meshOfPieces(pieces), reporterFor(context));
   },
 };
