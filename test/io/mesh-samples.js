@@ -125,7 +125,7 @@ export const SAMPLES = {
   "raw.vtu": vtu("raw", { isPacked: true, header: "UInt64" }),
   "base64.vtu": vtu("base64", { isPacked: true }),
   "text-rows.gii": gifti("ASCII", "Row"),
-  "columns.gii": gifti("Base64Binary", "Column"),
+  "columns.gii": gifti("Base64Binary", "Column").replace("Base64Binary", "GIFTI_ENCODING_B64BIN"),
   "zlib.gii": gifti("GZipBase64Binary", "Row"),
   "gzip.gii": gifti("GZipBase64Binary", "Column", { pack: gzipSync }),
   "text.mesh": MEDIT,

@@ -28,10 +28,20 @@ export interface GiftiArray {
   order: "rows" | "columns" | "unclear";
 }
 
-/** An attribute that must be one of these words, which may be written after a prefix and in any case. */
+/** Early versions of nibabel wrote the names of the C library's constants. */
+const OLD_WORDS = new Map([
+  ["GIFTI_ENCODING_ASCII", "ASCII"],
+  ["GIFTI_ENCODING_B64BIN", "Base64Binary"],
+  ["GIFTI_ENCODING_B64GZ", "GZipBase64Binary"],
+  ["GIFTI_ENDIAN_LITTLE", "LittleEndian"],
+  ["GIFTI_ENDIAN_BIG", "BigEndian"],
+]);
+
+/** An attribute that must be one of these words, in any case. A type has a prefix. */
 function choice<Word extends string>(array: XmlElement, key: string, words: readonly Word[], otherwise = ""): Word {
   const given = array.attributes[key] ?? otherwise;
-  const word = words.find((own) => own.toLowerCase() === given.replace("NIFTI_TYPE_", "").toLowerCase());
+  const plain = OLD_WORDS.get(given) ?? given.replace("NIFTI_TYPE_", "");
+  const word = words.find((own) => own.toLowerCase() === plain.toLowerCase());
   if (word) return word;
   const remedy = "Save it again, as with: gifti_tool -infile old.gii -encoding BASE64GZIP -write_gifti new.gii";
   throw invalidFile(`an array with the ${key} ${quoted(given)} is not read`, remedy);
@@ -43,8 +53,8 @@ function valuesOf(array: XmlElement, text: string, count: number, what: string):
   const type = choice(array, "DataType", NUMBER_TYPES);
   const stored = bytesOfBase64(text, what);
   const bytes = encoding === "Base64Binary" ? stored : inflate(stored, count * sizeOf(type), what);
-  const endian = choice(array, "Endian", ["LittleEndian", "BigEndian", "GIFTI_ENDIAN_LITTLE", "GIFTI_ENDIAN_BIG"]);
-  return numbersInBytes(bytes, type, /little/i.test(endian), count, what);
+  const endian = choice(array, "Endian", ["LittleEndian", "BigEndian"]);
+  return numbersInBytes(bytes, type, endian === "LittleEndian", count, what);
 }
 
 function nameIn(array: XmlElement): string {
@@ -66,7 +76,7 @@ export function readArray(array: XmlElement, allowance: Allowance): GiftiArray {
   const values = rows * width > 0 ? valuesOf(array, text, rows * width, what) : new Float64Array(0);
   const said = choice(array, "ArrayIndexingOrder", ["RowMajorOrder", "ColumnMajorOrder"], "RowMajorOrder");
   if (said === "RowMajorOrder" || width === 1) return { intent, title, rows, width, values, order: "rows" };
-  const hasRowsAsLines = /^ascii$/i.test(array.attributes.Encoding) && text.trim().split(/\n\s*/).length === rows;
+  const hasRowsAsLines = /ascii$/i.test(array.attributes.Encoding) && text.trim().split(/\n\s*/).length === rows;
   return { intent, title, rows, width, values, order: hasRowsAsLines ? "unclear" : "columns" };
 }
 
