@@ -1,8 +1,8 @@
 // The cells of an exported mesh. They tell ParaView, and Stipple's own readers, what shape the nodes make.
 import { indices, placesIn } from "../../core/arrays.js";
 import type { Extent } from "../../geometry/domain/contract.js";
-import { solidTetrahedra } from "../../geometry/domain/solid-cells.js";
 import type { StoredMesh } from "../../io/result/mesh.js";
+import { solidTetrahedra } from "./solid-cells.js";
 
 /** VTK's number for each type of cell, and its corners. */
 const VERTEX = { type: 1, corners: 1 };

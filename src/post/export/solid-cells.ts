@@ -1,9 +1,9 @@
 // Tetrahedra between the nodes of a solid, for programs that need cells. Nothing is computed on them.
 import { randomAt } from "../../core/random.js";
-import { cross, dot, norm, offset, plus, pointAt, type Vec3 } from "../vec3.js";
-import type { Extent } from "./contract.js";
-import { heightAbove } from "./links.js";
-import { tetrahedra } from "./tetrahedra.js";
+import type { Extent } from "../../geometry/domain/contract.js";
+import { heightAbove } from "../../geometry/domain/links.js";
+import { tetrahedra } from "../../geometry/domain/tetrahedra.js";
+import { cross, dot, norm, offset, plus, pointAt, type Vec3 } from "../../geometry/vec3.js";
 
 /** In spacings. Nodes on flat sides and in lattices tie; shaking them by this much settles that, far above rounding. */
 const SHAKE = 1e-4;
