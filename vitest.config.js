@@ -5,7 +5,15 @@ const project = (name, test) => ({ extends: true, test: { name, ...test } });
 
 /** Studies of whole methods, examples and crashes. They take minutes each on a slow machine. */
 const LONG = [
-  ...["examples", "docs", "cli/check", "cli/sweep", "runs/safety", "geometry/robustness", "linalg/multilevel"],
+  ...[
+    "examples",
+    "docs",
+    "cli/check",
+    "cli/sweep",
+    "runs/{safety,faults,journal}",
+    "geometry/robustness",
+    "linalg/multilevel",
+  ],
   ...[
     "operators/{accuracy,contract,surfaces}",
     "domains/{conditions,steady}",

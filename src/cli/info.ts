@@ -35,10 +35,27 @@ function describe(info: Info, describeDecision: (decision: Decision) => string):
   ];
 }
 
-export const infoCommand = command("info <file>", "Describe a result", resultFile, (flags, terminal) =>
-  withResult(flags.file, terminal, async (result) => {
-    const { describeDecision } = await import("../runs/record.js");
-    const info = result.info();
-    terminal.result(info, () => describe(info, describeDecision));
-  }),
+/** Takes the result's lock as a run would, which undoes what its last writer left half done. */
+async function repair(file: string): Promise<void> {
+  const { followLink } = await import("../io/result/reader.js");
+  const { holding } = await import("../io/result/output.js");
+  await holding(followLink(file), async () => {});
+}
+
+export const infoCommand = command(
+  "info <file>",
+  "Describe a result",
+  (parser) =>
+    resultFile(parser).option("repair", {
+      type: "boolean",
+      describe: "first undo what a run that was killed on another machine left half written",
+    }),
+  async (flags, terminal) => {
+    if (flags.repair) await repair(flags.file);
+    await withResult(flags.file, terminal, async (result) => {
+      const { describeDecision } = await import("../runs/record.js");
+      const info = result.info();
+      terminal.result(info, () => describe(info, describeDecision));
+    });
+  },
 );

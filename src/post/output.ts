@@ -66,7 +66,7 @@ export function replaceFile(path: string, force: boolean | undefined, make: (tem
     return path;
   } catch (cause) {
     if (existsSync(temporary)) rmSync(temporary);
-    throw cause instanceof StippleError ? cause : unwritable(path, cause);
+    throw unwritable(path, cause);
   }
 }
 

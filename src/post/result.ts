@@ -12,7 +12,7 @@ import { type ProbeFrame, probe } from "./probe.js";
 import { type Selection, type Span, selected } from "./selection.js";
 import type { ViewOptions } from "./viewer/page.js";
 
-type When = { time?: number; frame?: number };
+type When = { time?: number | "first" | "last"; frame?: number };
 
 /** A result file, open for reading until it is closed. Fields are read one frame at a time. */
 export class Result {
@@ -63,7 +63,7 @@ export class Result {
     return this.reader.mesh.boundaries();
   }
 
-  /** A field at the saved time nearest to `time`, or in a frame by its number; by default the last. */
+  /** A field at the saved time nearest to `time`, which may also be "first" or "last", or in a frame by its number; by default the last. */
   field(name: string, when: When = {}): Float64Array {
     return this.reader.frame(name, this.frameOf(when));
   }
@@ -144,5 +144,6 @@ export class Result {
 }
 
 export async function openResult(file: string, options: Pick<LoadOptions, "onMessage"> = {}): Promise<Result> {
-  return new Result(new ResultReader(await loadHdf5(), file), reporterFor(options));
+  const report = reporterFor(options);
+  return new Result(new ResultReader(await loadHdf5(), file, report), report);
 }

@@ -13,8 +13,7 @@ export interface Selection {
 
 /** The fields and frames that a selection names. */
 export function selected(result: ResultReader, { fields, time = "all" }: Selection, report: Reporter) {
-  const last = result.frameAt();
-  const one = typeof time === "number" ? result.frameAt(time, report) : time === "first" ? 0 : last;
+  const one = result.frameAt(time === "all" ? "last" : time, report);
   return {
     fields: [...new Set(fields ?? result.fieldNames)].map((name) => result.fieldNamed(name)),
     frames: time === "all" ? [...result.times.keys()] : [one],

@@ -16,6 +16,7 @@ import { diffusionOf, homogeneous, plainConditions } from "../simulation/diffusi
 import { buildGeometry, discretize } from "../simulation/discretize.js";
 import { lowerProblem } from "../simulation/model.js";
 import { type LoadOptions, reporterFor, withConfig } from "./load.js";
+import { withoutAbsolutePaths } from "./portable-paths.js";
 
 export interface EigenmodeOptions extends LoadOptions {
   /** By default 6. */
@@ -53,15 +54,15 @@ function scaledToOne(values: Float64Array): Float64Array {
 }
 
 function writeModes(output: string, header: ResultHeader, modes: readonly Float64Array[]): Promise<void> {
-  return holding(output, async () => {
-    createResult(await loadHdf5(), output, header);
-    const writer = new ResultWriter(await loadHdf5(), output);
+  return holding(output, async (lock) => {
+    createResult(await loadHdf5(), lock, { ...header, config: withoutAbsolutePaths(header.config, output) });
+    const writer = ResultWriter.open(await loadHdf5(), lock);
     const diagnostics = Object.fromEntries(
       header.fields.map(({ name }, k) => [name, diagnose(new Halo(), modes[k], header.weights)]),
     );
     writer.append({ time: 0, values: modes, diagnostics });
     writer.record("complete");
-    writer.close();
+    writer.finish();
   });
 }
 

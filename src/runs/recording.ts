@@ -10,7 +10,7 @@ import { type Communicator, onAny } from "../core/ranks.js";
 import { nodeCountOf } from "../geometry/contract.js";
 import type { Status } from "../io/result/hdf5.js";
 import type { Lock } from "../io/result/lock.js";
-import { holding } from "../io/result/output.js";
+import { holding, onOutput } from "../io/result/output.js";
 import type { ResultWriter } from "../io/result/writer.js";
 import type { FieldDiagnostics } from "../simulation/diagnostics.js";
 import type { Simulation } from "../simulation/simulation.js";
@@ -28,9 +28,8 @@ export interface RunSummary {
 
 export interface Recording {
   simulation: Simulation;
-  /** Of several ranks, only the root has these. */
+  /** Of several ranks, only the root has one. */
   writer?: ResultWriter;
-  lock?: Lock;
   output: string;
   report: Reporter;
   /** The clock's reading when the set-up began; and each field's integral at the start. */
@@ -51,7 +50,7 @@ export function checkRoom(simulation: Simulation, output: string): void {
   const { schedule, time, geometry, fieldNames } = simulation;
   const frames = schedule.intervals > 0 ? Math.ceil((schedule.end - time) / schedule.every) : 1;
   const need = 8 * frames * nodeCountOf(geometry) * fieldNames.length;
-  const { bavail, bsize, blocks } = statfsSync(dirname(output));
+  const { bavail, bsize, blocks } = onOutput(output, () => statfsSync(dirname(output)));
   if (need <= bavail * bsize || blocks === 0) return;
   const reason = `${counted(frames, "frame")} need ${byteSize(need)}, and the disk has ${byteSize(bavail * bsize)} free`;
   throw new StippleError("TOO_LARGE", reason, {
@@ -62,7 +61,7 @@ export function checkRoom(simulation: Simulation, output: string): void {
 
 /** Marches to the end, and closes the file with the right status however that goes. */
 export async function recorded(
-  { simulation, writer, lock, output, report, began, integrals }: Recording,
+  { simulation, writer, output, report, began, integrals }: Recording,
   options: MarchOptions,
 ): Promise<RunSummary> {
   const ready = performance.now();
@@ -73,7 +72,6 @@ export async function recorded(
   const checkpoint = () => {
     const snapshot = simulation.snapshot();
     writer?.saveCheckpoint(snapshot);
-    lock?.touch();
     savedAt = performance.now();
   };
   const end = (status: Status) => {
@@ -94,11 +92,12 @@ export async function recorded(
       onBreath: () => onAny(halo.ranks, performance.now() - savedAt > CHECKPOINT_MS) && checkpoint(),
     });
     end("complete");
+    writer?.finish();
   } catch (error) {
     const code = error instanceof StippleError ? error.code : undefined;
     // A step that failed may have spoilt the integrator's memory, so only an interrupted run can go on from here.
     if (code === "INTERRUPTED") end("interrupted");
-    else if (code !== "OUTPUT_FAILED") writer?.record("failed", writer.lastCheckpoint());
+    else if (code !== "OUTPUT_FAILED") writer?.recordFailure();
     const hint = code === "INTERRUPTED" ? `. To go on: stipple resume ${output}` : "";
     if (writer) report.notice(`${output} keeps the ${counted(writer.times.length, "frame")} saved so far${hint}`);
     throw error;

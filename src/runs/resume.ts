@@ -6,8 +6,11 @@ import { short } from "../core/format.js";
 import type { Reporter } from "../core/plugin.js";
 import { onRoot, SOLO } from "../core/ranks.js";
 import type { Geometry } from "../geometry/contract.js";
+import { withFile } from "../io/result/bytes.js";
 import { loadHdf5 } from "../io/result/hdf5.js";
-import { ResultReader } from "../io/result/reader.js";
+import { journalOf } from "../io/result/journal-format.js";
+import { onOutput } from "../io/result/output.js";
+import { followLink, ResultReader } from "../io/result/reader.js";
 import { ResultWriter } from "../io/result/writer.js";
 import { Simulation } from "../simulation/simulation.js";
 import { type LoadOptions, reporterFor, withConfig } from "./load.js";
@@ -35,6 +38,19 @@ function extended({ config, times, path }: ResultReader, until?: number) {
     ? [`has reached t = ${short(reached, 6)}`, "Give a later time."]
     : ["is a steady state", "Leave the time out."];
   throw new StippleError("USAGE", `cannot go on until ${until}: ${path} ${reason}`, { remedy });
+}
+
+/** Frames that are added to a half-written file could spoil those that it has. */
+function checkCommitted({ isInDoubt, path }: ResultReader): void {
+  if (!isInDoubt) return;
+  const journal = journalOf(path);
+  throw new StippleError(
+    "FILE_INVALID",
+    `the run of ${path} was cut off, and ${journal} cannot undo its last changes`,
+    {
+      remedy: `Put the result's own journal there. Or keep a copy of the result, delete ${journal}, and go on as it is.`,
+    },
+  );
 }
 
 /** The simulation at its checkpoint, from the result alone. */
@@ -109,8 +125,8 @@ export async function resume(output: string, options: ResumeOptions = {}): Promi
   const began = performance.now();
   const report = reporterFor(options);
   const hdf5 = await loadHdf5();
-  const reading = async <T>(work: (result: ResultReader) => T | Promise<T>) => {
-    const result = new ResultReader(hdf5, output);
+  const reading = async <T>(work: (result: ResultReader) => T | Promise<T>, told?: Reporter) => {
+    const result = new ResultReader(hdf5, output, told);
     try {
       return await work(result);
     } finally {
@@ -122,6 +138,7 @@ export async function resume(output: string, options: ResumeOptions = {}): Promi
       result.status === "complete" &&
       extended(result, options.until).time?.end === result.config.time?.end &&
       summaryOf(result),
+    { ...report, notice() {} },
   );
   if (finished) {
     report.notice(`${output} is complete${options.until === undefined ? "; --until extends it" : ""}`);
@@ -130,10 +147,11 @@ export async function resume(output: string, options: ResumeOptions = {}): Promi
   const { ranks = SOLO } = options;
   // No rank may still be reading when the root takes the lock.
   onRoot(ranks, () => {});
-  return writing(output, ranks, async (lock) => {
-    // The root has now undone whatever a dead writer left, and the others may read.
-    onRoot(ranks, () => {});
+  return writing(followLink(output), ranks, async (lock) => {
+    // The root has now undone whatever a dead writer left. If it may write the file, the others may read.
+    onRoot(ranks, () => onOutput(output, () => withFile(output, "r+", () => {})));
     const { config, first, simulation } = await reading(async (result) => {
+      checkCommitted(result);
       const config = extended(result, options.until);
       const first = Object.fromEntries(
         result.fieldNames.map((name) => [name, result.diagnostics(name).integral.at(0)]),
@@ -145,9 +163,9 @@ export async function resume(output: string, options: ResumeOptions = {}): Promi
       report.notice(`going on from t = ${short(simulation.time, 6)}`);
       const integrals = mapValues(simulation.diagnostics(), ({ integral }, name) => first[name] ?? integral);
       const snapshot = simulation.snapshot();
-      const writer = lock && new ResultWriter(hdf5, output);
+      const writer = lock && ResultWriter.open(hdf5, lock, report);
       writer?.record("running", snapshot, options.until === undefined ? undefined : config);
-      return await recorded({ simulation, writer, lock, output, report, began, integrals }, options);
+      return await recorded({ simulation, writer, output, report, began, integrals }, options);
     } finally {
       simulation.close();
     }

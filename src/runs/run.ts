@@ -2,15 +2,18 @@ import { join } from "node:path";
 import type { ResolvedConfig } from "../config/resolve.js";
 import type { Config } from "../config/schema.js";
 import { mapValues } from "../core/arrays.js";
+import type { Reporter } from "../core/plugin.js";
 import { onRoot, SOLO } from "../core/ranks.js";
 import { createResult, type Provenance } from "../io/result/create.js";
-import { type Hdf5, loadHdf5 } from "../io/result/hdf5.js";
-import { checkOutput } from "../io/result/output.js";
+import { loadHdf5 } from "../io/result/hdf5.js";
+import type { Lock } from "../io/result/lock.js";
+import { checkOutput, checkVacant } from "../io/result/output.js";
 import { ResultWriter } from "../io/result/writer.js";
 import { Simulation } from "../simulation/simulation.js";
 import { type LoadOptions, reporterFor, withConfig } from "./load.js";
 import { breathe, type MarchOptions } from "./march.js";
 import { fingerprints } from "./plugin-files.js";
+import { withoutAbsolutePaths } from "./portable-paths.js";
 import { completeConfig, describeDecisions, warnOfMisfit } from "./record.js";
 import { checkRoom, type RunSummary, recorded, writing } from "./recording.js";
 import { setupOf } from "./stored.js";
@@ -22,23 +25,30 @@ export interface RunOptions extends LoadOptions, MarchOptions {
   force?: boolean;
 }
 
+/** What the result keeps of the config and its plugin files. */
+interface Stored {
+  config: object;
+  files: Provenance["files"];
+}
+
 function outputOf({ output: { file }, document }: ResolvedConfig): string {
   return file ? document.resolvePath(file) : join("output", `${document.name}.h5`);
 }
 
-/** Creates the result, on the root. */
-async function begin(simulation: Simulation, output: string, config: object, files: Provenance["files"]) {
+/** Creates the result. Of several ranks, only the root has its lock. */
+async function begin(simulation: Simulation, lock: Lock | undefined, header: Stored, report: Reporter) {
   const { stage, fieldNames, halo } = simulation;
   const nodes = simulation.takeNodes();
-  const hdf5 = halo.ranks.rank === 0 && (await loadHdf5());
+  const hdf5 = lock && (await loadHdf5());
   return onRoot(halo.ranks, () => {
-    createResult(hdf5 as Hdf5, output, {
+    if (!hdf5) return undefined;
+    createResult(hdf5, lock, {
       ...nodes,
-      config,
-      provenance: { files, threads: stage.discretization.workspace.threads },
+      config: header.config,
+      provenance: { files: header.files, threads: stage.discretization.workspace.threads },
       fields: fieldNames.map((name, k) => ({ name, hasExact: stage.model.fields[k]?.exact !== undefined })),
     });
-    return new ResultWriter(hdf5 as Hdf5, output);
+    return ResultWriter.open(hdf5, lock, report);
   });
 }
 
@@ -52,6 +62,7 @@ export function run(config: string | Config, options: RunOptions = {}): Promise<
     const output = options.output ?? outputOf(resolved);
     onRoot(ranks, () => checkOutput(output, options.force ?? false));
     return writing(output, ranks, async (lock) => {
+      onRoot(ranks, () => checkVacant(output, options.force ?? false));
       const files = fingerprints(resolved.files, output);
       const simulation = Simulation.build(setup, report, options.threads, ranks);
       try {
@@ -60,8 +71,9 @@ export function run(config: string | Config, options: RunOptions = {}): Promise<
         onRoot(ranks, () => checkRoom(simulation, output));
         await breathe(options, "before the first step", ranks);
         const integrals = mapValues(simulation.diagnostics(), ({ integral }) => integral);
-        const writer = await begin(simulation, output, completeConfig(resolved, setup, simulation, output), files);
-        return await recorded({ simulation, writer, lock, output, report, began, integrals }, options);
+        const complete = withoutAbsolutePaths(completeConfig(resolved, setup, simulation, output), output);
+        const writer = await begin(simulation, lock, { config: complete, files }, report);
+        return await recorded({ simulation, writer, output, report, began, integrals }, options);
       } finally {
         simulation.close();
       }

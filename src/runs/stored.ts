@@ -59,7 +59,7 @@ export async function setupOf(resolved: ResolvedConfig, report: Reporter): Promi
   return {
     ...setup,
     readStored({ file, field, time }, geometry) {
-      const result = new ResultReader(hdf5 as NonNullable<typeof hdf5>, setup.resolvePath(file));
+      const result = new ResultReader(hdf5 as NonNullable<typeof hdf5>, setup.resolvePath(file), report);
       try {
         return onNodes(result, field, result.frameAt(time, report), geometry);
       } finally {

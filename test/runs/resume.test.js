@@ -1,5 +1,5 @@
-import { copyFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { copyFileSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { basename, join } from "node:path";
 import { expect, test } from "vitest";
 import { resume, run } from "../../dist/src/index.js";
 import { STABILIZERS } from "../../dist/src/stabilizers/index.js";
@@ -96,6 +96,20 @@ test("a plugin file may move with the result, but is named if it has changed or 
   expect((await resume(output, { until: 3, force: true })).time).toBe(3);
   rmSync(plugin);
   expect((await failureOf(() => resume(output, { until: 4 }))).message).toMatch(/p.js is missing/);
+});
+
+test("a result names no absolute path, and finds its plugin in its own folder", async () => {
+  const source = 'export default { kind: "problem", name: "p", fields: { u: { equation: "-u", initial: 1 } } };';
+  const root = folderWith({ "in/p.js": source, "in/a.obj": obj(potato(4)) });
+  const [plugin, output] = [join(root, "in", "p.js"), join(root, "out", "a.h5")];
+  const config = { geometry: { file: join(root, "in", "a.obj") }, problem: plugin, time: { end: 1 } };
+  const { output: file } = await run(config, { output: join(root, "first.h5") });
+  await run({ ...config, plugins: [plugin], fields: { u: { initial: { file } } } }, { output });
+  for (const name of ["a.h5", "a.xdmf"])
+    expect(readFileSync(join(root, "out", name), "latin1")).not.toContain(basename(root));
+  const mailed = folderWith({ "p.js": source, "a.h5": readFileSync(output) });
+  rmSync(root, { recursive: true });
+  expect((await resume(join(mailed, "a.h5"), { until: 2 })).fields.u.max).toBeCloseTo(Math.exp(-3), 5);
 });
 
 test("the same config, seed and threads give the same fields", async () => {

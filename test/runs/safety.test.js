@@ -1,11 +1,10 @@
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { closeSync, existsSync, openSync, readFileSync, statSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
 import { defineProblem, defineStabilizer, openResult, resume, run } from "../../dist/src/index.js";
-import { Journal, rollBack, Snapshot } from "../../dist/src/io/result/journal.js";
 import { BIN, failureOf, finished, folderWith, heatOn, ROOT, sphere, started, stipple } from "../support.js";
 
 const CLOCK = {
@@ -31,23 +30,6 @@ async function running(folder) {
   while (!existsSync(join(folder, "a.h5.checkpoint")) && child.exitCode === null) await sleep(10);
   return child;
 }
-
-test("a journal gives back the committed bytes, to a reader and on the disk", () => {
-  const path = join(folderWith({ a: "0123456789" }), "a");
-  const [journal, handle] = [new Journal(path, 10), openSync(path, "r+")];
-  journal.write(handle, Buffer.from("ab"), 0);
-  journal.commit(10);
-  const snapshot = Snapshot.of(path);
-  journal.write(handle, Buffer.from("cdefgh"), 6);
-  journal.commit(12);
-  journal.write(handle, Buffer.from("XXXXXXXXXXXXXX"), 1);
-  const seen = readFileSync(path).subarray(0, 10);
-  snapshot.restore(seen, 0);
-  for (const own of [journal, snapshot]) own.close();
-  closeSync(handle);
-  rollBack(path);
-  expect([seen.toString(), readFileSync(path, "utf8")]).toEqual(["ab23456789", "ab2345cdefgh"]);
-});
 
 test("a run in progress can be read, and not written; once it is killed, its lock is no obstacle", async () => {
   const folder = clockIn(2e7, 100);

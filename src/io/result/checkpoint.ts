@@ -5,7 +5,7 @@
 import { closeSync, fstatSync, openSync, renameSync, rmSync } from "node:fs";
 import { total } from "../../core/arrays.js";
 import type { Checkpoint, Snapshot } from "../../simulation/simulation.js";
-import { readWhole, writeWhole } from "./journal.js";
+import { ifPresent, readInto, withFile, writeWhole } from "./bytes.js";
 
 const sidecarOf = (path: string) => `${path}.checkpoint`;
 const bytesOf = (values: Float64Array) => new Uint8Array(values.buffer, values.byteOffset, values.byteLength);
@@ -66,33 +66,31 @@ export class Sidecar {
   }
 
   close(): void {
-    if (this.handle !== undefined) closeSync(this.handle);
+    const { handle } = this;
     [this.handle, this.length] = [undefined, 0];
+    if (handle !== undefined) closeSync(handle);
   }
 }
 
 /** The newest whole checkpoint of this run, if there is one. */
 export function readSidecar(path: string, run: number): Checkpoint | undefined {
-  let handle: number;
-  try {
-    handle = openSync(sidecarOf(path), "r");
-  } catch {
-    return undefined;
-  }
-  try {
-    const read = (first: number, count: number) =>
-      new Float64Array(readWhole(handle, new Uint8Array(8 * count), 8 * first).buffer);
-    const [length] = read(0, 1);
-    const starts = [1, 1 + length].filter(
-      (start) => length > 2 && 8 * (start + length) <= fstatSync(handle).size && read(start, 1)[0] === run,
-    );
-    const [newest] = starts
-      .filter((start) => read(start + 1, 1)[0] > 0)
-      .sort((a, b) => read(b + 1, 1)[0] - read(a + 1, 1)[0]);
-    return newest === undefined ? undefined : unpacked(read(newest + 2, length - 2));
-  } finally {
-    closeSync(handle);
-  }
+  return ifPresent(() => withFile(sidecarOf(path), "r", (handle) => newestIn(handle, run)));
+}
+
+function newestIn(handle: number, run: number): Checkpoint | undefined {
+  const read = (first: number, count: number) => {
+    const values = new Float64Array(count);
+    readInto(handle, bytesOf(values), 8 * first);
+    return values;
+  };
+  const [length] = read(0, 1);
+  const starts = [1, 1 + length].filter(
+    (start) => length > 2 && 8 * (start + length) <= fstatSync(handle).size && read(start, 1)[0] === run,
+  );
+  const [newest] = starts
+    .filter((start) => read(start + 1, 1)[0] > 0)
+    .sort((a, b) => read(b + 1, 1)[0] - read(a + 1, 1)[0]);
+  return newest === undefined ? undefined : unpacked(read(newest + 2, length - 2));
 }
 
 export function removeSidecar(path: string): void {

@@ -1,12 +1,16 @@
 // A new result file, with no frame yet. docs/results.md has the layout.
-import { ftruncateSync, renameSync, rmSync } from "node:fs";
+import { fstatSync, ftruncateSync, renameSync, rmSync } from "node:fs";
 import { VERSION } from "../../core/package.js";
 import type { KeptGeometry } from "../../geometry/contract.js";
+import { readInto, tidy, withFile, writeWhole } from "./bytes.js";
 import { removeSidecar } from "./checkpoint.js";
-import { type File, FORMAT, FORMAT_VERSION, type Group, type Hdf5, openTapped } from "./hdf5.js";
-import { writeWhole } from "./journal.js";
+import { attachScales } from "./dimensions.js";
+import { type File, FORMAT, FORMAT_VERSION, type Group, type Hdf5, openStorage } from "./hdf5.js";
+import type { Lock } from "./lock.js";
 import { writeMesh } from "./mesh.js";
-import { unwritable } from "./output.js";
+import { partialOf, unwritable } from "./output.js";
+import { dropJournal } from "./repair.js";
+import type { Storage } from "./storage.js";
 import { writeTree } from "./tree.js";
 
 export interface ResultHeader {
@@ -25,7 +29,7 @@ export interface Provenance {
   /** A random number, which tells its checkpoints from those of an earlier run. */
   run: number;
   threads: number;
-  /** Each plugin file: as the config names it, its full path, its path from the result, and its SHA-256. */
+  /** Each plugin file: as the config names it, two paths at which to look for it (see runs/plugin-files.ts), and its SHA-256. */
   files: { written: string; path: string; relative: string; hash: string }[];
 }
 
@@ -68,30 +72,47 @@ function createSeries(file: File, { geometry, origin = geometry, fields }: Resul
   add(file, "restart/state", [Math.min(CHUNK, count)]);
 }
 
-/** The file takes an older one's place only when it is whole. The caller holds its lock. */
-export function createResult(hdf5: Hdf5, path: string, header: ResultHeader): void {
-  const partial = `${path}.partial`;
-  // The library is told of no failure, since it cannot close a file after one.
+/** Writes a new HDF5 file. The library cannot close a file after a failed write, so it hears of none. */
+function writeNew(hdf5: Hdf5, handle: number, fill: (file: File) => void): void {
   const failures: unknown[] = [];
-  const attempt = (work: () => void) => {
+  const attempt = <T>(work: () => T): T | undefined => {
     try {
-      work();
+      return work();
     } catch (error) {
       failures.push(error);
+      return undefined;
     }
   };
-  attempt(() => {
-    const file = openTapped(hdf5, partial, "w", {
-      write: (handle, bytes, position) => attempt(() => writeWhole(handle, bytes, position)),
-      resize: (handle, size) => attempt(() => ftruncateSync(handle, size)),
-    });
-    attempt(() => {
-      writeHeader(file, header);
-      createSeries(file, header);
-    });
-    file.close();
-    if (failures.length === 0) renameSync(partial, path);
-  });
-  attempt(() => (failures.length > 0 ? rmSync(partial, { force: true }) : removeSidecar(path)));
-  if (failures.length > 0) throw unwritable(path, failures[0]);
+  const storage: Storage = {
+    size: () => attempt(() => fstatSync(handle).size) ?? 0,
+    read: (bytes, position) => attempt(() => readInto(handle, bytes, position).length) ?? 0,
+    write: (bytes, position) => attempt(() => writeWhole(handle, bytes, position)),
+    resize: (size) => attempt(() => ftruncateSync(handle, size)),
+  };
+  const file = openStorage(hdf5, storage, "w");
+  attempt(() => fill(file));
+  attempt(() => file.close());
+  if (failures.length > 0) throw failures[0];
+}
+
+/** The file takes an older one's place only when it is whole. */
+export function createResult(hdf5: Hdf5, lock: Lock, header: ResultHeader): void {
+  const { path } = lock;
+  const partial = partialOf(path);
+  try {
+    withFile(partial, "w+", (handle) =>
+      writeNew(hdf5, handle, (file) => {
+        writeHeader(file, header);
+        createSeries(file, header);
+        attachScales(file, (header.origin ?? header.geometry) !== header.geometry);
+      }),
+    );
+    dropJournal(lock);
+    renameSync(partial, path);
+  } catch (cause) {
+    tidy(() => rmSync(partial, { force: true }));
+    throw unwritable(path, cause);
+  }
+  // The older result's checkpoint names another run, so it would do no harm.
+  tidy(() => removeSidecar(path));
 }

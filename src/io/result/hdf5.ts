@@ -1,63 +1,55 @@
 import type * as H5 from "h5wasm";
+import { type FileSystem, routeToStorage, type Storage, withName } from "./storage.js";
 
 export type Hdf5 = typeof H5;
 export type { Dataset, File, Group } from "h5wasm";
 
+/** The first bytes of an HDF5 file, in Latin-1. */
+export const SIGNATURE = "\x89HDF\r\n\x1a\n";
 export const FORMAT = "stipple";
 export const FORMAT_VERSION = 1;
 
 export type Status = "running" | "complete" | "interrupted" | "failed";
 
-/** What stands between the library and one open file. `handle` is the system's. */
-export interface Tap {
-  /** Sees, and may change, what has been read. */
-  read?(bytes: Uint8Array, position: number): void;
-  write?(handle: number, bytes: Uint8Array, position: number): void;
-  resize?(handle: number, size: number): void;
-}
-
-interface Stream {
-  fd: number;
-  nfd: number;
-  position: number;
-  tap?: Tap;
-}
-type Transfer = (stream: Stream, heap: Int8Array, start: number, length: number, position?: number) => number;
-
-/** The part of Emscripten's file system that the library goes through. */
-interface FileSystem {
-  open(...args: unknown[]): Stream;
-  getStreamChecked(fd: number): Stream;
-  ftruncate(fd: number, size: number): void;
-  read: Transfer;
-  write: Transfer;
-}
-
 let loaded: Promise<Hdf5> | undefined;
-let nextTap: Tap | undefined;
 
-function allowTaps(system: FileSystem): void {
-  const { open, read, write, ftruncate } = system;
-  const bytesOf = (heap: Int8Array, start: number, length: number) =>
-    new Uint8Array(heap.buffer, heap.byteOffset + start, length);
-  system.open = (...args) => Object.assign(open(...args), { tap: nextTap });
-  system.read = (stream, heap, start, length, position) => {
-    const from = position ?? stream.position;
-    const count = read(stream, heap, start, length, position);
-    stream.tap?.read?.(bytesOf(heap, start, count), from);
-    return count;
-  };
-  system.write = (stream, heap, start, length, position) => {
-    if (!stream.tap?.write) return write(stream, heap, start, length, position);
-    stream.tap.write(stream.nfd, bytesOf(heap, start, length), position ?? stream.position);
-    if (position === undefined) stream.position += length;
-    return length;
-  };
-  system.ftruncate = (fd, size) => {
-    const { tap, nfd } = system.getStreamChecked(fd);
-    if (tap?.resize) tap.resize(nfd, size);
-    else ftruncate(fd, size);
-  };
+/** After a failed read of text the library would free pointers that it never filled in, and so spoil its heap. */
+function spareUnreadText(module: Hdf5["Module"]): void {
+  let hasFailed = false;
+  const watched =
+    <Args extends unknown[]>(read: (...args: Args) => number) =>
+    (...args: Args) => {
+      hasFailed = true;
+      const status = read(...args);
+      hasFailed = false;
+      return status;
+    };
+  const reclaim = module.reclaim_vlen_memory;
+  module.get_attribute_data = watched(module.get_attribute_data);
+  module.get_dataset_data = watched(module.get_dataset_data);
+  module.reclaim_vlen_memory = (...args) => (hasFailed ? 0 : reclaim(...args));
+}
+
+/**
+ * Runs `work`, which may fail in the library. Each exception leaves the library's stack deeper, until after some two thousand
+ * it overflows. Only `ccall` can put the stack pointer back, which it does around a call that is passed an array.
+ */
+export function keepingStack<T>({ Module: module }: Hdf5, work: () => T): T {
+  let outcome = work;
+  Object.assign(module, {
+    _guarded() {
+      try {
+        const value = work();
+        outcome = () => value;
+      } catch (error) {
+        outcome = () => {
+          throw error;
+        };
+      }
+    },
+  });
+  module.ccall("guarded", null, ["array"], [new Uint8Array(1)]);
+  return outcome();
 }
 
 /** The library takes a quarter of a second to load, so that waits until it is needed. */
@@ -66,19 +58,16 @@ export function loadHdf5(): Promise<Hdf5> {
     const module = await library.ready;
     // Without this, a failure is only printed.
     module.activate_throwing_error_handler();
-    allowTaps(module.FS as unknown as FileSystem);
+    spareUnreadText(module);
+    routeToStorage(module.FS as unknown as FileSystem);
     return library as unknown as Hdf5;
   });
   return loaded;
 }
 
-export function openTapped(hdf5: Hdf5, path: string, mode: "r" | "a" | "w", tap: Tap): H5.File {
-  nextTap = tap;
-  try {
-    return new hdf5.File(path, mode);
-  } finally {
-    nextTap = undefined;
-  }
+/** Opens bytes as an HDF5 file: to read, to add to, or to write anew. */
+export function openStorage(hdf5: Hdf5, storage: Storage, mode: "r" | "a" | "w"): H5.File {
+  return withName(storage, (name) => new hdf5.File(name, mode));
 }
 
 /** The library's own methods cannot change a text dataset. Its data is a pointer to the text. */

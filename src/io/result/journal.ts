@@ -1,147 +1,131 @@
 // An undo journal, which makes changes to an HDF5 file all or nothing. HDF5 rewrites its indices in place, so a process
 // that dies between two writes can leave saved frames unreadable. Before bytes of the last committed state are overwritten,
-// the old ones are appended to <result>.journal. Putting them back gives that state again, on the disk or in a reader.
-//
-// A record is two doubles, an offset and a length, followed by that many old bytes. A commit has the offset -1, and in
-// place of a length the size of the file.
-import { closeSync, existsSync, fstatSync, ftruncateSync, openSync, readSync, rmSync, writeSync } from "node:fs";
+// the old ones go into <result>.journal. Putting them back gives that state again, on the disk or in a reader.
+import { randomUUID } from "node:crypto";
+import { closeSync, fstatSync, ftruncateSync, openSync, rmSync, statSync } from "node:fs";
+import { readAt, readInto, tidy, writeWhole } from "./bytes.js";
+import { encodeHead, encodeRecord, fingerprintOf, HEAD_BYTES, type Head, journalOf } from "./journal-format.js";
+import type { Lock } from "./lock.js";
+import { rollBack } from "./repair.js";
+import type { Storage } from "./storage.js";
 
-const [HEAD, COMMIT] = [16, -1];
+/**
+ * Records outlast their commit, for the sake of readers that began before it. They are dropped once they fill this many
+ * bytes, and those readers then start again from the newest state.
+ */
+const KEPT_BYTES = 2 ** 20;
 
-export const journalOf = (path: string) => `${path}.journal`;
-
-/** Writes all of the bytes, or throws. */
-export function writeWhole(handle: number, bytes: Uint8Array, position: number): void {
-  for (let done = 0; done < bytes.length; )
-    done += writeSync(handle, bytes, done, bytes.length - done, position + done);
-}
-
-export function readWhole(handle: number, bytes: Uint8Array, position: number): Uint8Array {
-  for (let done = 0, got = 1; done < bytes.length && got > 0; done += got)
-    got = readSync(handle, bytes, done, bytes.length - done, position + done);
-  return bytes;
-}
-
-/** The writer's side. */
-export class Journal {
-  /** The first write that failed. From then on nothing more is written. */
+/** A result, open for writing under its journal. The library cannot close a file after a failed write, so it hears of none. */
+export class JournalledFile implements Storage {
+  /** The first thing that failed. From then on nothing more is written. */
   failure?: unknown;
-  private readonly handle: number;
-  private length = 0;
-  private committed = 0;
+  private readonly handles: number[] = [];
+  private readonly result: number;
+  private readonly journal: number;
+  private head: Head;
 
-  constructor(path: string, size: number) {
-    this.handle = openSync(journalOf(path), "w");
-    this.commit(size);
-  }
-
-  /** Writes to the result, whose handle is `target`. */
-  write(target: number, bytes: Uint8Array, position: number): void {
-    this.attempt(() => {
-      const old = readWhole(
-        target,
-        new Uint8Array(Math.max(0, Math.min(bytes.length, this.committed - position))),
-        position,
-      );
-      const differs = (byte: number, k: number) => byte !== bytes[k];
-      const first = old.findIndex(differs);
-      const changed = old.subarray(first, old.findLastIndex(differs) + 1);
-      if (first >= 0) this.append(position + first, changed.length, changed);
-      writeWhole(target, bytes, position);
-    });
-  }
-
-  commit(size: number): void {
-    this.attempt(() => this.append(COMMIT, size));
-    this.committed = size;
-  }
-
-  attempt(work: () => void): void {
+  /** Whatever an earlier writer left must have been rolled back. */
+  constructor(private readonly lock: Lock) {
     try {
-      if (this.failure === undefined) work();
+      this.result = this.open(lock.path, "r+");
+      lock.check();
+      this.journal = this.open(journalOf(lock.path), "wx");
+      this.head = { ...this.newGeneration(), ...this.presentState(), writer: lock.holder };
+      writeWhole(this.journal, encodeHead(this.head), 0);
     } catch (error) {
-      this.failure ??= error;
-    }
-  }
-
-  close(): void {
-    closeSync(this.handle);
-  }
-
-  private append(offset: number, length: number, bytes: Uint8Array = new Uint8Array(0)): void {
-    const record = Buffer.concat([new Uint8Array(Float64Array.of(offset, length).buffer), bytes]);
-    writeWhole(this.handle, record, this.length);
-    this.length += record.length;
-  }
-}
-
-/** The state that was committed when it was made. It stays that, however the writer goes on. */
-export class Snapshot {
-  /** Of the file in that state; undefined if nothing has been written since the journal was made. */
-  size?: number;
-  /** Newest first, so that the oldest bytes are put back last. */
-  undone: { offset: number; bytes: Uint8Array }[] = [];
-  private readonly handle: number;
-  private position = 0;
-
-  static of(path: string): Snapshot | undefined {
-    try {
-      return new Snapshot(path);
-    } catch (error) {
-      if ((error as NodeJS.ErrnoException).code === "ENOENT") return undefined;
+      for (const handle of this.handles) tidy(() => closeSync(handle));
+      if (this.handles.length > 1) tidy(() => rmSync(journalOf(lock.path)));
       throw error;
     }
   }
 
-  private constructor(path: string) {
-    this.handle = openSync(journalOf(path), "r");
-    this.catchUp(true);
+  size(): number {
+    return this.noting(() => fstatSync(this.result).size);
   }
 
-  /** Undoes what has changed in bytes that were just read from `position`. */
-  restore(bytes: Uint8Array, position: number): void {
-    this.catchUp(false);
-    for (const { offset, bytes: old } of this.undone) {
-      const from = Math.max(position, offset);
-      const to = Math.min(position + bytes.length, offset + old.length);
-      if (from < to) bytes.set(old.subarray(from - offset, to - offset), from - position);
-    }
+  read(bytes: Uint8Array, position: number): number {
+    return this.noting(() => readInto(this.result, bytes, position).length);
   }
 
+  write(bytes: Uint8Array, position: number): void {
+    this.attempt(() => {
+      this.keepOldBytes(bytes, position);
+      this.lock.check();
+      writeWhole(this.result, bytes, position);
+    });
+  }
+
+  /** A file that never shrinks can always be put back. */
+  resize(size: number): void {
+    this.attempt(() => {
+      if (size <= this.size()) return;
+      this.lock.check();
+      ftruncateSync(this.result, size);
+    });
+  }
+
+  /** Makes what has been written the state to go back to. */
+  commit(): void {
+    this.attempt(() => {
+      const { end } = this.head;
+      const isFull = end > KEPT_BYTES;
+      this.lock.check();
+      this.writeHead({ ...this.head, ...(isFull ? this.newGeneration() : { start: end }), ...this.presentState() });
+      if (isFull) ftruncateSync(this.journal, HEAD_BYTES);
+    });
+  }
+
+  /** Does `work` unless something has failed, and notes its failure. */
+  attempt(work: () => void): void {
+    if (this.failure === undefined) tidy(() => this.noting(work));
+  }
+
+  /** Leaves the result in its last committed state; or, if that fails too, the journal that leads to it. */
   close(): void {
-    closeSync(this.handle);
+    for (const handle of this.handles.splice(0)) tidy(() => this.noting(() => closeSync(handle)));
+    tidy(() => rollBack(this.lock));
   }
 
-  /** A record that is not whole was not acted on. */
-  private catchUp(followsCommits: boolean): void {
-    const tail = Buffer.from(
-      readWhole(this.handle, new Uint8Array(fstatSync(this.handle).size - this.position), this.position).buffer,
-    );
-    let at = 0;
-    while (at + HEAD <= tail.length) {
-      const [offset, length] = [tail.readDoubleLE(at), tail.readDoubleLE(at + 8)];
-      const end = at + HEAD + (offset === COMMIT ? 0 : length);
-      if (!(end <= tail.length && length >= 0)) break;
-      if (offset !== COMMIT) this.undone.unshift({ offset, bytes: tail.subarray(at + HEAD, end) });
-      else if (followsCommits) [this.size, this.undone] = [length, []];
-      at = end;
-    }
-    this.position += at;
+  private open(path: string, flags: string): number {
+    this.handles.push(openSync(path, flags));
+    return this.handles[this.handles.length - 1];
   }
-}
 
-/** Puts a result back to its last committed state, and drops its journal. The caller holds its lock. It needs no free space. */
-export function rollBack(path: string): void {
-  const snapshot = Snapshot.of(path);
-  snapshot?.close();
-  if (snapshot?.size !== undefined && existsSync(path)) {
-    const handle = openSync(path, "r+");
+  private noting<T>(work: () => T): T {
     try {
-      for (const { offset, bytes } of snapshot.undone) writeWhole(handle, bytes, offset);
-      ftruncateSync(handle, snapshot.size);
-    } finally {
-      closeSync(handle);
+      return work();
+    } catch (error) {
+      this.failure ??= error;
+      throw error;
     }
   }
-  rmSync(journalOf(path), { force: true });
+
+  private newGeneration() {
+    return { generation: randomUUID(), start: HEAD_BYTES, end: HEAD_BYTES };
+  }
+
+  private presentState() {
+    const { size, ino } = fstatSync(this.result);
+    if (statSync(this.lock.path, { throwIfNoEntry: false })?.ino !== ino)
+      throw new Error("it was deleted, moved or replaced during the run");
+    return { size, fingerprint: fingerprintOf(size, (position, length) => readAt(this.result, position, length)) };
+  }
+
+  /** Records the stretch of committed bytes that a write will change, if there is one. */
+  private keepOldBytes(bytes: Uint8Array, position: number): void {
+    const old = readAt(this.result, position, Math.min(bytes.length, this.head.size - position));
+    let [first, end] = [0, old.length];
+    while (first < end && old[first] === bytes[first]) first++;
+    while (first < end && old[end - 1] === bytes[end - 1]) end--;
+    if (first === end) return;
+    const [before, after] = [old, bytes].map((whole) => whole.subarray(first, end));
+    const record = encodeRecord({ offset: position + first, before, after });
+    writeWhole(this.journal, record, this.head.end);
+    this.writeHead({ ...this.head, end: this.head.end + record.length });
+  }
+
+  private writeHead(head: Head): void {
+    writeWhole(this.journal, encodeHead(head), 0);
+    this.head = head;
+  }
 }

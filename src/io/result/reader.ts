@@ -1,26 +1,22 @@
-import { closeSync, existsSync, openSync, readSync } from "node:fs";
+import { lstatSync, realpathSync } from "node:fs";
+import { resolve } from "node:path";
 import { unreadable } from "../../config/files.js";
 import { lazy } from "../../core/arrays.js";
-import { messageOf, StippleError } from "../../core/errors.js";
+import { StippleError } from "../../core/errors.js";
 import { short } from "../../core/format.js";
-import type { Reporter } from "../../core/plugin.js";
+import { type Reporter, SILENT } from "../../core/plugin.js";
 import { unknownName } from "../../core/suggest.js";
 import type { Checkpoint } from "../../simulation/simulation.js";
+import { tidy } from "./bytes.js";
 import { readSidecar, unpacked } from "./checkpoint.js";
+import type { Finding } from "./committed.js";
 import type { Provenance } from "./create.js";
-import {
-  type Dataset,
-  type File,
-  FORMAT,
-  FORMAT_VERSION,
-  type Group,
-  type Hdf5,
-  openTapped,
-  type Status,
-} from "./hdf5.js";
-import { journalOf, rollBack, Snapshot } from "./journal.js";
-import { Lock, writerOf } from "./lock.js";
+import { type Dataset, type File, FORMAT, FORMAT_VERSION, type Group, type Hdf5, type Status } from "./hdf5.js";
+import { journalOf } from "./journal-format.js";
+import { isBeingWritten } from "./lock.js";
 import { groupOfFrame, StoredMesh } from "./mesh.js";
+import { NAME_A_RESULT, ReadOnlyFile } from "./read-only-file.js";
+import { repairIfAbandoned } from "./repair.js";
 import { readTree } from "./tree.js";
 
 /** The parts of a result's complete config that are read again. */
@@ -33,45 +29,44 @@ export interface StoredConfig extends Record<string, unknown> {
   operator: { type: string; order?: number; degree?: number };
   integrator?: { type: string };
   time?: { start: number; end: number };
+  output?: { every?: number };
   steady?: boolean;
   seed: number;
 }
 
 export type Series = Record<"min" | "max" | "integral", Float64Array> & { error?: Float64Array };
 
-const SIGNATURE = "\x89HDF\r\n\x1a\n";
-const NAME_A_RESULT = 'Name a file that "stipple run" wrote, such as output/turing.h5.';
+function entryIn<T>(file: File, path: string): T {
+  const entry = file.get(path);
+  if (!entry) throw new Error(`it has no /${path}`);
+  return entry as T;
+}
 
-function checkSignature(path: string): void {
-  const head = Buffer.alloc(SIGNATURE.length);
+/** Runs `work`, and reports what the system throws as a failure to read `path`. */
+function onInput<T>(path: string, work: () => T): T {
   try {
-    const handle = openSync(path, "r");
-    try {
-      readSync(handle, head);
-    } finally {
-      closeSync(handle);
-    }
+    return work();
   } catch (cause) {
     throw unreadable(path, cause);
   }
-  if (head.toString("latin1") === SIGNATURE) return;
-  throw new StippleError("FILE_INVALID", `${path} is not a Stipple result, nor any HDF5 file`, {
-    remedy: NAME_A_RESULT,
-  });
 }
 
-/** Undoes what a dead writer left half done. Where that is not allowed, the reader's snapshot hides it. */
-function repair(path: string): void {
-  if (!existsSync(journalOf(path))) return;
-  let lock: Lock | undefined;
-  try {
-    lock = new Lock(path);
-    rollBack(path);
-  } catch {
-    return;
-  } finally {
-    lock?.release();
-  }
+/** The lock and the journal lie beside the file itself, and not beside a link to it. */
+export function followLink(path: string): string {
+  return onInput(path, () => (lstatSync(path).isSymbolicLink() ? realpathSync(path) : path));
+}
+
+/** What a writer changes, and so must be read from one state. */
+function headOf(file: File) {
+  const { status, version, formatVersion } = file.attrs;
+  return {
+    status: status.value as Status,
+    version: String(version.value),
+    formatVersion: Number(formatVersion.value),
+    config: JSON.parse(String(entryIn<Dataset>(file, "config").value)) as StoredConfig,
+    times: entryIn<Dataset>(file, "time").value as Float64Array,
+    fieldNames: entryIn<Group>(file, "fields").keys(),
+  };
 }
 
 /** A result file, open for reading. Nothing large is read until it is asked for, and fields one frame at a time. */
@@ -80,39 +75,48 @@ export class ResultReader {
   readonly version: string;
   readonly formatVersion: number;
   readonly config: StoredConfig;
+  /** Those saved when it was opened. */
   readonly times: Float64Array;
   readonly fieldNames: string[];
   /** The nodes at the start, and whether they move. */
   readonly mesh: StoredMesh;
   readonly isMoving: boolean;
+  /** Whether its writer was cut off, and the journal that would undo its last changes cannot be used. */
+  readonly isInDoubt: boolean;
   readonly sourceIndex = lazy(() => this.array<Int32Array>("sourceIndex"));
+  private readonly realPath: string;
+  private readonly file: ReadOnlyFile;
+  private run?: number;
   private latest?: { frame: number; mesh: StoredMesh };
-  private file?: File;
-  /** Of a result that is being written, or that could not be repaired. */
-  private snapshot?: Snapshot;
 
   constructor(
     hdf5: Hdf5,
     readonly path: string,
+    report: Reporter = SILENT,
   ) {
-    checkSignature(path);
+    this.realPath = resolve(followLink(path));
+    const isLive = () => onInput(path, () => isBeingWritten(this.realPath));
+    const wasLive = isLive();
+    // Where a repair is not allowed, or fails, the journal still shows this reader the committed state.
+    if (!wasLive) tidy(() => repairIfAbandoned(this.realPath));
+    this.file = new ReadOnlyFile(hdf5, path, this.realPath, (file) => this.checkIdentity(file));
     try {
-      const isLive = writerOf(path) !== undefined;
-      if (!isLive) repair(path);
-      const snapshot = Snapshot.of(path);
-      this.snapshot = snapshot;
-      this.file = openTapped(hdf5, path, "r", { read: (bytes, position) => snapshot?.restore(bytes, position) });
-      const { format, formatVersion, status, version } = this.file.attrs;
-      this.formatVersion = this.checkFormat(format?.value, Number(formatVersion?.value));
-      this.status = status.value === "running" && !isLive ? "interrupted" : (status.value as Status);
-      this.version = String(version.value);
-      this.config = JSON.parse(String(this.entry<Dataset>("config").value));
-      this.times = this.array("time");
-      this.fieldNames = this.entry<Group>("fields").keys();
-      [this.mesh, this.isMoving] = [this.meshIn(""), this.config.motion !== undefined];
-    } catch (cause) {
+      const head = this.file.read(headOf);
+      const { finding } = this.file;
+      const isAtRest = !wasLive && !isLive();
+      this.status = head.status === "running" && isAtRest ? "interrupted" : head.status;
+      this.isInDoubt = head.status === "running" && finding.kind === "unusable";
+      this.version = head.version;
+      this.formatVersion = head.formatVersion;
+      this.config = head.config;
+      this.times = head.times;
+      this.fieldNames = head.fieldNames;
+      this.mesh = this.meshIn("");
+      this.isMoving = this.config.motion !== undefined;
+      if (isAtRest) this.tellOfJournal(finding, report);
+    } catch (error) {
       this.close();
-      throw this.damaged(cause);
+      throw error;
     }
   }
 
@@ -125,28 +129,30 @@ export class ResultReader {
 
   diagnostics(field: string): Series {
     const path = `diagnostics/${this.fieldNamed(field)}`;
-    const keys = this.entry<Group>(path).keys();
+    const keys = this.access(path, (group: Group) => group.keys());
     const seriesOf = (key: string) => this.array<Float64Array>(`${path}/${key}`).subarray(0, this.times.length);
     return Object.fromEntries(keys.map((key) => [key, seriesOf(key)])) as Series;
   }
 
   provenance(): Provenance {
-    return this.reading(() => readTree(this.entry("restart/provenance")) as Provenance);
+    return this.access("restart/provenance", readTree) as Provenance;
   }
 
-  /** The newest one, if there is any. */
+  /** The newest one that skips no frame, if there is any. The one beside the result would, if the result is an older copy. */
   checkpoint(): Checkpoint | undefined {
-    return readSidecar(this.path, this.provenance().run) ?? unpacked(this.array("restart/state"));
+    const { run } = this.provenance();
+    const beside = onInput(`${this.path}.checkpoint`, () => readSidecar(this.realPath, run));
+    const nextFrame = (this.times.at(-1) ?? -Infinity) + (this.config.output?.every ?? 0);
+    return beside && beside.time <= nextFrame ? beside : unpacked(this.array("restart/state"));
   }
 
   /** The values of a field at the nodes `from` to `to` - 1, in one frame. */
   frame(field: string, frame: number, from = 0, to = this.meshAt(frame).count): Float64Array {
-    const dataset = this.entry<Dataset>(`fields/${this.fieldNamed(field)}`);
     const ranges = [
       [frame, frame + 1],
       [from, to],
     ] as [number, number][];
-    return this.reading(() => dataset.slice(ranges) as Float64Array);
+    return this.access(`fields/${this.fieldNamed(field)}`, (dataset: Dataset) => dataset.slice(ranges) as Float64Array);
   }
 
   /** The name of a field, checked; by default the first. */
@@ -156,14 +162,15 @@ export class ResultReader {
   }
 
   /** The frame nearest to a time; by default the last. */
-  frameAt(time?: number, report?: Reporter): number {
+  frameAt(time: number | "first" | "last" = "last", report?: Reporter): number {
     const { times, path } = this;
     if (times.length === 0) {
       throw new StippleError("FILE_INVALID", `${path} holds no frame`, {
         remedy: 'Wait for its run, or go on with "stipple resume".',
       });
     }
-    if (time === undefined) return times.length - 1;
+    if (time === "first") return 0;
+    if (time === "last") return times.length - 1;
     const [first, last] = [times[0], times[times.length - 1]];
     const slack = 1e-3 * (last - first);
     if (!(time >= first - slack && time <= last + slack)) {
@@ -178,50 +185,50 @@ export class ResultReader {
   }
 
   close(): void {
-    this.file?.close();
-    this.snapshot?.close();
-    this.file = this.snapshot = undefined;
+    this.file.close();
   }
 
   private meshIn(prefix: string): StoredMesh {
     const { order = 0, degree = order } = this.config.operator;
-    return new StoredMesh((path, read) => this.reading(() => read(this.entry(path))), prefix, degree);
+    return new StoredMesh((path, read) => this.access(path, read), prefix, degree);
   }
 
-  private checkFormat(format: unknown, version: number): number {
-    if (format !== FORMAT) {
+  /** The file must be a result that this release can read; and, when it has changed, still that of the same run. */
+  private checkIdentity(file: File): void {
+    const { format, formatVersion } = file.attrs;
+    if (format?.value !== FORMAT) {
       const reason = `${this.path} is an HDF5 file, but not a Stipple result`;
       throw new StippleError("FILE_INVALID", reason, { remedy: NAME_A_RESULT });
     }
-    if (version <= FORMAT_VERSION) return version;
-    const reason = `${this.path} has the format version ${version}, and this Stipple reads up to ${FORMAT_VERSION}`;
-    throw new StippleError("UNSUPPORTED", reason, { remedy: "Update Stipple." });
+    const version = Number(formatVersion?.value);
+    if (!(version <= FORMAT_VERSION)) {
+      const reason = `${this.path} has the format version ${version}, and this Stipple reads up to ${FORMAT_VERSION}`;
+      throw new StippleError("UNSUPPORTED", reason, { remedy: "Update Stipple." });
+    }
+    const { run } = readTree(entryIn(file, "restart/provenance")) as Provenance;
+    this.run ??= run;
+    if (run !== this.run)
+      throw new StippleError("FILE_INVALID", `${this.path} was overwritten while it was open`, {
+        remedy: "Open it again.",
+      });
   }
 
-  private entry<T>(path: string): T {
-    const { file } = this;
-    if (!file) throw new StippleError("USAGE", "the result is closed", { remedy: "Open it again." });
-    const entry = this.reading(() => file.get(path));
-    if (!entry) throw this.damaged(`it has no /${path}`);
-    return entry as T;
+  private tellOfJournal(finding: Finding, report: Reporter): void {
+    if (finding.kind === "unusable") {
+      const risk = this.isInDoubt ? "; the run was cut off, so its last frame may be half written" : "";
+      report.warn(`${journalOf(this.path)} ${finding.why}, and is not used${risk}`);
+    }
+    if (finding.kind === "proven" && this.status === "interrupted")
+      report.notice(
+        `${this.path} was left open by its run. If that has ended, "stipple info --repair" makes it safe for other programs`,
+      );
+  }
+
+  private access<Entry, T>(path: string, read: (entry: Entry) => T): T {
+    return this.file.read((file) => read(entryIn(file, path)));
   }
 
   private array<T>(path: string): T {
-    return this.reading(() => this.entry<Dataset>(path).value as T);
-  }
-
-  private reading<T>(read: () => T): T {
-    try {
-      return read();
-    } catch (cause) {
-      throw this.damaged(cause);
-    }
-  }
-
-  private damaged(cause: unknown): StippleError {
-    if (cause instanceof StippleError) return cause;
-    const [detail] = /truncated file|(?<=minor: ).*|^.*$/.exec(messageOf(cause)) ?? [];
-    const remedy = "If it was copied, copy it again; otherwise run the simulation again.";
-    return new StippleError("FILE_INVALID", `${this.path} is damaged: ${detail}`, { remedy, cause });
+    return this.access(path, ({ value }: Dataset) => value as T);
   }
 }

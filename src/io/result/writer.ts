@@ -1,24 +1,28 @@
-import { fstatSync, ftruncateSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { basename, extname } from "node:path";
 import { messageOf, StippleError } from "../../core/errors.js";
+import { type Reporter, SILENT } from "../../core/plugin.js";
 import type { FieldDiagnostics } from "../../simulation/diagnostics.js";
 import type { Checkpoint, Snapshot } from "../../simulation/simulation.js";
+import { errnoOf, tidy } from "./bytes.js";
 import { packed, readSidecar, removeSidecar, Sidecar } from "./checkpoint.js";
 import type { Provenance } from "./create.js";
+import { widenNodeScale } from "./dimensions.js";
 import {
   appendRow,
   type Dataset,
   type File,
   type Group,
   type Hdf5,
-  openTapped,
+  openStorage,
   rewriteText,
   type Status,
 } from "./hdf5.js";
-import { Journal, rollBack } from "./journal.js";
+import { JournalledFile } from "./journal.js";
+import type { Lock } from "./lock.js";
 import { groupOfFrame, type Nodes, writeMesh } from "./mesh.js";
+import { onOutput, unwritable } from "./output.js";
+import { dropJournal } from "./repair.js";
 import { readTree } from "./tree.js";
-import { type IndexedMesh, xdmfIndex } from "./xdmf.js";
+import { type IndexedFrame, XdmfIndex } from "./xdmf.js";
 
 export interface Frame {
   time: number;
@@ -28,76 +32,100 @@ export interface Frame {
   diagnostics: Readonly<Record<string, FieldDiagnostics>>;
 }
 
-/** The index grows with the frames, so during a run it is rewritten at most this often. */
-const INDEX_INTERVAL_MS = 5000;
+/** A dataset that gains a row per frame. */
+interface Series {
+  dataset: Dataset;
+  rowOf(frame: Frame): Float64Array;
+}
 
-/** Adds to a result, one transaction after another, and keeps the XDMF index beside it. The caller holds its lock. */
+function seriesIn(file: File, names: readonly string[]): Series[] {
+  const ofNumbers = (path: string, numberOf: (frame: Frame) => number) => ({
+    dataset: file.get(path) as Dataset,
+    rowOf: (frame: Frame) => Float64Array.of(numberOf(frame)),
+  });
+  const ofFields = names.flatMap((name, k) => [
+    { dataset: file.get(`fields/${name}`) as Dataset, rowOf: ({ values }: Frame) => values[k] },
+    ...((file.get(`diagnostics/${name}`) as Group).keys() as (keyof FieldDiagnostics)[]).map((key) =>
+      ofNumbers(`diagnostics/${name}/${key}`, ({ diagnostics }) =>
+        key === "error" ? (diagnostics[name].error?.l2 ?? Number.NaN) : diagnostics[name][key],
+      ),
+    ),
+  ]);
+  return [...ofFields, ofNumbers("time", ({ time }) => time)];
+}
+
+const FULL_DISK = ["ENOSPC", "EDQUOT", "EFBIG"];
+
+/** Adds to a result, one transaction after another, and keeps the checkpoint and the XDMF index beside it. */
 export class ResultWriter {
   readonly times: number[];
-  private readonly journal: Journal;
-  private readonly file: File;
   private readonly sidecar: Sidecar;
-  private readonly names: string[];
-  /** The datasets that gain a row per frame. */
-  private readonly series: { dataset: Dataset; rowOf(frame: Frame): Float64Array }[];
+  private readonly index: XdmfIndex;
+  private readonly series: Series[];
   private readonly moving?: Group;
-  /** Of each frame so far, where the nodes move; otherwise of all. */
-  private readonly meshes: IndexedMesh[] = [];
+  /** Unless they move. */
+  private readonly fixedMesh?: Omit<IndexedFrame, "time">;
   /** Of the fields' datasets: the most nodes of any frame. */
   private width: number;
-  private indexedAt = -Infinity;
   private isClosed = false;
 
-  constructor(
+  /** The result must be in a committed state. A journal that is still beside it is not its own, and is dropped. */
+  static open(hdf5: Hdf5, lock: Lock, report: Reporter = SILENT): ResultWriter {
+    const storage = onOutput(lock.path, () => {
+      dropJournal(lock);
+      return new JournalledFile(lock);
+    });
+    let file: File | undefined;
+    try {
+      file = openStorage(hdf5, storage, "a");
+      return new ResultWriter(hdf5, lock, storage, file, report);
+    } catch (error) {
+      storage.failure ??= error;
+      tidy(() => file?.close());
+      storage.close();
+      throw unwritable(lock.path, storage.failure);
+    }
+  }
+
+  private constructor(
     private readonly hdf5: Hdf5,
-    private readonly path: string,
+    private readonly lock: Lock,
+    private readonly storage: JournalledFile,
+    private readonly file: File,
+    private readonly report: Reporter,
   ) {
-    const journal = new Journal(path, statSync(path).size);
-    this.journal = journal;
-    // A file that never shrinks can always be put back.
-    this.file = openTapped(hdf5, path, "a", {
-      write: (handle, bytes, position) => journal.write(handle, bytes, position),
-      resize: (handle, size) => journal.attempt(() => ftruncateSync(handle, Math.max(size, fstatSync(handle).size))),
-    });
-    this.sidecar = new Sidecar(path, (readTree(this.entry("restart/provenance")) as Provenance).run);
+    const names = this.entry<Group>("fields").keys();
+    this.sidecar = new Sidecar(lock.path, (readTree(this.entry("restart/provenance")) as Provenance).run);
     this.moving = this.entry<Group | null>("moving") ?? undefined;
-    this.names = this.entry<Group>("fields").keys();
-    this.width = this.entry<Dataset>(`fields/${this.names[0]}`).shape?.[1] ?? 0;
+    this.fixedMesh = this.moving ? undefined : this.meshIn("");
+    this.width = this.entry<Dataset>(`fields/${names[0]}`).shape?.[1] ?? 0;
     this.times = Array.from(this.entry<Dataset>("time").value as Float64Array);
-    const number = (name: string, numberOf: (frame: Frame) => number) => ({
-      dataset: this.entry<Dataset>(name),
-      rowOf: (frame: Frame) => Float64Array.of(numberOf(frame)),
-    });
-    this.series = this.names.flatMap((name, k) => [
-      { dataset: this.entry<Dataset>(`fields/${name}`), rowOf: ({ values }: Frame) => values[k] },
-      ...(this.entry<Group>(`diagnostics/${name}`).keys() as (keyof FieldDiagnostics)[]).map((key) =>
-        number(`diagnostics/${name}/${key}`, ({ diagnostics: { [name]: own } }) =>
-          key === "error" ? (own.error?.l2 ?? Number.NaN) : own[key],
-        ),
-      ),
-    ]);
-    this.series.push(number("time", ({ time }) => time));
+    this.series = seriesIn(file, names);
+    const frames = this.times.map((_, frame) => this.indexed(frame));
+    if (storage.failure) throw storage.failure;
+    this.index = new XdmfIndex(lock.path, names, frames);
   }
 
   /** When this returns, the frame outlasts the process. */
   append(frame: Frame): void {
+    const number = this.times.length;
     this.transact(() => {
-      if (this.moving && frame.nodes) writeMesh(this.moving.create_group(String(this.times.length)), frame.nodes);
-      this.width = Math.max(this.width, frame.values[0].length);
-      for (const { dataset, rowOf } of this.series)
-        appendRow(this.hdf5, dataset, this.times.length, rowOf(frame), this.width);
+      if (this.moving && frame.nodes) writeMesh(this.moving.create_group(String(number)), frame.nodes);
+      if (frame.values[0].length > this.width) {
+        this.width = frame.values[0].length;
+        widenNodeScale(this.file, this.width);
+      }
+      for (const { dataset, rowOf } of this.series) appendRow(this.hdf5, dataset, number, rowOf(frame), this.width);
     });
     this.times.push(frame.time);
-    if (performance.now() - this.indexedAt > INDEX_INTERVAL_MS) this.writeIndex();
+    this.attempt(() => this.index.append(this.indexed(number)));
   }
 
   saveCheckpoint(checkpoint: Snapshot): void {
-    this.journal.attempt(() => this.sidecar.write(checkpoint));
-    this.checkSound();
-  }
-
-  lastCheckpoint(): Checkpoint | undefined {
-    return readSidecar(this.path, this.sidecar.run);
+    this.attempt(() => {
+      this.lock.touch();
+      this.sidecar.write(checkpoint);
+    });
   }
 
   /** Sets the status; and moves a checkpoint into the result, or changes its config. */
@@ -113,41 +141,62 @@ export class ResultWriter {
       row.write((piece, start) => dataset.write_slice([[start, start + piece.length]], piece));
     });
     if (!checkpoint) return;
-    this.sidecar.close();
-    removeSidecar(this.path);
+    this.attempt(() => {
+      this.sidecar.close();
+      removeSidecar(this.lock.path);
+    });
+  }
+
+  /** Marks the run as failed, with the last checkpoint that was saved. */
+  recordFailure(): void {
+    let last: Checkpoint | undefined;
+    this.attempt(() => {
+      last = readSidecar(this.lock.path, this.sidecar.run);
+    });
+    this.record("failed", last);
+  }
+
+  /** Closes the file, and throws if that fails: a network disk may report a lost write only then. */
+  finish(): void {
+    this.close();
+    this.attempt(() => {});
   }
 
   /** Leaves the file in its last committed state. */
   close(): void {
     if (this.isClosed) return;
     this.isClosed = true;
-    this.journal.attempt(() => this.writeIndex());
     try {
       this.file.close();
     } catch (error) {
-      this.journal.failure ??= error;
+      this.storage.failure ??= error;
     }
-    this.journal.commit(statSync(this.path, { throwIfNoEntry: false })?.size ?? 0);
-    this.journal.close();
-    this.sidecar.close();
-    rollBack(this.path);
+    this.storage.commit();
+    this.storage.close();
+    tidy(() => this.sidecar.close());
+    this.index.close();
+    if (this.index.failure)
+      this.report.warn(`cannot write ${this.index.path}, the index for ParaView: ${messageOf(this.index.failure)}`);
   }
 
   private transact(work: () => void): void {
-    this.journal.attempt(() => {
+    this.attempt(() => {
       work();
       this.file.flush();
-      this.journal.commit(statSync(this.path).size);
+      this.storage.commit();
     });
-    this.checkSound();
   }
 
-  private checkSound(): void {
-    const cause = this.journal.failure;
+  /** Does `work`. If it fails, or anything has, the writer closes and throws. */
+  private attempt(work: () => void): void {
+    this.storage.attempt(work);
+    const [cause, { path }] = [this.storage.failure, this.lock];
     if (cause === undefined) return;
     this.close();
-    const remedy = `Its frames so far are safe. Make room, and go on with: stipple resume ${this.path}`;
-    throw new StippleError("OUTPUT_FAILED", `cannot write ${this.path}: ${messageOf(cause).split("\n")[0]}`, {
+    if (cause instanceof StippleError) throw cause;
+    const cure = FULL_DISK.includes(errnoOf(cause) ?? "") ? "Make room" : "Mend that";
+    const remedy = `Its frames so far are safe. ${cure}, and go on with: stipple resume ${path}`;
+    throw new StippleError("OUTPUT_FAILED", `cannot write ${path}: ${messageOf(cause).split("\n")[0]}`, {
       remedy,
       cause,
     });
@@ -157,22 +206,12 @@ export class ResultWriter {
     return this.file.get(name) as T;
   }
 
-  /** The index is a convenience, and a run does not stop for it. */
-  private writeIndex(): void {
-    const index = `${this.path.slice(0, this.path.length - extname(this.path).length)}.xdmf`;
-    for (let frame = this.meshes.length; frame < (this.moving ? this.times.length : 1); frame++) {
-      const group = this.moving ? `/${groupOfFrame(frame)}` : "";
-      const [nodes, triangles] = ["nodes", "triangles"].map(
-        (name) => this.entry<Dataset>(`${group}/${name}`).shape?.[0] ?? 0,
-      );
-      this.meshes.push({ group, nodes, triangles });
-    }
-    this.indexedAt = performance.now();
-    try {
-      writeFileSync(`${index}.partial`, xdmfIndex(basename(this.path), this.meshes, this.names, this.times));
-      renameSync(`${index}.partial`, index);
-    } catch {
-      rmSync(`${index}.partial`, { force: true });
-    }
+  private meshIn(group: string): Omit<IndexedFrame, "time"> {
+    const rowsOf = (name: string) => this.entry<Dataset>(`${group}/${name}`).shape?.[0] ?? 0;
+    return { group, nodes: rowsOf("nodes"), triangles: rowsOf("triangles") };
+  }
+
+  private indexed(frame: number): IndexedFrame {
+    return { time: this.times[frame], ...(this.fixedMesh ?? this.meshIn(`/${groupOfFrame(frame)}`)) };
   }
 }
