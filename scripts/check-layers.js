@@ -8,6 +8,9 @@ const NUMERICAL =
 const LAYERS = [...NUMERICAL, "config", "io", "runs", "post", "sweep", "cli"];
 // This one reads a part of the package itself: the compiled kernels.
 const MAY_READ = [join("src", "linalg", "engine.ts")];
+// These iterations of libraries may never end. Two files put a bound on them, for all others.
+const UNBOUNDED = /new (Eigenvalue|SingularValue)Decomposition|pseudoInverse|quadprog\.solveQP/;
+const BOUNDS_LIBRARIES = ["decompositions.ts", "quadratic-program.ts"].map((name) => join("src", "linalg", name));
 
 const sources = (folder) =>
   readdirSync(folder, { recursive: true })
@@ -26,6 +29,7 @@ function* faultsInSource(file) {
     const rank = target.startsWith("problems") ? LAYERS.indexOf("runs") : LAYERS.indexOf(layerOf(target));
     if (rank < 0 || rank > LAYERS.indexOf(layer)) yield `imports ${name}, which lies in a later layer`;
   }
+  if (UNBOUNDED.test(text) && !BOUNDS_LIBRARIES.includes(file)) yield "calls a library's loop that has no bound";
   if (!NUMERICAL.includes(layer)) return;
   if (/console\.|process\.std/.test(text)) yield "prints";
   if (text.includes('"node:fs') && !MAY_READ.includes(file)) yield "uses the file system";

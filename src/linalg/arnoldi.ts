@@ -1,5 +1,6 @@
-import { EigenvalueDecomposition, Matrix } from "ml-matrix";
+import { Matrix } from "ml-matrix";
 import { randomAt, streamOf } from "../core/random.js";
+import { eigensystem } from "./decompositions.js";
 import { type LinearMap, orthonormalise } from "./krylov.js";
 import type { Workspace } from "./workspace.js";
 
@@ -13,10 +14,11 @@ export interface RitzValue {
 /** Estimates of the outermost eigenvalues, largest magnitude first, from `steps` steps of Arnoldi's iteration. */
 export function ritzValues(workspace: Workspace, size: number, apply: LinearMap, steps: number): RitzValue[] {
   const columns = workspace.borrow((space) => hessenbergColumns(space, size, apply, Math.min(steps, size)));
-  if (!columns.flat().every(Number.isFinite)) return [{ real: Number.NaN, imaginary: 0, residual: Infinity }];
   const count = columns.length;
   const square = new Matrix(columns.map((_, i) => columns.map((column) => column[i] ?? 0)));
-  const { realEigenvalues, imaginaryEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(square);
+  const found = columns.flat().every(Number.isFinite) && eigensystem(square);
+  if (!found) return [{ real: Number.NaN, imaginary: 0, residual: Infinity }];
+  const { realEigenvalues, imaginaryEigenvalues, eigenvectorMatrix } = found;
   const values = realEigenvalues.map((real, k) => {
     const imaginary = imaginaryEigenvalues[k];
     // A complex pair stores the real and imaginary parts of its eigenvector in two neighbouring columns.

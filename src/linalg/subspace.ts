@@ -1,7 +1,8 @@
 // The eigenpairs of largest magnitude, by subspace iteration. Unlike Arnoldi's, it finds every copy of a repeated one.
-import { EigenvalueDecomposition, Matrix } from "ml-matrix";
+import { Matrix } from "ml-matrix";
 import { randomAt, streamOf } from "../core/random.js";
 import { magnitude, type RitzValue } from "./arnoldi.js";
+import { eigensystem } from "./decompositions.js";
 import { type LinearMap, orthonormalise } from "./krylov.js";
 import type { Workspace } from "./workspace.js";
 
@@ -30,8 +31,9 @@ export function leadingEigenpairs(workspace: Workspace, size: number, apply: Lin
         apply(images[k], vector);
       }
       const small = new Matrix(basis.map((vector) => images.map((image) => space.dot(vector, image))));
-      if (!Number.isFinite(small.sum())) return [];
-      const { realEigenvalues, imaginaryEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(small);
+      const found = eigensystem(small);
+      if (!found) return [];
+      const { realEigenvalues, imaginaryEigenvalues, eigenvectorMatrix } = found;
       const before = values;
       values = realEigenvalues
         .map((real, k) => ({

@@ -1,9 +1,10 @@
 // Generalized Gaussian rules for exp(i b x) W(x) over [-1, 1], for all |b| up to a band limit (Reynolds, Beylkin and
 // Monzon 2013). The pencil of their Toeplitz matrix of moments is taken in its real form (Haardt and Nossek 1995).
-import { EigenvalueDecomposition, Matrix, QrDecomposition, solve } from "ml-matrix";
+import { Matrix, QrDecomposition, solve } from "ml-matrix";
 import { StippleError } from "../core/errors.js";
 import { gaussLegendre, type LineRule } from "../core/gauss.js";
-import { leastSquares } from "./complex.js";
+import { converged, eigensystem, leastSquares } from "../linalg/decompositions.js";
+import {} from "./complex.js";
 
 export interface BandOptions {
   /** The largest error over the band, relative to the integral of |W|; by default 1e-7. */
@@ -43,7 +44,7 @@ function singularVectors({ points, weights }: LineRule, count: number, step: num
     ),
   );
   const small = r.clone().mulRowVector(weights).mmul(r.transpose());
-  const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(small, { assumeSymmetric: true });
+  const { realEigenvalues, eigenvectorMatrix } = converged(eigensystem(small, { assumeSymmetric: true }));
   const order = [...realEigenvalues.keys()].sort((a, b) => Math.abs(realEigenvalues[b]) - Math.abs(realEigenvalues[a]));
   return {
     values: order.map((k) => Math.abs(realEigenvalues[k])),
@@ -61,8 +62,8 @@ function pointsOf(vectors: Matrix, step: number): number[] {
     sums.push(mix(k, k - 1, 1), mix(count + k, count + k - 1, 1));
     differences.push(mix(count + k, count + k - 1, -1), mix(k - 1, k, -1));
   }
-  const { realEigenvalues } = new EigenvalueDecomposition(
-    new QrDecomposition(new Matrix(sums)).solve(new Matrix(differences)),
+  const { realEigenvalues } = converged(
+    eigensystem(new QrDecomposition(new Matrix(sums)).solve(new Matrix(differences))),
   );
   return realEigenvalues.map((tangent) => (2 * Math.atan(tangent)) / step).sort((a, b) => a - b);
 }

@@ -1,5 +1,5 @@
 // The little complex arithmetic that exponential sums need.
-import { Matrix, SingularValueDecomposition } from "ml-matrix";
+import { Matrix } from "ml-matrix";
 
 export type Complex = readonly [real: number, imaginary: number];
 
@@ -14,11 +14,6 @@ export const polar = (radius: number, turn: number): Complex => [radius * Math.c
 export const inverse = (a: Complex): Complex => [a[0] / size(a) ** 2, -a[1] / size(a) ** 2];
 export const divide = (a: Complex, b: Complex) => multiply(a, inverse(b));
 export const sum = (terms: readonly Complex[]) => terms.reduce(add, [0, 0]);
-
-/** The least-squares solution of least norm, of a real system. */
-export function leastSquares(matrix: Matrix, right: Matrix): Matrix {
-  return new SingularValueDecomposition(matrix, { autoTranspose: true }).solve(right);
-}
 
 /** The real matrix that takes [x; y] to the parts of A (x + iy); or with `sign` -1, to those of its conjugate. */
 export function realForm(rows: readonly (readonly Complex[])[], sign = 1): Matrix {

@@ -1,8 +1,8 @@
 // The trapezoidal rule with corrections near limits that may fall between the samples (Fornberg and Lawrence 2023).
 import { Matrix, QrDecomposition, solve } from "ml-matrix";
-import quadprog from "quadprog";
 import { gaussLegendre } from "../core/gauss.js";
 import { valueWeights } from "../core/lagrange.js";
+import { leastCost } from "../linalg/quadratic-program.js";
 
 /** The paper's two rules, of the orders 10 and 6: how many conditions each meets, and how many samples it corrects at an end. */
 export const PRESETS = [
@@ -35,16 +35,14 @@ export function endCorrections(offset: number, { conditions, samples }: Preset):
   // With d = scale * y, the conditions are R^T Q^T y = wanted; the optimiser gets them in their orthonormal form.
   const { orthogonalMatrix: q, upperTriangularMatrix: r } = new QrDecomposition(columns);
   const along = (right: number[]) => solve(r.transpose(), Matrix.columnVector(right));
-  const fromOne = <T>(items: T[]) => [items[0], ...items];
-  const identity = Matrix.eye(samples).to2DArray();
-  const { solution } = quadprog.solveQP(
-    fromOne(identity.map(fromOne)),
-    fromOne(scales.map(() => 0)),
-    fromOne(identity.map((row, k) => fromOne([...q.getRow(k), ...row]))),
-    fromOne([...along(wanted).to1DArray(), ...scales.map((scale) => -1 / scale)]),
+  const solution = leastCost(
+    scales.map(() => 1),
+    [...q.transpose().to2DArray(), ...Matrix.eye(samples).to2DArray()],
+    [...along(wanted).to1DArray(), ...scales.map((scale) => -1 / scale)],
     conditions,
   );
-  const y = Matrix.columnVector(solution.slice(1));
+  if (!solution) throw new Error(`no positive weights meet ${conditions} conditions on ${samples} samples`);
+  const y = Matrix.columnVector(solution);
   y.add(q.mmul(along(Matrix.columnVector(wanted).sub(columns.transpose().mmul(y)).to1DArray())));
   return scales.map((scale, k) => scale * y.get(k, 0));
 }

@@ -1,7 +1,8 @@
 // Fits a sum of exponentials to equally spaced samples, by the matrix pencil (Hua and Sarkar 1990, as in Reynolds 2012).
-import { EigenvalueDecomposition, Matrix, SingularValueDecomposition } from "ml-matrix";
+import { Matrix } from "ml-matrix";
 import { StippleError } from "../core/errors.js";
-import { angle, type Complex, leastSquares, size } from "./complex.js";
+import { converged, eigensystem, leastSquares, singularSystem } from "../linalg/decompositions.js";
+import { angle, type Complex, size } from "./complex.js";
 
 /** amplitude * exp(growth * t) * cos(frequency * t + phase), with t = 0 at the first sample. */
 export interface Exponential {
@@ -62,13 +63,15 @@ function nodesOf(samples: readonly number[], tolerance?: number): Complex[] {
   const hankel = new Matrix(
     Array.from({ length: samples.length - columns + 1 }, (_, row) => samples.slice(row, row + columns)),
   );
-  const { diagonal, leftSingularVectors: left } = new SingularValueDecomposition(hankel, {
-    computeRightSingularVectors: false,
-  });
+  const { diagonal, leftSingularVectors: left } = converged(
+    singularSystem(hankel, {
+      computeRightSingularVectors: false,
+    }),
+  );
   const rank = rankOf(diagonal, tolerance);
   if (rank === 0) return [];
   const [before, after] = [0, 1].map((first) => left.subMatrix(first, left.rows - 2 + first, 0, rank - 1));
-  const { realEigenvalues, imaginaryEigenvalues } = new EigenvalueDecomposition(leastSquares(before, after));
+  const { realEigenvalues, imaginaryEigenvalues } = converged(eigensystem(leastSquares(before, after)));
   return realEigenvalues
     .map((real, k): Complex => [real, Math.abs(imaginaryEigenvalues[k])])
     .filter((node, k) => imaginaryEigenvalues[k] >= 0 && size(node) > 1e-12);

@@ -1,6 +1,7 @@
 // Shortens a sum of decaying exponentials to nearly the fewest terms, on the half line (Reynolds 2012, algorithm 5.1).
-import { EigenvalueDecomposition, Matrix } from "ml-matrix";
+import { Matrix } from "ml-matrix";
 import { StippleError } from "../core/errors.js";
+import { converged, eigensystem, leastSquares } from "../linalg/decompositions.js";
 import {
   add,
   angle,
@@ -9,7 +10,6 @@ import {
   divide,
   fromParts,
   inverse,
-  leastSquares,
   multiply,
   ONE,
   polar,
@@ -77,7 +77,7 @@ function fewerNodes(nodes: readonly Complex[], weights: readonly Complex[], tole
     nodes.map((node, m) => multiply(multiply(conjugate(roots[k]), kernel(node, row)), roots[m])),
   );
   // A v = s conj(v), whose values come in pairs s and -s.
-  const { realEigenvalues: values, eigenvectorMatrix } = new EigenvalueDecomposition(realForm(rows, -1));
+  const { realEigenvalues: values, eigenvectorMatrix } = converged(eigensystem(realForm(rows, -1)));
   const order = [...values.keys()].sort((a, b) => values[b] - values[a]).slice(0, nodes.length);
   const chosen = order.find((k) => values[k] < tolerance * values[order[0]]);
   if (chosen === undefined) return undefined;

@@ -1,8 +1,9 @@
 // The linear theory of patterns (Turing 1952): how fast a small wave on a uniform state grows, by its wavelength.
-import { EigenvalueDecomposition, Matrix, solve } from "ml-matrix";
+import { Matrix } from "ml-matrix";
 import { guarded } from "../core/plugin.js";
 import { PRIMITIVES } from "../expressions/primitives.js";
 import { type Derivative, field, pass, type Scalar } from "../expressions/scalar.js";
+import { eigensystem, singularSystem } from "../linalg/decompositions.js";
 import type { Auxiliary } from "./flat-tools.js";
 
 /** Where and when the equations are looked at. */
@@ -84,10 +85,7 @@ export class Dispersion {
   }
 
   private growth(state: readonly number[], mu: number): number {
-    const symbol = this.symbol(state, mu);
-    return Number.isFinite(symbol.sum())
-      ? Math.max(...new EigenvalueDecomposition(symbol).realEigenvalues)
-      : Number.NaN;
+    return Math.max(...(eigensystem(this.symbol(state, mu))?.realEigenvalues ?? [Number.NaN]));
   }
 
   /** Newton's method. Its steps are least-squares ones, since a conservation law makes the matrix singular. */
@@ -98,7 +96,8 @@ export class Dispersion {
       const jacobian = this.symbol(state, 0);
       if (!Number.isFinite(jacobian.sum() + Math.hypot(...rates))) return undefined;
       if (Math.hypot(...rates) <= 1e-9 * jacobian.norm() * (1e-3 + Math.hypot(...state))) return state;
-      const step = solve(jacobian, Matrix.columnVector(rates), true).to1DArray();
+      const step = singularSystem(jacobian)?.solve(Matrix.columnVector(rates)).to1DArray();
+      if (!step) return undefined;
       state = state.map((level, k) => level - step[k]);
     }
     return undefined;

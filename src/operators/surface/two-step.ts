@@ -1,7 +1,8 @@
 // Weights on one stencil in its tangent plane, as Chen, Jiang, Li and Yan (2026) find them. The centre comes first, and
 // counts as much as all the other nodes together.
-import quadprog from "quadprog";
+
 import type { DenseSystem } from "../../linalg/dense.js";
+import { leastCost } from "../../linalg/quadratic-program.js";
 import { monomialCount, monomialTable } from "../basis.js";
 
 /** The kernel is r^7, and its fit is regularised by this. */
@@ -85,14 +86,9 @@ export class PlaneStencil {
     const constraints = [...monomials.map((values) => [...values, 0]), bound(0, 0, 1), ...bounds];
     const costs = [...shares.map((share) => 1 / share), 1 + size * (size - 1)];
     const levels = this.ofMonomials(target);
-    const { solution, message } = quadprog.solveQP(
-      [[], ...costs.map((cost, i) => [0, ...costs.map((_, j) => (i === j ? cost : 0))])],
-      [0, ...costs.map(() => 0)],
-      [[], ...costs.map((_, k) => [0, ...constraints.map((constraint) => constraint[k])])],
-      [0, ...constraints.map((_, k) => levels[k] ?? 0)],
-      monomials.length,
-    );
-    return message ? undefined : this.unscaled(Float64Array.from(solution.slice(1, size + 1)), target);
+    const wanted = constraints.map((_, k) => levels[k] ?? 0);
+    const solution = leastCost(costs, constraints, wanted, monomials.length);
+    return solution && this.unscaled(Float64Array.from(solution.slice(0, size)), target);
   }
 
   /** The monomials start 1, x, y, x^2, xy, y^2. */
