@@ -23,6 +23,7 @@ import {
   triple,
   ZERO,
 } from "./scalar.js";
+import { sharing } from "./traverse.js";
 import { type Value, Vector } from "./values.js";
 
 /** The unit normal of the level sets of a function, towards its larger values. */
@@ -54,6 +55,8 @@ export function rateAlong(expression: Scalar, velocity: Triple, turning: Triple 
 
 /** What the derivatives in an expression mean on a geometry. */
 export abstract class Calculus {
+  protected readonly share = sharing();
+
   /** The co-normal points out of a surface through its edge. In a domain it is the normal. */
   constructor(
     readonly normal: Triple,
@@ -113,7 +116,7 @@ export class SurfaceCalculus extends Calculus {
       if (node.op === "primitive") return undefined;
       if (node.op !== "coordinate") return discrete(derivative, node);
       return subtract(node.axis === axis ? ONE : ZERO, multiply(this.normal[axis], this.normal[node.axis]));
-    }),
+    }, this.share),
   );
 
   protected get upright(): Triple {

@@ -9,7 +9,6 @@ import {
   multiply,
   negate,
   ONE,
-  pass,
   power,
   type Scalar,
   select,
@@ -18,6 +17,7 @@ import {
   type UserFunction,
   ZERO,
 } from "./scalar.js";
+import { pass, sharing } from "./traverse.js";
 
 /** The derivative of f = primitive(a, b, c), from the arguments and their derivatives. */
 type Rule = (args: readonly Scalar[], slopes: readonly Scalar[], f: Scalar) => Scalar;
@@ -78,15 +78,16 @@ export function slopeThrough(node: Scalar, slopes: readonly Scalar[]): Scalar {
 
 /**
  * Differentiation by the chain rule. `base` is asked first about every node; it answers for those where the
- * chain ends, and returns undefined to go on into a primitive or a user's function.
+ * chain ends, and returns undefined to go on into a primitive or a user's function. Rules that are applied to one another's
+ * results should be given the same `share`.
  */
-export function chainRule(base: (node: Scalar) => Scalar | undefined): (node: Scalar) => Scalar {
+export function chainRule(base: (node: Scalar) => Scalar | undefined, share = sharing()): (node: Scalar) => Scalar {
   const slopeOf: (node: Scalar) => Scalar = pass((node) => {
     const known = base(node);
-    if (known) return known;
+    if (known) return share(known);
     const slopes = node.args.map(slopeOf);
     if (slopes.every((slope) => isConstant(slope, 0))) return ZERO;
-    return slopeThrough(node, slopes);
+    return share(slopeThrough(node, slopes));
   });
   return slopeOf;
 }

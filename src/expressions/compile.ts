@@ -1,5 +1,6 @@
 import { compileLoop, type Loop } from "./loop.js";
-import { type Derivative, FIELDS, isPrimitive, pass, type Scalar, SPACE, TIME } from "./scalar.js";
+import { type Derivative, FIELDS, isGlobal, isPrimitive, type Scalar, SPACE, TIME } from "./scalar.js";
+import { numbering, pass } from "./traverse.js";
 
 /** The points and operators that compiled expressions run on. */
 export interface Host {
@@ -22,7 +23,6 @@ export interface Host {
 export type Program = (outs: readonly Float64Array[], fields: readonly Float64Array[], time: number) => void;
 
 const isDynamic = (node: Scalar) => (node.varies & (TIME | FIELDS)) !== 0;
-const isGlobal = (node: Scalar) => node.op === "derivative" || node.op === "diffusion" || node.op === "integral";
 
 /** What must be stored before a global operation. A matrix takes a bare field as it is. */
 const operandsOf = (node: Scalar) => node.args.filter((arg) => node.op !== "derivative" || arg.op !== "field");
@@ -168,8 +168,7 @@ class Plan {
 
 /** Numbers nodes so that two get the same number when they are built alike, as lap(u) written twice is. */
 function identities(): (node: Scalar) => number {
-  const numbers = new Map<unknown, number>();
-  const numberOf = (key: unknown) => numbers.get(key) ?? numbers.set(key, numbers.size).size - 1;
+  const numberOf = numbering();
   const identityOf: (node: Scalar) => number = pass(({ args, varies: _, ...operation }) => {
     const details = Object.values(operation).map(numberOf);
     return numberOf(`${details}(${args.map(identityOf)})`);

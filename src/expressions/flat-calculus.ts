@@ -13,8 +13,6 @@ import {
   multiply,
   ONE,
   OUTWARD,
-  pass,
-  reachable,
   type Scalar,
   SPACE,
   sum,
@@ -23,6 +21,7 @@ import {
   triple,
   ZERO,
 } from "./scalar.js";
+import { pass, reachable } from "./traverse.js";
 
 /** What cannot be done with symbols. */
 export interface FlatTools {
@@ -51,7 +50,7 @@ function mayJump(k: Scalar): boolean {
 export class FlatCalculus extends Calculus {
   /** By whether first derivatives of fields are marked as parts of diffusion, and by axis. */
   private readonly rules = [false, true].map((isDiffusive) =>
-    AXES.map((_, axis) => chainRule((node) => this.base(axis, node, isDiffusive))),
+    AXES.map((_, axis) => chainRule((node) => this.base(axis, node, isDiffusive), this.share)),
   );
 
   constructor(

@@ -9,12 +9,12 @@ import {
   field,
   multiply,
   OPERATORS,
-  pass,
   type Scalar,
   subtract,
   TIME,
   ZERO,
 } from "./scalar.js";
+import { pass } from "./traverse.js";
 
 /**
  * The Jacobian of an expression, as linear terms. Their coefficients still read the fields, but are marked as varying

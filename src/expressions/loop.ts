@@ -2,7 +2,8 @@
 // fixed templates below: no text of the user's gets into it.
 import { guarded } from "../core/plugin.js";
 import { PRIMITIVES, type Primitive } from "./primitives.js";
-import { pass, type Scalar, SPACE, type UserFunction } from "./scalar.js";
+import { type Scalar, SPACE, type UserFunction } from "./scalar.js";
+import { pass } from "./traverse.js";
 
 export interface Loop {
   /** Reads and writes the entries [from, to) of arrays, by their slot in `slots`. */
@@ -35,6 +36,9 @@ function wholePower(base: string, exponent: Scalar): string | undefined {
   return exponent.value > 0 ? product : `1 / (${product})`;
 }
 
+/** A function's variables lie on the stack, so the values beyond this many go into an array. */
+const MOST_LOCALS = 20_000;
+
 type Maker = (primitives: typeof PRIMITIVES, callees: readonly UserFunction[]) => Loop["run"];
 
 /** Nodes that move compile the same loops at every step, and the engine should optimise them only once. */
@@ -56,8 +60,9 @@ export function compileLoop({ outputs, slotOf }: LoopPlan): Loop {
   /** Names a piece of code. Equal code gets one name, which removes common subexpressions. */
   const bind = (code: string, lines: string[]) => {
     if (!names.has(code)) {
-      names.set(code, `v${names.size}`);
-      lines.push(`const ${names.get(code)} = ${code};`);
+      const isLocal = names.size < MOST_LOCALS;
+      names.set(code, isLocal ? `v${names.size}` : `spilled[${names.size - MOST_LOCALS}]`);
+      lines.push(`${isLocal ? "const " : ""}${names.get(code)} = ${code};`);
     }
     return names.get(code) as string;
   };
@@ -81,7 +86,8 @@ export function compileLoop({ outputs, slotOf }: LoopPlan): Loop {
   });
 
   const stores = outputs.map(({ node, slot }) => `${array(slot)}[i] = ${nameOf(node)};`);
-  const body = [...before, "for (let i = from; i < to; i++) {", ...inside, ...stores, "}"].join("\n");
+  const spill = names.size > MOST_LOCALS ? [`const spilled = new Array(${names.size - MOST_LOCALS});`] : [];
+  const body = [...spill, ...before, "for (let i = from; i < to; i++) {", ...inside, ...stores, "}"].join("\n");
   const source = `(slots, from, to, time) => {\n${body}\n}`;
   const run = makerOf(source)(PRIMITIVES, callees);
   if (callees.length > 0) return { run: guarded(`the function ${callees.map(({ name }) => name).join(" or ")}`, run) };

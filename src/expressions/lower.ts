@@ -61,8 +61,19 @@ class Lowering {
       case "prefix":
         return this.prefix(node.operator, node.operand);
       case "infix":
-        return this.infix(node, node.operator, this.value(node.left), this.value(node.right));
+        return this.chain(node);
     }
+  }
+
+  /** a + b + c leans to the left, as deep as it is long, so it is taken from its first term on without recursion. */
+  private chain(last: Syntax): Value {
+    const links: (Syntax & { kind: "infix" })[] = [];
+    let first = last;
+    for (; first.kind === "infix"; first = first.left) links.push(first);
+    return links.reduceRight(
+      (left, link) => this.infix(link, link.operator, left, this.value(link.right)),
+      this.value(first),
+    );
   }
 
   private name(node: Syntax, name: string): Value {

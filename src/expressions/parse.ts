@@ -12,7 +12,7 @@ export type Syntax = { offset: number } & (
   | { kind: "infix"; operator: string; left: Syntax; right: Syntax }
 );
 
-/** These keep every later, recursive pass within the stack. */
+/** These keep the recursion over a syntax tree within the stack. */
 const MAX_NESTING = 100;
 const MAX_TOKENS = 4000;
 
@@ -88,7 +88,8 @@ class Parser {
 
   private indexed(): Syntax {
     let target = this.atom();
-    while (this.next.text === "[") {
+    for (let depth = this.nesting; this.next.text === "["; depth++) {
+      if (depth > MAX_NESTING) throw this.tooLarge(`nests more than ${MAX_NESTING} deep`);
       const open = this.take();
       target = { kind: "index", target, index: this.expression(OR), offset: open.offset };
       this.close(open, "]");

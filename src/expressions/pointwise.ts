@@ -1,5 +1,6 @@
 import { compileLoop } from "./loop.js";
-import { reachable, type Scalar } from "./scalar.js";
+import type { Scalar } from "./scalar.js";
+import { reachable } from "./traverse.js";
 
 /**
  * Compiles formulas in x, y, z and t for use at any points, given as x, y, z triples. The result holds the values of all

@@ -85,6 +85,11 @@ export function isPrimitive(node: Scalar, name: Primitive): boolean {
   return node.op === "primitive" && node.name === name;
 }
 
+/** Whether its value at one point needs its argument at others. */
+export function isGlobal(node: Scalar): boolean {
+  return node.op === "derivative" || node.op === "diffusion" || node.op === "integral";
+}
+
 export function isSecondOrder(node: Scalar): boolean {
   return node.op === "diffusion" || (node.op === "derivative" && orderOfDerivative(node.derivative) === 2);
 }
@@ -161,24 +166,4 @@ export function diffusion(coefficient: Scalar, operand: Scalar): Scalar {
 export function integral(integrand: Scalar): Scalar {
   if (isConstant(integrand, 0)) return ZERO;
   return { op: "integral", args: [integrand], varies: integrand.varies & ~SPACE };
-}
-
-/** A recursive pass over the graph that visits each node once. */
-export function pass<T>(visit: (node: Scalar) => T): (node: Scalar) => T {
-  const known = new Map<Scalar, T>();
-  return (node) => {
-    if (!known.has(node)) known.set(node, visit(node));
-    return known.get(node) as T;
-  };
-}
-
-/** Every node that the roots depend on, each after its arguments. */
-export function reachable(roots: readonly Scalar[]): Scalar[] {
-  const order: Scalar[] = [];
-  const visit: (node: Scalar) => void = pass((node) => {
-    node.args.forEach(visit);
-    order.push(node);
-  });
-  roots.forEach(visit);
-  return order;
 }

@@ -1,8 +1,11 @@
 import { at, type Key, type Place, StippleError } from "../core/errors.js";
 import type { Calculus } from "./calculus.js";
 import { LIBRARY, type LibraryFunction, scalarsOf } from "./library.js";
+import { MOST_NESTED, nestedTooDeep } from "./limits.js";
 import { lower, type Names, TO_SCALAR } from "./lower.js";
-import { callUser, constant, NOW, POSITION, type Scalar, type Triple, type UserFunction } from "./scalar.js";
+import { callUser, constant, isGlobal, NOW, POSITION, type Scalar, type Triple, type UserFunction } from "./scalar.js";
+import { tokenize } from "./tokens.js";
+import { pass } from "./traverse.js";
 import { type Value, Vector } from "./values.js";
 
 /** The text of an expression, and where it was written. */
@@ -30,8 +33,6 @@ export class Scope {
   private readonly values: Map<string, Value>;
   private readonly definitions: Map<string, Source>;
   private readonly functions = new Map<string, LibraryFunction>(LIBRARY);
-  /** The definitions being lowered, outermost first. */
-  private readonly underway: string[] = [];
 
   constructor(private readonly contents: ScopeContents = {}) {
     const { values = [], definitions = [], functions = [], geometry } = contents;
@@ -66,7 +67,7 @@ export class Scope {
         noise: (occurrence) => geometry.noise(`${place.key.join(".")}#${occurrence}`),
       },
     };
-    return at(place, () => lower(text, names));
+    return at(place, () => this.checkNesting(lower(text, names)));
   }
 
   scalar(source: Source): Scalar {
@@ -90,22 +91,58 @@ export class Scope {
   }
 
   lookUp(name: string): Value | undefined {
-    const source = this.definitions.get(name);
-    if (name === "π" && !source && !this.values.has(name)) return this.values.get("pi");
-    if (this.values.has(name) || !source) return this.values.get(name);
-    if (this.underway.includes(name)) {
-      const circle = [...this.underway.slice(this.underway.indexOf(name)), name].join(" -> ");
-      const remedy = "Give one of them a value that does not use the others.";
-      throw new StippleError("EXPRESSION_TYPE", `"${name}" is defined by itself: ${circle}`, { remedy });
-    }
-    this.underway.push(name);
-    try {
-      this.values.set(name, this.value(source));
-    } finally {
-      this.underway.pop();
-    }
-    return this.values.get(name);
+    if (this.isPending(name)) this.define(name);
+    return this.values.get(name) ?? (name === "π" ? this.values.get("pi") : undefined);
   }
+
+  private isPending(name: string): boolean {
+    return this.definitions.has(name) && !this.values.has(name);
+  }
+
+  /** Lowers a definition after all that it uses. A chain of them may be thousands long, so this keeps a stack of its own. */
+  private define(wanted: string): void {
+    const underWay = new Map<string, string[]>();
+    const stack = [wanted];
+    while (stack.length > 0) {
+      const name = stack[stack.length - 1];
+      const source = this.definitions.get(name) as Source;
+      const used = underWay.get(name) ?? at(source.place, () => namesIn(source.text).reverse());
+      underWay.set(name, used);
+      const next = used.pop();
+      if (next === undefined) {
+        this.values.set(name, this.value(source));
+        stack.pop();
+      } else if (this.isPending(next)) {
+        if (underWay.has(next)) throw circular([...stack.slice(stack.indexOf(next)), next], source);
+        stack.push(next);
+      }
+    }
+  }
+
+  /** How many derivatives and integrals lie within one another, at most. */
+  private readonly nestingOf: (node: Scalar) => number = pass(
+    (node) => Math.max(0, ...node.args.map(this.nestingOf)) + Number(isGlobal(node)),
+  );
+
+  private checkNesting(value: Value): Value {
+    const parts = value instanceof Vector ? value.components : [value];
+    if (parts.some((part) => this.nestingOf(part) > MOST_NESTED)) throw nestedTooDeep();
+    return value;
+  }
+}
+
+/** The names of values in an expression; a name before a bracket is a function's. */
+function namesIn(text: string): string[] {
+  const tokens = tokenize(text);
+  return tokens.filter(({ kind }, k) => kind === "name" && tokens[k + 1].text !== "(").map((token) => token.text);
+}
+
+function circular(circle: readonly string[], { place }: Source): StippleError {
+  const remedy = "Give one of them a value that does not use the others.";
+  return new StippleError("EXPRESSION_TYPE", `"${circle[0]}" is defined by itself: ${circle.join(" -> ")}`, {
+    ...place,
+    remedy,
+  });
 }
 
 export function constantsOf(parameters: Readonly<Record<string, number>>): [string, Value][] {

@@ -1,18 +1,5 @@
-import { partial } from "./chain-rule.js";
-import {
-  AXES,
-  add,
-  apply,
-  FIELDS,
-  isConstant,
-  length,
-  multiply,
-  reachable,
-  type Scalar,
-  sum,
-  triple,
-  ZERO,
-} from "./scalar.js";
+import { chainRule, partial } from "./chain-rule.js";
+import { AXES, add, apply, isConstant, length, multiply, type Scalar, triple, ZERO } from "./scalar.js";
 
 /**
  * The velocity w that carries field `carried` in an equation: linearised, the equation has the term -w . grad(field).
@@ -20,14 +7,13 @@ import {
  */
 export function velocity(equation: Scalar, carried: number) {
   const byField = partial((node) => node.op === "field" && node.index === carried);
-  const derivatives = reachable([equation]).filter(
-    (node) => node.op === "derivative" && !node.isDiffusive && !node.isFlux && node.varies & FIELDS,
-  );
-  const contribution = (derivative: Scalar) =>
-    multiply(partial((node) => node === derivative)(equation), byField(derivative.args[0]));
-  return triple((axis) =>
-    sum(derivatives.filter((node) => node.op === "derivative" && node.derivative === AXES[axis]).map(contribution)),
-  );
+  const along = (axis: number) =>
+    chainRule((node) => {
+      if (node.op === "primitive" || node.op === "user") return undefined;
+      const carries = node.op === "derivative" && node.derivative === AXES[axis] && !node.isDiffusive && !node.isFlux;
+      return carries ? byField(node.args[0]) : ZERO;
+    });
+  return triple((axis) => along(axis)(equation));
 }
 
 /**

@@ -4,7 +4,6 @@ import { Matrix, QrDecomposition, solve } from "ml-matrix";
 import { StippleError } from "../core/errors.js";
 import { gaussLegendre, type LineRule } from "../core/gauss.js";
 import { converged, eigensystem, leastSquares } from "../linalg/decompositions.js";
-import {} from "./complex.js";
 
 export interface BandOptions {
   /** The largest error over the band, relative to the integral of |W|; by default 1e-7. */

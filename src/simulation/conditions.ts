@@ -21,7 +21,6 @@ import {
   negate,
   ONE,
   OUTWARD,
-  reachable,
   type Scalar,
   subtract,
   sum,
@@ -32,6 +31,7 @@ import {
 import type { Scope } from "../expressions/scope.js";
 import { velocity } from "../expressions/transport.js";
 import { knownBoundaries } from "../geometry/boundary-names.js";
+import { reachable } from "../expressions/traverse.js";
 import type { Geometry } from "../geometry/contract.js";
 import type { Wall } from "../geometry/domain/contract.js";
 import { GIVEN, NATURAL } from "../operators/contract.js";

@@ -2,7 +2,8 @@
 import { Matrix } from "ml-matrix";
 import { guarded } from "../core/plugin.js";
 import { PRIMITIVES } from "../expressions/primitives.js";
-import { type Derivative, field, pass, type Scalar } from "../expressions/scalar.js";
+import { type Derivative, field, type Scalar } from "../expressions/scalar.js";
+import { pass } from "../expressions/traverse.js";
 import { eigensystem, singularSystem } from "../linalg/decompositions.js";
 import type { Auxiliary } from "./flat-tools.js";
 

@@ -3,7 +3,9 @@
 import { rangeOf } from "../core/arrays.js";
 import { evaluate } from "../expressions/compile.js";
 import type { FlatTools } from "../expressions/flat-calculus.js";
-import { type Derivative, data, field, pass, type Scalar } from "../expressions/scalar.js";
+import { MOST_NESTED, nestedTooDeep } from "../expressions/limits.js";
+import { type Derivative, data, field, type Scalar } from "../expressions/scalar.js";
+import { pass } from "../expressions/traverse.js";
 import type { Geometry } from "../geometry/contract.js";
 import type { Graph } from "../geometry/graph.js";
 import { applyRows } from "../linalg/sparse.js";
@@ -58,9 +60,11 @@ function gradientOf(values: Float64Array, geometry: Geometry): Float64Array[] {
 /** Auxiliary fields are added to `auxiliaries` as they are asked for, and numbered from `first`. */
 export function flatTools(geometry: Geometry, auxiliaries: Auxiliary[], first: number): FlatTools {
   const gradients = pass((node) => gradientOf(valuesAtNodes(node, geometry), geometry));
+  const depthOf = (index: number): number => (index < first ? 0 : 1 + depthOf(auxiliaries[index - first].of));
   return {
     auxiliary(derivative, operand) {
       const of = operand.op === "field" ? operand.index : -1;
+      if (depthOf(of) >= MOST_NESTED) throw nestedTooDeep();
       const known = auxiliaries.findIndex((own) => own.derivative === derivative && own.of === of);
       return field(first + (known < 0 ? auxiliaries.push({ derivative, of }) - 1 : known));
     },

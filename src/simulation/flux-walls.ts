@@ -13,7 +13,6 @@ import {
   isConstant,
   multiply,
   OUTWARD,
-  pass,
   type Scalar,
   subtract,
   sum,
@@ -22,6 +21,7 @@ import {
   ZERO,
 } from "../expressions/scalar.js";
 import type { Scope } from "../expressions/scope.js";
+import { pass } from "../expressions/traverse.js";
 import { type Condition, under } from "./conditions.js";
 import type { Conservation, FieldModel } from "./model.js";
 import type { Problem } from "./problem.js";

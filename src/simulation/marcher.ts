@@ -4,7 +4,7 @@ import type { Stepper } from "../integrators/contract.js";
 import { withErrorEstimate } from "../integrators/doubling.js";
 import type { Workspace } from "../linalg/workspace.js";
 import { BlowUpWatch, blowUp, UNBOUNDED_REMEDY } from "./blow-up.js";
-import { type Schedule, stepsToCover } from "./schedule.js";
+import { clockResolution, type Schedule, stepsToCover } from "./schedule.js";
 import { StepControl } from "./step-control.js";
 import type { PdeSystem } from "./system.js";
 
@@ -73,7 +73,7 @@ export class Marcher {
   private fixedStep(target: number) {
     const { schedule, system, longestStep } = this.parts;
     const longest = longestStep?.(this.state, this.time) as number;
-    if (!schedule.dt && !(longest > 1e-12 * (schedule.end - schedule.start)))
+    if (!schedule.dt && !(longest > Math.max(1e-12 * (schedule.end - schedule.start), clockResolution(this.time))))
       throw blowUp(system.layout.names[0], this.time, "its waves have become too fast to follow", UNBOUNDED_REMEDY);
     const { dt, reached } = this.plan(target, longest);
     this.stepper.step(this.next, this.state, this.time, dt);
@@ -82,7 +82,8 @@ export class Marcher {
 
   private controlledStep(target: number, { control, error }: { control: StepControl; error: Float64Array }) {
     const { schedule, system } = this.parts;
-    const shortest = Math.max(1e-12 * Math.abs(this.time), 1e-16 * (schedule.end - schedule.start));
+    const elapsed = this.time - schedule.start;
+    const shortest = Math.max(1e-12 * elapsed, 1e-16 * (schedule.end - schedule.start), clockResolution(this.time));
     for (;;) {
       const isShortest = control.proposal <= shortest;
       const { dt, reached } = this.plan(target, Math.max(control.proposal, shortest));

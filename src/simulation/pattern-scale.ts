@@ -1,6 +1,6 @@
 // Whether the patterns of a reaction-diffusion problem fit the shape and its nodes.
 import { short } from "../core/format.js";
-import { pass, reachable } from "../expressions/scalar.js";
+import { pass, reachable } from "../expressions/traverse.js";
 import { type Geometry, nodeCountOf } from "../geometry/contract.js";
 import { Dispersion, type PatternScale } from "./dispersion.js";
 import type { Simulation } from "./simulation.js";

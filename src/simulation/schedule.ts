@@ -1,10 +1,28 @@
-import { StippleError } from "../core/errors.js";
+import { type Key, StippleError } from "../core/errors.js";
 import { short } from "../core/format.js";
 import type { Reporter } from "../core/plugin.js";
 import type { Setup } from "./setup.js";
 
 const DEFAULT_INTERVALS = 50;
 export const MAX_FRAMES = 1_000_000;
+
+/** The shortest step that moves a clock at this time by about its own length: some sixteen units in the last place. */
+export const clockResolution = (time: number) => 16 * Number.EPSILON * Math.abs(time);
+
+/** Saved times are rounded to 15 digits, and the steps between them must be many times the clock's resolution. */
+const RESOLUTIONS_PER_FRAME = 100;
+
+function checkClock({ start, end }: Setup["time"], what: string, length: number, resolutions: number, key: Key): void {
+  const latest = Math.abs(start) > Math.abs(end) ? start : end;
+  const least = resolutions * clockResolution(latest);
+  if (length >= least) return;
+  const remedy = `It must be at least ${short(least, 2)}${start === 0 ? "" : "; or count the time from 0"}.`;
+  throw new StippleError(
+    "INVALID_VALUE",
+    `${what} of ${short(length)} cannot advance the clock at t = ${short(latest)}`,
+    { key, remedy },
+  );
+}
 
 /** The fewest steps of at most `step` that cover `length`. Rounding never adds one. */
 export function stepsToCover(length: number, step: number): number {
@@ -28,6 +46,7 @@ export class Schedule {
       [this.every, this.intervals] = [0, 0];
       return;
     }
+    if (dt) checkClock(time, "a step", dt, 1, ["integrator", "dt"]);
     const given = every && Math.min(every, duration);
     const fits = (length: number, step: number) => Math.abs(length / stepsToCover(length, step) - step) < 1e-9 * step;
     this.dt = dt;
@@ -46,6 +65,13 @@ export class Schedule {
         details,
       );
     }
+    checkClock(
+      time,
+      "an interval between frames",
+      this.every,
+      RESOLUTIONS_PER_FRAME,
+      given ? ["output", "every"] : ["time"],
+    );
     if (this.dt && !fits(this.end - this.timeOf(this.intervals - 1), this.dt)) {
       report.notice("dt is shortened after the last whole output interval, to land on the end");
     }

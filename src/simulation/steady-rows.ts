@@ -1,7 +1,7 @@
 // The residual of a steady problem, and its Jacobian.
 import { quantile, total } from "../core/arrays.js";
 import { linearise } from "../expressions/linearise.js";
-import { reachable } from "../expressions/scalar.js";
+import { reachable } from "../expressions/traverse.js";
 import type { Wall } from "../geometry/domain/contract.js";
 import { assemble, RowSum, refill } from "../linalg/assemble.js";
 import type { SparseMatrix } from "../linalg/sparse.js";

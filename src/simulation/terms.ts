@@ -1,8 +1,8 @@
 // Parts of the system as rows of matrices, and as vectors.
 import { compile, type Program } from "../expressions/compile.js";
-import { coefficientsOf, type LinearTerm } from "../expressions/linear.js";
+import { coefficientsOf, type LinearTerm, type Step } from "../expressions/linear.js";
 import { type Scalar, TIME } from "../expressions/scalar.js";
-import { addRow, type RowSum } from "../linalg/assemble.js";
+import { addRow, RowSum } from "../linalg/assemble.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import type { Workspace } from "../linalg/workspace.js";
 import type { Part } from "./parts.js";
@@ -36,25 +36,53 @@ function diffusionWriter({ rowStart, columns, values }: SparseMatrix, k: Float64
   };
 }
 
+/** The writer of one step that is applied to what `inner` writes. */
+function stepWriter(
+  step: Step,
+  inner: TermWriter,
+  sites: Sites,
+  valuesOf: (coefficient: Scalar) => Float64Array,
+): TermWriter {
+  if (step.kind === "derivative") return derivativeWriter(sites.matrix(step.derivative), inner);
+  const k = valuesOf(step.coefficient);
+  if (step.kind === "diffusion") return diffusionWriter(sites.matrix("lap"), k, inner);
+  return (sum, node, weight) => inner(sum, node, weight * k[node]);
+}
+
+/** `outer` applied to `inner`. The outer row is summed first, so that `inner` is asked once for each of its columns. */
+function gatheringWriter(outer: TermWriter, inner: TermWriter, count: number): TermWriter {
+  const row = new RowSum(count);
+  return (sum, node, weight) => {
+    outer(row, node, weight);
+    for (let k = 0; k < row.count; k++) inner(sum, row.columns[k], row.values[row.columns[k]]);
+    row.clear();
+  };
+}
+
 /** Expands a term's row by following its steps inwards, so products of matrices are never formed on their own. */
 function writerOf(
-  { steps }: LinearTerm,
+  steps: readonly Step[],
   sites: Sites,
   offset: number,
   valuesOf: (coefficient: Scalar) => Float64Array,
 ): TermWriter {
+  // Through m matrices there are (stencil size)^m paths, so from the third on the row so far is gathered.
+  const matrices = steps.flatMap(({ kind }, k) => (kind === "scale" ? [] : k));
+  if (matrices.length > 2 && sites.isNodal) {
+    const split = matrices[matrices.length - 1];
+    const outer = writerOf(steps.slice(0, split), sites, 0, valuesOf);
+    return gatheringWriter(outer, writerOf(steps.slice(split), sites, offset, valuesOf), sites.count);
+  }
   const last = steps.at(-1);
   const matrix =
     last?.kind === "derivative" ? sites.matrix(last.derivative) : sites.isNodal ? undefined : sites.matrix("value");
   const innermost: TermWriter = matrix
     ? (sum, site, weight) => addRow(sum, matrix, site, weight, offset)
     : (sum, node, weight) => sum.add(offset + node, weight);
-  return (last?.kind === "derivative" ? steps.slice(0, -1) : steps).reduceRight((inner, step) => {
-    if (step.kind === "derivative") return derivativeWriter(sites.matrix(step.derivative), inner);
-    const k = valuesOf(step.coefficient);
-    if (step.kind === "diffusion") return diffusionWriter(sites.matrix("lap"), k, inner);
-    return (sum, node, weight) => inner(sum, node, weight * k[node]);
-  }, innermost);
+  return (last?.kind === "derivative" ? steps.slice(0, -1) : steps).reduceRight(
+    (inner, step) => stepWriter(step, inner, sites, valuesOf),
+    innermost,
+  );
 }
 
 /** The rows of some pieces. Rows and columns are counted from those of the field `first`, and each field has `size`. */
@@ -71,7 +99,7 @@ export class TermRows {
       const outs = coefficients.map(() => sites.vector(sites.count));
       this.programs.push({ run: compile(coefficients, sites), outs });
       const each = terms.map((term) =>
-        writerOf(term, sites, (term.field - first) * size, (c) => outs[coefficients.indexOf(c)]),
+        writerOf(term.steps, sites, (term.field - first) * size, (c) => outs[coefficients.indexOf(c)]),
       );
       const atSite: TermWriter = (sum, site, weight) => {
         for (const writer of each) writer(sum, site, weight);

@@ -3,8 +3,9 @@
 import { StippleError } from "../../core/errors.js";
 import { rateAlong } from "../../expressions/calculus.js";
 import { evaluate, type Host } from "../../expressions/compile.js";
-import { add, field, multiply, reachable, type Scalar, subtract, type Triple, ZERO } from "../../expressions/scalar.js";
+import { add, field, multiply, type Scalar, subtract, type Triple, ZERO } from "../../expressions/scalar.js";
 import type { Scope } from "../../expressions/scope.js";
+import { reachable } from "../../expressions/traverse.js";
 import type { Value } from "../../expressions/values.js";
 import { applyRows } from "../../linalg/sparse.js";
 import { interpolation } from "../../operators/interpolate/index.js";

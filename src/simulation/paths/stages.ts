@@ -1,7 +1,7 @@
 // The stages of a run whose nodes move. The later ones take over what was decided on the first.
 import { StippleError } from "../../core/errors.js";
 import type { Reporter } from "../../core/plugin.js";
-import { reachable } from "../../expressions/scalar.js";
+import { reachable } from "../../expressions/traverse.js";
 import type { Geometry } from "../../geometry/contract.js";
 import type { Workspace } from "../../linalg/workspace.js";
 import { RowMemory } from "../../operators/row-memory.js";
