@@ -17,7 +17,7 @@ export async function onRanks(
   work: (ranks?: Communicator) => Promise<void>,
 ): Promise<void> {
   if (!flags.mpi) return work();
-  const mpi = await (await import("../io/mpi.js")).Mpi.start();
+  const mpi = await (await import("../io/mpi/mpi.js")).Mpi.start();
   terminal.isMuted = mpi.rank > 0;
   try {
     await work(mpi);

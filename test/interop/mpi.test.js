@@ -1,4 +1,4 @@
-// One simulation over several ranks of MPICH, against the same in one process.
+// One simulation over several ranks of MPICH and of Open MPI, against the same in one process.
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
@@ -135,6 +135,39 @@ test.each([
   await expectAlike([output, join(folder, "a.h5")], bound);
 });
 
+const OPEN_MPI = ["mpirun.openmpi", "--allow-run-as-root", "--oversubscribe", "-n"];
+const UNDER_A_LIMIT = ["sh", "-c", 'ulimit -v 8000000; exec "$@"', "sh"];
+
+function launchedBy([launcher, ...words], cwd, ...args) {
+  return spawnSync(launcher, [...words, process.execPath, BIN, ...args, "--mpi"], {
+    cwd,
+    encoding: "utf8",
+    timeout: 400_000,
+  });
+}
+
+test.each([
+  ["Open MPI", [...OPEN_MPI, "3"]],
+  ["MPICH under ulimit -v", [...UNDER_A_LIMIT, "mpirun.mpich", "-n", "2"]],
+])("the ranks of %s match one, in a run and when it is resumed", async (_, launcher) => {
+  const folder = folderOf(TURING);
+  const { output } = await run(TURING, { set: { "time.end": 3 }, output: join(folder, "whole.h5"), threads: 1 });
+  for (const args of [
+    ["run", "a.json", "--output", "a.h5"],
+    ["resume", "a.h5", "--until", "3"],
+  ]) {
+    const { status, stdout, stderr } = launchedBy(launcher, folder, ...args);
+    expect([status, stdout.match(/^Wrote/gm)?.length], stderr).toEqual([0, 1]);
+  }
+  await expectAlike([output, join(folder, "a.h5")], 1e-7);
+});
+
+test("under Open MPI, a rank that fails alone ends them all", () => {
+  const config = { geometry: sphere(3000), fields: { u: { equation: "0", initial: "sqrt(0.99 - z)" } }, ...until(1) };
+  const { status, stderr } = launchedBy([...OPEN_MPI, "2"], folderOf(config), "run", "a.json");
+  expect([status, stderr]).toEqual([2, expect.stringMatching(/rank 1: .*this is NaN/)]);
+});
+
 test.each(["SIGTERM", "SIGKILL"])("%s to one rank ends them all, and the run resumes bit for bit", async (signal) => {
   const folder = folderOf({ ...TURING, time: { end: 30 } });
   expect(mpirun(folder, 2, "run", "a.json", "--mpi", "--output", "whole.h5").status).toBe(0);
@@ -174,7 +207,12 @@ test.each([
 test.each([
   [{ STIPPLE_MPI_LIBRARY: "libnone.so" }, /found no MPI library.*apt install mpich/s],
   [{ STIPPLE_MPI_LIBRARY: "libm.so.6" }, /has no MPI_Init.*Use MPICH/s],
-  [{ OMPI_COMM_WORLD_SIZE: "2" }, /Open MPI's launcher.*mpirun.mpich/s],
+  [
+    { OMPI_COMM_WORLD_SIZE: "2", STIPPLE_MPI_LIBRARY: "libmpich.so.12" },
+    /Open MPI's launcher has 2 tasks, but MPICH finds this process alone/,
+  ],
+  [{ SLURM_PROCID: "1", SLURM_STEP_NUM_TASKS: "4" }, /Slurm has 4 tasks.*srun --mpi=pmi2/s],
+  [{ SLURM_NTASKS: "4", STIPPLE_MPI_LIBRARY: "libmpi.so.40" }, /Slurm has 4 tasks, but Open MPI/],
 ])("without a fitting MPI there is a clear message, case %#", (variables, message) => {
   const options = { cwd: folderWith(), encoding: "utf8", env: { ...process.env, ...variables } };
   const { status, stderr } = spawnSync(process.execPath, [BIN, "run", example("heat"), "--mpi"], options);
