@@ -57,6 +57,14 @@ const CASES = {
       console.log(args[0], script("endurance.js", ...args)().result);
     }
   },
+  frames() {
+    const { first, all, last, journal } = script("frames.js", 100_000)().result;
+    const ratio = (time) => (time / first).toFixed(2);
+    console.log(
+      `100,000 frames: the first thousand take ${first.toFixed(2)} ms each; all ${ratio(all)}, and the last 5000`,
+    );
+    console.log(`  ${ratio(last)} times as long. The journal reaches ${(journal / 1e6).toFixed(2)} MB`);
+  },
   euler() {
     const [short, long] = [0.025, 0.25].map((end) =>
       stipple("riemann.yaml", `time.end=${end}`, `output.every=${end}`)(),

@@ -6,7 +6,7 @@ import { python } from "./support.js";
 
 /** A result with its exports, in a folder that has been moved since. */
 async function moved(format) {
-  const result = await resultOf(twoFields(), { name: "r&d.h5" });
+  const result = await resultOf(twoFields(), { name: "r&d 12:30.h5" });
   if (format) await result.export({ format });
   const wanted = {
     times: [...result.times],
@@ -16,7 +16,7 @@ async function moved(format) {
   };
   const folder = join(folderWith(), "elsewhere");
   renameSync(result.folder, folder);
-  return { stem: join(folder, "r&d"), wanted };
+  return { stem: join(folder, "r&d 12:30"), wanted };
 }
 
 const DESCRIBE_GRID = `
@@ -59,6 +59,24 @@ times = list(source.TimestepValues)
 source.UpdatePipeline(times[-1])
 describe(source.GetClientSideObject().GetOutputDataObject(0), times)`;
   expect(python(script, `${stem}.${suffix}`)).toEqual(wanted);
+});
+
+test("the XDMF index leads to each frame, in a result with a colon in its name", async () => {
+  const { stem, wanted } = await moved();
+  const script = `
+import h5py, json, os, sys, xml.etree.ElementTree as tree
+def read(item):
+    domain, place = item.text.split(":", 1)
+    file, path = place.rsplit(":", 1)
+    data = h5py.File(os.path.join(os.path.dirname(sys.argv[1]), file))[path]
+    assert domain == "FILE" and item.get("Dimensions").split() == [str(size) for size in data.shape]
+    return data
+grids = tree.parse(sys.argv[1]).findall("Domain/Grid/Grid")
+slab, field = grids[-1].find("Attribute[@Name='v']/DataItem")
+whole = lambda tag: read(grids[-1].find(tag + "/DataItem"))[:].ravel().tolist()
+print(json.dumps(dict(times=[float(grid.find("Time").get("Value")) for grid in grids], v=read(field)[int(slab.text.split()[0])].tolist(),
+                      points=whole("Geometry"), cells=whole("Topology"))))`;
+  expect(python(script, `${stem}.xdmf`)).toEqual(wanted);
 });
 
 test("the VTKHDF file has the specified layout", async () => {

@@ -40,4 +40,25 @@ print(json.dumps(dict(types=types, error=error, area=w.sum(), attrs=attrs, confi
   expect(found.config.geometry.nodes).toBe(4096);
 });
 
+test.each([
+  ["heat", [], "node"],
+  ["heat-ball", ["--set", "geometry.nodes=300"], "node"],
+  ["expanding-sphere", ["--set", "geometry.nodes=300"], "slot"],
+])("xarray sees time and the nodes in %s", (name, flags, axis) => {
+  const folder = folderWith();
+  const { json } = stipple(folder, "run", example(name), "--json", ...flags);
+  const script = `
+import json, sys, xarray
+root, fields, series = (xarray.open_dataset(sys.argv[1], group=group, engine="h5netcdf") for group in (None, "fields", "diagnostics/u"))
+u = fields.assign_coords(time=root.time).u
+print(json.dumps([u.dims, series["max"].dims, root.nodes.dims, float(u.time[-1]), float(u.isel(time=-1).max())]))`;
+  expect(python(script, join(folder, json.output))).toEqual([
+    ["time", axis],
+    ["time"],
+    ["node", "xyz"],
+    json.time,
+    json.fields.u.max,
+  ]);
+});
+
 test("the docs' Python example runs", () => follow("docs/results.md", ["sh", "python"]));
