@@ -45,10 +45,16 @@ copyFileSync(join(browser, "page.html"), join(dist, "viewer", "page.html"));
 // The command starts from a bundle, since loading hundreds of modules one by one would take longer than a small run.
 // Plugin files import the index beside it, which shares its chunks.
 const { metafile } = buildSync({
-  entryPoints: { main: "src/cli/main.ts", index: "src/index.ts", "sweep-worker": "src/sweep/worker.ts" },
+  entryPoints: {
+    launch: "src/cli/launch.ts",
+    supervised: "src/cli/supervised.ts",
+    index: "src/index.ts",
+    "sweep-worker": "src/sweep/worker.ts",
+  },
   ...{ outdir: join(dist, "command"), chunkNames: "chunks/[name]-[hash]", absWorkingDir: root, metafile: true },
   ...{ bundle: true, splitting: true, format: "esm", platform: "node", target: "node20", minifyWhitespace: true },
   external: ["h5wasm", "jiti", "pngjs", "gifenc", "koffi"],
+  alias: { "#platform": "./src/platform/node.ts" },
   mainFields: ["module", "main"],
   banner: {
     js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);',

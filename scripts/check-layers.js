@@ -5,9 +5,7 @@ import { dirname, join, sep } from "node:path";
 
 const NUMERICAL =
   "core linalg expressions geometry operators quadrature signals stabilizers integrators simulation".split(" ");
-const LAYERS = [...NUMERICAL, "config", "io", "runs", "post", "sweep", "cli"];
-// This one reads a part of the package itself: the compiled kernels.
-const MAY_READ = [join("src", "linalg", "engine.ts")];
+const LAYERS = ["platform", ...NUMERICAL, "config", "io", "runs", "post", "sweep", "cli"];
 // These iterations of libraries may never end. Two files put a bound on them, for all others.
 const UNBOUNDED = /new (Eigenvalue|SingularValue)Decomposition|pseudoInverse|quadprog\.solveQP/;
 const BOUNDS_LIBRARIES = ["decompositions.ts", "quadratic-program.ts"].map((name) => join("src", "linalg", name));
@@ -32,7 +30,7 @@ function* faultsInSource(file) {
   if (UNBOUNDED.test(text) && !BOUNDS_LIBRARIES.includes(file)) yield "calls a library's loop that has no bound";
   if (!NUMERICAL.includes(layer)) return;
   if (/console\.|process\.std/.test(text)) yield "prints";
-  if (text.includes('"node:fs') && !MAY_READ.includes(file)) yield "uses the file system";
+  if (text.includes('"node:fs')) yield "uses the file system";
 }
 
 function* faultsInProblem(file) {

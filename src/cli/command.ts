@@ -2,6 +2,7 @@ import type { ArgumentsCamelCase, Argv } from "yargs";
 import { StippleError } from "../core/errors.js";
 import type { LoadOptions } from "../runs/load.js";
 import type { MarchOptions } from "../runs/march.js";
+import { interruption } from "./interruption.js";
 import { type CommonFlags, Terminal } from "./terminal.js";
 
 /** Adds a command to the parser. Commands import their work when they run, which keeps `--help` quick. */
@@ -44,22 +45,20 @@ export function configFlags(parser: Argv<CommonFlags>) {
   return parser
     .positional("config", { type: "string", demandOption: true, describe: "a YAML or JSON file" })
     .option("set", texts("override a key, as in geometry.nodes=8000"))
-    .option("threads", text("threads to use; by default all cores"));
+    .option("threads", text("threads to use; by default one to a core, as far as there is work for them"));
 }
 
-/** The options of a command that loads a config. The first Ctrl-C stops the run in good order, and a second at once. */
+/** The options of a command that loads a config. */
 export async function runOptions(
   flags: { set?: string[]; threads?: string },
   terminal: Terminal,
 ): Promise<LoadOptions & MarchOptions> {
   const { parseOverride } = await import("../config/document.js");
-  const controller = new AbortController();
-  for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => controller.abort());
   return {
     set: Object.fromEntries((flags.set ?? []).map(parseOverride)),
     threads: flags.threads === undefined ? undefined : numbersIn("threads", flags.threads)[0],
     onMessage: terminal.onMessage,
     onProgress: terminal.onProgress,
-    signal: controller.signal,
+    signal: interruption(),
   };
 }

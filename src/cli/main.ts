@@ -1,7 +1,7 @@
 import yargs from "yargs";
 import { StippleError } from "../core/errors.js";
-import { VERSION } from "../core/package.js";
 import { closest } from "../core/suggest.js";
+import { VERSION } from "../platform/package.js";
 import { checkCommand } from "./check.js";
 import { convergeCommand } from "./converge.js";
 import { explain } from "./explain.js";
@@ -44,8 +44,6 @@ function usageError(message: string, flags: readonly string[]): StippleError {
 
 /** Runs the command line, and returns the exit status. */
 export async function main(args: string[]): Promise<number> {
-  // A reader that has seen enough, such as `head`, closes the pipe.
-  process.stdout.on("error", (error: NodeJS.ErrnoException) => process.exit(error.code === "EPIPE" ? 0 : 3));
   const parser = yargs(args)
     .scriptName("stipple")
     .usage("$0 <command>\n\nTime-dependent PDEs on scattered nodes.")

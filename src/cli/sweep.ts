@@ -1,21 +1,9 @@
-import { availableParallelism } from "node:os";
 import { basename, extname, join } from "node:path";
+import { platform } from "#platform";
 import { StippleError } from "../core/errors.js";
+import { launched } from "../io/mpi/launcher.js";
 import { command, configFlags, numbersIn, runOptions, text, texts } from "./command.js";
 import { COLORMAP } from "./result-flags.js";
-
-/** What the launchers of MPICH, Open MPI and Slurm call the rank, and the number of ranks. */
-const LAUNCHERS = [
-  ["PMI_RANK", "PMI_SIZE"],
-  ["OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"],
-  ["SLURM_PROCID", "SLURM_STEP_NUM_TASKS"],
-];
-
-function launched(): { rank: number; size: number } {
-  const found = LAUNCHERS.map((names) => names.map((name) => Number.parseInt(process.env[name] ?? "", 10)));
-  const [rank, size] = found.find(([own, all]) => own >= 0 && own < all) ?? [0, 1];
-  return { rank, size };
-}
 
 /** Job arrays count from 0 or from 1, so n/n is the same shard as 0/n. The ranks divide their shard again. */
 function shardIn(value = "0/1") {
@@ -69,7 +57,7 @@ export const sweepCommand = command(
       output = join("output", `${basename(config, extname(config))}-sweep`),
     } = flags;
     const threads = countIn("threads", flags.threads, 1);
-    const cores = launched().size > 1 ? 1 : Math.max(1, Math.floor(availableParallelism() / threads));
+    const cores = launched().size > 1 ? 1 : Math.max(1, Math.floor(platform.cores() / threads));
     const summary = await sweep(config, {
       ...(await runOptions(flags, terminal)),
       output,

@@ -1,7 +1,5 @@
-import { readFileSync } from "node:fs";
-import { Worker } from "node:worker_threads";
+import { platform } from "#platform";
 import { StippleError } from "../core/errors.js";
-import { packageFile } from "../core/package.js";
 import { Board, type KernelName } from "./board.js";
 import { type Block, Heap } from "./heap.js";
 
@@ -15,7 +13,8 @@ let current: Engine | undefined;
 export class Engine {
   readonly heap = new Heap();
   private readonly board: Board;
-  private readonly workers: Worker[] = [];
+  /** Undefined for those that there was no room for. */
+  private readonly workers: ({ stop(): void } | undefined)[] = [];
   private users = 0;
 
   static acquire(): Engine {
@@ -25,13 +24,13 @@ export class Engine {
   }
 
   private constructor() {
-    compiled ??= new WebAssembly.Module(readFileSync(packageFile("dist", "kernels.wasm")));
+    compiled ??= platform.kernels();
     this.board = new Board({ module: compiled, memory: this.heap.memory, buffer: Board.newBuffer() });
   }
 
   release(): void {
     if (--this.users > 0 || this.heap.highWater <= KEPT_BYTES) return;
-    for (const worker of this.workers) void worker.terminate();
+    for (const worker of this.workers) worker?.stop();
     current = undefined;
   }
 
@@ -42,20 +41,12 @@ export class Engine {
   }
 
   run(kernel: KernelName, items: number, parts: number, args: readonly number[]): number {
-    while (this.workers.length < parts - 1) this.hire();
+    while (this.workers.length < parts - 1)
+      this.workers.push(platform.startWorker({ shared: this.board.shared, part: this.workers.length + 1 }));
     const sum = this.board.run(kernel, items, parts, args);
     if (sum !== undefined) return sum;
     throw new StippleError("THREAD_FAILED", `the kernel ${kernel} reached outside its memory`, {
       remedy: "This is a fault in Stipple or in a plugin's matrices. Please report it, with the config.",
     });
-  }
-
-  private hire(): void {
-    const workerData = { shared: this.board.shared, part: this.workers.length + 1 };
-    const worker = new Worker(packageFile("dist", "src", "linalg", "worker.js"), { workerData, execArgv: [] });
-    // A worker that cannot start costs only speed: the main thread claims its parts.
-    worker.on("error", () => {});
-    worker.unref();
-    this.workers.push(worker);
   }
 }

@@ -1,4 +1,5 @@
 import { StippleError } from "../core/errors.js";
+import { memoryRefused } from "../core/out-of-memory.js";
 
 const PAGE = 65536;
 const MAX_PAGES = 65536;
@@ -12,7 +13,7 @@ export interface Block {
 
 /** A first-fit allocator over one shared WebAssembly memory. Growing a shared memory leaves earlier views valid. */
 export class Heap {
-  readonly memory = new WebAssembly.Memory({ initial: 16, maximum: MAX_PAGES, shared: true });
+  readonly memory = sharedMemory();
   /** Free blocks by address. The first page is left to the module, and the last so that no address wraps. */
   private readonly gaps: Block[] = [{ start: PAGE, end: (MAX_PAGES - 1) * PAGE }];
   /** Memory above this has never been handed out, so it is zero and takes no RAM. */
@@ -22,7 +23,7 @@ export class Heap {
   allocate(bytes: number): Block {
     const size = Math.ceil(Math.max(bytes, 1) / ALIGNMENT) * ALIGNMENT;
     const index = this.gaps.findIndex((gap) => gap.end - gap.start >= size);
-    if (index < 0) throw outOfMemory("the 4 GiB that WebAssembly can address");
+    if (index < 0) throw beyondAddresses();
     const gap = this.gaps[index];
     const block = { start: gap.start, end: gap.start + size };
     this.reach(block.end);
@@ -52,13 +53,29 @@ export class Heap {
     try {
       this.memory.grow(Math.min(MAX_PAGES, Math.max(needed, Math.ceil(1.5 * pages))) - pages);
     } catch {
-      throw outOfMemory("this machine grants");
+      this.growExactly(needed - pages);
+    }
+  }
+
+  /** Near a limit there may be room for what is needed, though not for half as much again. */
+  private growExactly(pages: number): void {
+    try {
+      this.memory.grow(pages);
+    } catch (cause) {
+      throw memoryRefused("the simulation", cause);
     }
   }
 }
 
-function outOfMemory(limit: string): StippleError {
-  return new StippleError("OUT_OF_MEMORY", `the simulation needs more memory than ${limit}`, {
-    remedy: "Use fewer nodes or a lower order.",
-  });
+function sharedMemory(): WebAssembly.Memory {
+  try {
+    return new WebAssembly.Memory({ initial: 16, maximum: MAX_PAGES, shared: true });
+  } catch (cause) {
+    throw memoryRefused("the simulation", cause);
+  }
+}
+
+function beyondAddresses(): StippleError {
+  const reason = "the simulation needs more memory than the 4 GiB that WebAssembly can address";
+  return new StippleError("OUT_OF_MEMORY", reason, { remedy: "Use fewer nodes or a lower order." });
 }

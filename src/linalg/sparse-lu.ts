@@ -143,7 +143,7 @@ export class SparseLu {
     for (let first = 0; first < pivots; first += PANEL) {
       const last = Math.min(pivots, first + PANEL);
       workspace.runInParts("frontPanel", 1, 1, [address(front), size, pivots, first, last]);
-      const parts = Math.max(1, Math.min(workspace.threads, Math.floor((size - last) / 120)));
+      const parts = Math.max(1, Math.min(workspace.team, Math.floor((size - last) / 120)));
       workspace.runInParts("frontUpdate", (size - last) / 4, parts, [address(front), size, first, last]);
     }
     const values = new Float64Array(left * left);

@@ -1,4 +1,4 @@
-import { availableParallelism } from "node:os";
+import { platform } from "#platform";
 import { type KernelName, MAX_THREADS } from "./board.js";
 import { Engine } from "./engine.js";
 import { Halo } from "./halo.js";
@@ -6,6 +6,8 @@ import type { Block } from "./heap.js";
 
 /** Below this many rows each, threads spend longer meeting than working. */
 const ROWS_PER_THREAD = 1500;
+/** A thread takes as long to start as the weights of about this many nodes take to make. */
+const NODES_PER_THREAD = 1000;
 const MAX_TERMS = 128;
 
 /**
@@ -13,8 +15,10 @@ const MAX_TERMS = 128;
  * of them. All are given back together when the workspace closes.
  */
 export class Workspace {
-  /** @internal */
+  /** @internal The most that may be used, and how many of them the problem has work for. */
   readonly threads: number;
+  /** @internal */
+  team: number;
   private readonly engine = Engine.acquire();
   private readonly blocks: Block[] = [];
   private readonly children = new Set<Workspace>();
@@ -28,10 +32,16 @@ export class Workspace {
 
   /** @internal */
   constructor(
-    threads = availableParallelism(),
+    threads = platform.cores(),
     private readonly parent?: Workspace,
   ) {
     this.threads = Math.min(threads, MAX_THREADS);
+    this.team = parent?.team ?? this.threads;
+  }
+
+  /** @internal */
+  sizeTeamFor(nodes: number): void {
+    this.team = Math.min(this.threads, Math.ceil(nodes / NODES_PER_THREAD));
   }
 
   /** A new array of zeros. */
@@ -117,7 +127,7 @@ export class Workspace {
 
   /** @internal */
   partsFor(rows: number): number {
-    return Math.max(1, Math.min(this.threads, Math.floor(rows / ROWS_PER_THREAD)));
+    return Math.max(1, Math.min(this.team, Math.floor(rows / ROWS_PER_THREAD)));
   }
 
   /** @internal A workspace that can be closed before this one. */

@@ -175,7 +175,7 @@ export class Stencils {
     const shape = kernel?.shape === undefined ? [0, usualShape(basis)] : [kernel.shape, 0];
     const length =
       SCRATCH_HEAD + 4 * pitch + spare + (order + 12) * (order + paddedLength(busiest * functionals.length) + 12);
-    const parts = Math.max(1, Math.min(scratch.threads, patchCount, Math.floor(this.count / 500)));
+    const parts = Math.max(1, Math.min(scratch.team, patchCount, Math.floor(this.count / 500)));
     const job = integers([
       ...[reals(nodes), reals(period), address(this.columns), integers(table)],
       ...[reals(centres), address(this.axes(scratch)), integers(targets), reals(this.points)],

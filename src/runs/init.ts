@@ -1,9 +1,9 @@
 import { copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { StippleError } from "../core/errors.js";
-import { packageFile } from "../core/package.js";
 import { unknownName } from "../core/suggest.js";
 import { unwritable } from "../io/result/output.js";
+import { packageFile } from "../platform/package.js";
 
 /** A copy of the JSON Schema goes beside the config, so that editors complete it. */
 const SCHEMA = "stipple.schema.json";

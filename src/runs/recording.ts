@@ -1,10 +1,10 @@
 // Marches a simulation into its result file, with checkpoints.
 import { statfsSync } from "node:fs";
 import { dirname } from "node:path";
+import { platform } from "#platform";
 import { mapValues } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { byteSize, counted } from "../core/format.js";
-import { collectGarbage } from "../core/garbage.js";
 import type { Reporter } from "../core/plugin.js";
 import { type Communicator, onAny } from "../core/ranks.js";
 import { nodeCountOf } from "../geometry/contract.js";
@@ -66,7 +66,7 @@ export async function recorded(
 ): Promise<RunSummary> {
   const ready = performance.now();
   const { halo } = simulation;
-  if (halo.share) collectGarbage();
+  if (halo.share) platform.collectGarbage();
   let savedAt = ready;
   // All ranks take part in a snapshot, whether they write or not.
   const checkpoint = () => {

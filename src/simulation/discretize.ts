@@ -108,6 +108,7 @@ export function discretize(
   demands: Demands,
 ) {
   const context = { geometry, workspace, report };
+  workspace.sizeTeamFor(geometry.count);
   workspace.fieldLength = geometry.count;
   const { operators, decision } = stableOperator(
     setup,

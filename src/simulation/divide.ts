@@ -1,8 +1,9 @@
 // One simulation over several ranks. The root places all the nodes and hands out the parts; each rank then builds its own rows.
+
+import { platform } from "#platform";
 import { lazy } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { counted } from "../core/format.js";
-import { collectGarbage } from "../core/garbage.js";
 import type { Reporter } from "../core/plugin.js";
 import { broadcast, type Communicator, onRoot, receive, send } from "../core/ranks.js";
 import { isConstant, type Scalar } from "../expressions/scalar.js";
@@ -93,14 +94,14 @@ export function divide(setup: Setup, report: Reporter, ranks: Communicator) {
     const { geometry, decision } = buildGeometry(setup, report);
     const model = lowerProblem(setup, geometry);
     checkModel(model, geometry, ranks.size);
-    collectGarbage();
+    platform.collectGarbage();
     return { geometry, decision, partition: new Partition(geometry, ranks.size, reachOf(setup, model, geometry)) };
   });
   for (let peer = 1; made && peer < ranks.size; peer++) send(ranks, peer, made.partition.packed(peer));
   const geometry = unpacked(made ? made.partition.packed(0) : receive<Packed>(ranks, 0));
   const share = Math.round(100 * (ranks.sum(geometry.count) / nodeCountOf(geometry) - 1));
   report.notice(`ranks: ${ranks.size}, whose halos add ${share}% to the nodes`);
-  collectGarbage();
+  platform.collectGarbage();
   return { geometry, whole: new Whole(made?.geometry), decision: broadcast(ranks, 0, made?.decision) as Decision };
 }
 
@@ -118,7 +119,7 @@ export class Whole {
     halo.scatter(weights, new Float64Array(made?.weights ?? []));
     this.kept = this.geometry && keptOf(this.geometry);
     this.geometry = undefined;
-    collectGarbage();
+    platform.collectGarbage();
     return { weights, decision: broadcast(halo.ranks, 0, made?.decision) as Decision };
   };
 

@@ -1,5 +1,5 @@
 // Refuses a job that cannot fit, before it starts. The estimate is a lower bound, so what would fit is never refused.
-import { totalmem } from "node:os";
+import { platform } from "#platform";
 import { StippleError } from "../core/errors.js";
 import { byteSize } from "../core/format.js";
 import type { Geometry } from "../geometry/contract.js";
@@ -22,7 +22,7 @@ export function checkMemory({ geometry: shape, operator, problem }: Setup, geome
   const stencil = numberOr(operator.options.stencil, 2 * monomialCount(degree, geometry?.dimension ?? 2));
   const withStencils = geometry?.layers?.sheet.count ?? nodes;
   const shared = ENTRY_BYTES * stencil * withStencils + FIELD_BYTES * Object.keys(problem.fields).length * nodes;
-  const machine = Math.min(totalmem(), process.constrainedMemory() || Infinity);
+  const machine = platform.memory();
   const limits = [
     { need: shared, limit: SHARED_BYTES, what: "for matrices and fields, and WebAssembly addresses" },
     { need: shared + GEOMETRY_BYTES * nodes, limit: machine, what: "of memory, and this machine grants" },

@@ -1,9 +1,13 @@
 // Cases run in processes of their own, so one that crashes or exhausts its memory takes no other with it.
 import { type ChildProcess, fork } from "node:child_process";
 import type { Overrides } from "../config/document.js";
-import { packageFile } from "../core/package.js";
+import { isAddressFlag } from "../platform/limits.js";
+import { packageFile } from "../platform/package.js";
 import type { RenderOptions } from "../post/picture/render.js";
 import { readOutcome, writeOutcome } from "./outcome.js";
+
+/** So long a case has to stop in good order. One that is killed goes on from its last checkpoint next time. */
+const GRACE_MS = 1300;
 
 export interface Job {
   config: string;
@@ -29,11 +33,14 @@ function ask(worker: ChildProcess, job: Job): Promise<string | undefined> {
 
 async function serve(queue: Job[], onDone: (job: Job) => void, signal?: AbortSignal): Promise<void> {
   let worker: ChildProcess | undefined;
-  const stop = () => worker?.kill("SIGTERM");
+  const stop = () => {
+    worker?.kill("SIGTERM");
+    setTimeout(() => worker?.kill("SIGKILL"), GRACE_MS).unref();
+  };
   signal?.addEventListener("abort", stop);
   for (let job = queue.shift(); job && !signal?.aborted; job = queue.shift()) {
     worker ??= fork(packageFile("dist", "command", "sweep-worker.js"), {
-      execArgv: [],
+      execArgv: process.execArgv.filter(isAddressFlag),
       serialization: "advanced",
       stdio: ["ignore", 2, 2, "ipc"],
     });

@@ -1,7 +1,7 @@
 // A new result file, with no frame yet. docs/results.md has the layout.
 import { fstatSync, ftruncateSync, renameSync, rmSync } from "node:fs";
-import { VERSION } from "../../core/package.js";
 import type { KeptGeometry } from "../../geometry/contract.js";
+import { VERSION } from "../../platform/package.js";
 import { readInto, tidy, withFile, writeWhole } from "./bytes.js";
 import { removeSidecar } from "./checkpoint.js";
 import { attachScales } from "./dimensions.js";

@@ -1,4 +1,6 @@
 import type * as H5 from "h5wasm";
+import { platform } from "#platform";
+import { memoryRefused } from "../../core/out-of-memory.js";
 import { type FileSystem, routeToStorage, type Storage, withName } from "./storage.js";
 
 export type Hdf5 = typeof H5;
@@ -54,14 +56,19 @@ export function keepingStack<T>({ Module: module }: Hdf5, work: () => T): T {
 
 /** The library takes a quarter of a second to load, so that waits until it is needed. */
 export function loadHdf5(): Promise<Hdf5> {
-  loaded ??= import("h5wasm/node").then(async (library) => {
-    const module = await library.ready;
-    // Without this, a failure is only printed.
-    module.activate_throwing_error_handler();
-    spareUnreadText(module);
-    routeToStorage(module.FS as unknown as FileSystem);
-    return library as unknown as Hdf5;
-  });
+  loaded ??= import("h5wasm/node")
+    .then(async (library) => {
+      const module = await library.ready;
+      // Without this, a failure is only printed.
+      module.activate_throwing_error_handler();
+      spareUnreadText(module);
+      routeToStorage(module.FS as unknown as FileSystem);
+      return library as unknown as Hdf5;
+    })
+    .catch((error) => {
+      // The library hides a refusal of memory behind a fault of its own.
+      throw platform.addressLimit() ? memoryRefused("the HDF5 library", error) : error;
+    });
   return loaded;
 }
 

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { lazy } from "../../core/arrays.js";
-import { packageFile } from "../../core/package.js";
+import { packageFile } from "../../platform/package.js";
 import { channelsOf } from "./colormaps.js";
 import { type Box, INK, type Pen, type TextStyle, TO_BASELINE } from "./pen.js";
 
