@@ -131,9 +131,9 @@ export async function check(given: string | Config, options: EigenmodeOptions = 
     warnings.push(message);
     reporterFor(options).warn(message);
   };
-  const report = await withConfig(config, options, (resolved) =>
-    examine(resolved, { notice() {}, warn }, options.threads),
-  );
+  // Repairs are a part of the report.
+  const notice = (message: string) => message.startsWith("repair:") || reporterFor(options).notice(message);
+  const report = await withConfig(config, options, (resolved) => examine(resolved, { notice, warn }, options.threads));
   const isAsked = options.count !== undefined || options.output !== undefined;
   const { eigenvalues } = isAsked ? await eigenmodes(config, { ...options, onMessage: undefined }) : report;
   return { ...report, eigenvalues, warnings };

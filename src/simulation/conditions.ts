@@ -30,8 +30,8 @@ import {
 } from "../expressions/scalar.js";
 import type { Scope } from "../expressions/scope.js";
 import { velocity } from "../expressions/transport.js";
-import { knownBoundaries } from "../geometry/boundary-names.js";
 import { reachable } from "../expressions/traverse.js";
+import { knownBoundaries } from "../geometry/boundary-names.js";
 import type { Geometry } from "../geometry/contract.js";
 import type { Wall } from "../geometry/domain/contract.js";
 import { GIVEN, NATURAL } from "../operators/contract.js";

@@ -23,7 +23,7 @@ const ALIASES = {
   double: "float64",
 } as const;
 /** The format has no such types, but meshio writes them. */
-const LONG_TYPES: readonly NumberType[] = ["uint64"];
+const LONG_TYPES: readonly NumberType[] = ["int64", "uint64"];
 const TYPES = new Map<string, NumberType>([
   ...Object.entries(ALIASES),
   ...[...Object.values(ALIASES), ...LONG_TYPES].map((type) => [type, type] as const),

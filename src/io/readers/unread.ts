@@ -106,7 +106,7 @@ const UNREAD_FORMATS: readonly UnreadFormat[] = [
     suffixes: "h5 hdf5",
     mark: /^\x89HDF\r\n/,
     remedy:
-      'If it is a Stipple result, use the file from "stipple export FILE --format ply". Otherwise save its points with numpy.save.',
+      'If it is a Stipple result, use the file from "stipple export FILE --format vtu". Otherwise save its points with numpy.save.',
   },
   {
     what: "a compressed file",
