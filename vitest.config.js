@@ -1,4 +1,3 @@
-import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
 
 const project = (name, test) => ({ extends: true, test: { name, ...test } });
@@ -25,7 +24,6 @@ const LONG = [
 ].map((name) => `test/${name}.test.js`);
 
 export default defineConfig({
-  resolve: { alias: { "stipple-pde": fileURLToPath(new URL("src/index.ts", import.meta.url)) } },
   test: {
     maxWorkers: 2,
     // Test files share a process, so that the package is loaded and compiled once.

@@ -3,7 +3,7 @@ import { mkdtempSync, readdirSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { run } from "../dist/src/index.js";
-import { Engine } from "../dist/src/linalg/engine.js";
+import { Engine } from "../dist/src/linalg/threads/engine.js";
 
 const [kind, count] = [process.argv[2], Number(process.argv[3])];
 const folder = mkdtempSync(join(tmpdir(), "stipple-endurance-"));

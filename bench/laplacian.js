@@ -2,7 +2,7 @@
 import { Workspace } from "../dist/src/linalg/workspace.js";
 import { rbfFd } from "../dist/src/operators/rbf-fd.js";
 import { reporterFor, withConfig } from "../dist/src/runs/load.js";
-import { buildGeometry } from "../dist/src/simulation/discretize.js";
+import { buildGeometry } from "../dist/src/system/discretize.js";
 
 const count = Number(process.argv[2]);
 const config = { geometry: { type: "sphere", nodes: count }, operator: "rbf-fd" };

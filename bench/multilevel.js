@@ -1,5 +1,5 @@
 // How the work of a Poisson solve grows with the nodes.
-import { ShiftedSolver } from "../dist/src/linalg/shifted-solver.js";
+import { ShiftedSolver } from "../dist/src/linalg/solvers/shifted-solver.js";
 import { started } from "../validation/support.js";
 
 /** Solves -lap(u) = b with u given on the boundary; or where there is none, u - lap(u) = b. The answer is a known wave. */

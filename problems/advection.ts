@@ -1,4 +1,4 @@
-import { defineProblem } from "stipple-pde";
+import { defineProblem } from "stipple-pde/plugin";
 
 /** From the point that the default velocity carries round from (1, 0, 0). */
 const ANGLE = "acos(clamp(x*cos(t) + z*sin(t), -1, 1))";

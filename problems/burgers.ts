@@ -1,4 +1,4 @@
-import { defineProblem } from "stipple-pde";
+import { defineProblem } from "stipple-pde/plugin";
 
 // The Riemann problem of Guermond, Pasquetti and Popov (2011) on the unit square: three shocks and a fan. At t = 0 the
 // middle strips are empty, and the solution is its four quadrants.

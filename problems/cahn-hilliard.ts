@@ -1,4 +1,4 @@
-import { defineProblem } from "stipple-pde";
+import { defineProblem } from "stipple-pde/plugin";
 
 // With the parameters of Shankar, Wright and Narayan (2020). The velocity should have no divergence.
 export default defineProblem({

@@ -1,4 +1,4 @@
-import { defineProblem } from "stipple-pde";
+import { defineProblem } from "stipple-pde/plugin";
 
 // The flow of Nair and Lauritzen (2010), in Cartesian form. `along` and `aside` are x and y in a frame that turns once per
 // period. The flow undoes itself, so "exact" holds only at whole periods.

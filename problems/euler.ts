@@ -1,4 +1,4 @@
-import { defineProblem } from "stipple-pde";
+import { defineProblem } from "stipple-pde/plugin";
 
 /** The initial density, velocity and pressure. */
 const starting = (rho0: string, v0: string, P0: string) => ({ define: { rho0, v0, P0 } });

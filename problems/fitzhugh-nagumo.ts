@@ -1,4 +1,4 @@
-import { defineProblem } from "stipple-pde";
+import { defineProblem } from "stipple-pde/plugin";
 
 // Excitable kinetics of FitzHugh-Nagumo type, in Barkley's form (1991), as in Shankar, Narayan and Kirby (2018).
 // The excited half of the start crosses the refractory half, so the front breaks and curls up at two points.

@@ -1,4 +1,4 @@
-import { defineProblem } from "stipple-pde";
+import { defineProblem } from "stipple-pde/plugin";
 
 // Gray and Scott's autocatalysis, in the form that Pearson (1993) mapped. The resting state (1, 0) is stable, so
 // patterns need a seed: here, scattered patches of v that cover about a tenth of any shape of unit size.

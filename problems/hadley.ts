@@ -1,4 +1,4 @@
-import { defineProblem } from "stipple-pde";
+import { defineProblem } from "stipple-pde/plugin";
 
 // Test 1-2 of DCMIP 2012 (Kent, Ullrich and Jablonowski 2014), in a shallow atmosphere. The radius 2 to 3 stands for the
 // heights 0 to `top`, and t is in days. The wind reverses, so "exact" holds only at whole days.

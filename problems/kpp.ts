@@ -1,4 +1,4 @@
-import { defineProblem } from "stipple-pde";
+import { defineProblem } from "stipple-pde/plugin";
 
 // Kurganov, Petrova and Popov (2007). The flux is not convex, and a method with too little viscosity finds a wrong solution.
 export default defineProblem({

@@ -1,4 +1,4 @@
-import { defineProblem } from "stipple-pde";
+import { defineProblem } from "stipple-pde/plugin";
 
 // Schnakenberg (1979), started near its uniform steady state.
 export default defineProblem({

@@ -1,4 +1,4 @@
-import { defineProblem } from "stipple-pde";
+import { defineProblem } from "stipple-pde/plugin";
 
 // As in Shankar, Wright and Narayan (2020), with the velocity made tangent: the azimuth turns at the rate 3, and the
 // tube's angle at -2. `rho0` and `z0` tell where in the tube a point started.

@@ -1,4 +1,4 @@
-import { defineProblem } from "stipple-pde";
+import { defineProblem } from "stipple-pde/plugin";
 
 // As in Tominec and Nazarov (2023), whose bump is rescaled here to end smoothly. Their slots are shown only in a figure.
 export default defineProblem({

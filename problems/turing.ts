@@ -1,4 +1,4 @@
-import { defineProblem } from "stipple-pde";
+import { defineProblem } from "stipple-pde/plugin";
 
 // The model of Barrio et al. (1999), with the parameters of Shankar, Wright, Kirby and Fogelson (2015).
 // The quadratic term (tau2) favours spots, and the cubic one (tau1) stripes.

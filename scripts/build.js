@@ -43,12 +43,13 @@ buildSync({ entryPoints, outdir: join(dist, "viewer"), bundle: true, minify: tru
 copyFileSync(join(browser, "page.html"), join(dist, "viewer", "page.html"));
 
 // The command starts from a bundle, since loading hundreds of modules one by one would take longer than a small run.
-// Plugin files import the index beside it, which shares its chunks.
+// Plugin files import the two entries beside it, which share its chunks.
 const { metafile } = buildSync({
   entryPoints: {
     launch: "src/cli/launch.ts",
     supervised: "src/cli/supervised.ts",
     index: "src/index.ts",
+    plugin: "src/plugin.ts",
     "sweep-worker": "src/sweep/worker.ts",
   },
   ...{ outdir: join(dist, "command"), chunkNames: "chunks/[name]-[hash]", absWorkingDir: root, metafile: true },

@@ -22,10 +22,10 @@ export function fastestGrowth({ evolution: { system }, stage }) {
 /** The largest energy at whole times, over that at the start. */
 export function energyGrowth(run) {
   const { operators, workspace } = run.stage.discretization;
-  const atSites = workspace.vector(operators.frame.siteWeights.length);
+  const atSites = workspace.vector(operators.dofs.pointWeights.length);
   const energy = () => {
     operators.apply(atSites, "value", run.field("u"));
-    return atSites.reduce((sum, value, site) => sum + operators.frame.siteWeights[site] * value * value, 0);
+    return atSites.reduce((sum, value, site) => sum + operators.dofs.pointWeights[site] * value * value, 0);
   };
   const first = energy();
   let most = 0;

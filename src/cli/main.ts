@@ -2,21 +2,21 @@ import yargs from "yargs";
 import { StippleError } from "../core/errors.js";
 import { closest } from "../core/suggest.js";
 import { VERSION } from "../platform/package.js";
-import { checkCommand } from "./check.js";
-import { convergeCommand } from "./converge.js";
+import { checkCommand } from "./commands/check.js";
+import { convergeCommand } from "./commands/converge.js";
+import { exportCommand } from "./commands/export.js";
+import { infoCommand } from "./commands/info.js";
+import { initCommand } from "./commands/init.js";
+import { integrateCommand } from "./commands/integrate.js";
+import { listCommand } from "./commands/list.js";
+import { modesCommand } from "./commands/modes.js";
+import { probeCommand } from "./commands/probe.js";
+import { renderCommand } from "./commands/render.js";
+import { resumeCommand } from "./commands/resume.js";
+import { runCommand } from "./commands/run.js";
+import { sweepCommand } from "./commands/sweep.js";
+import { viewCommand } from "./commands/view.js";
 import { explain } from "./explain.js";
-import { exportCommand } from "./export.js";
-import { infoCommand } from "./info.js";
-import { initCommand } from "./init.js";
-import { integrateCommand } from "./integrate.js";
-import { listCommand } from "./list.js";
-import { modesCommand } from "./modes.js";
-import { probeCommand } from "./probe.js";
-import { renderCommand } from "./render.js";
-import { resumeCommand } from "./resume.js";
-import { runCommand } from "./run.js";
-import { sweepCommand } from "./sweep.js";
-import { viewCommand } from "./view.js";
 
 const COMMANDS = [
   runCommand,

@@ -1,5 +1,5 @@
-import { basename, dirname, extname, isAbsolute, join } from "node:path";
 import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, type YAMLError } from "yaml";
+import { platform } from "#platform";
 import { type Key, messageOf, type Place, StippleError } from "../core/errors.js";
 import { byteSize } from "../core/format.js";
 import { decodeText, readBytes } from "./files.js";
@@ -29,7 +29,7 @@ export class ConfigDocument {
 
   /** The file's name without its suffix. */
   get name(): string {
-    return this.file ? basename(this.file, extname(this.file)) : "simulation";
+    return this.file ? platform.files.nameOf(this.file).replace(/(?<=.)\.[^.]*$/, "") : "simulation";
   }
 
   with(overrides: Overrides = {}): ConfigDocument {
@@ -47,7 +47,7 @@ export class ConfigDocument {
   readonly resolvePath = (path: string): string => {
     const mentions = (value: unknown): boolean =>
       value === path || (typeof value === "object" && value !== null && Object.values(value).some(mentions));
-    return isAbsolute(path) || !this.file || mentions(this.overrides) ? path : join(dirname(this.file), path);
+    return !this.file || mentions(this.overrides) ? path : platform.files.from(this.file, path);
   };
 
   /** Gives an error about a key the file and line of that key. */

@@ -1,31 +1,30 @@
 // The one place where input files are opened and decoded.
-import { readdirSync, readFileSync } from "node:fs";
-import { basename, dirname } from "node:path";
+import { platform } from "#platform";
 import { messageOf, StippleError } from "../core/errors.js";
 import { closest } from "../core/suggest.js";
 
 function namesBeside(path: string): string[] {
   try {
-    return readdirSync(dirname(path));
+    return platform.files.namesBeside(path);
   } catch {
     return [];
   }
 }
 
 export function unreadable(path: string, cause: unknown): StippleError {
-  const { code } = cause as NodeJS.ErrnoException;
+  const { code } = cause as { code?: string };
   const fault = (reason: string, remedy: string) => new StippleError("FILE_UNREADABLE", reason, { remedy, cause });
   if (code === "EISDIR") return fault(`${path} is a folder, not a file`, "Name a file in it.");
   if (code !== "ENOENT")
     return fault(`cannot read ${path}: ${messageOf(cause)}`, "Check the file and its permissions.");
-  const guess = closest(basename(path), namesBeside(path));
+  const guess = closest(platform.files.nameOf(path), namesBeside(path));
   const rule = "Paths in a config are relative to the config, and those on the command line to the working directory.";
   return fault(`the file ${path} does not exist`, guess ? `Did you mean "${guess}"?` : rule);
 }
 
-export function readBytes(path: string): Buffer {
+export function readBytes(path: string): Uint8Array {
   try {
-    return readFileSync(path);
+    return platform.files.read(path);
   } catch (cause) {
     throw unreadable(path, cause);
   }

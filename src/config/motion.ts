@@ -1,7 +1,7 @@
 import { mapValues } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import type { Scope } from "../expressions/scope.js";
-import type { Motion, Problem } from "../simulation/problem.js";
+import type { Motion, Problem } from "../model/problem.js";
 import { checkNames, sourceOf } from "./problem.js";
 import { motionSchema } from "./schema.js";
 import { validate } from "./validate.js";

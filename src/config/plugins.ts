@@ -1,16 +1,14 @@
-import { statSync } from "node:fs";
-import { resolve } from "node:path";
-import { fileURLToPath } from "node:url";
 import { z } from "zod";
+import { platform } from "#platform";
 import { at, messageOf, StippleError } from "../core/errors.js";
 import { type Named, PLUGIN_KINDS, type PluginKind, Registry } from "../core/plugin.js";
 import type { GeometryPlugin } from "../geometry/contract.js";
 import type { IntegratorPlugin } from "../integrators/contract.js";
+import type { ProblemPlugin } from "../model/problem.js";
 import type { OperatorPlugin } from "../operators/contract.js";
 import type { QuadraturePlugin } from "../quadrature/contract.js";
-import type { ProblemPlugin } from "../simulation/problem.js";
 import type { StabilizerPlugin } from "../stabilizers/contract.js";
-import { unreadable } from "./files.js";
+import { readBytes } from "./files.js";
 import { equationKeys } from "./schema.js";
 import { isRecord, validate } from "./validate.js";
 
@@ -83,11 +81,8 @@ export function emptyRegistries(): Registries {
 
 /** All the plugins that a file exports. It may be TypeScript, and needs no node_modules beside it. */
 export async function loadPluginFile(file: string): Promise<DefinedPlugin[]> {
-  try {
-    statSync(file);
-  } catch (cause) {
-    throw unreadable(file, cause);
-  }
+  // A file that is missing gets the usual advice.
+  readBytes(file);
   const exported = Object.values(await importFile(file)).flat();
   const plugins = [...new Set(exported.filter(isPlugin))].map((plugin) => ({ ...plugin, file }));
   if (plugins.length > 0) return plugins;
@@ -96,12 +91,8 @@ export async function loadPluginFile(file: string): Promise<DefinedPlugin[]> {
 }
 
 async function importFile(file: string): Promise<Record<string, unknown>> {
-  const { createJiti } = await import("jiti");
-  // The index of the build that is running: the library's, or that of the command's bundle.
-  const alias = { "stipple-pde": fileURLToPath(new URL("../index.js", import.meta.url)) };
-  const jiti = createJiti(import.meta.url, { alias, interopDefault: false, moduleCache: false });
   try {
-    return await jiti.import(resolve(file));
+    return await platform.files.importModule(file);
   } catch (cause) {
     const reason = `cannot load ${file}: ${messageOf(cause).replace(/\s*\n\s*/g, " ")}`;
     throw new StippleError("PLUGIN_INVALID", reason, { remedy: "Correct that file; --verbose shows more.", cause });

@@ -13,7 +13,7 @@ import type {
   FieldSources,
   Problem,
   ProblemPlugin,
-} from "../simulation/problem.js";
+} from "../model/problem.js";
 
 /** Equations, and the file to blame for them. The config's file is filled in later, with its lines. */
 interface Layer extends Equations {

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { holesOption } from "../geometry/domain/shapes.js";
-import { type Equations, type Expression, WALL_KINDS } from "../simulation/problem.js";
+import { type Equations, type Expression, WALL_KINDS } from "../model/problem.js";
 
 /** A number, or a constant expression such as "2*pi". */
 type Constant = number | string;

@@ -26,7 +26,7 @@ export interface Factory<Schemas extends OptionSchemas, Context, Product> extend
   options?: Schemas;
   /** A geometry with a trait that is not listed is refused. Without a list, any geometry is taken. */
   supports?: readonly Trait[];
-  /** @internal Whether it works on one rank's part of the nodes. */
+  /** Whether it works on one rank's part of the nodes. */
   distributes?: boolean;
   create(options: OptionsOf<Schemas>, context: Context): Product;
 }

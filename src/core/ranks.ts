@@ -1,5 +1,5 @@
 // The processes that share one simulation. Every rank makes the same calls, in the same order.
-import { deserialize, serialize } from "node:v8";
+import { platform } from "#platform";
 import { StippleError } from "./errors.js";
 
 export interface Message {
@@ -32,7 +32,7 @@ export const onAny = (ranks: Communicator, isSo: boolean) => ranks.max(Number(is
 
 /** Sends plain data to a peer, which calls `receive`. */
 export function send(ranks: Communicator, peer: number, value: unknown): void {
-  const bytes = serialize(value);
+  const bytes = platform.serialize(value);
   ranks.trade([{ peer, data: Float64Array.of(bytes.length) }], []);
   ranks.trade([{ peer, data: bytes }], []);
 }
@@ -42,7 +42,7 @@ export function receive<T>(ranks: Communicator, peer: number): T {
   ranks.trade([], [{ peer, data: length }]);
   const bytes = new Uint8Array(length[0]);
   ranks.trade([], [{ peer, data: bytes }]);
-  return deserialize(bytes);
+  return platform.deserialize(bytes) as T;
 }
 
 /** The value that one rank has, on all. */

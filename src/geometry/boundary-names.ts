@@ -3,12 +3,6 @@
 import { type Key, StippleError } from "../core/errors.js";
 import type { Geometry, Shape } from "./contract.js";
 
-export interface BoundaryName {
-  /** The identifier first. */
-  spellings: string[];
-  sides: string[];
-}
-
 /** The sides of the wall that a name stands for; none if it is unknown. */
 export function sidesNamed({ shape, wall }: Pick<Geometry, "shape" | "wall">, name: string): string[] {
   const sides = shape.boundaryNames?.find(({ spellings }) => spellings.includes(name))?.sides ?? [name];

@@ -1,10 +1,16 @@
 import type { Factory, OptionSchemas, Reporter, Trait } from "../core/plugin.js";
 import type { Triple } from "../expressions/scalar.js";
-import type { BoundaryName } from "./boundary-names.js";
+import type { Share } from "../linalg/halo.js";
 import type { Domain, Wall } from "./domain/contract.js";
 import type { Graph } from "./graph.js";
 import type { IntrinsicLaplacian } from "./intrinsic.js";
-import type { Part } from "./partition.js";
+
+/** A name that a file gives to some sides of the wall. */
+export interface BoundaryName {
+  /** The identifier first. */
+  spellings: string[];
+  sides: string[];
+}
 
 /** What a geometry plugin makes. Only the nodes are needed; the rest is derived where it is missing. */
 export interface Shape {
@@ -30,13 +36,13 @@ export interface Shape {
   boundaryFacets?: Record<string, ArrayLike<number>>;
   /** @internal What a file calls its boundaries, the smallest first. */
   boundaryNames?: readonly BoundaryName[];
-  /** @internal Makes it a domain, which the nodes fill. */
+  /** Makes it a domain, which the nodes fill. */
   domain?: Domain;
   /** @internal The order to put the nodes in, if that is settled already. */
   order?: Int32Array;
-  /** @internal Makes it a closed curve in the plane z = 0, through the nodes in their order. `area` is then its length. */
+  /** Makes it a closed curve in the plane z = 0, through the nodes in their order. `area` is then its length. */
   isCurve?: boolean;
-  /** @internal Makes it a shell: the nodes lie on the unit sphere, and are repeated at each of these equally spaced radii. */
+  /** Makes it a shell: the nodes lie on the unit sphere, and are repeated at each of these equally spaced radii. */
   radii?: ArrayLike<number>;
 }
 
@@ -51,6 +57,13 @@ export interface GeometryContext {
 }
 
 export type GeometryPlugin<Schemas extends OptionSchemas = OptionSchemas> = Factory<Schemas, GeometryContext, Shape>;
+
+/** One rank's part of the nodes, with what it knows of the whole. */
+export interface Subdomain extends Share {
+  /** Each node's place in the whole. */
+  members: Int32Array;
+  whole: { count: number; isQuasiUniform: boolean };
+}
 
 /** A shape made ready for computing. Its nodes are ordered so that neighbours lie close together in memory. */
 export interface Geometry {
@@ -72,33 +85,31 @@ export interface Geometry {
 
   /** @internal What it was prepared from. */
   shape: Shape;
-  /** @internal Each node's place before reordering. Random numbers and ties go by it, so that they survive a shift. */
+  /** Each node's place before reordering. Random numbers and ties go by it, so that they survive a shift. */
   ids: Int32Array;
   /** @internal */
   data: Record<string, Float64Array>;
-  /** @internal The normal as a formula, when the surface is known exactly. */
+  /** The normal as a formula, when the surface is known exactly. */
   normalFormula?: Triple;
-  /** @internal */
   exactArea?: number;
   /** @internal */
   repairs: readonly string[];
-  /** @internal Of a domain that scattered nodes fill. */
+  /** Of a domain that scattered nodes fill. */
   domain?: Domain;
-  /** @internal Of a shell: node k of the sheet, on the unit sphere, is node k + level * sheet.count. */
+  /** Of a shell: node k of the sheet, on the unit sphere, is node k + level * sheet.count. */
   layers?: { sheet: Geometry; radii: Float64Array };
-  /** @internal The boundary, if there is one. On a surface its normals are the co-normals. */
+  /** The boundary, if there is one. On a surface its normals are the co-normals. */
   wall?: Wall;
-  /** @internal The distance from each node to its neighbours. */
+  /** The distance from each node to its neighbours. */
   spacings: Float64Array;
-  /** @internal The triangles to compute on: those of the mesh, every node's own in a cloud, and none in a domain. */
+  /** The triangles to compute on: those of the mesh, every node's own in a cloud, and none in a domain. */
   faces: Int32Array;
   /** @internal Of a surface that moves: the rate at which the area about each node grows. */
   stretching?: Float64Array;
-  /** @internal If these are only the nodes of one rank. */
-  part?: Part;
-  /** @internal Which nodes are next to each other. */
+  /** If these are only the nodes of one rank. */
+  part?: Subdomain;
+  /** Which nodes are next to each other. */
   graph: Graph;
-  /** @internal */
   intrinsic: IntrinsicLaplacian;
 }
 
@@ -124,7 +135,7 @@ export function keptOf(geometry: Geometry): KeptGeometry {
   return { kind, count, nodes, normals, triangles, boundaries, sourceIndex, shape, ids, domain, layers };
 }
 
-/** @internal Over all ranks. */
+/** Over all ranks. */
 export const nodeCountOf = ({ part, count }: Geometry) => part?.whole.count ?? count;
 
 export function traitsOf(geometry: Geometry): Trait[] {

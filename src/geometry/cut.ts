@@ -10,9 +10,9 @@ import { Edges } from "./edges.js";
 import { cloudMesh } from "./prepare.js";
 import { dot, offset, plus, pointAt, setPoint, tangential, unit, type Vec3 } from "./vec3.js";
 
-type Level = (point: Vec3) => { value: number; gradient: Vec3 };
+type LevelSet = (point: Vec3) => { value: number; gradient: Vec3 };
 
-function levelOf(text: string, key: string, parameters: Record<string, number>): Level {
+function levelOf(text: string, key: string, parameters: Record<string, number>): LevelSet {
   const formula = Scope.spatial(parameters).scalar({ text, place: { key: ["geometry", key] } });
   const valuesAt = pointwise([formula, ...POSITION.map((axis) => partial((node) => node === axis)(formula))]);
   return (point) => {
@@ -22,7 +22,7 @@ function levelOf(text: string, key: string, parameters: Record<string, number>):
 }
 
 /** Newton's method, from a point of an edge to the cut: along the exact surface at the level of `from`, or else along the edge. */
-function ontoCut(start: Vec3, from: Vec3, edge: Vec3, cut: Level, surface?: Level): Vec3 {
+function ontoCut(start: Vec3, from: Vec3, edge: Vec3, cut: LevelSet, surface?: LevelSet): Vec3 {
   const level = surface?.(from).value ?? 0;
   let point = start;
   for (let step = 0; step < 8; step++) {
@@ -36,7 +36,7 @@ function ontoCut(start: Vec3, from: Vec3, edge: Vec3, cut: Level, surface?: Leve
 }
 
 /** Moves the nearer end of every edge that crosses the cut onto it. Returns the sign of each node's side, 0 on the cut. */
-function snap(nodes: Float64Array, triangles: Int32Array, cut: Level, surface?: Level): Float64Array {
+function snap(nodes: Float64Array, triangles: Int32Array, cut: LevelSet, surface?: LevelSet): Float64Array {
   const levels = new Float64Array(nodes.length / 3).map((_, node) => cut(pointAt(nodes, node)).value);
   const edges = new Edges(triangles, levels.length);
   const crossings = Array.from(indices(edges.count)).flatMap((edge) => {

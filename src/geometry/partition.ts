@@ -1,7 +1,7 @@
 // Cuts a geometry into parts, one to a rank. The nodes lie along a space-filling curve, so a run of them is a compact region.
 import { indicesWhere, lazy, mapValues, pickRows, placesIn } from "../core/arrays.js";
-import type { Link, Share } from "../linalg/halo.js";
-import type { Geometry } from "./contract.js";
+import type { Link } from "../linalg/halo.js";
+import type { Geometry, Subdomain } from "./contract.js";
 import type { Domain, Wall } from "./domain/contract.js";
 import { searchIn } from "./domain/links.js";
 import { type Graph, neighboursIn, PatchGrower } from "./graph.js";
@@ -10,13 +10,6 @@ import { pointAt } from "./vec3.js";
 
 /** A ghost makes room for whatever is near it, even across a gap. So many nodes of the wall are looked at. */
 const NEAR_ON_WALL = 8;
-
-/** What a part knows of the whole. */
-export interface Part extends Share {
-  /** Each node's place in the whole. */
-  members: Int32Array;
-  whole: { count: number; isQuasiUniform: boolean };
-}
 
 /** A halo is `rings` stencils deep, each of at most `stencil` nodes. The last ring is idle. */
 export interface Reach {
@@ -38,7 +31,7 @@ interface Members {
 export class Partition {
   private readonly grower: PatchGrower;
   private readonly members: Members[];
-  private readonly whole: Part["whole"];
+  private readonly whole: Subdomain["whole"];
   private readonly onWall: Set<number>;
   /** Scratch: one stencil, and a mark for each node. */
   private readonly patch: Int32Array;

@@ -15,23 +15,10 @@ import { Edges } from "./edges.js";
 import { graphOf, neighboursIn } from "./graph.js";
 import { intrinsicLaplacian } from "./intrinsic.js";
 import { alignFaces, orientNormals, vertexNormals } from "./orient.js";
+import type { Placement } from "./placement.js";
 import { boundariesOf, rimOf } from "./rim.js";
 import { prepareShell } from "./shell.js";
 import { boundsOf, distance, minus, pointAt, type Vec3 } from "./vec3.js";
-
-export interface Placement {
-  /** Centre the shape and give it the area of the unit sphere; or a domain, the measure 1. */
-  normalize?: boolean;
-  scale?: number;
-  /** Applied to the shape before it is prepared. */
-  cut?: string;
-}
-
-/** Each node's place in the shape, and the new numbers of any of the shape's nodes. */
-export interface Ordering {
-  ids: Int32Array;
-  renumber(members: ArrayLike<number>): Int32Array;
-}
 
 /** Completes a plugin's shape: orders its nodes, and derives the normals, triangles and boundaries that it lacks. */
 export function prepare(shape: Shape, parameters: Record<string, number> = {}, placement: Placement = {}): Geometry {

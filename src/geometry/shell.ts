@@ -2,7 +2,7 @@
 import { indices } from "../core/arrays.js";
 import type { Geometry, Shape } from "./contract.js";
 import { type Graph, neighboursIn } from "./graph.js";
-import type { Placement } from "./prepare.js";
+import type { Placement } from "./placement.js";
 
 /** Each node is linked to its neighbours in its own level, and to the nodes above and below. */
 function stacked({ count: size, start: own, adjacent: beside }: Graph, levels: number): Graph {

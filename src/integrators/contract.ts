@@ -27,19 +27,18 @@ export interface System {
     tolerance?: number,
     shortcuts?: Shortcuts,
   ): number;
-  /** @internal Whether A is one fixed matrix, and a step starts from what the last solve gave. Then images can be used. */
-  keepsImages: boolean;
+  /** Whether A is one fixed matrix, and a step starts from what the last solve gave. Then cachedProducts can be used. */
+  cachesProducts: boolean;
 }
 
 /** What may save a solve some work. */
 export interface Shortcuts {
   /** A system that is not very stiff may stop once the residual is this share of the guess's. */
   share?: number;
-  /** @internal Is left holding A x. If `isImageKnown`, it holds that of the guess, which saves a product. */
-  image?: Float64Array;
-  /** @internal */
-  isImageKnown?: boolean;
-  /** @internal One for each field, in place of the shift. */
+  /** Is left holding A x. If `isProductKnown`, it holds that of the guess, which saves a product. */
+  cachedProduct?: Float64Array;
+  isProductKnown?: boolean;
+  /** One for each field, in place of the shift. */
   shifts?: readonly number[];
 }
 
@@ -51,7 +50,7 @@ export interface IntegratorContext {
   /** The fixed step, or about the first of those that follow the waves. Without it, steps are fitted to `tolerance`. */
   dt?: number;
   tolerance: number;
-  /** @internal The order of each field's time derivative. */
+  /** The order of each field's time derivative. */
   orders: readonly number[];
   /** The length of the run. */
   duration: number;
@@ -79,14 +78,13 @@ export interface IntegratorPlugin<Schemas extends OptionSchemas = OptionSchemas>
   extends Factory<Schemas, IntegratorContext, Stepper> {
   /** Set this if its steppers are always implicit, so that stabilizers may hand it stiff terms. */
   implicit?: boolean;
-  /** @internal Whether it takes Caputo derivatives. */
+  /** Whether it takes Caputo derivatives. */
   fractional?: boolean;
   /**
-   * @internal The order of the backward differences that it stands for along the paths of a flow, or of nodes that move.
+   * The order of the backward differences that it stands for along the paths of a flow, or of nodes that move.
    * Such steps are taken by simulation/paths. With `followsFlow`, that is so on fixed nodes too.
    */
   pathOrder?(options: OptionsOf<Schemas>): number;
-  /** @internal */
   followsFlow?: boolean;
 }
 

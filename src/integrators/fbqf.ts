@@ -2,7 +2,7 @@
 import { StippleError } from "../core/errors.js";
 import { short } from "../core/format.js";
 import { valueWeights } from "../core/lagrange.js";
-import { fixedPointSolver } from "../linalg/anderson.js";
+import { fixedPointSolver } from "../linalg/solvers/anderson.js";
 import { Caputo, CORRECTED, EXPONENTIALS, RECENT, TimeMap } from "./caputo.js";
 import { defineIntegrator, type IntegratorContext, type Stepper } from "./contract.js";
 

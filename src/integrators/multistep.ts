@@ -50,7 +50,9 @@ function multistepper(method: MultistepMethod, context: IntegratorContext): Step
   // Rings, in which step n writes to slot n % depth. `lengths` holds the step that was taken from each state.
   const states = Array.from({ length: depth }, () => history(system.size));
   const rates = Array.from({ length: depth }, () => history(system.size));
-  const images = system.keepsImages ? Array.from({ length: depth + 1 }, () => history(system.size)) : undefined;
+  const cachedProducts = system.cachesProducts
+    ? Array.from({ length: depth + 1 }, () => history(system.size))
+    : undefined;
   const lengths = history(depth);
   // `sinceFresh` counts the steps since a run of fresh products began.
   const [taken, totalMiss, sinceFresh] = [history(1), history(1), history(1)];
@@ -91,11 +93,11 @@ function multistepper(method: MultistepMethod, context: IntegratorContext): Step
       workspace.combine(next, guess, past);
       const tolerance = solverTolerance(order, totalMiss[0] / taken[0]);
       if (sinceFresh[0] >= depth + stepsWithoutProduct(depth, tolerance)) sinceFresh[0] = 0;
-      const [image, ...pastImages] =
-        images?.map((_, back) => images[(taken[0] + depth + 1 - back) % (depth + 1)]) ?? [];
-      const isImageKnown = image !== undefined && sinceFresh[0] >= depth;
-      if (isImageKnown) workspace.combine(image, guess, pastImages);
-      const shortcuts = { share: 2 ** -(order + 2), image, isImageKnown };
+      const [cachedProduct, ...pastProducts] =
+        cachedProducts?.map((_, back) => cachedProducts[(taken[0] + depth + 1 - back) % (depth + 1)]) ?? [];
+      const isProductKnown = cachedProduct !== undefined && sinceFresh[0] >= depth;
+      if (isProductKnown) workspace.combine(cachedProduct, guess, pastProducts);
+      const shortcuts = { share: 2 ** -(order + 2), cachedProduct, isProductKnown };
       miss = system.solve(next, known, dt * formula.implicit, time + dt, tolerance, shortcuts);
       if (!error) return;
 

@@ -1,6 +1,6 @@
 // The entry point of a thread that runs kernels, under Node.
 import { workerData } from "node:worker_threads";
-import { Board, type BoardParts } from "../linalg/board.js";
+import { JobQueue, type QueueMemory } from "../linalg/threads/job-queue.js";
 
-const { shared, part } = workerData as { shared: BoardParts; part: number };
-new Board(shared).serve(part);
+const { shared, part } = workerData as { shared: QueueMemory; part: number };
+new JobQueue(shared).serve(part);

@@ -1,7 +1,7 @@
 import { Matrix } from "ml-matrix";
 import { randomAt, streamOf } from "../core/random.js";
 import { eigensystem } from "./decompositions.js";
-import { type LinearMap, orthonormalise } from "./krylov.js";
+import { type LinearMap, orthonormalise } from "./solvers/krylov.js";
 import type { Workspace } from "./workspace.js";
 
 export interface RitzValue {

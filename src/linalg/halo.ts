@@ -46,29 +46,29 @@ export class Halo {
   }
 
   /** Takes note of an operator's ghosts: the node of each one, in rising order. */
-  setGhosts(homes: readonly number[]): void {
+  setGhosts(locations: readonly number[]): void {
     const { share, count } = this;
     if (!share) return;
     const ghostsAt = new Map<number, number[]>();
-    for (const [k, node] of homes.entries()) listUnder(ghostsAt, node, count + k);
-    const before = (node: number) => count + homes.filter((home) => home < node).length;
-    this.width = count + homes.length;
+    for (const [k, node] of locations.entries()) listUnder(ghostsAt, node, count + k);
+    const before = (node: number) => count + locations.filter((home) => home < node).length;
+    this.width = count + locations.length;
     this.ghosts = { from: before(share.from), to: before(share.to) };
     this.ofUnknowns = this.routes((node) => ghostsAt.get(node) ?? []);
   }
 
   /** The values at this rank's own nodes. */
-  own(values: Float64Array): Float64Array {
+  owned(values: Float64Array): Float64Array {
     return this.share ? values.subarray(this.share.from, this.share.to) : values;
   }
 
   /** Over the nodes of all ranks. */
   total(values: Float64Array): number {
-    return this.ranks.sum(total(this.own(values)));
+    return this.ranks.sum(total(this.owned(values)));
   }
 
   rangeOf(values: Float64Array): { min: number; max: number } {
-    const { min, max } = rangeOf(this.own(values));
+    const { min, max } = rangeOf(this.owned(values));
     return { min: -this.ranks.max(-min), max: this.ranks.max(max) };
   }
 
@@ -87,7 +87,7 @@ export class Halo {
     const { from, to } = this.ghosts;
     const width = this.widthOf(values);
     return Array.from({ length: values.length / width }, (_, k) => values.subarray(k * width, (k + 1) * width)).flatMap(
-      (field) => [this.own(field), field.subarray(from, to)],
+      (field) => [this.owned(field), field.subarray(from, to)],
     );
   }
 

@@ -3,7 +3,7 @@ import { Matrix } from "ml-matrix";
 import { randomAt, streamOf } from "../core/random.js";
 import { magnitude, type RitzValue } from "./arnoldi.js";
 import { eigensystem } from "./decompositions.js";
-import { type LinearMap, orthonormalise } from "./krylov.js";
+import { type LinearMap, orthonormalise } from "./solvers/krylov.js";
 import type { Workspace } from "./workspace.js";
 
 const [MOST_ROUNDS, SETTLED] = [200, 1e-10];

@@ -1,8 +1,8 @@
 import { platform } from "#platform";
-import { type KernelName, MAX_THREADS } from "./board.js";
-import { Engine } from "./engine.js";
 import { Halo } from "./halo.js";
-import type { Block } from "./heap.js";
+import { Engine } from "./threads/engine.js";
+import type { Block } from "./threads/heap.js";
+import { type KernelName, MAX_THREADS } from "./threads/job-queue.js";
 
 /** Below this many rows each, threads spend longer meeting than working. */
 const ROWS_PER_THREAD = 1500;
@@ -27,7 +27,7 @@ export class Workspace {
   private closed = false;
   /** @internal An array of several fields is shared out field by field, so that each thread keeps to the same nodes. */
   fieldLength = 0;
-  /** @internal Over several ranks, products and norms count each node once, and are the same on all. */
+  /** Over several ranks, products and norms count each node once, and are the same on all. */
   halo = new Halo();
 
   /** @internal */
@@ -69,7 +69,7 @@ export class Workspace {
     );
   }
 
-  /** @internal Like `combine`, but the norm is that over all ranks. */
+  /** Like `combine`, but the norm is that over all ranks. */
   measure(out: Float64Array, coefficients: ArrayLike<number>, vectors: readonly Float64Array[]): number {
     const norm = this.combine(out, coefficients, vectors);
     return this.halo.share ? this.norm(out) : norm;
@@ -89,7 +89,6 @@ export class Workspace {
     return Math.sqrt(this.dot(x, x));
   }
 
-  /** @internal */
   vectors(count: number, length: number): Float64Array[] {
     return Array.from({ length: count }, () => this.vector(length));
   }
@@ -100,7 +99,6 @@ export class Workspace {
     return new Int32Array(this.engine.heap.memory.buffer, start, length);
   }
 
-  /** @internal */
   copyOf(values: ArrayLike<number>): Float64Array {
     const copy = this.vector(values.length);
     copy.set(values);
@@ -130,7 +128,7 @@ export class Workspace {
     return Math.max(1, Math.min(this.team, Math.floor(rows / ROWS_PER_THREAD)));
   }
 
-  /** @internal A workspace that can be closed before this one. */
+  /** A workspace that can be closed before this one. */
   child(): Workspace {
     const child = new Workspace(this.threads, this);
     [child.fieldLength, child.halo] = [this.fieldLength, this.halo];
@@ -138,7 +136,7 @@ export class Workspace {
     return child;
   }
 
-  /** @internal Lends `work` a workspace for its temporaries. */
+  /** Lends `work` a workspace for its temporaries. */
   borrow<T>(work: (scratch: Workspace) => T): T {
     const scratch = this.child();
     try {
@@ -154,7 +152,6 @@ export class Workspace {
     return [...this.children].reduce((sum, child) => sum + child.bytes, own);
   }
 
-  /** @internal */
   close(): void {
     if (this.closed) return;
     this.closed = true;

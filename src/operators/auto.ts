@@ -4,16 +4,16 @@ import { firstFault } from "../core/ranks.js";
 import type { Geometry } from "../geometry/contract.js";
 import { dot, norm, pointAt } from "../geometry/vec3.js";
 import type { Workspace } from "../linalg/workspace.js";
-import { monomialCount, usualDegree } from "./basis.js";
 import { defineOperator, type Operator, type OperatorContext } from "./contract.js";
-import { cotangent } from "./cotangent.js";
 import { collocation } from "./domain/collocation.js";
-import { finiteVolume } from "./finite-volume.js";
+import { finiteVolume } from "./domain/finite-volume.js";
 import type { StencilOptions } from "./options.js";
 import { rbfFd, rbfFdOptions, refuseOverlap } from "./rbf-fd.js";
 import { growthRate, surfaceDiffusion } from "./spectrum.js";
-import { TangentPlaneOperator, widened } from "./tangent-plane.js";
-import { tangentQp } from "./tangent-qp.js";
+import { cotangent } from "./surface/cotangent.js";
+import { TangentPlaneOperator, widened } from "./surface/tangent-plane.js";
+import { tangentQp } from "./surface/tangent-qp.js";
+import { monomialCount, usualDegree } from "./weights/basis.js";
 
 const DEFAULT_ORDER = 4;
 /** Beyond this angle within a stencil, the surface is about to stop being a graph over the tangent plane. */

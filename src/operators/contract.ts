@@ -3,32 +3,32 @@ import type { Derivative } from "../expressions/scalar.js";
 import type { Geometry } from "../geometry/contract.js";
 import type { Wall } from "../geometry/domain/contract.js";
 import type { RowWriter } from "../linalg/assemble.js";
-import type { Regions } from "../linalg/band-and-core.js";
+import type { Regions } from "../linalg/solvers/band-and-core.js";
 import type { CompressedRows, SparseMatrix } from "../linalg/sparse.js";
 import type { Workspace } from "../linalg/workspace.js";
-import type { Stencils, Targets } from "./local-weights.js";
-import type { RowMemory } from "./row-memory.js";
+import type { RowMemory } from "./weights/row-memory.js";
+import type { Stencils, Targets } from "./weights/stencils.js";
 
 export interface OperatorContext {
   geometry: Geometry;
   workspace: Workspace;
   report: Reporter;
-  /** @internal For each entry of the wall: 0, or the kind of condition on a derivative that some field has there. */
+  /** For each entry of the wall: 0, or the kind of condition on a derivative that some field has there. */
   slopes: ArrayLike<number>;
-  /** @internal Whether the equations have first derivatives and no others. */
+  /** Whether the equations have first derivatives and no others. */
   isTransport?: boolean;
-  /** @internal In a domain that moves. */
+  /** In a domain that moves. */
   rowMemory?: RowMemory;
 }
 
-/** @internal No flux, by default; and any other condition on a derivative. */
+/** No flux, by default; and any other condition on a derivative. */
 export const [NATURAL, GIVEN] = [1, 2];
 
 /**
- * @internal What a method's matrices map from and to, where that is not simply from the nodes to the nodes: their
- * columns are its unknowns, and their rows its sites.
+ * What a method's matrices map from and to, where that is not simply from the nodes to the nodes: their
+ * columns are its unknowns, and their rows its evaluationPoints.
  */
-export interface Frame {
+export interface DofLayout {
   /** x, y, z of each unknown. */
   unknowns: Float64Array;
   /** Whether the first unknowns are the values at the nodes. Any that follow are then ghosts. */
@@ -38,18 +38,18 @@ export interface Frame {
   /** A row for each ghost, which gives it from the nodes. */
   extrapolation?(): SparseMatrix;
   /** x, y, z of each point at which equations are evaluated. The nodes come first. */
-  sites: Float64Array;
-  /** The boundary among the sites. The domain's own entries come first. */
+  evaluationPoints: Float64Array;
+  /** The boundary among the evaluationPoints. The domain's own entries come first. */
   wall?: Wall;
-  /** Turns values at the sites into one equation per unknown. Without it, the equations are those at the nodes. */
+  /** Turns values at the evaluationPoints into one equation per unknown. Without it, the equations are those at the nodes. */
   test?(): SparseMatrix;
   /** The measure that each site stands for, if the equations are met in the least-squares sense. */
-  siteWeights?: Float64Array;
+  pointWeights?: Float64Array;
   /**
    * Makes the ghosts Lagrange multipliers, one for each node of the wall. Those nodes are then in no stencil, and their
    * values follow from the others by the rows of `extension`.
    */
-  multipliers?: { extension(): SparseMatrix; homeOf(unknown: number): number; regions?: Regions };
+  multipliers?: { extension(): SparseMatrix; locationOf(unknown: number): number; regions?: Regions };
   /** Whether the Laplacian lets nothing through an edge, unless a condition says otherwise. */
   isInsulated?: boolean;
 }
@@ -64,16 +64,15 @@ export interface Operator extends Choices {
   isStable?: boolean;
   /** Better normals than the geometry's estimate, if the method finds them. */
   normals?: Float64Array;
-  /** @internal The stencils behind the matrices, if there is one per node. */
+  /** The stencils behind the matrices, if there is one per node. */
   stencils?: Stencils;
-  /** @internal */
-  frame?: Partial<Frame>;
-  /** @internal For a method whose matrices are too large to keep: a product, and single rows. */
+  dofs?: Partial<DofLayout>;
+  /** For a method whose matrices are too large to keep: a product, and single rows. */
   apply?(out: Float64Array, derivative: Derivative, values: Float64Array): void;
   rows?(derivative: Derivative): RowWriter;
-  /** @internal Where each node has a patch: the values that those patches give at any points. */
+  /** Where each node has a patch: the values that those patches give at any points. */
   valuesAt?(targets: Targets): SparseMatrix;
-  /** @internal A sturdier operator, to be taken if this one has a growing mode. */
+  /** A sturdier operator, to be taken if this one has a growing mode. */
   fallback?(): Operator;
 }
 

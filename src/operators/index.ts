@@ -1,18 +1,18 @@
 import { autoOperator } from "./auto.js";
-import { constantAlongNormal } from "./constant-along-normal.js";
 import type { OperatorPlugin } from "./contract.js";
-import { cotangent } from "./cotangent.js";
-import { directPum } from "./direct-pum.js";
-import { finiteVolume } from "./finite-volume.js";
-import { kansa } from "./kansa.js";
-import { leastSquares } from "./least-squares.js";
-import { loi } from "./loi.js";
-import { projected } from "./projected.js";
-import { pum } from "./pum.js";
+import { directPum } from "./domain/direct-pum.js";
+import { finiteVolume } from "./domain/finite-volume.js";
+import { kansa } from "./domain/kansa.js";
+import { leastSquares } from "./domain/least-squares.js";
+import { pum } from "./domain/pum.js";
+import { unfitted } from "./domain/unfitted.js";
+import { weakForm } from "./domain/weak-form.js";
 import { rbfFd } from "./rbf-fd.js";
-import { tangentQp } from "./tangent-qp.js";
-import { unfitted } from "./unfitted.js";
-import { weakForm } from "./weak-form.js";
+import { constantAlongNormal } from "./surface/constant-along-normal.js";
+import { cotangent } from "./surface/cotangent.js";
+import { loi } from "./surface/loi.js";
+import { projected } from "./surface/projected.js";
+import { tangentQp } from "./surface/tangent-qp.js";
 
 export const OPERATORS: readonly OperatorPlugin[] = [
   autoOperator,

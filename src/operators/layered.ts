@@ -8,13 +8,13 @@ import { pointsFrom } from "../geometry/vec3.js";
 import { addRow, assemble, type RowSum } from "../linalg/assemble.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import type { Workspace } from "../linalg/workspace.js";
-import { usualDegree } from "./basis.js";
 import type { Operator } from "./contract.js";
-import { GRADIENT, LAPLACIAN } from "./functionals.js";
-import { Stencils } from "./local-weights.js";
 import { Operators } from "./operators.js";
 import type { StencilOptions } from "./options.js";
-import { TangentPlaneOperator } from "./tangent-plane.js";
+import { TangentPlaneOperator } from "./surface/tangent-plane.js";
+import { usualDegree } from "./weights/basis.js";
+import { GRADIENT, LAPLACIAN } from "./weights/functionals.js";
+import { Stencils } from "./weights/stencils.js";
 
 /** d/dr and the radial part of the Laplacian, on order + 1 levels: centred, or one-sided near the ends. */
 function radialMatrices(radii: Float64Array, order: number, workspace: Workspace): SparseMatrix[] {

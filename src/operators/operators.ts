@@ -5,8 +5,8 @@ import { twinsOf } from "../geometry/rim.js";
 import { addRow, adopt, assemble, type RowWriter } from "../linalg/assemble.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import { isShared, type Workspace } from "../linalg/workspace.js";
-import type { Frame, Operator } from "./contract.js";
-import type { Stencils } from "./local-weights.js";
+import type { DofLayout, Operator } from "./contract.js";
+import type { Stencils } from "./weights/stencils.js";
 
 type Differentiate = (out: Float64Array, values: Float64Array) => void;
 
@@ -19,26 +19,19 @@ export function nodalView(unknowns: Float64Array, count: number): Float64Array {
   return view;
 }
 
-/** @internal */
-export const unknownsBehind = (view: Float64Array) => behindViews.get(view) ?? view;
-
 /** The chosen operator, ready to apply to values at the nodes. Any arrays will do; those from `workspace.vector` save a copy. */
 export class Operators {
   readonly order: number;
-  /** @internal */
   readonly stencils?: Stencils;
-  /** @internal */
   readonly valuesAt?: Operator["valuesAt"];
-  /** @internal */
-  readonly frame: Frame;
+  readonly dofs: DofLayout;
   private readonly count: number;
   private readonly matrices = new Map<Derivative, SparseMatrix>();
   private readonly staging = lazy(() =>
-    [this.frame.unknowns, this.frame.sites].map(({ length }) => this.workspace.vector(length / 3)),
+    [this.dofs.unknowns, this.dofs.evaluationPoints].map(({ length }) => this.workspace.vector(length / 3)),
   );
-  private readonly products = lazy(() => this.workspace.vectors(2, this.frame.sites.length / 3));
+  private readonly products = lazy(() => this.workspace.vectors(2, this.dofs.evaluationPoints.length / 3));
 
-  /** @internal */
   constructor(
     private readonly operator: Operator,
     private readonly workspace: Workspace,
@@ -50,7 +43,7 @@ export class Operators {
     this.order = operator.order ?? 2;
     this.stencils = operator.stencils;
     this.valuesAt = operator.valuesAt;
-    this.frame = { unknowns: nodes, hasNodes: true, ghostOf, sites: nodes, wall, ...operator.frame };
+    this.dofs = { unknowns: nodes, hasNodes: true, ghostOf, evaluationPoints: nodes, wall, ...operator.dofs };
   }
 
   readonly dx: Differentiate = (out, values) => this.apply(out, "dx", values);
@@ -58,17 +51,17 @@ export class Operators {
   readonly dz: Differentiate = (out, values) => this.apply(out, "dz", values);
   readonly lap: Differentiate = (out, values) => this.apply(out, "lap", values);
 
-  /** @internal Whether the sites are the first unknowns, so that a field's values there need no matrix. */
+  /** Whether the evaluationPoints are the first unknowns, so that a field's values there need no matrix. */
   get isNodal(): boolean {
-    return this.frame.hasNodes && this.frame.sites.length === 3 * this.count;
+    return this.dofs.hasNodes && this.dofs.evaluationPoints.length === 3 * this.count;
   }
 
-  /** @internal Whether there is one plain equation at each node, with its rows in memory. */
+  /** Whether there is one plain equation at each node, with its rows in memory. */
   get isCollocated(): boolean {
-    return this.isNodal && !this.frame.test && !this.operator.apply;
+    return this.isNodal && !this.dofs.test && !this.operator.apply;
   }
 
-  /** @internal From the unknowns to the sites. */
+  /** From the unknowns to the evaluationPoints. */
   matrix(derivative: Derivative): SparseMatrix {
     const matrix = this.matrices.get(derivative) ?? this.make(derivative);
     this.matrices.set(derivative, matrix);
@@ -81,19 +74,24 @@ export class Operators {
     return this.operator.rows?.(derivative) ?? ((sum, row) => addRow(sum, matrix(), row));
   }
 
+  /** All the unknowns of a field whose values at the nodes the system has handed out. Any other array is returned as it is. */
+  withGhosts(values: Float64Array): Float64Array {
+    return behindViews.get(values) ?? values;
+  }
+
   /** @internal Completes a field's unknowns, given its values at the nodes. */
   extend(unknowns: Float64Array, values: ArrayLike<number>): Float64Array {
-    if (!this.frame.hasNodes) return unknowns.fill(0);
+    if (!this.dofs.hasNodes) return unknowns.fill(0);
     unknowns.set(values);
-    if (unknowns.length > this.count) this.frame.extrapolation?.().multiply(unknowns.subarray(this.count), unknowns);
+    if (unknowns.length > this.count) this.dofs.extrapolation?.().multiply(unknowns.subarray(this.count), unknowns);
     return unknowns;
   }
 
   /** @internal */
   apply(out: Float64Array, derivative: Derivative, values: Float64Array): void {
-    const rows = this.frame.sites.length / 3;
-    const width = this.frame.unknowns.length / 3;
-    const behind = unknownsBehind(values);
+    const rows = this.dofs.evaluationPoints.length / 3;
+    const width = this.dofs.unknowns.length / 3;
+    const behind = this.withGhosts(values);
     const input = isShared(behind) && behind.length >= width ? behind : this.extend(this.staging()[0], values);
     const output = isShared(out) && out.length >= rows && out.byteOffset !== input.byteOffset ? out : this.staging()[1];
     if (this.operator.apply) this.operator.apply(output, derivative, input);
@@ -102,8 +100,8 @@ export class Operators {
   }
 
   private make(derivative: Derivative): SparseMatrix {
-    const { workspace, geometry, frame } = this;
-    const [rows, width] = [frame.sites.length / 3, frame.unknowns.length / 3];
+    const { workspace, geometry, dofs } = this;
+    const [rows, width] = [dofs.evaluationPoints.length / 3, dofs.unknowns.length / 3];
     if (derivative === "value" && this.isNodal) return assemble(workspace, rows, width, (sum, row) => sum.add(row, 1));
     if (derivative === "across") {
       const twins = twinsOf(geometry.nodes, geometry.wall);

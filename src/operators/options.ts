@@ -2,7 +2,7 @@
 import { z } from "zod";
 import { StippleError } from "../core/errors.js";
 import type { OptionsOf } from "../core/plugin.js";
-import { type Basis, KERNEL_TYPES, type Kernel, monomialCount, usualDegree } from "./basis.js";
+import { type Basis, KERNEL_TYPES, type Kernel, monomialCount, usualDegree } from "./weights/basis.js";
 
 const kernelSchema = z.strictObject({
   type: z.enum(KERNEL_TYPES).default("phs"),

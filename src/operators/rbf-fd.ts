@@ -4,7 +4,7 @@ import { defineOperator } from "./contract.js";
 import { collocation } from "./domain/collocation.js";
 import { layered } from "./layered.js";
 import { ghostOption, stencilOptions } from "./options.js";
-import { TangentPlaneOperator, widened } from "./tangent-plane.js";
+import { TangentPlaneOperator, widened } from "./surface/tangent-plane.js";
 
 export const rbfFdOptions = {
   ...stencilOptions,

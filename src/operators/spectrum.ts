@@ -1,8 +1,8 @@
 // The right end of a Laplacian's spectrum. The true one ends at or below 0; an eigenvalue beyond that is a mode that grows.
 import { type Geometry, nodeCountOf } from "../geometry/contract.js";
 import { magnitude, type RitzValue, ritzValues, spectralRadius } from "../linalg/arnoldi.js";
-import type { LinearMap } from "../linalg/krylov.js";
-import { ShiftedSolver } from "../linalg/shifted-solver.js";
+import type { LinearMap } from "../linalg/solvers/krylov.js";
+import { ShiftedSolver } from "../linalg/solvers/shifted-solver.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import { type Eigenpair, leadingEigenpairs } from "../linalg/subspace.js";
 import type { Workspace } from "../linalg/workspace.js";
@@ -41,7 +41,7 @@ export function surfaceDiffusion(laplacian: SparseMatrix, geometry: Geometry, wo
     },
     solve(x, b, tau, tolerance) {
       solver ??= new ShiftedSolver(workspace, laplacian, {
-        homes: { points: geometry.nodes, homeOf: Number },
+        locations: { points: geometry.nodes, locationOf: Number },
         isFixed: true,
       });
       return solver.solve(x, b, tau, tolerance) !== undefined;

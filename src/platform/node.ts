@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { totalmem } from "node:os";
-import { setFlagsFromString } from "node:v8";
+import { deserialize, serialize, setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import { Worker } from "node:worker_threads";
 import type { Platform } from "./contract.js";
@@ -12,6 +12,7 @@ import {
   LEAST_ADDRESS_SPACE,
   usableCores,
 } from "./limits.js";
+import { nodeFiles } from "./node-files.js";
 import { packageFile } from "./package.js";
 
 /** A worker runs little JavaScript, so it needs few of the 128 MB of addresses that V8 would reserve for compiled code. */
@@ -26,6 +27,10 @@ let collect: (() => void) | undefined;
 let workers = 0;
 
 export const platform: Platform = {
+  files: nodeFiles,
+  serialize,
+  deserialize,
+
   cores() {
     cores ??= usableCores();
     return cores;

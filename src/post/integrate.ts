@@ -7,17 +7,17 @@ import type { Geometry } from "../geometry/contract.js";
 import type { StoredMesh } from "../io/result/mesh.js";
 import type { ResultReader } from "../io/result/reader.js";
 import { Workspace } from "../linalg/workspace.js";
-import { cotangent } from "../operators/cotangent.js";
+import { scopesOn } from "../model/model.js";
 import { rbfFd } from "../operators/rbf-fd.js";
-import { tangentQp } from "../operators/tangent-qp.js";
+import { cotangent } from "../operators/surface/cotangent.js";
+import { tangentQp } from "../operators/surface/tangent-qp.js";
 import { entriesOf, wallWeights } from "../quadrature/boundary.js";
 import { withConfig } from "../runs/load.js";
 import { storedSpace } from "../runs/stored.js";
 import { weightsInTime } from "../signals/end-corrected.js";
-import { buildGeometry, discretize } from "../simulation/discretize.js";
-import { scopesOn } from "../simulation/model.js";
-import { plainSites, type Sites, wallSites } from "../simulation/sites.js";
 import type { Discretization } from "../stabilizers/contract.js";
+import { buildGeometry, discretize } from "../system/discretize.js";
+import { type EvaluationPoints, plainSites, wallSites } from "../system/evaluation-points.js";
 import { type Span, spanOf } from "./selection.js";
 
 export interface Integrals {
@@ -50,7 +50,7 @@ function lowerAll(texts: readonly string[], { config, fieldNames }: ResultReader
 }
 
 /** The points of the whole geometry or of a boundary, and how to sum values there. */
-function region(all: Sites, discretization: () => Discretization, boundary?: string) {
+function region(all: EvaluationPoints, discretization: () => Discretization, boundary?: string) {
   if (boundary === undefined) return { sites: all, sumOf: all.integrate };
   const { wall, entries } = entriesOf(discretization().geometry, boundary);
   const { sites, places } = wallSites(all, discretization(), wall, entries);

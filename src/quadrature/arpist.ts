@@ -1,7 +1,7 @@
 // ARPIST (Li and Jiao 2023): a flat triangle's rule, projected onto the sphere, with a determinant that keeps its digits.
 import type { SimplexPoint } from "../core/gauss.js";
 import { cross, dot, minus, norm, plus, times, type Vec3 } from "../geometry/vec3.js";
-import { monomialCount } from "../operators/basis.js";
+import { monomialCount } from "../operators/weights/basis.js";
 import { addCells, type CellRule, type WeightedPoint } from "./cell-rule.js";
 import { defineQuadrature } from "./contract.js";
 import { checkedStencil, degreeOption, stencilOption } from "./options.js";

@@ -3,7 +3,7 @@ import { indices, pickRows } from "../core/arrays.js";
 import { gaussLegendre, simplexRule } from "../core/gauss.js";
 import { FACES, tetrahedra } from "../geometry/domain/tetrahedra.js";
 import { cross, dot, minus, norm, plus, pointAt, times, type Vec3 } from "../geometry/vec3.js";
-import { monomialCount } from "../operators/basis.js";
+import { monomialCount } from "../operators/weights/basis.js";
 import { addCells, type CellRule, type WeightedPoint } from "./cell-rule.js";
 import { defineQuadrature } from "./contract.js";
 import { checkedStencil, degreeOption, powerOption, stencilOption, unsupported } from "./options.js";

@@ -5,8 +5,8 @@ import { shortPoint } from "../core/format.js";
 import { type SimplexPoint, simplexRule } from "../core/gauss.js";
 import { PatchGrower } from "../geometry/graph.js";
 import { cross, dot, minus, pointAt, times, type Vec3 } from "../geometry/vec3.js";
-import { type Basis, monomialCount, monomialTable } from "../operators/basis.js";
-import { Stencils } from "../operators/local-weights.js";
+import { type Basis, monomialCount, monomialTable } from "../operators/weights/basis.js";
+import { Stencils } from "../operators/weights/stencils.js";
 import type { QuadratureContext } from "./contract.js";
 import { overTetrahedron, overTriangle } from "./spline-integrals.js";
 

@@ -3,8 +3,8 @@ import type { Derivative } from "../expressions/scalar.js";
 import type { Domain } from "../geometry/domain/contract.js";
 import { searchIn } from "../geometry/domain/links.js";
 import { wrapped } from "../geometry/periodic.js";
-import { fitStencils } from "../operators/fit.js";
-import { functionalOf } from "../operators/functionals.js";
+import { fitStencils } from "../operators/weights/fit.js";
+import { functionalOf } from "../operators/weights/functionals.js";
 import { defineQuadrature } from "./contract.js";
 
 /** The terms of a Taylor series beyond the value: each one's derivative, and its axes. */

@@ -1,6 +1,6 @@
 import { total } from "../core/arrays.js";
 import { transpose } from "../linalg/assemble.js";
-import { ShiftedSolver } from "../linalg/shifted-solver.js";
+import { ShiftedSolver } from "../linalg/solvers/shifted-solver.js";
 import { defineQuadrature } from "./contract.js";
 import { voronoi } from "./voronoi.js";
 

@@ -3,7 +3,7 @@ import { z } from "zod";
 import { total } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import type { Geometry } from "../geometry/contract.js";
-import { monomialCount } from "../operators/basis.js";
+import { monomialCount } from "../operators/weights/basis.js";
 
 export const degreeOption = (usual: number) => z.int().min(1).max(9).default(usual).describe("of the polynomials");
 

@@ -38,7 +38,7 @@ export function describeOptions(schemas: OptionSchemas = {}): CatalogueEntry["op
 export async function catalogue(kind?: string): Promise<Record<string, CatalogueEntry[]>> {
   const topics = TOPICS.filter((topic) => kind === undefined || kind === topic || kind === pluralOf(topic));
   if (topics.length === 0) throw unknownName("kind", kind ?? "", TOPICS.map(pluralOf));
-  const registries = await builtInRegistries();
+  const registries = builtInRegistries();
   const entriesOf = (topic: (typeof TOPICS)[number]): CatalogueEntry[] => {
     if (topic === "example") return exampleNames().map((name) => ({ name, options: {} }));
     if (topic !== "problem") {

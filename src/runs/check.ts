@@ -1,3 +1,4 @@
+import { type Pattern, patternOf } from "../analysis/pattern-scale.js";
 import type { ResolvedConfig } from "../config/resolve.js";
 import type { Config } from "../config/schema.js";
 import { indicesWhere, quantile } from "../core/arrays.js";
@@ -7,15 +8,14 @@ import { pointAt, type Vec3 } from "../geometry/vec3.js";
 import { RK4_STABILITY_LIMIT } from "../integrators/rk4.js";
 import { isShapeFile } from "../io/readers/index.js";
 import { eigenvaluesNearZero, growthRate, MOST_NODES_FOR_SOLVES } from "../operators/spectrum.js";
-import { diffusionOf, plainConditions } from "../simulation/diffusion.js";
-import { type Demands, withDiscretization } from "../simulation/discretize.js";
-import type { Decision } from "../simulation/instantiate.js";
-import { type Pattern, patternOf } from "../simulation/pattern-scale.js";
 import { Simulation } from "../simulation/simulation.js";
 import type { Discretization } from "../stabilizers/contract.js";
+import { diffusionOf, plainConditions } from "../system/diffusion.js";
+import { type Demands, withDiscretization } from "../system/discretize.js";
+import type { Decision } from "../system/instantiate.js";
+import { warnOfMisfit } from "./decisions.js";
 import { type EigenmodeOptions, eigenmodes } from "./eigenmodes.js";
 import { reporterFor, withConfig } from "./load.js";
-import { warnOfMisfit } from "./record.js";
 import { setupOf } from "./stored.js";
 
 export interface SpaceReport extends Survey {
@@ -51,7 +51,7 @@ function worstStencils({ geometry: { count, nodes, spacings }, operators }: Disc
 
 function spectrumOf(discretization: Discretization, { slopes }: Demands) {
   const { geometry, operators, workspace } = discretization;
-  if (!operators.frame.hasNodes) return { eigenvalues: [], stable: true };
+  if (!operators.dofs.hasNodes) return { eigenvalues: [], stable: true };
   const diffusion = diffusionOf(discretization, plainConditions(geometry, slopes));
   const growth = growthRate(diffusion, workspace);
   const lowest =

@@ -1,13 +1,13 @@
+import { type ErrorNorms, errorNorms } from "../analysis/diagnostics.js";
 import type { Overrides } from "../config/document.js";
 import type { Config } from "../config/schema.js";
 import { mapValues } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
-import { type ErrorNorms, errorNorms } from "../simulation/diagnostics.js";
 import type { Simulation } from "../simulation/simulation.js";
 import { createSimulation, type LoadOptions, reporterFor, withConfig } from "./load.js";
 import { type MarchOptions, march } from "./march.js";
 
-export interface Level {
+export interface Refinement {
   nodes: number;
   /** The mean node spacing, sqrt(area / nodes). */
   spacing: number;
@@ -20,7 +20,7 @@ export interface Level {
 export interface Study {
   /** What is refined. */
   variable: "spacing" | "dt";
-  levels: Level[];
+  levels: Refinement[];
   /** For each field and norm, the least-squares slope of log error against log variable. */
   orders: Record<string, ErrorNorms>;
 }
@@ -58,9 +58,9 @@ async function study(
   options: Options,
   variable: Study["variable"],
   settings: readonly Overrides[],
-  errorsOf: (simulation: Simulation) => Level["errors"],
+  errorsOf: (simulation: Simulation) => Refinement["errors"],
 ): Promise<Study> {
-  const levels: Level[] = [];
+  const levels: Refinement[] = [];
   for (const set of settings) {
     reporterFor(options).notice(`level ${levels.length + 1} of ${settings.length}`);
     const started = performance.now();

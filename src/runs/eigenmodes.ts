@@ -1,3 +1,4 @@
+import { diagnose } from "../analysis/diagnostics.js";
 import type { ResolvedConfig } from "../config/resolve.js";
 import type { Config } from "../config/schema.js";
 import { StippleError } from "../core/errors.js";
@@ -8,13 +9,12 @@ import { checkOutput, holding } from "../io/result/output.js";
 import { ResultWriter } from "../io/result/writer.js";
 import { Halo } from "../linalg/halo.js";
 import { Workspace } from "../linalg/workspace.js";
+import { slopesOn } from "../model/conditions.js";
+import { lowerProblem } from "../model/model.js";
 import { NATURAL } from "../operators/contract.js";
 import { lowestModes } from "../operators/spectrum.js";
-import { slopesOn } from "../simulation/conditions.js";
-import { diagnose } from "../simulation/diagnostics.js";
-import { diffusionOf, homogeneous, plainConditions } from "../simulation/diffusion.js";
-import { buildGeometry, discretize } from "../simulation/discretize.js";
-import { lowerProblem } from "../simulation/model.js";
+import { diffusionOf, homogeneous, plainConditions } from "../system/diffusion.js";
+import { buildGeometry, discretize } from "../system/discretize.js";
 import { type LoadOptions, reporterFor, withConfig } from "./load.js";
 import { withoutAbsolutePaths } from "./portable-paths.js";
 
@@ -82,7 +82,7 @@ export function eigenmodes(config: string | Config, options: EigenmodeOptions = 
     try {
       const demands = { slopes: slopesOn(geometry.wall, conditions), diffuses: true };
       const { discretization, decisions } = discretize(setup, geometry, workspace, report, demands);
-      const pairs = discretization.operators.frame.hasNodes
+      const pairs = discretization.operators.dofs.hasNodes
         ? lowestModes(diffusionOf(discretization, conditions), workspace, count)
         : [];
       if (pairs.length === 0)

@@ -42,7 +42,7 @@ function choiceOf(
 }
 
 export async function configJsonSchema(): Promise<Schema> {
-  const registries = await builtInRegistries();
+  const registries = builtInRegistries();
   const choice = (kind: PluginKind, implied?: string) => choiceOf(kind, registries[kind].all(), implied);
   const problems = registries.problem.all().map((problem) => {
     const presets = Object.keys(problem.presets ?? {});

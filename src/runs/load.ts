@@ -39,7 +39,7 @@ export async function withConfig<T>(
     const { geometry } = document.value;
     if (isRecord(geometry) && typeof geometry.file === "string")
       await loadLibraryFor(document.resolvePath(geometry.file));
-    return await work(await ResolvedConfig.of(document, await builtInRegistries()));
+    return await work(await ResolvedConfig.of(document, builtInRegistries()));
   } catch (error) {
     throw document.locate(error);
   }

@@ -21,23 +21,23 @@ export interface MarchOptions {
 }
 
 /** Signals and timers are heard only when the loop lets go of the thread. */
-const BREATH_MS = 50;
+const YIELD_MS = 50;
 
 export interface Observer {
   /** At each saved time from the present one on. */
   onFrame?(): void;
   /** Between steps, about twenty times a second. */
-  onBreath?(): void;
+  onYield?(): void;
 }
 
 /** Lets signals and timers be heard, and throws if the run is to stop. */
-export async function breathe({ signal }: MarchOptions, when: string, ranks = SOLO): Promise<void> {
+export async function yieldToSignals({ signal }: MarchOptions, when: string, ranks = SOLO): Promise<void> {
   await yieldToEvents();
   if (onAny(ranks, signal?.aborted ?? false)) throw new StippleError("INTERRUPTED", `interrupted ${when}`);
 }
 
 /** Runs a simulation to its end. */
-export async function march(simulation: Simulation, options: MarchOptions, { onFrame, onBreath }: Observer = {}) {
+export async function march(simulation: Simulation, options: MarchOptions, { onFrame, onYield }: Observer = {}) {
   const {
     schedule,
     halo: { ranks },
@@ -52,16 +52,16 @@ export async function march(simulation: Simulation, options: MarchOptions, { onF
       frames,
     });
   };
-  let breathedAt = -Infinity;
+  let yieldedAt = -Infinity;
   for (let frame = 0; frame <= schedule.intervals; frame++) {
     const target = schedule.timeOf(frame);
     if (target < simulation.time) continue;
     while (simulation.time < target) {
-      if (onAny(ranks, signal?.aborted || performance.now() - breathedAt > BREATH_MS)) {
-        onBreath?.();
+      if (onAny(ranks, signal?.aborted || performance.now() - yieldedAt > YIELD_MS)) {
+        onYield?.();
         tell(frame);
-        await breathe(options, `at t = ${short(simulation.time, 6)}`, ranks);
-        breathedAt = performance.now();
+        await yieldToSignals(options, `at t = ${short(simulation.time, 6)}`, ranks);
+        yieldedAt = performance.now();
       }
       simulation.step(target);
     }

@@ -1,7 +1,7 @@
 import type { Config } from "../config/schema.js";
 import { StippleError } from "../core/errors.js";
 import type { CompressedRows } from "../linalg/sparse.js";
-import { withDiscretization } from "../simulation/discretize.js";
+import { withDiscretization } from "../system/discretize.js";
 import { type LoadOptions, reporterFor, withConfig } from "./load.js";
 
 export interface DifferentiationMatrices extends Record<"dx" | "dy" | "dz" | "lap", CompressedRows> {
@@ -23,7 +23,7 @@ export function differentiationMatrices(
       { threads: options.threads, isInsulated: false },
       ({ discretization }) => {
         const { geometry, operators, weights } = discretization;
-        if (operators.frame.sites.length !== geometry.nodes.length || !operators.frame.hasNodes) {
+        if (operators.dofs.evaluationPoints.length !== geometry.nodes.length || !operators.dofs.hasNodes) {
           const details = { key: ["operator"], remedy: "Use rbf-fd or direct-pum." };
           throw new StippleError("UNSUPPORTED", "this operator has no square matrices on the nodes", details);
         }

@@ -2,6 +2,7 @@
 import { statfsSync } from "node:fs";
 import { dirname } from "node:path";
 import { platform } from "#platform";
+import type { FieldDiagnostics } from "../analysis/diagnostics.js";
 import { mapValues } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { byteSize, counted } from "../core/format.js";
@@ -12,7 +13,6 @@ import type { Status } from "../io/result/hdf5.js";
 import type { Lock } from "../io/result/lock.js";
 import { holding, onOutput } from "../io/result/output.js";
 import type { ResultWriter } from "../io/result/writer.js";
-import type { FieldDiagnostics } from "../simulation/diagnostics.js";
 import type { Simulation } from "../simulation/simulation.js";
 import { type MarchOptions, march } from "./march.js";
 
@@ -89,7 +89,7 @@ export async function recorded(
   try {
     await march(simulation, options, {
       onFrame,
-      onBreath: () => onAny(halo.ranks, performance.now() - savedAt > CHECKPOINT_MS) && checkpoint(),
+      onYield: () => onAny(halo.ranks, performance.now() - savedAt > CHECKPOINT_MS) && checkpoint(),
     });
     end("complete");
     writer?.finish();

@@ -10,11 +10,11 @@ import type { Lock } from "../io/result/lock.js";
 import { checkOutput, checkVacant } from "../io/result/output.js";
 import { ResultWriter } from "../io/result/writer.js";
 import { Simulation } from "../simulation/simulation.js";
+import { completeConfig, describeDecisions, warnOfMisfit } from "./decisions.js";
 import { type LoadOptions, reporterFor, withConfig } from "./load.js";
-import { breathe, type MarchOptions } from "./march.js";
+import { type MarchOptions, yieldToSignals } from "./march.js";
 import { fingerprints } from "./plugin-files.js";
 import { withoutAbsolutePaths } from "./portable-paths.js";
-import { completeConfig, describeDecisions, warnOfMisfit } from "./record.js";
 import { checkRoom, type RunSummary, recorded, writing } from "./recording.js";
 import { setupOf } from "./stored.js";
 
@@ -69,7 +69,7 @@ export function run(config: string | Config, options: RunOptions = {}): Promise<
         for (const line of describeDecisions(simulation)) report.notice(line);
         warnOfMisfit(simulation, report);
         onRoot(ranks, () => checkRoom(simulation, output));
-        await breathe(options, "before the first step", ranks);
+        await yieldToSignals(options, "before the first step", ranks);
         const integrals = mapValues(simulation.diagnostics(), ({ integral }) => integral);
         const complete = withoutAbsolutePaths(completeConfig(resolved, setup, simulation, output), output);
         const writer = await begin(simulation, lock, { config: complete, files }, report);

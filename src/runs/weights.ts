@@ -5,7 +5,7 @@ import { StippleError } from "../core/errors.js";
 import { norm, plus, type Vec3 } from "../geometry/vec3.js";
 import { pointsOnTriangle } from "../quadrature/arpist.js";
 import { entriesOf, wallWeights } from "../quadrature/boundary.js";
-import { withDiscretization } from "../simulation/discretize.js";
+import { withDiscretization } from "../system/discretize.js";
 import { type LoadOptions, reporterFor, withConfig } from "./load.js";
 
 /** The integral of f is the sum of weights[i] * f(point i). */

@@ -1,3 +1,4 @@
+import { diagnose, type FieldDiagnostics } from "../analysis/diagnostics.js";
 import { StippleError } from "../core/errors.js";
 import type { Reporter } from "../core/plugin.js";
 import { broadcast, type Communicator, SOLO } from "../core/ranks.js";
@@ -8,16 +9,15 @@ import { type Geometry, type KeptGeometry, nodeCountOf } from "../geometry/contr
 import { Halo } from "../linalg/halo.js";
 import { applyRows } from "../linalg/sparse.js";
 import { Workspace } from "../linalg/workspace.js";
-import { diagnose, type FieldDiagnostics } from "./diagnostics.js";
-import { buildGeometry, type Demands } from "./discretize.js";
-import { divide, scattered, type Whole } from "./divide.js";
-import { atRest, type Evolution, inTime } from "./evolution.js";
-import { checkSupport, type Decision } from "./instantiate.js";
+import type { Setup } from "../model/setup.js";
+import { atRest, type Evolution, inTime } from "../stepping/evolution.js";
+import { AlongPaths } from "../stepping/motion/evolution.js";
+import { Schedule } from "../stepping/schedule.js";
+import { buildStage, type DiscreteProblem, initialState } from "../system/discrete-problem.js";
+import { buildGeometry, type Demands } from "../system/discretize.js";
+import { checkSupport, type Decision } from "../system/instantiate.js";
+import { distribute, scattered, type Whole } from "./distribute.js";
 import { checkMemory } from "./memory.js";
-import { AlongPaths } from "./paths/evolution.js";
-import { Schedule } from "./schedule.js";
-import type { Setup } from "./setup.js";
-import { buildStage, initialState, type Stage } from "./stage.js";
 
 /** @internal */
 export interface Decisions {
@@ -58,7 +58,7 @@ export class Simulation {
   /** Where there are several ranks. */
   private readonly whole?: Whole;
   /** The exact solutions, and the definitions that are saved, on each stage. */
-  private readonly formulas = new WeakMap<Stage, ReturnType<typeof valuesOf>[]>();
+  private readonly formulas = new WeakMap<DiscreteProblem, ReturnType<typeof valuesOf>[]>();
   private isClosed = false;
 
   /** @internal */
@@ -81,7 +81,7 @@ export class Simulation {
     const schedule = new Schedule(setup, report);
     checkMemory(setup, undefined, ranks.size);
     const { geometry, decision, whole } =
-      ranks.size > 1 ? divide(setup, report, ranks) : { ...buildGeometry(setup, report), whole: undefined };
+      ranks.size > 1 ? distribute(setup, report, ranks) : { ...buildGeometry(setup, report), whole: undefined };
     [workspace.halo, this.whole] = [new Halo(ranks, geometry.part), whole];
     checkMemory(setup, geometry);
     checkSupport("integrator", setup.integrator, geometry);
@@ -113,7 +113,7 @@ export class Simulation {
   }
 
   /** @internal */
-  get stage(): Stage {
+  get stage(): DiscreteProblem {
     return this.evolution.stage;
   }
 
@@ -173,7 +173,7 @@ export class Simulation {
     const { layout, nodes, discretization, model } = this.stage;
     const unknowns = layout.list(this.evolution.progress.state);
     const atNodes = (own: Float64Array) =>
-      discretization.operators.frame.hasNodes ? own.subarray(0, nodes.count) : applyRows(nodes.matrix("value"), own);
+      discretization.operators.dofs.hasNodes ? own.subarray(0, nodes.count) : applyRows(nodes.matrix("value"), own);
     return [
       ...unknowns.slice(0, model.fields.length).map(atNodes),
       ...(this.formulasNow()[1](this.time, unknowns) as Float64Array[]),

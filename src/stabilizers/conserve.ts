@@ -19,7 +19,7 @@ export const conserve = defineStabilizer({
   create(options, { fieldNames, weights, workspace, operators, history, report }) {
     const { fields: names = fieldNames } = options;
     for (const name of names) if (!fieldNames.includes(name)) throw unknownName("field", name, fieldNames);
-    if (!operators.frame.hasNodes)
+    if (!operators.dofs.hasNodes)
       throw new StippleError("UNSUPPORTED", "conserve needs an operator with values at the nodes", {
         remedy: "Use another.",
       });

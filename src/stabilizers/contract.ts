@@ -29,7 +29,7 @@ export interface Transport {
   /** Whether the field is given by a flux; and whether that can steepen it into shocks. */
   hasFlux: boolean;
   makesShocks: boolean;
-  /** @internal Whether the velocity may have a divergence. */
+  /** Whether the velocity may have a divergence. */
   isCompressible(): boolean;
 }
 
@@ -39,11 +39,10 @@ export interface StabilizerContext extends Discretization {
   transport: ReadonlyMap<string, Transport>;
   /** An array for whatever must last from one step to the next. It is saved with each checkpoint. */
   history(length: number): Float64Array;
-  /** @internal Fields that are the components of one vector. */
+  /** Fields that are the components of one vector. */
   momentum: readonly string[];
-  /** @internal */
   start: { fields: Fields; time: number };
-  /** @internal The fixed step, if there is one; and whether the integrator is known to step stiff terms implicitly. */
+  /** The fixed step, if there is one; and whether the integrator is known to step stiff terms implicitly. */
   stepping: { dt?: number; isImplicit: boolean };
 }
 
@@ -62,13 +61,13 @@ export interface Stabilizer extends Choices {
   endStep?(fields: Fields, time: number): void;
   /** Arrays to save beside the fields, by name. */
   saved?: Fields;
-  /** @internal Adds to the rows of M du/dt, before any mass matrix M is solved for. */
+  /** Adds to the rows of M du/dt, before any mass matrix M is solved for. */
   addLoads?: AddRates;
-  /** @internal Further terms, which join the system's own matrices. Only for an operator that is `isCollocated`. */
+  /** Further terms, which join the system's own matrices. Only for an operator that is `isCollocated`. */
   linear?: readonly LinearRate[];
 }
 
-/** @internal d(field)/dt gains factor * matrix * field. */
+/** d(field)/dt gains factor * matrix * field. */
 export interface LinearRate {
   field: string;
   matrix: SparseMatrix;

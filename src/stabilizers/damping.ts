@@ -7,8 +7,8 @@ import { product, transpose } from "../linalg/assemble.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import type { Workspace } from "../linalg/workspace.js";
 import { UNIT_BALL } from "../operators/domain/cover.js";
-import { VALUE } from "../operators/functionals.js";
-import type { Stencils } from "../operators/local-weights.js";
+import { VALUE } from "../operators/weights/functionals.js";
+import type { Stencils } from "../operators/weights/stencils.js";
 import type { Discretization } from "./contract.js";
 
 export interface Damping {

@@ -3,8 +3,8 @@ import { StippleError } from "../core/errors.js";
 import type { OptionsOf } from "../core/plugin.js";
 import { isQuasiUniform } from "../geometry/spacing.js";
 import { spectralRadius } from "../linalg/arnoldi.js";
-import { monomialCount } from "../operators/basis.js";
-import { fitStencils } from "../operators/fit.js";
+import { monomialCount } from "../operators/weights/basis.js";
+import { fitStencils } from "../operators/weights/fit.js";
 import { defineStabilizer, type Fields, type StabilizerContext } from "./contract.js";
 import {
   type Damping,
@@ -49,7 +49,7 @@ function refuse(reason: string, remedy: string): never {
 /** What measured best on the transport tests, among the rules that stay stable on such nodes. */
 function usualRule({ geometry, operators }: StabilizerContext) {
   if (geometry.kind === "domain") return "symmetric-fit";
-  if (operators.frame.isInsulated || !(operators.stencils || operators.order > 2)) return "laplacian";
+  if (operators.dofs.isInsulated || !(operators.stencils || operators.order > 2)) return "laplacian";
   return geometry.wall || (operators.order > 2 && isQuasiUniform(geometry)) ? "symmetric-fit" : "fit";
 }
 

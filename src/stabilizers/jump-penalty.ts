@@ -6,7 +6,6 @@ import { rangeOf, total } from "../core/arrays.js";
 import { voronoiFaces } from "../geometry/domain/voronoi.js";
 import { plus, pointAt, pointsFrom } from "../geometry/vec3.js";
 import { addRow, assemble, transpose } from "../linalg/assemble.js";
-import { unknownsBehind } from "../operators/operators.js";
 import { defineStabilizer } from "./contract.js";
 
 export const jumpPenalty = defineStabilizer({
@@ -50,7 +49,7 @@ export const jumpPenalty = defineStabilizer({
       const cell =
         node >= geometry.count
           ? Infinity
-          : operators.frame.test
+          : operators.dofs.test
             ? mean
             : (mean * geometry.intrinsic.areas[node]) / usual;
       for (let k = back.rowStart[node]; k < back.rowStart[node + 1]; k++) back.values[k] /= cell;
@@ -61,12 +60,12 @@ export const jumpPenalty = defineStabilizer({
         for (const name of fieldNames) {
           const speeds = transport.get(name)?.speeds(fields, time);
           if (!speeds) continue;
-          jumps.multiply(scratch, unknownsBehind(fields[name]));
+          jumps.multiply(scratch, operators.withGhosts(fields[name]));
           back.multiply(
-            unknownsBehind(loads[name]),
+            operators.withGhosts(loads[name]),
             scratch,
             -2 * strength * rangeOf(speeds).max,
-            unknownsBehind(loads[name]),
+            operators.withGhosts(loads[name]),
             1,
           );
         }

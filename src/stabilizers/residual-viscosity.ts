@@ -17,7 +17,7 @@ const NEGLIGIBLE = 1e-9;
  * this unit add up exactly, in any order.
  */
 function meanOf(values: Float64Array, largest: number, count: number, halo: Halo): number {
-  const own = halo.own(values);
+  const own = halo.owned(values);
   const unit = 2 ** Math.ceil(Math.log2(largest * count) - 52) || Number.MIN_VALUE;
   let sum = 0;
   for (let node = 0; node < own.length; node++) sum += Math.round(own[node] / unit);

@@ -4,7 +4,7 @@ import { norm } from "../geometry/vec3.js";
 import { assemble } from "../linalg/assemble.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import type { Workspace } from "../linalg/workspace.js";
-import { cotangentLaplacian } from "../operators/cotangent.js";
+import { cotangentLaplacian } from "../operators/surface/cotangent.js";
 import type { Fields, StabilizerContext } from "./contract.js";
 
 export const SUPPORTED = ["surface", "boundary", "curve", "domain"] as const;

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { patternOf } from "../../dist/src/simulation/pattern-scale.js";
+import { patternOf } from "../../dist/src/analysis/pattern-scale.js";
 import { joined, lattice, obj, potato } from "../geometry/formats.js";
 import { example, folderWith, sphere, started, stipple } from "../support.js";
 

@@ -3,12 +3,12 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { randomSequence } from "../../src/core/random.js";
 import { magnitude, ritzValues } from "../../src/linalg/arnoldi.js";
 import { assemble } from "../../src/linalg/assemble.js";
-import { Heap } from "../../src/linalg/heap.js";
-import { IncompleteLu } from "../../src/linalg/ilu.js";
-import { bicgstab, gmres } from "../../src/linalg/krylov.js";
-import { factorsOf, leastSquaresSolver } from "../../src/linalg/least-squares.js";
-import { ShiftedSolver } from "../../src/linalg/shifted-solver.js";
 import { SmallFit, symmetricEigen } from "../../src/linalg/small.js";
+import { IncompleteLu } from "../../src/linalg/solvers/ilu.js";
+import { bicgstab, gmres } from "../../src/linalg/solvers/krylov.js";
+import { factorsOf, leastSquaresSolver } from "../../src/linalg/solvers/least-squares.js";
+import { ShiftedSolver } from "../../src/linalg/solvers/shifted-solver.js";
+import { Heap } from "../../src/linalg/threads/heap.js";
 import { Workspace } from "../../src/linalg/workspace.js";
 import { largestDifference } from "../support.js";
 

@@ -3,9 +3,9 @@ import { solve } from "ml-matrix";
 import { expect, onTestFinished, test } from "vitest";
 import { randomSequence } from "../../src/core/random.js";
 import { Workspace } from "../../src/linalg/workspace.js";
-import { monomialCount } from "../../src/operators/basis.js";
-import { LAPLACIAN } from "../../src/operators/functionals.js";
-import { Stencils } from "../../src/operators/local-weights.js";
+import { monomialCount } from "../../src/operators/weights/basis.js";
+import { LAPLACIAN } from "../../src/operators/weights/functionals.js";
+import { Stencils } from "../../src/operators/weights/stencils.js";
 import { largestDifference } from "../support.js";
 
 const padded = (point) => [...point, 0, 0].slice(0, 3);

@@ -1,7 +1,7 @@
 // Intervals, rectangles and boxes. The wall of each is made of boxes of one dimension less.
 import { minus, plus, pointAt, type Vec3 } from "../vec3.js";
 import { densityOf, fill } from "./fill.js";
-import { divide, type Region, type Spacing, WALL_STRETCH, type WallPoint } from "./region.js";
+import { divideCurve, type Region, type Spacing, WALL_STRETCH, type WallPoint } from "./region.js";
 
 const SIDES = [
   ["left", "right"],
@@ -10,7 +10,7 @@ const SIDES = [
 ];
 
 /** A corner, an edge or a face: along each axis at its low end (0), at its high end (1), or spanning it (undefined). */
-type Part = (0 | 1 | undefined)[];
+type BoxFace = (0 | 1 | undefined)[];
 
 export function boxRegion(dimension: number, low: Vec3, high: Vec3, periodic: readonly number[] = []): Region {
   const axes = [0, 1, 2].slice(0, dimension);
@@ -25,12 +25,12 @@ export function boxRegion(dimension: number, low: Vec3, high: Vec3, periodic: re
     depth: (point) =>
       walled.reduce((least, axis) => Math.min(least, point[axis] - low[axis], high[axis] - point[axis]), 1e300),
     wall(spacing, random) {
-      const parts = walled.reduce<Part[]>(
+      const parts = walled.reduce<BoxFace[]>(
         (all, axis) => all.flatMap((part) => [part, part.with(axis, 0), part.with(axis, 1)]),
         [axes.map(() => undefined)],
       );
-      const spanOf = (part: Part) => axes.filter((axis) => part[axis] === undefined);
-      const placed: { part: Part; point: Vec3 }[] = [];
+      const spanOf = (part: BoxFace) => axes.filter((axis) => part[axis] === undefined);
+      const placed: { part: BoxFace; point: Vec3 }[] = [];
       // Corners come first, then edges, then faces, each of which is filled between the points placed on it so far.
       for (const part of parts.slice(1).sort((a, b) => spanOf(a).length - spanOf(b).length)) {
         const rim = placed.filter((other) => part.every((end, axis) => end === undefined || end === other.part[axis]));
@@ -58,7 +58,7 @@ function sideAt(point: Vec3, axis: number, end: number): WallPoint {
 /** The points within a part of a box, given those on its rim. */
 function pointsOn(
   { low, high, period }: Region,
-  part: Part,
+  part: BoxFace,
   rim: readonly Vec3[],
   spacing: Spacing,
   random: () => number,
@@ -68,7 +68,7 @@ function pointsOn(
   if (span.length === 0) return [origin];
   if (span.length === 1) {
     const at = (share: number) => plus(origin, minus(origin.with(span[0], high[span[0]]) as Vec3, origin), share);
-    return divide(at, 4000, spacing, 2)
+    return divideCurve(at, 4000, spacing, 2)
       .slice(period?.[span[0]] ? 0 : 1, -1)
       .map(at);
   }

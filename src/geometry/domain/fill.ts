@@ -1,7 +1,7 @@
 // Nodes for a region: its wall first, then seeds at the wanted density, then repulsion. The cost is near linear.
 import { minus, plus, pointsFrom, type Vec3 } from "../vec3.js";
 import { visitCells } from "./cells.js";
-import { divide, invalidDomain, type Region, type Spacing, WALL_STRETCH, type WallPoint } from "./region.js";
+import { divideCurve, invalidDomain, type Region, type Spacing, WALL_STRETCH, type WallPoint } from "./region.js";
 import { CLEARANCE, relax } from "./relax.js";
 
 export interface Density {
@@ -115,7 +115,7 @@ function alongLine({ low, high, period }: Region, { spacing }: Density, count: n
   const at = (share: number) => plus(low, minus(high, low), share);
   const parts = period?.[0] ? count : count + 1;
   // A spacing that is far too coarse leaves the number of parts to us.
-  return divide(at, 20 * parts, (point) => 1e9 * spacing(point), parts)
+  return divideCurve(at, 20 * parts, (point) => 1e9 * spacing(point), parts)
     .slice(period?.[0] ? 0 : 1, -1)
     .map(at);
 }

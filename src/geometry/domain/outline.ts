@@ -2,7 +2,7 @@
 import { shortPoint } from "../../core/format.js";
 import { KdTree } from "../kd-tree.js";
 import { boundsOf, cross, dot, minus, norm, plus, pointsFrom, times, unit, type Vec3 } from "../vec3.js";
-import { divide, invalidDomain, type Region, type Spacing, type WallPoint } from "./region.js";
+import { divideCurve, invalidDomain, type Region, type Spacing, type WallPoint } from "./region.js";
 
 /** A piece of boundary without corners, with the region on its left. The parameter runs from 0 to 1. */
 export interface Arc {
@@ -109,7 +109,8 @@ export function outlined(loops: readonly Loop[], measure?: number): Region {
   const middles = pointsFrom(segments.length, (k) => times(plus(segments[k].from, segments[k].to), 0.5));
   const tree = new KdTree(middles);
   checkSimple(segments, tree);
-  const sharesAt = (spacing: Spacing, fewest: number) => (arc: Arc) => divide(arc.at, countOf(arc), spacing, fewest);
+  const sharesAt = (spacing: Spacing, fewest: number) => (arc: Arc) =>
+    divideCurve(arc.at, countOf(arc), spacing, fewest);
   return {
     dimension: 2,
     ...boundsOf(segments.flatMap(({ from }) => from)),

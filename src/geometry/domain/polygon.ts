@@ -1,6 +1,6 @@
 import { minus, norm, type Vec3 } from "../vec3.js";
 import { doubleArea, type Loop, outlined, runsBetween, through, turnAt, wallOfLoop } from "./outline.js";
-import { divide, invalidDomain, type Region, type Spacing } from "./region.js";
+import { divideCurve, invalidDomain, type Region, type Spacing } from "./region.js";
 
 /** A closed chain of points with the region on its left, and the name of the side that starts at each. */
 export interface Chain {
@@ -52,7 +52,7 @@ export function chainRegion(chains: readonly Chain[]): Region {
     wall: (spacing) =>
       chains.flatMap((chain) => {
         const loop = loopOf(chain, resolvedCorners(chain, spacing));
-        return wallOfLoop(loop, ({ at }) => divide(at, 2000, spacing, loop.length < 3 ? 4 : 1));
+        return wallOfLoop(loop, ({ at }) => divideCurve(at, 2000, spacing, loop.length < 3 ? 4 : 1));
       }),
   };
 }

@@ -2,7 +2,7 @@ import { mapValues, pickRows } from "../../core/arrays.js";
 import { wholeBoundaries } from "../boundary-names.js";
 import type { Geometry, Shape } from "../contract.js";
 import { neighboursIn } from "../graph.js";
-import type { Ordering, Placement } from "../prepare.js";
+import type { Ordering, Placement } from "../placement.js";
 import { distance, faceNormal, minus, norm, times, type Vec3 } from "../vec3.js";
 import type { Domain, Extent } from "./contract.js";
 import { heightAbove, linksOf, normalsAtNodes, planeTriangles, spacingsOf } from "./links.js";

@@ -61,7 +61,7 @@ export function withHoles(outer: Region, holes: readonly Region[]): Region {
 }
 
 /** Parameters from 0 to 1 that cut a curve into equal numbers of spacings; at least `fewest` parts. */
-export function divide(pointAt: (share: number) => Vec3, samples: number, spacing: Spacing, fewest = 1): number[] {
+export function divideCurve(pointAt: (share: number) => Vec3, samples: number, spacing: Spacing, fewest = 1): number[] {
   const reached = [0];
   for (let k = 1, from = pointAt(0); k <= samples; k++) {
     const to = pointAt(k / samples);

@@ -1,13 +1,10 @@
 // Disks, balls, and shapes with a radius for each angle.
 import { short } from "../../core/format.js";
-import { partial } from "../../expressions/chain-rule.js";
-import { pointwise } from "../../expressions/pointwise.js";
-import { POSITION } from "../../expressions/scalar.js";
-import { constantsOf, Scope } from "../../expressions/scope.js";
+import { compileFormula } from "../../expressions/formula.js";
 import { fibonacciPoint } from "../shapes/sphere.js";
 import { minus, norm, plus, type Vec3 } from "../vec3.js";
 import { outlined, rightOf, wallOfLoop } from "./outline.js";
-import { divide, invalidDomain, type Region } from "./region.js";
+import { divideCurve, invalidDomain, type Region } from "./region.js";
 import { skinOf } from "./skin.js";
 
 const TURN = 2 * Math.PI;
@@ -30,7 +27,7 @@ export function ballRegion(dimension: number, centre: Vec3, radius: number): Reg
     depth: (point) => radius - norm(minus(point, centre)),
     wall: (spacing) =>
       dimension === 2
-        ? wallOfLoop([circle], ({ at }) => divide(at, 4000, spacing, 8))
+        ? wallOfLoop([circle], ({ at }) => divideCurve(at, 4000, spacing, 8))
         : skinOf(
             2 * TURN * radius ** 2,
             sphere(500).flatMap(({ point }) => point),
@@ -42,11 +39,8 @@ export function ballRegion(dimension: number, centre: Vec3, radius: number): Reg
 
 /** A radius and its derivative, from a formula in theta. */
 export function radiusFormula(text: string | number, parameters: Readonly<Record<string, number>>) {
-  const [theta] = POSITION;
-  const scope = new Scope({ values: [...constantsOf(parameters), ["theta", theta]] });
-  const radius = scope.scalar({ text: String(text), place: { key: ["geometry", "radius"] } });
-  const valuesAt = pointwise([radius, partial((node) => node === theta)(radius)]);
-  return (angle: number) => valuesAt([angle, 0, 0]);
+  const { withGradient } = compileFormula(String(text), parameters, ["geometry", "radius"], ["theta"]);
+  return (angle: number) => withGradient([angle, 0, 0]);
 }
 
 /** `radiusAt` gives the radius at an angle from -pi to pi, and its derivative. */

@@ -1,13 +1,10 @@
 import { z } from "zod";
 import { StippleError } from "../../core/errors.js";
 import { shortPoint } from "../../core/format.js";
-import { partial } from "../../expressions/chain-rule.js";
-import { pointwise } from "../../expressions/pointwise.js";
-import { POSITION } from "../../expressions/scalar.js";
-import { Scope } from "../../expressions/scope.js";
+import { compileFormula } from "../../expressions/formula.js";
 import { defineGeometry, type GeometryContext } from "../contract.js";
 import { Edges } from "../edges.js";
-import { sampleSmooth } from "../remesh/resample.js";
+import { sampleSmooth } from "../remesh/sample-smooth.js";
 import { boundsOf, dot, minus, norm, plus, pointAt, totalArea, type Vec3 } from "../vec3.js";
 import { type Box, contour } from "./contour.js";
 import { boundsOption, boxOf, samplingOptions } from "./options.js";
@@ -35,9 +32,7 @@ export function snapping(withGradient: (point: Vec3) => Float64Array, longest: n
 
 /** A formula in x, y and z, for its values at many points, and for its value and gradient at one. */
 export function compileLevelSet(levelSet: string, parameters: GeometryContext["parameters"]) {
-  const formula = Scope.spatial(parameters).scalar({ text: levelSet, place: { key: ["geometry", "levelSet"] } });
-  const gradient = POSITION.map((axis) => partial((node) => node === axis)(formula));
-  return { valuesAt: pointwise([formula]), withGradient: pointwise([formula, ...gradient]) };
+  return compileFormula(levelSet, parameters, ["geometry", "levelSet"]);
 }
 
 /** Nodes on the zero set of a formula, within a box. */

@@ -1,7 +1,7 @@
 // Chooses the reader of a file, by its content and its suffix.
 import { existsSync, statSync } from "node:fs";
 import { extname } from "node:path";
-import { decodeText, readBytes } from "../../config/files.js";
+import { decodeText } from "../../config/files.js";
 import { at, StippleError } from "../../core/errors.js";
 import { SILENT } from "../../core/plugin.js";
 import { closest } from "../../core/suggest.js";
@@ -14,6 +14,7 @@ import { npy } from "./npy/reader.js";
 import { isObj, readObj } from "./obj.js";
 import { isOff, readOff } from "./off.js";
 import { isPly, readPly } from "./ply.js";
+import { readBuffer } from "./read-buffer.js";
 import { isStl, readStl } from "./stl.js";
 import { readTable } from "./table.js";
 import { looksLikeTable } from "./tables/parse.js";
@@ -101,7 +102,7 @@ export function readShape(file: string, options: Partial<Omit<ReadContext, "path
     refuseColumns(context, "a folder of arrays");
     return at({ file }, () => withPoints(readArrayFolder(folder, context)));
   }
-  const bytes = readBytes(file);
+  const bytes = readBuffer(file);
   return at({ file }, () => shapeIn(bytes, context));
 }
 
@@ -111,7 +112,7 @@ export function isShapeFile(path: string): boolean {
   if (formatsNamedBy(path).length > 0 || unreadBySuffix(path) || arrayFolderAt(path)) return true;
   // A pipe can be read only once.
   if (!existsSync(path) || !statSync(path).isFile()) return false;
-  const bytes = readBytes(path);
+  const bytes = readBuffer(path);
   if (FORMATS.some((format) => format.recognises?.(bytes)) || unreadByContent(bytes)) return true;
   const head = decodeText(bytes.subarray(0, TABLE_SAMPLE_BYTES));
   return head.includes("\0") || (!/\bgeometry["']?\s*:/.test(head) && looksLikeTable(head));

@@ -1,6 +1,6 @@
+import type { FieldDiagnostics } from "../../analysis/diagnostics.js";
 import { messageOf, StippleError } from "../../core/errors.js";
 import { type Reporter, SILENT } from "../../core/plugin.js";
-import type { FieldDiagnostics } from "../../simulation/diagnostics.js";
 import type { Checkpoint, Snapshot } from "../../simulation/simulation.js";
 import { errnoOf, tidy } from "./bytes.js";
 import { packed, readSidecar, removeSidecar, Sidecar } from "./checkpoint.js";

@@ -1,4 +1,4 @@
-// The dense work of the multifrontal LU in linalg/sparse-lu.ts, which states the layouts. A front is a row-major square
+// The dense work of the multifrontal LU in linalg/solvers/sparse-lu.ts, which states the layouts. A front is a row-major square
 // of `size`, with four more columns that row swaps carry along and nothing else touches.
 import { factorColumns, updateBlock } from "./dense";
 import { integer, real, realAt, setReal } from "./memory";

@@ -1,5 +1,5 @@
 // What the parts of the stencil kernel share: the job, and the patch in hand. Both are plain records in memory, whose
-// layouts are stated again by the caller, operators/local-weights.ts.
+// layouts are stated again by the caller, operators/weights/stencils.ts.
 import { clear, integer, real, realAt, setReal } from "./memory";
 
 /** The kinds of basis. */

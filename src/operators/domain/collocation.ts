@@ -1,9 +1,9 @@
 // RBF-FD in a domain (Bayona, Flyer, Fornberg and Barnett 2017).
 import type { Domain } from "../../geometry/domain/contract.js";
 import type { Operator, OperatorContext } from "../contract.js";
-import { VALUE } from "../functionals.js";
-import { Stencils } from "../local-weights.js";
 import { basisOf, type StencilOptions, settle, type Usual } from "../options.js";
+import { VALUE } from "../weights/functionals.js";
+import { Stencils } from "../weights/stencils.js";
 import { type Cloud, withGhosts } from "./ghosts.js";
 import { matricesOf } from "./matrices.js";
 import { type Overlap, overlappedStencils } from "./overlap.js";
@@ -51,6 +51,6 @@ export function collocation(
       overlap !== 1
         ? undefined
         : (targets) => new Stencils(workspace, patchesOf(context, cloud, size), targets).weights(basis, [VALUE])[0],
-    frame: cloud.frame,
+    dofs: cloud.dofs,
   };
 }

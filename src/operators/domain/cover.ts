@@ -6,16 +6,16 @@ import { searchIn } from "../../geometry/domain/links.js";
 import { wrapped } from "../../geometry/periodic.js";
 import { boundsOf, norm, pointAt, pointsFrom, type Vec3 } from "../../geometry/vec3.js";
 import type { Workspace } from "../../linalg/workspace.js";
-import { Stencils } from "../local-weights.js";
+import { Stencils } from "../weights/stencils.js";
 import type { Cloud } from "./ghosts.js";
 
 export interface Ball {
   centre: Vec3;
   radius: number;
   isOnWall?: boolean;
-  /** The unknowns that it fits, and the sites within it. */
+  /** The unknowns that it fits, and the evaluationPoints within it. */
   members: number[];
-  sites: number[];
+  evaluationPoints: number[];
 }
 
 /** One of the balls that a site lies in. */
@@ -60,12 +60,12 @@ export class Cover {
   /** For each site, its least distance from a centre, in radii. */
   private readonly depths: Float64Array;
 
-  /** `homes` is the node nearest to each site. A ball has at least `fewest` members. */
+  /** `locations` is the node nearest to each site. A ball has at least `fewest` members. */
   constructor(
     private readonly geometry: Geometry,
     private readonly cloud: Cloud,
-    private readonly sites: Float64Array,
-    homes: Int32Array,
+    private readonly evaluationPoints: Float64Array,
+    locations: Int32Array,
     private readonly fewest: number,
   ) {
     const { nodes, count, spacings, dimension } = geometry;
@@ -73,8 +73,8 @@ export class Cover {
     this.spacing = (this.domain.measure / count) ** (1 / dimension);
     this.isEven = this.domain.isRandom || quantile(spacings, 0.98) < 1.6 * quantile(spacings, 0.02);
     this.nearest = searchIn(nodes, this.domain);
-    this.residents = groupBy(homes.length, cloud.points.length / 3, (site) => homes[site]);
-    this.depths = new Float64Array(homes.length).fill(Infinity);
+    this.residents = groupBy(locations.length, cloud.points.length / 3, (site) => locations[site]);
+    this.depths = new Float64Array(locations.length).fill(Infinity);
   }
 
   spacingAt(point: Vec3): number {
@@ -98,38 +98,40 @@ export class Cover {
     const near = grown.flatMap(({ point }) =>
       Array.from(residents.members.subarray(residents.start[point], residents.start[point + 1])),
     );
-    const sites = near.filter((site) => distanceOf(this.sites, site) < radius);
-    for (const site of sites) depths[site] = Math.min(depths[site], distanceOf(this.sites, site) / radius);
+    const evaluationPoints = near.filter((site) => distanceOf(this.evaluationPoints, site) < radius);
+    for (const site of evaluationPoints)
+      depths[site] = Math.min(depths[site], distanceOf(this.evaluationPoints, site) / radius);
     // A ghost must be a member wherever its node is a site.
     const members = grown
       .filter(
         ({ point, distance }, k) => k < this.fewest || distance <= radius + (point < this.geometry.count ? 0 : spacing),
       )
       .map(({ point }) => point);
-    if (sites.length > 0) this.balls.push({ centre, radius, isOnWall, members, sites });
+    if (evaluationPoints.length > 0) this.balls.push({ centre, radius, isOnWall, members, evaluationPoints });
   }
 
   /** How far out in a ball a site lies, from 0 to 1. */
   shareOfRadius(ball: Ball, site: number): number {
-    return norm(offsetFrom(ball, this.sites, site, this.domain)) / ball.radius;
+    return norm(offsetFrom(ball, this.evaluationPoints, site, this.domain)) / ball.radius;
   }
 
   /** Centres a ball on each site that lies more than `share` of the way out in all balls so far. */
   complete(share: number, radiusAt: (point: Vec3) => number): void {
     for (let site = 0; site < this.depths.length; site++) {
-      if (this.depths[site] > share) this.add(pointAt(this.sites, site), radiusAt(pointAt(this.sites, site)));
+      if (this.depths[site] > share)
+        this.add(pointAt(this.evaluationPoints, site), radiusAt(pointAt(this.evaluationPoints, site)));
     }
   }
 }
 
 export const pairsOf = (balls: readonly Ball[]): Pair[] =>
-  balls.flatMap(({ sites }, ball) => sites.map((site) => ({ site, ball })));
+  balls.flatMap(({ evaluationPoints }, ball) => evaluationPoints.map((site) => ({ site, ball })));
 
 /** One row for each pair. */
 export function stencilsOn(
   workspace: Workspace,
   unknowns: Float64Array,
-  sites: Float64Array,
+  evaluationPoints: Float64Array,
   balls: readonly Ball[],
   pairs: readonly Pair[],
   domain: Domain,
@@ -139,7 +141,7 @@ export function stencilsOn(
   const centres = pointsFrom(balls.length, (k) => balls[k].centre);
   const members = Int32Array.from(balls.flatMap((ball) => ball.members));
   const targets = {
-    points: pointsFrom(pairs.length, (k) => pointAt(sites, pairs[k].site)),
+    points: pointsFrom(pairs.length, (k) => pointAt(evaluationPoints, pairs[k].site)),
     patchOf: Int32Array.from(pairs, ({ ball }) => ball),
   };
   return new Stencils(

@@ -8,10 +8,10 @@ import { type Graph, PatchGrower, piecesOf } from "../../geometry/graph.js";
 import { wrappedOffset } from "../../geometry/periodic.js";
 import { cross, dot, norm, plus, pointAt, pointsFrom, unit, type Vec3 } from "../../geometry/vec3.js";
 import type { SparseMatrix } from "../../linalg/sparse.js";
-import type { Basis } from "../basis.js";
-import type { Frame, OperatorContext } from "../contract.js";
-import { VALUE } from "../functionals.js";
-import { Stencils } from "../local-weights.js";
+import type { DofLayout, OperatorContext } from "../contract.js";
+import type { Basis } from "../weights/basis.js";
+import { VALUE } from "../weights/functionals.js";
+import { Stencils } from "../weights/stencils.js";
 
 /** How far out a ghost stands, in spacings. */
 const OFFSET = 0.7;
@@ -24,7 +24,7 @@ const SINGULAR = 1e9;
 export interface Cloud {
   points: Float64Array;
   grower: PatchGrower;
-  frame: Partial<Frame>;
+  dofs: Partial<DofLayout>;
 }
 
 interface Ghost {
@@ -136,6 +136,6 @@ export function withGhosts(
   return {
     points,
     grower: new PatchGrower(points, linked(graph, ghosts), allIds, period),
-    frame: { unknowns: points, ghostOf, extrapolation },
+    dofs: { unknowns: points, ghostOf, extrapolation },
   };
 }

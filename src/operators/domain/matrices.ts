@@ -1,9 +1,9 @@
 import { AXES, type Derivative, orderOfDerivative } from "../../expressions/scalar.js";
 import type { SparseMatrix } from "../../linalg/sparse.js";
-import type { Basis } from "../basis.js";
-import { type Functional, functionalOf } from "../functionals.js";
-import type { Stencils } from "../local-weights.js";
-import type { RowMemory } from "../row-memory.js";
+import type { Basis } from "../weights/basis.js";
+import { type Functional, functionalOf } from "../weights/functionals.js";
+import type { RowMemory } from "../weights/row-memory.js";
+import type { Stencils } from "../weights/stencils.js";
 
 export type Matrices = (derivative: Derivative) => SparseMatrix;
 

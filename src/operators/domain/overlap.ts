@@ -5,10 +5,10 @@ import { wrappedOffset } from "../../geometry/periodic.js";
 import { norm } from "../../geometry/vec3.js";
 import type { SparseMatrix } from "../../linalg/sparse.js";
 import type { Workspace } from "../../linalg/workspace.js";
-import type { Basis } from "../basis.js";
 import type { OperatorContext } from "../contract.js";
-import { LAPLACIAN } from "../functionals.js";
-import { Stencils } from "../local-weights.js";
+import type { Basis } from "../weights/basis.js";
+import { LAPLACIAN } from "../weights/functionals.js";
+import { Stencils } from "../weights/stencils.js";
 import type { Cloud } from "./ghosts.js";
 
 export interface Overlap {

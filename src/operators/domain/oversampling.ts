@@ -1,4 +1,4 @@
-// More sites than nodes, for the methods that meet their equations in the least-squares sense.
+// More evaluationPoints than nodes, for the methods that meet their equations in the least-squares sense.
 import { lazy, pickRows, total } from "../../core/arrays.js";
 import type { Geometry } from "../../geometry/contract.js";
 import type { Domain, Wall } from "../../geometry/domain/contract.js";
@@ -7,18 +7,22 @@ import { pointAt } from "../../geometry/vec3.js";
 import { transpose } from "../../linalg/assemble.js";
 import type { SparseMatrix } from "../../linalg/sparse.js";
 import type { Workspace } from "../../linalg/workspace.js";
-import type { Frame } from "../contract.js";
+import type { DofLayout } from "../contract.js";
 
 export interface Samples {
-  sites: Float64Array;
+  evaluationPoints: Float64Array;
   wall: Wall;
-  siteWeights: Float64Array;
+  pointWeights: Float64Array;
   /** The node nearest to each site. */
-  homes: Int32Array;
+  locations: Int32Array;
 }
 
 /** A finer filling, in which each node takes the place of the nearest point of its own kind: on the wall, or inside. */
-function merged({ nodes, count }: Geometry, domain: Domain, factor: number): Pick<Samples, "sites" | "wall"> {
+function merged(
+  { nodes, count }: Geometry,
+  domain: Domain,
+  factor: number,
+): Pick<Samples, "evaluationPoints" | "wall"> {
   const { points, wall } = domain.refill(factor);
   const nearest = searchIn(points, domain);
   const onWall = new Set(wall.members);
@@ -36,7 +40,7 @@ function merged({ nodes, count }: Geometry, domain: Domain, factor: number): Pic
     (entry) => places.has(wall.members[entry]) && domain.wall.names.includes(wall.names[wall.sides[entry]]),
   );
   return {
-    sites: Float64Array.from([...nodes, ...pickRows(points, kept, 3)]),
+    evaluationPoints: Float64Array.from([...nodes, ...pickRows(points, kept, 3)]),
     wall: {
       names: domain.wall.names,
       members: Int32Array.from([
@@ -55,29 +59,34 @@ function merged({ nodes, count }: Geometry, domain: Domain, factor: number): Pic
 export function oversample(geometry: Geometry, factor: number): Samples {
   const { nodes, count, spacings, dimension } = geometry;
   const domain = geometry.domain as Domain;
-  const { sites, wall } = factor > 1 ? merged(geometry, domain, factor) : { sites: nodes, wall: domain.wall };
+  const { evaluationPoints, wall } =
+    factor > 1 ? merged(geometry, domain, factor) : { evaluationPoints: nodes, wall: domain.wall };
   const [nearest, onWall] = [searchIn(nodes, domain), new Set(wall.members)];
-  const homes = new Int32Array(sites.length / 3).map((_, site) =>
-    site < count ? site : nearest(pointAt(sites, site), 1)[0],
+  const locations = new Int32Array(evaluationPoints.length / 3).map((_, site) =>
+    site < count ? site : nearest(pointAt(evaluationPoints, site), 1)[0],
   );
   // The spacing of each site's neighbourhood, without the scatter from node to node.
   const smooth = spacings.map((_, node) => total(pickRows(spacings, nearest(pointAt(nodes, node), 4 * dimension))));
-  const shares = Float64Array.from(homes, (node, site) => smooth[node] ** dimension / (onWall.has(site) ? 2 : 1));
+  const shares = Float64Array.from(locations, (node, site) => smooth[node] ** dimension / (onWall.has(site) ? 2 : 1));
   const scale = domain.measure / total(shares);
-  return { sites, wall, homes, siteWeights: shares.map((share) => scale * share) };
+  return { evaluationPoints, wall, locations, pointWeights: shares.map((share) => scale * share) };
 }
 
-/** In time, the rates at the sites are fitted by least squares: the test functions are the cardinal functions. */
+/** In time, the rates at the evaluationPoints are fitted by least squares: the test functions are the cardinal functions. */
 export function leastSquaresFrame(
   workspace: Workspace,
-  { sites, wall, siteWeights }: Pick<Frame, "sites" | "wall"> & Pick<Samples, "siteWeights">,
+  {
+    evaluationPoints,
+    wall,
+    pointWeights,
+  }: Pick<DofLayout, "evaluationPoints" | "wall"> & Pick<Samples, "pointWeights">,
   value: () => SparseMatrix,
-): Partial<Frame> {
+): Partial<DofLayout> {
   const test = lazy(() => {
     const adjoint = transpose(workspace, value());
-    const scale = adjoint.rows / total(siteWeights);
-    for (let k = 0; k < adjoint.values.length; k++) adjoint.values[k] *= scale * siteWeights[adjoint.columns[k]];
+    const scale = adjoint.rows / total(pointWeights);
+    for (let k = 0; k < adjoint.values.length; k++) adjoint.values[k] *= scale * pointWeights[adjoint.columns[k]];
     return adjoint;
   });
-  return { sites, wall, siteWeights, test };
+  return { evaluationPoints, wall, pointWeights, test };
 }

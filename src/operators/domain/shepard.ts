@@ -26,11 +26,16 @@ function bump(offset: Vec3, radius: number): number[] {
 }
 
 /** The jet of each pair's weight, one after another. */
-function weightsOf(balls: readonly Ball[], pairs: readonly Pair[], sites: Float64Array, domain: Domain): Float64Array {
+function weightsOf(
+  balls: readonly Ball[],
+  pairs: readonly Pair[],
+  evaluationPoints: Float64Array,
+  domain: Domain,
+): Float64Array {
   const jets = new Float64Array(JET.length * pairs.length);
-  const sums = new Float64Array((JET.length * sites.length) / 3);
+  const sums = new Float64Array((JET.length * evaluationPoints.length) / 3);
   pairs.forEach(({ site, ball }, k) => {
-    jets.set(bump(offsetFrom(balls[ball], sites, site, domain), balls[ball].radius), JET.length * k);
+    jets.set(bump(offsetFrom(balls[ball], evaluationPoints, site, domain), balls[ball].radius), JET.length * k);
     for (let j = 0; j < JET.length; j++) sums[JET.length * site + j] += jets[JET.length * k + j];
   });
   pairs.forEach(({ site }, k) => {
@@ -61,10 +66,10 @@ export function blended(
   local: Matrices,
   balls: readonly Ball[],
   pairs: readonly Pair[],
-  sites: Float64Array,
+  evaluationPoints: Float64Array,
   domain: Domain,
 ): Matrices {
-  const [count, jets] = [sites.length / 3, weightsOf(balls, pairs, sites, domain)];
+  const [count, jets] = [evaluationPoints.length / 3, weightsOf(balls, pairs, evaluationPoints, domain)];
   const { start, members } = groupBy(pairs.length, count, (k) => pairs[k].site);
   const made = new Map<Derivative, ReturnType<Matrices>>();
   const make = (derivative: Derivative) => {

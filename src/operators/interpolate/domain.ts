@@ -4,8 +4,8 @@ import { DomainLocator } from "../../geometry/domain/locate.js";
 import { PatchGrower } from "../../geometry/graph.js";
 import { pointAt } from "../../geometry/vec3.js";
 import { Workspace } from "../../linalg/workspace.js";
-import { VALUE } from "../functionals.js";
-import { Stencils } from "../local-weights.js";
+import { VALUE } from "../weights/functionals.js";
+import { Stencils } from "../weights/stencils.js";
 import { basisFor, type Interpolator, type Located, type Row, sizeFor, soundRow } from "./rows.js";
 
 /** Each point takes the stencil of its nearest node: of the highest degree that is sound there, or else that node alone. */
@@ -45,19 +45,19 @@ export class DomainInterpolator implements Interpolator {
     }));
   }
 
-  private rowsOf(degree: number, points: Float64Array, homes: readonly number[]): (Row | undefined)[] {
+  private rowsOf(degree: number, points: Float64Array, locations: readonly number[]): (Row | undefined)[] {
     const { nodes } = this;
     const { dimension, period } = this.extent;
-    const [size, centres] = [sizeFor(degree, dimension), [...new Set(homes)]];
+    const [size, centres] = [sizeFor(degree, dimension), [...new Set(locations)]];
     const members = new Int32Array(size * centres.length);
     const isWhole = centres.map((node, k) => this.grower.grow(node, size, members, k * size) === size);
     const patchAt = new Map(centres.map((node, k) => [node, k]));
-    const patchOf = Int32Array.from(homes, (node) => patchAt.get(node) as number);
+    const patchOf = Int32Array.from(locations, (node) => patchAt.get(node) as number);
     const workspace = new Workspace(1);
     try {
       const patches = { nodes, centres: pickRows(nodes, centres, 3), members, sizes: size, dimension, period };
       const [matrix] = new Stencils(workspace, patches, { points, patchOf }).weights(basisFor(degree), [VALUE]);
-      return homes.map((_, k) => (isWhole[patchOf[k]] ? soundRow(matrix, k, size) : undefined));
+      return locations.map((_, k) => (isWhole[patchOf[k]] ? soundRow(matrix, k, size) : undefined));
     } finally {
       workspace.close();
     }

@@ -1,7 +1,7 @@
 import type { Geometry } from "../../geometry/contract.js";
 import type { Extent } from "../../geometry/domain/contract.js";
 import type { SparseMatrix } from "../../linalg/sparse.js";
-import { type Basis, monomialCount } from "../basis.js";
+import { type Basis, monomialCount } from "../weights/basis.js";
 
 /** What kind of shape some nodes make. A shell's triangles are those of one level. */
 export interface Form {

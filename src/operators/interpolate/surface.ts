@@ -3,8 +3,8 @@ import { graphOfCorners, PatchGrower } from "../../geometry/graph.js";
 import { type Foothold, Locator } from "../../geometry/locate.js";
 import { pointAt, pointsFrom, tangentsOf } from "../../geometry/vec3.js";
 import { Workspace } from "../../linalg/workspace.js";
-import { VALUE } from "../functionals.js";
-import { Stencils } from "../local-weights.js";
+import { VALUE } from "../weights/functionals.js";
+import { Stencils } from "../weights/stencils.js";
 import { basisFor, type Interpolator, type Located, type Row, type Sampling, sizeFor, soundRow } from "./rows.js";
 
 /** A point off the surface is taken to its nearest place on it. Where no smooth row is sound, the triangles serve. */

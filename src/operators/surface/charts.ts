@@ -5,11 +5,11 @@ import type { Geometry } from "../../geometry/contract.js";
 import { columnOf, dot, minus, offset, pointAt, pointsFrom, unit, type Vec3 } from "../../geometry/vec3.js";
 import { applyRows, type SparseMatrix } from "../../linalg/sparse.js";
 import type { Workspace } from "../../linalg/workspace.js";
-import type { Basis } from "../basis.js";
 import type { Matrices } from "../domain/matrices.js";
-import { functionalOf } from "../functionals.js";
-import { Stencils, type Targets } from "../local-weights.js";
-import { chartAxes, normalsFor } from "../tangent-plane.js";
+import type { Basis } from "../weights/basis.js";
+import { functionalOf } from "../weights/functionals.js";
+import { Stencils, type Targets } from "../weights/stencils.js";
+import { chartAxes, normalsFor } from "./tangent-plane.js";
 
 const KEPT: Derivative[] = [...AXES, "lap", "value"];
 const SECOND: Derivative[] = ["dxx", "dyy", "dzz", "dxy", "dxz", "dyz"];

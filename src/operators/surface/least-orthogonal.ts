@@ -1,6 +1,6 @@
 // The least orthogonal polynomials of a set of points (Narayan and Xiu 2012): by degree, those that the points can tell apart.
 import { boundsOf, type Vec3 } from "../../geometry/vec3.js";
-import { monomialCount, monomialTable } from "../basis.js";
+import { monomialCount, monomialTable } from "../weights/basis.js";
 import type { Appended } from "./iterated.js";
 
 /** A bounding box is at least this wide, for a patch of radius 1, so that a flat patch can be mapped from it. */

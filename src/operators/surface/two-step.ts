@@ -3,7 +3,7 @@
 
 import type { DenseSystem } from "../../linalg/dense.js";
 import { leastCost } from "../../linalg/quadratic-program.js";
-import { monomialCount, monomialTable } from "../basis.js";
+import { monomialCount, monomialTable } from "../weights/basis.js";
 
 /** The kernel is r^7, and its fit is regularised by this. */
 const [POWER, RIDGE] = [7, 1e-5];

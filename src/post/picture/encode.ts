@@ -2,7 +2,7 @@ import { crc32 } from "node:zlib";
 import gifenc from "gifenc";
 import { PNG } from "pngjs";
 import { MARK } from "../output.js";
-import type { Frame } from "./legend.js";
+import type { PictureSize } from "./legend.js";
 
 const [FRAME_MS, LAST_FRAME_MS] = [80, 1500];
 /** The signature and IHDR of a PNG; the header, full palette and looping block of a GIF. Our mark goes after them. */
@@ -11,7 +11,7 @@ const [PNG_HEAD, GIF_HEAD] = [33, 13 + 768 + 19];
 const inserted = (file: Uint8Array, at: number, block: Uint8Array) =>
   Buffer.concat([file.subarray(0, at), block, file.subarray(at)]);
 
-export function encodePng(pixels: Uint8Array, { width, height }: Frame): Buffer {
+export function encodePng(pixels: Uint8Array, { width, height }: PictureSize): Buffer {
   const image = Object.assign(new PNG({ width, height }), { data: Buffer.from(pixels.buffer) });
   const chunk = Buffer.from(`....tEXtSoftware\0${MARK}....`);
   chunk.writeUInt32BE(chunk.length - 12);
@@ -35,7 +35,7 @@ function dithered(pixels: Uint8Array, width: number): Uint8Array {
 export function encodeGif(
   frames: readonly number[],
   pixelsOf: (frame: number) => Uint8Array,
-  { width, height }: Frame,
+  { width, height }: PictureSize,
 ): Buffer {
   const samples = [0, 0.3, 0.6, 1].map((share) => pixelsOf(frames[Math.round(share * (frames.length - 1))]));
   const found = gifenc.quantize(Uint8Array.from(Buffer.concat(samples)), 255);

@@ -11,16 +11,16 @@ export interface Legend {
   range: Range;
 }
 
-export interface Frame {
+export interface PictureSize {
   width: number;
   height: number;
 }
 
-export const textSizeFor = ({ width, height }: Frame) => Math.max(11, Math.min(width, height) / 36);
-const isUpright = ({ width, height }: Frame) => height > 1.05 * width;
+export const textSizeFor = ({ width, height }: PictureSize) => Math.max(11, Math.min(width, height) / 36);
+const isUpright = ({ width, height }: PictureSize) => height > 1.05 * width;
 
 /** The part of a picture that the legend leaves free. The bar is at the right, or in an upright picture at the bottom. */
-export function stageOf(frame: Frame): Box {
+export function stageOf(frame: PictureSize): Box {
   const size = textSizeFor(frame);
   const [right, bottom] = isUpright(frame) ? [size, 4.5 * size] : [7.5 * size, 1.5 * size];
   return { x: size, y: 2.5 * size, width: frame.width - size - right, height: frame.height - 2.5 * size - bottom };
@@ -61,7 +61,7 @@ export function captionOf(time: number, { isSteady, cut }: { isSteady?: boolean;
 /** A field on an interval. Returns the pixel of each x. */
 export function drawProfile(
   pen: Pen,
-  frame: Frame,
+  frame: PictureSize,
   { field, caption, range }: Legend,
   x: ArrayLike<number>,
   y: ArrayLike<number>,
@@ -72,13 +72,13 @@ export function drawProfile(
   return drawChart(pen, box, { curves: [{ label: field, x, y }], x: { label: "x" }, y: { label: field, range } }, size);
 }
 
-function drawCaption(pen: Pen, frame: Frame, caption: string): void {
+function drawCaption(pen: Pen, frame: PictureSize, caption: string): void {
   const size = textSizeFor(frame);
   pen.text(caption, 1.2 * size, 1.5 * size, { size: 1.2 * size, colour: INK });
 }
 
 /** A caption at the top left, and a labelled colour bar. */
-export function drawLegend(pen: Pen, frame: Frame, legend: Legend): void {
+export function drawLegend(pen: Pen, frame: PictureSize, legend: Legend): void {
   const { width, height } = frame;
   const size = textSizeFor(frame);
   drawCaption(pen, frame, legend.caption);

@@ -9,7 +9,7 @@ import { type CameraOptions, cameraOf } from "./camera.js";
 import { Canvas } from "./canvas.js";
 import { colourTable } from "./colormaps.js";
 import { encodeGif, encodePng } from "./encode.js";
-import { captionOf, drawLegend, drawProfile, type Frame, type Legend, stageOf } from "./legend.js";
+import { captionOf, drawLegend, drawProfile, type Legend, type PictureSize, stageOf } from "./legend.js";
 import { Raster } from "./raster.js";
 import { type Range, usableRange } from "./scale.js";
 import { type Scene, type SceneOptions, scenesOf } from "./scene.js";
@@ -27,7 +27,7 @@ export interface RenderOptions extends CameraOptions, SceneOptions, Destination,
 
 const [SMALLEST, LARGEST, MOST_FRAMES] = [120, 4096, 200];
 
-function frameOf({ size: [width, height] = [800, 600], zoom = 1 }: RenderOptions): Frame {
+function frameOf({ size: [width, height] = [800, 600], zoom = 1 }: RenderOptions): PictureSize {
   if (!(zoom > 0)) throw new StippleError("USAGE", `cannot zoom by ${zoom}`, { remedy: "Give more than 0." });
   if ([width, height].every((side) => Number.isInteger(side) && side >= SMALLEST && side <= LARGEST))
     return { width, height };

@@ -7,12 +7,12 @@ import { PatchGrower } from "../../geometry/graph.js";
 import { wrappedOffset } from "../../geometry/periodic.js";
 import { norm, pointAt } from "../../geometry/vec3.js";
 import { addRow, assemble } from "../../linalg/assemble.js";
-import { leastSquaresSolver } from "../../linalg/least-squares.js";
+import { leastSquaresSolver } from "../../linalg/solvers/least-squares.js";
 import type { SparseMatrix } from "../../linalg/sparse.js";
 import type { Workspace } from "../../linalg/workspace.js";
-import { monomialCount } from "../../operators/basis.js";
-import { type Functional, GRADIENT, VALUE } from "../../operators/functionals.js";
-import { Stencils } from "../../operators/local-weights.js";
+import { monomialCount } from "../../operators/weights/basis.js";
+import { type Functional, GRADIENT, VALUE } from "../../operators/weights/functionals.js";
+import { Stencils } from "../../operators/weights/stencils.js";
 import { tooCoarse } from "../cell-rule.js";
 import type { Identity } from "./contract.js";
 
@@ -110,7 +110,7 @@ export function byDivergence(geometry: Geometry, workspace: Workspace, degree: n
   leastSquaresSolver(
     workspace,
     matrix,
-    { points: coarse, homeOf: (unknown) => unknown % width },
+    { points: coarse, locationOf: (unknown) => unknown % width },
     REGULARISATION,
   )(multipliers, residual);
   matrix.multiply(residual, multipliers, -1, residual, 1);

@@ -4,12 +4,12 @@ import type { Geometry } from "../../geometry/contract.js";
 import { piecesOf } from "../../geometry/graph.js";
 import { pointAt } from "../../geometry/vec3.js";
 import { addRow, assemble, transpose } from "../../linalg/assemble.js";
-import { ShiftedSolver } from "../../linalg/shifted-solver.js";
+import { ShiftedSolver } from "../../linalg/solvers/shifted-solver.js";
 import type { SparseMatrix } from "../../linalg/sparse.js";
 import type { Workspace } from "../../linalg/workspace.js";
 import { GIVEN } from "../../operators/contract.js";
 import { collocation } from "../../operators/domain/collocation.js";
-import { TangentPlaneOperator } from "../../operators/tangent-plane.js";
+import { TangentPlaneOperator } from "../../operators/surface/tangent-plane.js";
 import { tooCoarse } from "../cell-rule.js";
 import { cornersOf } from "../chains.js";
 import type { QuadratureContext } from "../contract.js";
@@ -25,11 +25,11 @@ function neumannProblem({ geometry, workspace, report, operators }: QuadratureCo
     : operators.stencils && operators.order === degree
       ? { matrix: (name: Derivative) => operators.matrix(name) }
       : new TangentPlaneOperator(options, geometry, workspace);
-  const { unknowns = geometry.nodes, ghostOf = new Int32Array(0) } = ("frame" in operator && operator.frame) || {};
+  const { unknowns = geometry.nodes, ghostOf = new Int32Array(0) } = ("dofs" in operator && operator.dofs) || {};
   const entryOf = new Map(Array.from(ghostOf, (ghost, entry) => [ghost, entry]));
-  const homeOf = (row: number) => wall?.members[entryOf.get(row) ?? -1] ?? row;
+  const locationOf = (row: number) => wall?.members[entryOf.get(row) ?? -1] ?? row;
   const measures = new Float64Array(unknowns.length / 3).map(
-    (_, row) => spacings[homeOf(row)] ** (dimension - Number(row >= count)),
+    (_, row) => spacings[locationOf(row)] ** (dimension - Number(row >= count)),
   );
   const [laplacian, ...gradient] = (["lap", ...AXES.slice(0, domain ? dimension : 0)] as const).map((name) =>
     operator.matrix(name),
@@ -37,9 +37,9 @@ function neumannProblem({ geometry, workspace, report, operators }: QuadratureCo
   const matrix = assemble(workspace, measures.length, measures.length, (sum, row) => {
     if (row < count) return addRow(sum, laplacian, row, -measures[row]);
     const normal = pointAt(wall?.normals ?? [], entryOf.get(row) as number);
-    for (const [axis, own] of gradient.entries()) addRow(sum, own, homeOf(row), measures[row] * normal[axis]);
+    for (const [axis, own] of gradient.entries()) addRow(sum, own, locationOf(row), measures[row] * normal[axis]);
   });
-  return { matrix, measures, ghostOf, homes: { points: unknowns, homeOf } };
+  return { matrix, measures, ghostOf, locations: { points: unknowns, locationOf } };
 }
 
 /** One node of each piece; not on the wall if that can be helped. */
@@ -56,7 +56,7 @@ function leftNullVector(
   workspace: Workspace,
   matrix: SparseMatrix,
   pins: readonly number[],
-  homes: ReturnType<typeof neumannProblem>["homes"],
+  locations: ReturnType<typeof neumannProblem>["locations"],
 ) {
   const adjoint = transpose(workspace, matrix);
   const { rows, rowStart, columns, values } = adjoint;
@@ -66,7 +66,7 @@ function leftNullVector(
   for (const pin of pins) b[pin] = scale * adjoint.rowNorm(pin);
   workspace.combine(values, [-scale], [values]);
   for (let row = 0; row < rows; row++) values[columns.indexOf(row, rowStart[row])] += 1 - b[row];
-  const solver = new ShiftedSolver(workspace, adjoint, { homes, isOneOff: true, isIterative: true });
+  const solver = new ShiftedSolver(workspace, adjoint, { locations, isOneOff: true, isIterative: true });
   // The guess is good, so on few nodes a single solve does not repay the levels that a stiff system would get.
   return solver.solve(y, b, 1, 1e-10, { stiffness: rows > 30_000 ? 1e4 : 500 }) === undefined ? undefined : y;
 }
@@ -75,8 +75,8 @@ export function byLaplacian(context: QuadratureContext, degree: number): Identit
   const { geometry, workspace } = context;
   if (cornersOf(geometry).size > 0)
     throw unsupported("the elliptic variant needs a boundary without corners", "Leave the variant out.");
-  const { matrix, measures, ghostOf, homes } = neumannProblem(context, degree);
-  const shares = leftNullVector(workspace, matrix, pinsOf(geometry), homes);
+  const { matrix, measures, ghostOf, locations } = neumannProblem(context, degree);
+  const shares = leftNullVector(workspace, matrix, pinsOf(geometry), locations);
   if (!shares) throw tooCoarse(pointAt(geometry.nodes, 0));
   const all = measures.map((measure, row) => measure * shares[row]);
   return { weights: all.slice(0, geometry.count), wallWeights: Float64Array.from(ghostOf, (ghost) => all[ghost]) };

@@ -1,8 +1,9 @@
 // Where the bytes of a glTF file are: in the second chunk of a GLB file, in a data: URI, or in a file beside it.
 import { existsSync, statSync } from "node:fs";
 import { dirname, isAbsolute, join, normalize } from "node:path";
-import { decodeText, readBytes } from "../../../config/files.js";
+import { decodeText } from "../../../config/files.js";
 import { invalidFile, quoted } from "../lines.js";
+import { readBuffer } from "../read-buffer.js";
 
 /** "glTF", the version and the file's length, in four bytes each. */
 const GLB_HEADER_BYTES = 12;
@@ -49,7 +50,7 @@ function fileBeside(uri: string, path: string): Buffer {
   const file = join(dirname(path), name);
   if (!existsSync(file) || !statSync(file).isFile())
     throw invalidFile(`its data file ${quoted(name)} is missing`, remedy);
-  return readBytes(file);
+  return readBuffer(file);
 }
 
 /** The bytes at a buffer's URI. `path` is that of the glTF file. */

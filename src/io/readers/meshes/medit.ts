@@ -2,10 +2,10 @@
 // Vertices are numbered from 1, and each vertex and cell ends with a reference number. Values are in a .sol file.
 import { existsSync } from "node:fs";
 import { extname } from "node:path";
-import { readBytes } from "../../../config/files.js";
 import { at } from "../../../core/errors.js";
 import type { Format, ReadContext } from "../contract.js";
 import { invalidFile, Lines, quoted, reporterFor } from "../lines.js";
+import { readBuffer } from "../read-buffer.js";
 import { TextSource } from "../source.js";
 import {
   type CellKind,
@@ -142,7 +142,7 @@ function solutionBeside(context: ReadContext): Pick<CellMesh, "arrays" | "leftOu
   const { path } = context;
   const file = `${path.slice(0, path.length - extname(path).length)}.sol`;
   if (file === path || !existsSync(file)) return { arrays: [], leftOut: [] };
-  const bytes = readBytes(file);
+  const bytes = readBuffer(file);
   if (!isMedit(bytes)) return { arrays: [], leftOut: [`${file}, which is not of Medit's format`] };
   reporterFor(context).notice(`values at the vertices are read from ${file}`);
   return at({ file }, () => new MeditReader(bytes).read());

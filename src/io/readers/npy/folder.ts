@@ -2,12 +2,13 @@
 // and a file for each field with a row for each time. A shape that moves has one such folder per frame, numbered.
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { readBytes, unreadable } from "../../../config/files.js";
+import { unreadable } from "../../../config/files.js";
 import { at } from "../../../core/errors.js";
 import type { Shape } from "../../../geometry/contract.js";
 import { dataOf, interleaved, normalsOf } from "../columns.js";
 import type { ReadContext } from "../contract.js";
 import { invalidFile, LARGEST, reporterFor } from "../lines.js";
+import { readBuffer } from "../read-buffer.js";
 import { NpyArray } from "./array.js";
 
 const NO_FIELDS = ["nodes.npy", "normals.npy", "triangles.npy", "weights.npy", "time.npy"];
@@ -27,7 +28,7 @@ export function arrayFolderAt(path: string): string | undefined {
   return [path, join(path, frames.at(-1) ?? "")].find((folder) => existsSync(join(folder, "nodes.npy")));
 }
 
-const arrayAt = (file: string) => at({ file }, () => new NpyArray(readBytes(file)));
+const arrayAt = (file: string) => at({ file }, () => new NpyArray(readBuffer(file)));
 
 /** The three columns of a file; none if it is not there, or is empty. */
 function triplesAt(file: string): { values: Float64Array }[] {

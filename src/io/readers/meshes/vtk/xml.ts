@@ -1,10 +1,10 @@
 // VTK's XML formats for unstructured grids (.vtu) and polygons (.vtp), and the files that list several of them.
 import { statSync } from "node:fs";
 import { dirname, resolve } from "node:path";
-import { readBytes } from "../../../../config/files.js";
 import { at } from "../../../../core/errors.js";
 import type { Format, ReadContext } from "../../contract.js";
 import { invalidFile, parseNumber, quoted, reporterFor } from "../../lines.js";
+import { readBuffer } from "../../read-buffer.js";
 import type { PointArray } from "../cells.js";
 import { headOf } from "../head.js";
 import { shapeOfCells } from "../shape.js";
@@ -104,7 +104,7 @@ function listedBytes(path: string): Buffer {
   } catch {
     // Whatever keeps it from being found, the remedy is the same.
   }
-  if (isFile) return readBytes(path);
+  if (isFile) return readBuffer(path);
   throw invalidFile(`it lists ${path}, which is missing or not a file`, "Keep the files that it lists beside it.");
 }
 

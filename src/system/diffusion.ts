@@ -1,0 +1,82 @@
+import { StippleError } from "../core/errors.js";
+import { expressionOf, splitAllLinear } from "../expressions/linear.js";
+import { AXES, data, discrete, dot, field, multiply, OUTWARD, sum, triple, ZERO } from "../expressions/scalar.js";
+import { type Geometry, nodeCountOf } from "../geometry/contract.js";
+import type { Condition } from "../model/conditions.js";
+import { NATURAL } from "../operators/contract.js";
+import { type Diffusion, hasFreakRow, surfaceDiffusion } from "../operators/spectrum.js";
+import type { Discretization } from "../stabilizers/contract.js";
+import { equationSites } from "./evaluation-points.js";
+import { Layout } from "./layout.js";
+import { PdeSystem } from "./system.js";
+
+/** Up to this many nodes in a domain, a slowly growing mode is sought even if no row looks odd. */
+const ALWAYS_SUSPECT = 3000;
+const MOST_SUSPECT = 20_000;
+
+/** No flux on the sides where `slopes` marks any entry, and the value zero on the rest. */
+export function plainConditions({ wall, kind, dimension, spacings }: Geometry, slopes: ArrayLike<number>): Condition[] {
+  const gradient = triple((axis) => (kind !== "domain" || axis < dimension ? discrete(AXES[axis], field(0)) : ZERO));
+  const slope = multiply(
+    data(() => spacings),
+    dot(OUTWARD, gradient),
+  );
+  return (wall?.names ?? []).map((_, side): Condition => {
+    const mark = wall?.sides.reduce((most, own, entry) => (own === side ? Math.max(most, slopes[entry]) : most), 0);
+    return {
+      field: 0,
+      side,
+      kind: mark ? "slope" : "value",
+      residual: mark ? slope : field(0),
+      isNatural: mark === NATURAL,
+    };
+  });
+}
+
+/** The first field's conditions at the time 0, less all that is not linear in that field. */
+export function homogeneous(conditions: readonly Condition[]): Condition[] {
+  return conditions
+    .filter((own) => own.field === 0 && own.kind !== "inflow")
+    .map((own) => ({
+      ...own,
+      residual: sum(
+        splitAllLinear(own.residual)
+          .terms.filter((term) => term.field === 0)
+          .map(expressionOf),
+      ),
+    }));
+}
+
+/** The operator's Laplacian, under homogeneous conditions. */
+export function diffusionOf(discretization: Discretization, conditions: Condition[]): Diffusion {
+  const { geometry, operators, workspace, weights } = discretization;
+  const { dimension } = geometry;
+  const count = nodeCountOf(geometry);
+  const u = field(0);
+  if (geometry.kind !== "domain" && conditions.length === 0 && operators.isNodal)
+    return surfaceDiffusion(operators.matrix("lap"), geometry, workspace);
+  const model = { unknowns: [{ name: "u", equation: discrete("lap", u), isSteady: false }], conditions };
+  const system = new PdeSystem(
+    new Layout(["u"], geometry, operators.dofs),
+    model,
+    equationSites(discretization),
+    discretization,
+    { isFixed: true },
+  );
+  return {
+    size: system.size,
+    area: workspace.halo.total(weights) ** (2 / dimension),
+    isSuspect:
+      count <= ALWAYS_SUSPECT || (count <= MOST_SUSPECT && hasFreakRow(operators.matrix("lap"), geometry, workspace)),
+    apply: (out, x) => system.implicitRate(out, x, 0),
+    solve(x, b, tau, tolerance) {
+      try {
+        system.solve(x, b, tau, 0, tolerance);
+        return true;
+      } catch (error) {
+        if (error instanceof StippleError && error.code === "SOLVER_FAILED") return false;
+        throw error;
+      }
+    },
+  };
+}
