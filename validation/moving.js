@@ -43,7 +43,7 @@ export const STUDIES = {
         "output.every": 0.01,
         "integrator.type": "sbdf1",
       },
-      (run) => run.evolution.stages.rowMemory.solvedShare,
+      (run) => run.evolution.dynamics.rebuilder.rowMemory.solvedShare,
     );
     yield {
       method: SHANKAR,
@@ -164,7 +164,7 @@ export const STUDIES = {
     const { sizes, value } = await started(config, {}, (run) => ({
       sizes: [100, 1000].map((time) => {
         run.advanceTo(time);
-        return run.stage.discretization.workspace.bytes;
+        return run.problem.discretization.workspace.bytes;
       }),
       value: run.field("u")[0],
     }));

@@ -6,7 +6,7 @@ const LACUNARY = [1, 2, 4, 8, 16, 32].map((k) => `exp(-sqrt(${k}))*(cos(${k}*x) 
 
 /** The per cent of a matrix's entries that are not zero. */
 function fullness(run) {
-  const { values, rows } = run.stage.discretization.operators.matrix("lap");
+  const { values, rows } = run.problem.discretization.operators.matrix("lap");
   return (100 * values.filter(Boolean).length) / rows ** 2;
 }
 

@@ -10,8 +10,9 @@ export const advection = (nodes, operator) => ({
 });
 
 /** The largest real part among all the eigenvalues of a linear system, at the time 0. */
-export function fastestGrowth({ evolution: { system }, stage }) {
-  const [unit, rate] = stage.discretization.workspace.vectors(2, system.size);
+export function fastestGrowth({ evolution: { dynamics }, problem }) {
+  const { system } = dynamics;
+  const [unit, rate] = problem.discretization.workspace.vectors(2, system.size);
   const columns = Array.from({ length: system.size }, (_, k) => {
     system.rate(rate, unit.fill(0).fill(1, k, k + 1), 0);
     return Array.from(rate);
@@ -21,7 +22,7 @@ export function fastestGrowth({ evolution: { system }, stage }) {
 
 /** The largest energy at whole times, over that at the start. */
 export function energyGrowth(run) {
-  const { operators, workspace } = run.stage.discretization;
+  const { operators, workspace } = run.problem.discretization;
   const atSites = workspace.vector(operators.dofs.pointWeights.length);
   const energy = () => {
     operators.apply(atSites, "value", run.field("u"));

@@ -5,7 +5,7 @@ import { PRIMITIVES } from "../expressions/primitives.js";
 import { type Derivative, field, type Scalar } from "../expressions/scalar.js";
 import { pass } from "../expressions/traverse.js";
 import { eigensystem, singularSystem } from "../linalg/decompositions.js";
-import type { Auxiliary } from "../model/flat-tools.js";
+import type { Auxiliary } from "../model/contract.js";
 
 /** Where and when the equations are looked at. */
 export interface Site {

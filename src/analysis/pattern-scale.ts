@@ -2,7 +2,8 @@
 import { short } from "../core/format.js";
 import { pass, reachable } from "../expressions/traverse.js";
 import { type Geometry, nodeCountOf } from "../geometry/contract.js";
-import type { Simulation } from "../simulation/simulation.js";
+import type { DiscreteProblem } from "../system/discrete-problem.js";
+import type { FieldDiagnostics } from "./diagnostics.js";
 import { Dispersion, type PatternScale } from "./dispersion.js";
 
 /** Coefficients may vary over the shape, so the equations are looked at on this many nodes. */
@@ -18,19 +19,29 @@ export interface Pattern extends PatternScale {
   ofSize: number;
 }
 
+/** A simulation, as far as it is looked at here. */
+interface Observed {
+  problem: DiscreteProblem;
+  weights: Float64Array;
+  time: number;
+  spacing: number;
+  diagnostics(): Record<string, FieldDiagnostics>;
+}
+
 /** The median pattern scale over the shape, for a simulation at its start. */
-export function patternOf(simulation: Simulation): Pattern | undefined {
-  const { geometry, stage, weights, time, spacing } = simulation;
-  const { fields, unknowns } = stage.model;
-  if (stage.model.conservation || fields.some((_, index) => unknowns[index].isSteady)) return undefined;
+export function patternOf(simulation: Observed): Pattern | undefined {
+  const { problem, weights, time, spacing } = simulation;
+  const { geometry, workspace } = problem.discretization;
+  const { fields, unknowns } = problem.model;
+  if (problem.model.conservation || fields.some((_, index) => unknowns[index].isSteady)) return undefined;
   const equations = fields.map(({ equation }) => equation);
-  const measure = simulation.halo.total(weights);
+  const measure = workspace.halo.total(weights);
   const size = measure ** (1 / geometry.dimension);
   const means = Object.values(simulation.diagnostics())
     .slice(0, fields.length)
     .map(({ integral }) => integral / measure);
   const dataOf = pass((node) => (node.op === "data" ? node.values() : []));
-  const isUniform = !reachable(equations).some(({ op }) => op === "coordinate" || op === "data");
+  const isUniform = !reachable(equations).some(({ op }) => ["coordinate", "normal", "data"].includes(op));
   const scales = Array.from({ length: isUniform ? 1 : SITES }, (_, k) => {
     const at = Math.floor(((k + 0.5) * geometry.count) / SITES);
     return new Dispersion(equations, {
@@ -38,8 +49,7 @@ export function patternOf(simulation: Simulation): Pattern | undefined {
       measure,
       area: size * size,
       auxiliaries: unknowns.flatMap(({ auxiliary }) => auxiliary ?? []),
-      given: (node) =>
-        node.op === "coordinate" ? (node.axis < 3 ? geometry.nodes[3 * at + node.axis] : 0) : dataOf(node)[at],
+      given: (node) => (node.op === "coordinate" ? geometry.nodes[3 * at + node.axis] : (dataOf(node)[at] ?? 0)),
     }).patternScale(means);
   });
   const found = scales.filter((scale) => scale !== undefined).sort((a, b) => a.wavelength - b.wavelength);

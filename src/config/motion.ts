@@ -4,12 +4,17 @@ import type { Scope } from "../expressions/scope.js";
 import type { Motion, Problem } from "../model/problem.js";
 import { checkNames, sourceOf } from "./problem.js";
 import { motionSchema } from "./schema.js";
-import { validate } from "./validate.js";
+import { isRecord, validate } from "./validate.js";
 
-export function resolveMotion(written: unknown, problem: Problem, constants: Scope): Motion {
+/** `layers` are what the problem, its preset and the config say. Each may change single keys of the one before. */
+export function resolveMotion(layers: readonly unknown[], problem: Problem, constants: Scope): Motion | undefined {
+  const present = layers.filter((layer) => layer !== undefined);
+  if (present.length === 0) return undefined;
+  // A layer that is no set of keys is left for the schema to refuse.
+  const written = present.every(isRecord) ? Object.assign({}, ...present) : present.at(-1);
   const given = validate(motionSchema, written, ["motion"], constants);
   const [parameters, define, fields, species] = [problem.parameters, problem.define, problem.fields, given.species].map(
-    (own) => Object.keys(own),
+    (section) => Object.keys(section),
   );
   checkNames({ parameters, define, fields, "motion.species": species });
   if (problem.steady)
@@ -21,10 +26,10 @@ export function resolveMotion(written: unknown, problem: Problem, constants: Sco
     ...given,
     given,
     velocity: sourceOf(given.velocity, {}, ["motion", "velocity"]),
-    species: mapValues(given.species, (own, name) => {
+    species: mapValues(given.species, (definition, name) => {
       const key = ["motion", "species", name];
       const [equation, exact, initial = exact] = (["equation", "exact", "initial"] as const).map((part) =>
-        own[part] === undefined ? undefined : sourceOf(own[part], {}, [...key, part]),
+        definition[part] === undefined ? undefined : sourceOf(definition[part], {}, [...key, part]),
       );
       if (equation && initial) return { equation, initial, exact };
       throw new StippleError("INVALID_VALUE", "this species has no initial values", {

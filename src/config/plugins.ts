@@ -38,11 +38,15 @@ const common = {
   summary: z.string().optional(),
 };
 
+/** Its keys are checked once the problem, its preset and the config are merged. */
+const motionKeys = z.record(z.string(), z.unknown()).optional();
+
 const problemSchema = z.strictObject({
   ...common,
   ...equationKeys,
   fields: equationKeys.fields.unwrap(),
-  presets: z.record(z.string(), z.strictObject(equationKeys)).optional(),
+  motion: motionKeys,
+  presets: z.record(z.string(), z.strictObject({ ...equationKeys, motion: motionKeys })).optional(),
   functions: z.record(z.string(), aFunction).optional(),
   rhs: aFunction.optional(),
 });
@@ -56,7 +60,7 @@ const factorySchema = z.strictObject({
   fractional: z.boolean().optional(),
   distributes: z.boolean().optional(),
   followsFlow: z.boolean().optional(),
-  pathOrder: aFunction.optional(),
+  alongPaths: aFunction.optional(),
   create: aFunction,
 });
 

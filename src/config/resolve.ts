@@ -5,17 +5,15 @@ import type { Named, OptionSchemas, OptionsOf, Registry } from "../core/plugin.j
 import { closest } from "../core/suggest.js";
 import { constantsOf, Scope } from "../expressions/scope.js";
 import type { Equations } from "../model/problem.js";
-import type { Choice, Setup, SpaceSetup } from "../model/setup.js";
-import { isFractional } from "../system/fractional.js";
+import type { Choice, Setup, SpaceSetup } from "../system/setup.js";
 import type { ConfigDocument } from "./document.js";
 import { resolveMotion } from "./motion.js";
 import { type DefinedPlugin, isPlugin, isPluginFile, loadPluginFile, type Registries, register } from "./plugins.js";
 import { resolveProblem } from "./problem.js";
 import { configSchema, outputSchema, placementKeys, seedSchema, steppingKeys, timeSchema } from "./schema.js";
+import { stepPolicyOf } from "./step-policy.js";
 import { isRecord, validate } from "./validate.js";
 
-const DEFAULT_TOLERANCE = 1e-5;
-const FRACTIONAL_STEPS = 500;
 const AUTO = "auto";
 
 /** A config with its plugins loaded and its problem merged. Its other keys are checked as they are asked for. */
@@ -57,7 +55,8 @@ export class ResolvedConfig {
     const plugin = chosen && at({ key: ["problem"] }, () => registries.problem.get(chosen.name));
     this.problem = resolveProblem(config as typeof config & Equations, plugin, chosen?.preset);
     this.constants = new Scope({ values: constantsOf(this.problem.parameters) });
-    if (config.motion !== undefined) this.problem.motion = resolveMotion(config.motion, this.problem, this.constants);
+    const motions = [plugin?.motion, plugin?.presets?.[chosen?.preset ?? ""]?.motion, config.motion];
+    this.problem.motion = resolveMotion(motions, this.problem, this.constants);
   }
 
   /** The keys `problem` and `plugins`, as they go into the stored config. */
@@ -122,7 +121,7 @@ export class ResolvedConfig {
     throw new StippleError("INVALID_VALUE", `the end, ${time.end}, is not after the start`, details);
   }
 
-  private stepping() {
+  private stepping(): Pick<Setup, "integrator" | "policy"> {
     const { choice, shared } = this.choose(
       this.registries.integrator,
       this.config.integrator,
@@ -130,29 +129,7 @@ export class ResolvedConfig {
       AUTO,
       steppingKeys,
     );
-    const given = (["dt", "cfl", "tolerance"] as const).filter((key) => shared[key]);
-    if (given.length > 1) {
-      const remedy = "Keep dt for fixed steps, cfl for steps that follow the waves, or tolerance for adaptive ones.";
-      throw new StippleError("INVALID_VALUE", `${given[0]} leaves nothing for ${given[1]} to control`, {
-        key: ["integrator", given[1]],
-        remedy,
-      });
-    }
-    if (isFractional(this))
-      return { integrator: choice, dt: this.fractionalStep(shared), tolerance: DEFAULT_TOLERANCE };
-    if (shared.tolerance && (this.problem.motion || choice.plugin.followsFlow)) {
-      const details = { key: ["integrator", "tolerance"], remedy: "Give dt or cfl, or nothing." };
-      throw new StippleError("UNSUPPORTED", "steps along paths do not adapt to a tolerance", details);
-    }
-    const hasFlux = Object.values(this.problem.fields).some(({ flux }) => flux);
-    const cfl = shared.cfl ?? (hasFlux && given.length === 0 ? ("auto" as const) : undefined);
-    return { integrator: choice, dt: shared.dt, cfl, tolerance: shared.tolerance ?? DEFAULT_TOLERANCE };
-  }
-
-  private fractionalStep({ dt, cfl, tolerance }: OptionsOf<typeof steppingKeys>): number {
-    if (!cfl && !tolerance) return dt ?? (this.time().end - this.time().start) / FRACTIONAL_STEPS;
-    const details = { key: ["integrator", cfl ? "cfl" : "tolerance"], remedy: "Give dt, or nothing." };
-    throw new StippleError("UNSUPPORTED", "steps with a fractional derivative cannot adapt", details);
+    return { integrator: choice, policy: stepPolicyOf(shared, choice.plugin, this.problem, () => this.time()) };
   }
 
   /** `auto` stands for every stabilizer that can switch itself on, and is not listed by name beside it. */

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { holesOption } from "../geometry/domain/shapes.js";
-import { type Equations, type Expression, WALL_KINDS } from "../model/problem.js";
+import { type Equations, WALL_KINDS } from "../model/problem.js";
 
 /** A number, or a constant expression such as "2*pi". */
 type Constant = number | string;
@@ -12,14 +12,6 @@ export interface Config extends Equations {
   geometry: PluginChoice;
   problem?: PluginChoice | { kind: "problem" };
   manufacture?: boolean;
-  /** Moves a closed surface, or bodies within a domain. */
-  motion?: {
-    velocity: Expression;
-    dilution?: boolean;
-    bodies?: readonly Readonly<Record<string, unknown>>[];
-    markers?: Constant;
-    species?: Readonly<Record<string, { equation: Expression; initial?: Expression; exact?: Expression }>>;
-  };
   steady?: boolean;
   operator?: PluginChoice;
   quadrature?: PluginChoice;

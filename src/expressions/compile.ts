@@ -7,6 +7,9 @@ export interface Host {
   count: number;
   vector(length: number): Float64Array;
   coordinate(axis: number): Float64Array;
+  normal(axis: number): Float64Array;
+  /** Only at the points of a wall. */
+  depth?(): Float64Array;
   /** Brings values that are given at the nodes to these points. */
   load(out: Float64Array, values: ArrayLike<number>): void;
   /** Whether a field's array starts with its values at these points. If not, they take the matrix `value`. */
@@ -116,6 +119,8 @@ class Plan {
     const { host } = this;
     const keep = (values: Float64Array) => this.stored.set(this.identityOf(node), this.newSlot(values));
     if (node.op === "coordinate") keep(host.coordinate(node.axis));
+    if (node.op === "normal") keep(host.normal(node.axis));
+    if (node.op === "depth" && host.depth) keep(host.depth());
     if (node.op === "field") {
       const raw = this.fieldSlot(node.index);
       const out = host.vector(host.isNodal ? 0 : host.count);

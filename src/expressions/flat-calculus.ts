@@ -104,6 +104,7 @@ export class FlatCalculus extends Calculus {
   private base(axis: number, node: Scalar, isDiffusive: boolean): Scalar | undefined {
     if (axis >= this.dimension || !(node.varies & SPACE)) return ZERO;
     if (node.op === "coordinate") return node.axis === axis ? ONE : ZERO;
+    if (node.op === "normal" || node.op === "depth") return ZERO;
     if (node.op === "field") return discrete(AXES[axis], node, isDiffusive);
     if (node.op === "data") return this.tools.slopeOfData(axis, node);
     if (node.op !== "derivative") return undefined;

@@ -19,6 +19,14 @@ import {
 } from "./scalar.js";
 import type { Vector } from "./values.js";
 
+/** A derivative that the operator takes of an expression's values at the nodes. It is never expanded, and is no transport. */
+function ofNodalValues(expression: Scalar, axis: number): Scalar {
+  const node = discrete(AXES[axis], expression);
+  return node.op === "derivative" ? { ...node, isFlux: true } : node;
+}
+
+export const nodalDivergence = (vector: Triple): Scalar => sum(vector.map(ofNodalValues));
+
 /** The chain rule would give shocks the wrong speed, so the flux itself is differentiated. Its gradients are diffusion. */
 export function fluxDivergence(
   { rest, gradients }: Vector,
@@ -28,8 +36,7 @@ export function fluxDivergence(
 ): Scalar {
   const along = (part: Scalar, axis: number): Scalar => {
     if (isSmooth || !(part.varies & FIELDS) || axis >= axes) return calculus.along(axis, part);
-    const node = discrete(AXES[axis], part);
-    return node.op === "derivative" ? { ...node, isFlux: true } : node;
+    return ofNodalValues(part, axis);
   };
   return sum([
     ...rest.map(along),

@@ -26,7 +26,5 @@ export function pointwise(formulas: readonly Scalar[]): (points: ArrayLike<numbe
 
 /** Whether these are formulas in x, y, z and t alone. */
 export function arePointwise(formulas: readonly Scalar[]): boolean {
-  return reachable(formulas).every((node) =>
-    node.op === "coordinate" ? node.axis < 3 : ["constant", "time", "primitive", "user"].includes(node.op),
-  );
+  return reachable(formulas).every(({ op }) => ["coordinate", "constant", "time", "primitive", "user"].includes(op));
 }

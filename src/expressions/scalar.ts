@@ -37,8 +37,10 @@ export interface UserFunction {
 type Operation =
   | { op: "constant"; value: number }
   | { op: "time" }
-  /** Axes 3 to 5 are the outward normal of a wall, and 6 is WALL_DEPTH. */
   | { op: "coordinate"; axis: number }
+  /** A component of the wall's outward normal, which is zero off the wall; and WALL_DEPTH. */
+  | { op: "normal"; axis: number }
+  | { op: "depth" }
   | { op: "field"; index: number }
   /** Values given per node, such as normals, noise or a column of a file. They are fetched only if used. */
   | { op: "data"; values: () => ArrayLike<number> }
@@ -72,10 +74,10 @@ export const ONE = constant(1);
 export const NOW: Scalar = { op: "time", args: [], varies: TIME };
 export const POSITION = triple((axis) => ({ op: "coordinate", axis, args: [], varies: SPACE }));
 
-export const OUTWARD = triple((axis) => ({ op: "coordinate", axis: 3 + axis, args: [], varies: SPACE }));
+export const OUTWARD = triple((axis) => ({ op: "normal", axis, args: [], varies: SPACE }));
 
 /** At a point of a wall: the measure that it stands for, over its share of the wall. */
-export const WALL_DEPTH: Scalar = { op: "coordinate", axis: 6, args: [], varies: SPACE };
+export const WALL_DEPTH: Scalar = { op: "depth", args: [], varies: SPACE };
 
 export function isConstant(node: Scalar, value: number): boolean {
   return node.op === "constant" && node.value === value;

@@ -104,8 +104,8 @@ export interface Geometry {
   spacings: Float64Array;
   /** The triangles to compute on: those of the mesh, every node's own in a cloud, and none in a domain. */
   faces: Int32Array;
-  /** @internal Of a surface that moves: the rate at which the area about each node grows. */
-  stretching?: Float64Array;
+  /** @internal Whether these are the nodes of a moving surface, at one time. */
+  isMoving?: boolean;
   /** If these are only the nodes of one rank. */
   part?: Subdomain;
   /** Which nodes are next to each other. */

@@ -1,18 +1,20 @@
+import { pathStepper, USUAL_PATH_ORDER } from "./along-paths.js";
 import { ark4 } from "./ark4.js";
 import { defineIntegrator, type IntegratorContext, type IntegratorPlugin } from "./contract.js";
 import { dopri5 } from "./dopri5.js";
 import { fbqf } from "./fbqf.js";
 import { rk4 } from "./rk4.js";
 import { sbdf } from "./sbdf.js";
-import { USUAL_PATH_ORDER } from "./semi-lagrangian.js";
 
 /** Implicit steps pay once diffusion is this many times faster than everything else. */
 const STIFFNESS_RATIO = 2;
 /** A run takes about this many steps in any case, to reach its saved times. */
 const FEWEST_STEPS = 50;
 
-function choose({ dt, duration, stiffness, orders }: IntegratorContext): [IntegratorPlugin, string] {
+function choose({ system, dt, duration, stiffness, orders }: IntegratorContext): [IntegratorPlugin, string] {
   if (orders.some((order) => order < 1)) return [fbqf, "a time derivative is fractional"];
+  if (system.isMoving)
+    return [sbdf(USUAL_PATH_ORDER), "the surface moves, and it needs only one new operator for a step"];
   const { implicit, explicit, isDispersive } = stiffness();
   if (dt !== undefined) {
     return dt * implicit > 1 ? [ark4, "diffusion is stiff at this dt"] : [rk4, "nothing is stiff at this dt"];
@@ -27,7 +29,7 @@ export const autoIntegrator = defineIntegrator({
   summary: "sbdf4 where diffusion is stiff, otherwise dopri5; with a given dt, ark4 or rk4",
   distributes: true,
   fractional: true,
-  pathOrder: () => USUAL_PATH_ORDER,
+  alongPaths: (_, context) => pathStepper(USUAL_PATH_ORDER, context),
   create(_, context) {
     const [plugin, reason] = choose(context);
     return { ...plugin.create({}, context), settings: { type: plugin.name }, reason };

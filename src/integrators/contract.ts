@@ -1,3 +1,4 @@
+// What an integrator is given, and what it returns.
 import type { Choices, Factory, OptionSchemas, OptionsOf } from "../core/plugin.js";
 import type { Workspace } from "../linalg/workspace.js";
 
@@ -27,19 +28,32 @@ export interface System {
     tolerance?: number,
     shortcuts?: Shortcuts,
   ): number;
-  /** Whether A is one fixed matrix, and a step starts from what the last solve gave. Then cachedProducts can be used. */
-  cachesProducts: boolean;
+  /** Whether A is one fixed matrix, and no state is changed between steps. Only then may a solve be given a `cachedProduct`. */
+  cachesProducts?: boolean;
+  /**
+   * Whether the state ends with the places of a surface's nodes. Each rate or solve at new places then costs a new operator.
+   * When the nodes are laid anew, the stepper is made anew, with an empty history.
+   */
+  isMoving?: boolean;
 }
 
 /** What may save a solve some work. */
 export interface Shortcuts {
   /** A system that is not very stiff may stop once the residual is this share of the guess's. */
   share?: number;
-  /** Is left holding A x. If `isProductKnown`, it holds that of the guess, which saves a product. */
+  /** An array that is left holding A x. */
   cachedProduct?: Float64Array;
+  /** Whether that holds A times the guess already, which saves a product. */
   isProductKnown?: boolean;
   /** One for each field, in place of the shift. */
   shifts?: readonly number[];
+}
+
+/** The spectral radii of A and of the Jacobian of N; and whether A's fastest modes are waves. */
+export interface Stiffness {
+  implicit: number;
+  explicit: number;
+  isDispersive: boolean;
 }
 
 export interface IntegratorContext {
@@ -54,8 +68,8 @@ export interface IntegratorContext {
   orders: readonly number[];
   /** The length of the run. */
   duration: number;
-  /** The spectral radii of A and of the Jacobian of N, at the start; and whether A's fastest modes are waves. */
-  stiffness(): { implicit: number; explicit: number; isDispersive: boolean };
+  /** At the start. */
+  stiffness(): Stiffness;
 }
 
 export interface Stepper extends Choices {
@@ -68,6 +82,8 @@ export interface Stepper extends Choices {
   errorOrder?: number;
   /** The largest factor from one step to the next that is stable. */
   maxGrowth?: number;
+  /** The longest step that it can take from `time`, if `usual` is the one that the run would take. A start may need shorter ones. */
+  longestStep?(usual: number, time: number): number;
   /** Whether A is stepped implicitly. */
   implicit?: boolean;
   /** The largest dt * |eigenvalue| of the explicitly stepped terms that can be stable. */
@@ -81,10 +97,12 @@ export interface IntegratorPlugin<Schemas extends OptionSchemas = OptionSchemas>
   /** Whether it takes Caputo derivatives. */
   fractional?: boolean;
   /**
-   * The order of the backward differences that it stands for along the paths of a flow, or of nodes that move.
-   * Such steps are taken by simulation/paths. With `followsFlow`, that is so on fixed nodes too.
+   * Makes a stepper for steps along the paths of a flow, which bodies that move need. Before each step, the state and every
+   * history array of the system's size are carried to where their paths end. So the stepper may ask for the system only at
+   * time + dt. Where bodies move, this is called anew for each step, and `history` hands back the carried arrays.
    */
-  pathOrder?(options: OptionsOf<Schemas>): number;
+  alongPaths?(options: OptionsOf<Schemas>, context: IntegratorContext): Stepper;
+  /** Whether it steps along paths on fixed nodes too. */
   followsFlow?: boolean;
 }
 

@@ -58,7 +58,8 @@ function multistepper(method: MultistepMethod, context: IntegratorContext): Step
   const [taken, totalMiss, sinceFresh] = [history(1), history(1), history(1)];
   // Whether N of the newest state is in its slot already, from the error estimate of the step that made it.
   const hasRate = history(1);
-  let [miss, foundNextRate] = [0, false];
+  let miss = 0;
+  let foundNextRate = false;
   const known = workspace.vector(system.size);
   const startSpace = workspace.child();
   const starter = ark4.create({}, { ...context, system: startSystem(system, order), workspace: startSpace });

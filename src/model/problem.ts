@@ -1,3 +1,4 @@
+// A problem as it is written in a config or a plugin, and as it stands once presets and overrides are applied.
 import type { Named } from "../core/plugin.js";
 import type { UserFunction } from "../expressions/scalar.js";
 import type { Source } from "../expressions/scope.js";
@@ -49,6 +50,17 @@ export interface Equations {
   /** Fields or definitions that must stay above zero, and definitions to save beside the fields. */
   positive?: readonly string[];
   save?: readonly string[];
+  /** Moves a closed surface, or bodies within a domain. A preset or a config may change single keys of it. */
+  motion?: MotionDefinition;
+}
+
+export interface MotionDefinition {
+  /** A vector; on a surface, a scalar is the speed along the normal. */
+  velocity?: Expression;
+  dilution?: boolean;
+  bodies?: readonly Readonly<Record<string, unknown>>[];
+  markers?: number | string;
+  species?: Readonly<Record<string, { equation: Expression; initial?: Expression; exact?: Expression }>>;
 }
 
 export const WALL_KINDS = ["inflow", "outflow", "slip"] as const;
@@ -134,3 +146,5 @@ export interface Problem {
   /** Whether all the equations are to be solved for right side = 0. */
   steady: boolean;
 }
+
+export const isFractional = ({ fields }: Problem) => Object.values(fields).some(({ caputo }) => caputo);

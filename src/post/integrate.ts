@@ -1,13 +1,11 @@
 import { lazy, mapValues, pickRows, total } from "../core/arrays.js";
 import type { Reporter } from "../core/plugin.js";
 import { compile } from "../expressions/compile.js";
-import { field } from "../expressions/scalar.js";
-import type { Value } from "../expressions/values.js";
 import type { Geometry } from "../geometry/contract.js";
 import type { StoredMesh } from "../io/result/mesh.js";
 import type { ResultReader } from "../io/result/reader.js";
 import { Workspace } from "../linalg/workspace.js";
-import { scopesOn } from "../model/model.js";
+import { asFields, Names } from "../model/names.js";
 import { rbfFd } from "../operators/rbf-fd.js";
 import { cotangent } from "../operators/surface/cotangent.js";
 import { tangentQp } from "../operators/surface/tangent-qp.js";
@@ -17,7 +15,8 @@ import { storedSpace } from "../runs/stored.js";
 import { weightsInTime } from "../signals/end-corrected.js";
 import type { Discretization } from "../stabilizers/contract.js";
 import { buildGeometry, discretize } from "../system/discretize.js";
-import { type EvaluationPoints, plainSites, wallSites } from "../system/evaluation-points.js";
+import { collocationPoints, type EvaluationPoints, wallPoints } from "../system/evaluation-points.js";
+import { symbolsOf } from "../system/shape-symbols.js";
 import { type Span, spanOf } from "./selection.js";
 
 export interface Integrals {
@@ -44,19 +43,20 @@ async function rebuilt(result: ResultReader, mesh: StoredMesh, report: Reporter)
 function lowerAll(texts: readonly string[], { config, fieldNames }: ResultReader, geometry: Geometry) {
   const { parameters, seed } = config;
   const define = mapValues(config.define, (text, name) => ({ text, place: { key: ["define", name] } }));
-  const { scopeWith, auxiliaries } = scopesOn(geometry, { parameters, define, functions: [] }, seed, fieldNames.length);
-  const scope = scopeWith(fieldNames.map((name, index): [string, Value] => [name, field(index)]));
+  const names = new Names({ parameters, define, functions: [] }, symbolsOf(geometry, { seed }), fieldNames.length);
+  const { auxiliaries } = names;
+  const scope = names.scopeWith(asFields(fieldNames));
   return { integrands: texts.map((text) => scope.scalar({ text, place: { key: ["--expr"] } })), auxiliaries };
 }
 
 /** The points of the whole geometry or of a boundary, and how to sum values there. */
 function region(all: EvaluationPoints, discretization: () => Discretization, boundary?: string) {
-  if (boundary === undefined) return { sites: all, sumOf: all.integrate };
+  if (boundary === undefined) return { points: all, sumOf: all.integrate };
   const { wall, entries } = entriesOf(discretization().geometry, boundary);
-  const { sites, places } = wallSites(all, discretization(), wall, entries);
+  const { points, places } = wallPoints(all, discretization(), wall, entries);
   const weights = pickRows(wallWeights(discretization()), entries);
   return {
-    sites,
+    points,
     sumOf: (values: Float64Array) => weights.reduce((sum, weight, k) => sum + weight * values[places[k]], 0),
   };
 }
@@ -81,15 +81,15 @@ async function tableOf(
     const discretization = lazy(
       () => discretize(setup, geometry, workspace, report, { slopes: [], diffuses: false }).discretization,
     );
-    const all = plainSites(
+    const all = collocationPoints(
       { geometry, weights: workspace.copyOf(mesh.weights()), workspace },
       () => discretization().operators,
     );
     geometry.normals = mesh.normals();
-    const { sites, sumOf } = region(all, discretization, boundary);
+    const { points, sumOf } = region(all, discretization, boundary);
     const { fieldNames } = result;
-    const program = compile(integrands, sites);
-    const outs = workspace.vectors(texts.length, sites.count);
+    const program = compile(integrands, points);
+    const outs = workspace.vectors(texts.length, points.count);
     const fields = workspace.vectors(fieldNames.length + auxiliaries.length, geometry.count);
     return frames.map((frame) => {
       for (const [index, name] of fieldNames.entries()) fields[index].set(result.frame(name, frame));

@@ -39,7 +39,10 @@ export interface TimeReport {
 
 export type CheckReport = SpaceReport & Partial<TimeReport> & { memory: { bytes: number }; warnings: string[] };
 
-const [WORST_SHOWN, EIGENVALUES_SHOWN, ARNOLDI_STEPS] = [3, 6, 40];
+const WORST_SHOWN = 3;
+const EIGENVALUES_SHOWN = 6;
+/** Enough for that many eigenvalues to converge. */
+const ARNOLDI_STEPS = 40;
 
 function worstStencils({ geometry: { count, nodes, spacings }, operators }: Discretization) {
   const norms = spacings.map((spacing, node) => spacing * spacing * operators.matrix("lap").rowNorm(node));
@@ -75,16 +78,18 @@ function spaceReport(discretization: Discretization, demands: Demands, operator:
 
 function timeReport(simulation: Simulation): TimeReport | undefined {
   const { evolution, schedule, geometry, fieldNames } = simulation;
-  const { stabilizers, integrator, stability } = evolution;
-  if (!integrator || !stability) return undefined;
-  const { chosen, fastestRate } = stability();
+  if (evolution.kind === "steady") return undefined;
+  const { implicit, explicit } = evolution.dynamics.system.stiffness(evolution.state, evolution.time);
   const finite = (step: number) => (Number.isFinite(step) ? step : null);
   const frames = schedule.intervals + 1;
   return {
-    stabilizers,
-    integrator,
+    stabilizers: simulation.decisions.stabilizers,
+    integrator: evolution.decision,
     pattern: patternOf(simulation),
-    stableStep: { chosen: finite(chosen), explicit: finite(RK4_STABILITY_LIMIT / fastestRate) },
+    stableStep: {
+      chosen: finite(evolution.stableStep()),
+      explicit: finite(RK4_STABILITY_LIMIT / Math.max(implicit, explicit)),
+    },
     output: { frames, bytes: geometry.count * (88 + 8 * frames * fieldNames.length) + 8 * geometry.triangles.length },
   };
 }
@@ -108,13 +113,12 @@ async function examine(resolved: ResolvedConfig, report: Reporter, threads?: num
   try {
     const time = timeReport(simulation);
     warnOfMisfit(simulation, report);
+    const describeSpace = () =>
+      spaceReport(simulation.problem.discretization, simulation.problem.demands, simulation.decisions.operator);
+    const atStart = resolved.problem.motion && describeSpace();
     // Solvers take their memory at their first step, so the peak is measured after one.
-    simulation.step();
-    return {
-      memory: peakMemory(),
-      ...spaceReport(simulation.stage.discretization, simulation.stage.demands, simulation.decisions.operator),
-      ...time,
-    };
+    simulation.step(simulation.schedule.timeOf(1));
+    return { memory: peakMemory(), ...(atStart ?? describeSpace()), ...time };
   } finally {
     simulation.close();
   }

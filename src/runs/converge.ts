@@ -3,6 +3,10 @@ import type { Overrides } from "../config/document.js";
 import type { Config } from "../config/schema.js";
 import { mapValues } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
+import { applyRows } from "../linalg/sparse.js";
+import { isFractional } from "../model/problem.js";
+import { interpolation } from "../operators/interpolate/index.js";
+import { samplingOf } from "../operators/interpolate/rows.js";
 import type { Simulation } from "../simulation/simulation.js";
 import { createSimulation, type LoadOptions, reporterFor, withConfig } from "./load.js";
 import { type MarchOptions, march } from "./march.js";
@@ -29,6 +33,10 @@ type Options = LoadOptions & MarchOptions;
 
 /** Tight enough that the error in time hides neither that in space nor that of a fixed step. */
 const TIGHT_TOLERANCE = 1e-10;
+/** A reference that cannot adapt its steps takes the shortest of the study over this, which at first order still shows the order to 0.1. */
+const REFERENCE_REFINEMENT = 8;
+/** In spacings: nodes that are nearer than this to their namesakes in the reference are the same nodes, moved by the error. */
+const SAME_NODE = 0.1;
 
 export function fittedOrder(sizes: readonly number[], errors: readonly number[]): number {
   const mean = (values: number[]) => values.reduce((sum, value) => sum + value) / values.length;
@@ -91,9 +99,9 @@ async function study(
 /** Errors against the exact solution, on each number of nodes. */
 export async function convergeInSpace(config: string | Config, counts: readonly number[], options: Options = {}) {
   const stepping = await withConfig(config, options, (resolved) => {
-    const { problem, dt, cfl, tolerance } = resolved.setup();
+    const { problem, policy } = resolved.setup();
     if (Object.values(problem.fields).some(({ exact }) => exact)) {
-      return dt || cfl ? {} : { "integrator.tolerance": Math.min(tolerance, TIGHT_TOLERANCE) };
+      return policy.kind === "adaptive" ? { "integrator.tolerance": Math.min(policy.tolerance, TIGHT_TOLERANCE) } : {};
     }
     const remedy = 'Give a field an "exact" solution; with "manufacture: true" any smooth formula will do.';
     throw new StippleError("INVALID_VALUE", "there is no exact solution to measure errors against", {
@@ -109,21 +117,50 @@ export async function convergeInSpace(config: string | Config, counts: readonly 
   );
 }
 
+const withFixedStep = (dt: number): Overrides => ({
+  "integrator.tolerance": null,
+  "integrator.cfl": null,
+  "integrator.dt": dt,
+});
+
+/** The keys that make a config far more accurate in time than any of these steps. */
+function accurateStepping(config: string | Config, steps: readonly number[], options: Options): Promise<Overrides> {
+  return withConfig(config, options, (resolved) => {
+    const { problem, policy } = resolved.setup();
+    if (policy.kind === "steady")
+      throw new StippleError("USAGE", "a steady problem takes no steps in time", {
+        key: ["steady"],
+        remedy: "Refine it with --nodes.",
+      });
+    const canAdapt = !problem.motion && !isFractional(problem);
+    return canAdapt
+      ? { integrator: { tolerance: TIGHT_TOLERANCE / 100 } }
+      : withFixedStep(Math.min(...steps) / REFERENCE_REFINEMENT);
+  });
+}
+
+/** Keeps a finished run's fields, and returns how to bring them to the nodes of another. Where nodes move, those may differ. */
+function referenceOf(reference: Simulation): (other: Simulation) => Record<string, Float64Array> {
+  const fields = Object.fromEntries(reference.fieldNames.map((name) => [name, reference.field(name)]));
+  const { geometry, operators } = reference.problem.discretization;
+  return ({ geometry: { nodes }, spacing }) => {
+    const isNear = (value: number, k: number) => Math.abs(value - geometry.nodes[k]) < SAME_NODE * spacing;
+    if (nodes.length === geometry.nodes.length && nodes.every(isNear)) return fields;
+    const rows = interpolation(samplingOf(geometry, operators.order), nodes);
+    return mapValues(fields, (values) => applyRows(rows, values));
+  };
+}
+
 /** Errors in time alone: against a far more accurate run on the same nodes, so that no exact solution is needed. */
 export async function convergeInTime(config: string | Config, steps: readonly number[], options: Options = {}) {
   const oneInterval = { "output.every": Number.MAX_VALUE };
+  const accurate = await accurateStepping(config, steps, options);
   reporterFor(options).notice("reference run");
-  const accurate = { ...oneInterval, integrator: { tolerance: TIGHT_TOLERANCE / 100 } };
-  const reference = await finished(config, options, accurate, (simulation) =>
-    Object.fromEntries(simulation.fieldNames.map((name) => [name, simulation.field(name)])),
-  );
-  const settings = steps.map((dt) => ({
-    ...oneInterval,
-    "integrator.tolerance": null,
-    "integrator.cfl": null,
-    "integrator.dt": dt,
-  }));
+  const referenceOn = await finished(config, options, { ...oneInterval, ...accurate }, referenceOf);
+  const settings = steps.map((dt) => ({ ...oneInterval, ...withFixedStep(dt) }));
   return study(config, options, "dt", settings, (simulation) =>
-    mapValues(reference, (values, name) => errorNorms(simulation.field(name), values, simulation.weights)),
+    mapValues(referenceOn(simulation), (values, name) =>
+      errorNorms(simulation.field(name), values, simulation.weights),
+    ),
   );
 }

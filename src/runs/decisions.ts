@@ -7,9 +7,9 @@ import { mapValues } from "../core/arrays.js";
 import { short } from "../core/format.js";
 import type { Reporter } from "../core/plugin.js";
 import { nodeCountOf } from "../geometry/contract.js";
-import type { Setup } from "../model/setup.js";
 import type { Simulation } from "../simulation/simulation.js";
 import type { Decision } from "../system/instantiate.js";
+import type { Setup } from "../system/setup.js";
 
 /** The config with every default and automatic choice filled in. Running it repeats the run. */
 export function completeConfig(

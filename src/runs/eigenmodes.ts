@@ -9,12 +9,13 @@ import { checkOutput, holding } from "../io/result/output.js";
 import { ResultWriter } from "../io/result/writer.js";
 import { Halo } from "../linalg/halo.js";
 import { Workspace } from "../linalg/workspace.js";
-import { slopesOn } from "../model/conditions.js";
 import { lowerProblem } from "../model/model.js";
 import { NATURAL } from "../operators/contract.js";
 import { lowestModes } from "../operators/spectrum.js";
 import { diffusionOf, homogeneous, plainConditions } from "../system/diffusion.js";
 import { buildGeometry, discretize } from "../system/discretize.js";
+import { slopesOn } from "../system/placed-conditions.js";
+import { symbolsOf } from "../system/shape-symbols.js";
 import { type LoadOptions, reporterFor, withConfig } from "./load.js";
 import { withoutAbsolutePaths } from "./portable-paths.js";
 
@@ -42,10 +43,9 @@ function conditionedSpace(resolved: ResolvedConfig, report: Reporter) {
   const setup = resolved.spaceSetup();
   const { problem } = resolved;
   const { geometry, decision } = buildGeometry(setup, report);
-  const readStored = () => new Float64Array(geometry.count);
-  const own = homogeneous(lowerProblem({ ...setup, problem, readStored }, geometry).conditions);
+  const written = homogeneous(lowerProblem(problem, symbolsOf(geometry, setup)).conditions);
   const insulated = plainConditions(geometry, new Uint8Array(geometry.wall?.members.length ?? 0).fill(NATURAL));
-  return { setup, geometry, decision, conditions: own.length > 0 ? own : insulated };
+  return { setup, geometry, decision, conditions: written.length > 0 ? written : insulated };
 }
 
 function scaledToOne(values: Float64Array): Float64Array {

@@ -37,7 +37,7 @@ function outputOf({ output: { file }, document }: ResolvedConfig): string {
 
 /** Creates the result. Of several ranks, only the root has its lock. */
 async function begin(simulation: Simulation, lock: Lock | undefined, header: Stored, report: Reporter) {
-  const { stage, fieldNames, halo } = simulation;
+  const { problem, fieldNames, halo } = simulation;
   const nodes = simulation.takeNodes();
   const hdf5 = lock && (await loadHdf5());
   return onRoot(halo.ranks, () => {
@@ -45,8 +45,8 @@ async function begin(simulation: Simulation, lock: Lock | undefined, header: Sto
     createResult(hdf5, lock, {
       ...nodes,
       config: header.config,
-      provenance: { files: header.files, threads: stage.discretization.workspace.threads },
-      fields: fieldNames.map((name, k) => ({ name, hasExact: stage.model.fields[k]?.exact !== undefined })),
+      provenance: { files: header.files, threads: problem.discretization.workspace.threads },
+      fields: fieldNames.map((name, k) => ({ name, hasExact: problem.model.fields[k]?.exact !== undefined })),
     });
     return ResultWriter.open(hdf5, lock, report);
   });

@@ -9,9 +9,9 @@ import { loadHdf5 } from "../io/result/hdf5.js";
 import type { StoredMesh } from "../io/result/mesh.js";
 import { ResultReader } from "../io/result/reader.js";
 import { applyRows } from "../linalg/sparse.js";
-import type { Setup } from "../model/setup.js";
 import { interpolation } from "../operators/interpolate/index.js";
 import { defineQuadrature } from "../quadrature/contract.js";
+import type { Setup } from "../system/setup.js";
 
 /** A node more than this many of the old spacings from the old shape is on another shape. */
 const FARTHEST = 3;

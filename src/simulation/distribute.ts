@@ -14,15 +14,17 @@ import { type Packed, Partition, type Reach, unpacked } from "../geometry/partit
 import { columnOf, interleaved } from "../geometry/vec3.js";
 import type { Halo } from "../linalg/halo.js";
 import { Workspace } from "../linalg/workspace.js";
-import { lowerProblem, type Model } from "../model/model.js";
-import type { Setup, SpaceSetup } from "../model/setup.js";
+import type { Model } from "../model/contract.js";
+import { lowerProblem } from "../model/model.js";
+import { isFractional } from "../model/problem.js";
 import type { Operator } from "../operators/contract.js";
 import { Operators } from "../operators/operators.js";
 import { monomialCount, usualDegree } from "../operators/weights/basis.js";
 import type { QuadratureContext } from "../quadrature/contract.js";
 import { buildGeometry, type Weighing, weightsOn } from "../system/discretize.js";
-import { isFractional } from "../system/fractional.js";
 import { checkDistributes, type Decision, instantiate, refuseOnRanks, settledChoice } from "../system/instantiate.js";
+import type { Setup, SpaceSetup } from "../system/setup.js";
+import { symbolsOf } from "../system/shape-symbols.js";
 
 /** With fewer nodes of its own, a rank would be nearly all halo. */
 const FEWEST_NODES = 50;
@@ -36,7 +38,7 @@ function checkSetup(setup: Setup): void {
   if (problem.steady) refuseOnRanks(["steady"], "a steady problem");
   if (problem.motion) refuseOnRanks(["motion"], "motion");
   if (problem.rhs) refuseOnRanks(["problem"], "a right side in code", "Write it as an equation.");
-  if (isFractional(setup)) refuseOnRanks(["fields"], "a fractional derivative");
+  if (isFractional(problem)) refuseOnRanks(["fields"], "a fractional derivative");
 }
 
 const expressionsOf = ({ unknowns, conditions, fields, saved, positive, conservation }: Model) => [
@@ -92,7 +94,7 @@ export function distribute(setup: Setup, report: Reporter, ranks: Communicator) 
   checkSetup(setup);
   const made = onRoot(ranks, () => {
     const { geometry, decision } = buildGeometry(setup, report);
-    const model = lowerProblem(setup, geometry);
+    const model = lowerProblem(setup.problem, symbolsOf(geometry, setup));
     checkModel(model, geometry, ranks.size);
     platform.collectGarbage();
     return { geometry, decision, partition: new Partition(geometry, ranks.size, reachOf(setup, model, geometry)) };
@@ -137,23 +139,23 @@ export class Whole {
     const isRefined = !part.geometry.domain && !part.geometry.normalFormula;
     const normals = isRefined && [0, 1, 2].map((axis) => halo.gather(columnOf(part.geometry.normals, axis)));
     return onRoot(halo.ranks, () => {
-      const own = { geometry: this.geometry as Geometry, workspace: new Workspace(threads), report: part.report };
-      const slopes = new Uint8Array(own.geometry.wall?.members.length ?? 0);
-      const context = { ...own, geometry: { ...own.geometry }, slopes };
+      const whole = { geometry: this.geometry as Geometry, workspace: new Workspace(threads), report: part.report };
+      const slopes = new Uint8Array(whole.geometry.wall?.members.length ?? 0);
+      const context = { ...whole, geometry: { ...whole.geometry }, slopes };
       const built = lazy(() => instantiate("operator", settledChoice(setup.operator, operator), context, []).product);
-      if (normals) own.geometry.normals = interleaved(normals);
+      if (normals) whole.geometry.normals = interleaved(normals);
       try {
         const lent: Operator = { order, stencils, matrix: (name) => built().matrix(name) };
-        return weightsOn(setup, { ...own, operators: new Operators(lent, own.workspace, own.geometry) });
+        return weightsOn(setup, { ...whole, operators: new Operators(lent, whole.workspace, whole.geometry) });
       } finally {
-        own.workspace.close();
+        whole.workspace.close();
       }
     });
   }
 }
 
-/** This rank's share of a checkpoint that the root has. Arrays that do not fit `own` come out empty. */
-export function scattered(halo: Halo, own: readonly Float64Array[], whole: readonly Float64Array[]): Float64Array[] {
+/** This rank's share of a checkpoint that the root has. Arrays that do not fit `local` come out empty. */
+export function scattered(halo: Halo, local: readonly Float64Array[], whole: readonly Float64Array[]): Float64Array[] {
   const { ranks } = halo;
   const lengths = broadcast(
     ranks,
@@ -161,9 +163,9 @@ export function scattered(halo: Halo, own: readonly Float64Array[], whole: reado
     whole.map(({ length }) => length),
   );
   return lengths.map((length, k) => {
-    if (!own[k] || halo.wholeLength(own[k]) !== length) return new Float64Array(0);
-    if (!halo.divides(own[k])) return broadcast(ranks, 0, whole[k]?.slice());
-    const values = new Float64Array(own[k].length);
+    if (!local[k] || halo.wholeLength(local[k]) !== length) return new Float64Array(0);
+    if (!halo.divides(local[k])) return broadcast(ranks, 0, whole[k]?.slice());
+    const values = new Float64Array(local[k].length);
     halo.scatter(values, whole[k]);
     return values;
   });

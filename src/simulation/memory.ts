@@ -3,8 +3,8 @@ import { platform } from "#platform";
 import { StippleError } from "../core/errors.js";
 import { byteSize } from "../core/format.js";
 import type { Geometry } from "../geometry/contract.js";
-import type { Setup } from "../model/setup.js";
 import { monomialCount } from "../operators/weights/basis.js";
+import type { Setup } from "../system/setup.js";
 
 /** What WebAssembly can address. Matrices and fields lie there. */
 const SHARED_BYTES = 2 ** 32;

@@ -1,4 +1,6 @@
+// The public object that joins a problem, its nodes and its way through time.
 import { diagnose, type FieldDiagnostics } from "../analysis/diagnostics.js";
+import { lazy } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import type { Reporter } from "../core/plugin.js";
 import { broadcast, type Communicator, SOLO } from "../core/ranks.js";
@@ -9,13 +11,13 @@ import { type Geometry, type KeptGeometry, nodeCountOf } from "../geometry/contr
 import { Halo } from "../linalg/halo.js";
 import { applyRows } from "../linalg/sparse.js";
 import { Workspace } from "../linalg/workspace.js";
-import type { Setup } from "../model/setup.js";
-import { atRest, type Evolution, inTime } from "../stepping/evolution.js";
-import { AlongPaths } from "../stepping/motion/evolution.js";
+import type { Fields } from "../stabilizers/contract.js";
+import { type Evolution, evolutionOf } from "../stepping/evolution.js";
 import { Schedule } from "../stepping/schedule.js";
-import { buildStage, type DiscreteProblem, initialState } from "../system/discrete-problem.js";
-import { buildGeometry, type Demands } from "../system/discretize.js";
+import type { DiscreteProblem } from "../system/discrete-problem.js";
+import { buildGeometry } from "../system/discretize.js";
 import { checkSupport, type Decision } from "../system/instantiate.js";
+import type { Setup } from "../system/setup.js";
 import { distribute, scattered, type Whole } from "./distribute.js";
 import { checkMemory } from "./memory.js";
 
@@ -57,8 +59,9 @@ export class Simulation {
   readonly evolution: Evolution;
   /** Where there are several ranks. */
   private readonly whole?: Whole;
-  /** The exact solutions, and the definitions that are saved, on each stage. */
-  private readonly formulas = new WeakMap<DiscreteProblem, ReturnType<typeof valuesOf>[]>();
+  /** The exact solutions, and the definitions that are saved, on each set of nodes. */
+  private readonly formulas = new WeakMap<DiscreteProblem, Record<"exact" | "saved", ReturnType<typeof valuesOf>>>();
+  private readonly steadyWeights = lazy(() => Float64Array.from(this.problem.discretization.weights));
   private isClosed = false;
 
   /** @internal */
@@ -82,39 +85,44 @@ export class Simulation {
     checkMemory(setup, undefined, ranks.size);
     const { geometry, decision, whole } =
       ranks.size > 1 ? distribute(setup, report, ranks) : { ...buildGeometry(setup, report), whole: undefined };
-    [workspace.halo, this.whole] = [new Halo(ranks, geometry.part), whole];
+    workspace.halo = new Halo(ranks, geometry.part);
     checkMemory(setup, geometry);
     checkSupport("integrator", setup.integrator, geometry);
-    const evolution = evolutionOf({ setup, schedule, report }, geometry, workspace, { weighing: whole?.weighing });
-    const { model, decisions } = evolution.stage;
-    [this.origin, this.schedule, this.evolution] = [geometry, schedule, evolution];
-    this.fieldNames = [...model.fields.map(({ name }) => name), ...model.saved.keys(), ...Object.keys(evolution.saved)];
+    const run = { setup, report, dt: schedule.dt };
+    const evolution = evolutionOf(run, schedule, geometry, workspace, { weighing: whole?.weighing });
+    const { model, decisions } = evolution.problem;
+    this.whole = whole;
+    this.origin = geometry;
+    this.schedule = schedule;
+    this.evolution = evolution;
+    this.fieldNames = [
+      ...model.fields.map(({ name }) => name),
+      ...model.saved.keys(),
+      ...Object.keys(this.savedBeside()),
+    ];
     const twice = this.fieldNames.find((name, k) => this.fieldNames.indexOf(name) < k);
     if (twice)
       throw new StippleError("INVALID_VALUE", `two things are to be saved as "${twice}"`, {
         remedy: "Give one of them another name.",
       });
-    this.decisions = {
-      geometry: decision,
-      ...decisions,
-      stabilizers: evolution.stabilizers,
-      integrator: evolution.integrator,
-    };
+    const inTime = evolution.kind === "in time" ? evolution : undefined;
+    const stabilizers = inTime?.dynamics.equations.decisions ?? [];
+    this.decisions = { geometry: decision, ...decisions, stabilizers, integrator: inTime?.decision };
   }
 
   /** Where the nodes move, this is another one after each step. */
   get geometry(): Geometry {
-    return this.stage.discretization.geometry;
+    return this.problem.discretization.geometry;
   }
 
   /** Quadrature weights, one per node. */
   get weights(): Float64Array {
-    return this.evolution.weights();
+    return this.evolution.kind === "in time" ? this.evolution.dynamics.weights() : this.steadyWeights();
   }
 
   /** @internal */
-  get stage(): DiscreteProblem {
-    return this.evolution.stage;
+  get problem(): DiscreteProblem {
+    return this.evolution.problem;
   }
 
   /** @internal */
@@ -123,7 +131,7 @@ export class Simulation {
   }
 
   get time(): number {
-    return this.evolution.progress.time;
+    return this.evolution.time;
   }
 
   /** @internal The mean distance between nodes. */
@@ -133,7 +141,7 @@ export class Simulation {
 
   /** The steps taken so far; for a steady problem, those of Newton's method. */
   get steps(): number {
-    return this.evolution.progress.steps;
+    return this.evolution.steps;
   }
 
   /** Whether the config's end time has been reached. */
@@ -145,13 +153,13 @@ export class Simulation {
   step(target = this.schedule.end): void {
     this.checkOpen();
     if (!Number.isFinite(target)) throw new RangeError(`cannot step towards ${target}`);
-    if (this.time < target && this.decisions.integrator) this.evolution.progress.stepTowards(target);
+    if (this.time < target && this.evolution.kind === "in time") this.evolution.stepTowards(target);
   }
 
   /** Steps until `target` is reached exactly. */
   advanceTo(target: number): void {
     do this.step(target);
-    while (this.time < target && this.decisions.integrator);
+    while (this.time < target && this.evolution.kind === "in time");
   }
 
   /** A copy of a field's present values, in the order of the nodes. */
@@ -161,7 +169,7 @@ export class Simulation {
   }
 
   diagnostics(): Record<string, FieldDiagnostics> {
-    const [values, exact] = [this.values(), this.formulasNow()[0](this.time)];
+    const [values, exact] = [this.values(), this.formulasNow().exact(this.time)];
     return Object.fromEntries(
       this.fieldNames.map((name, k) => [name, diagnose(this.halo, values[k], this.weights, exact[k])]),
     );
@@ -170,14 +178,16 @@ export class Simulation {
   /** @internal The present fields at the nodes, valid until the next step. */
   values(): Float64Array[] {
     this.checkOpen();
-    const { layout, nodes, discretization, model } = this.stage;
-    const unknowns = layout.list(this.evolution.progress.state);
-    const atNodes = (own: Float64Array) =>
-      discretization.operators.dofs.hasNodes ? own.subarray(0, nodes.count) : applyRows(nodes.matrix("value"), own);
+    const { layout, nodes, discretization, model } = this.problem;
+    const unknowns = layout.list(this.evolution.state);
+    const atNodes = (values: Float64Array) =>
+      discretization.operators.dofs.hasNodes
+        ? values.subarray(0, nodes.count)
+        : applyRows(nodes.matrix("value"), values);
     return [
       ...unknowns.slice(0, model.fields.length).map(atNodes),
-      ...(this.formulasNow()[1](this.time, unknowns) as Float64Array[]),
-      ...Object.values(this.evolution.saved),
+      ...(this.formulasNow().saved(this.time, unknowns) as Float64Array[]),
+      ...Object.values(this.savedBeside()),
     ];
   }
 
@@ -190,8 +200,8 @@ export class Simulation {
   /** @internal Valid until the next step. Of several ranks, the root must go through its arrays; the others wait for that. */
   snapshot(): Snapshot {
     const { time, steps, halo } = this;
-    const own = this.evolution.snapshot();
-    return { time, steps, lengths: own.map((array) => halo.wholeLength(array)), arrays: halo.gatherEach(own) };
+    const arrays = this.evolution.snapshot();
+    return { time, steps, lengths: arrays.map((array) => halo.wholeLength(array)), arrays: halo.gatherEach(arrays) };
   }
 
   /** @internal Goes on from the root's snapshot of the same problem, if it has one. Returns whether all its arrays fitted. */
@@ -200,7 +210,7 @@ export class Simulation {
     const arrays = snapshot?.arrays ?? [];
     const clock = broadcast(halo.ranks, 0, snapshot && { time: snapshot.time, steps: snapshot.steps });
     if (!clock) return true;
-    Object.assign(evolution.progress, clock);
+    Object.assign(evolution, clock);
     return evolution.restore(halo.share ? scattered(halo, evolution.snapshot(), arrays) : arrays);
   }
 
@@ -210,33 +220,27 @@ export class Simulation {
     this.workspace.close();
   }
 
+  /** What stabilizers and bodies add to the fields. */
+  private savedBeside(): Fields {
+    return this.evolution.kind === "in time" ? this.evolution.dynamics.saved() : {};
+  }
+
   private formulasNow() {
-    const { stage, formulas } = this;
-    const lists = [stage.model.fields.map(({ exact }) => exact), [...stage.model.saved.values()]];
-    if (!formulas.has(stage))
-      formulas.set(
-        stage,
-        lists.map((list) => valuesOf(list, stage.nodes)),
-      );
-    return formulas.get(stage) as ReturnType<typeof valuesOf>[];
+    const { model, nodes } = this.problem;
+    const formulas = this.formulas.get(this.problem) ?? {
+      exact: valuesOf(
+        model.fields.map(({ exact }) => exact),
+        nodes,
+      ),
+      saved: valuesOf([...model.saved.values()], nodes),
+    };
+    this.formulas.set(this.problem, formulas);
+    return formulas;
   }
 
   private checkOpen(): void {
     if (this.isClosed) throw new StippleError("USAGE", "the simulation is closed", { remedy: "Create a new one." });
   }
-}
-
-function evolutionOf(
-  context: Parameters<typeof buildStage>[0],
-  geometry: Geometry,
-  workspace: Workspace,
-  further: Partial<Demands>,
-): Evolution {
-  const { problem, integrator } = context.setup;
-  if (!problem.steady && (problem.motion || integrator.plugin.followsFlow))
-    return new AlongPaths(context, geometry, workspace);
-  const stage = buildStage(context, geometry, workspace, further);
-  return (problem.steady ? atRest : inTime)(stage, initialState(stage));
 }
 
 /** Evaluates those of the expressions that are there, into arrays that each call reuses. */

@@ -1,14 +1,17 @@
+// Stops a run whose fields overflow, outgrow an unstable step, or turn into growing noise. Growth that is real goes on.
 import { StippleError } from "../core/errors.js";
 import { short } from "../core/format.js";
-import type { Stepper } from "../integrators/contract.js";
+import type { Stepper, Stiffness } from "../integrators/contract.js";
 import type { Discretization } from "../stabilizers/contract.js";
-import type { PdeSystem } from "../system/system.js";
-
-type Space = Pick<Discretization, "geometry" | "workspace">;
+import type { Dynamics } from "./contract.js";
 
 /** Each time a field has grown by this factor, it is looked at. */
 const SUSPICIOUS_GROWTH = 1e3;
+/** Beyond this norm, products of three values would overflow. */
 const OVERFLOWING = 1e100;
+/** The roughness of a field with a dozen nodes to a wave, and of one that is mostly noise. */
+const SMOOTH = 0.1;
+const NOISY = 0.4;
 
 export const UNBOUNDED_REMEDY =
   "Check the equation for a wrong sign, unbounded growth, a division by zero, or a root or logarithm of a negative " +
@@ -19,15 +22,16 @@ export function blowUp(field: string, time: number, how: string, remedy: string)
 }
 
 /** The longest step that can be stable for the terms that are stepped explicitly. */
-export function stableStep(stepper: Stepper, stiffness: { implicit: number; explicit: number }): number {
+export function stableStep(stepper: Stepper, stiffness: Stiffness): number {
   return (stepper.stabilityLimit ?? Infinity) / Math.max(stiffness.explicit, stepper.implicit ? 0 : stiffness.implicit);
 }
 
-/** Near 0 for a resolved field, and about 1 for noise. */
-function roughnessOf(values: Float64Array, { geometry, workspace }: Space): number {
+/** The sum of (u_i - u_j)^2 over neighbours, over that of 2 u_i^2: near 0 for a resolved field, and about 1 for noise. */
+function roughnessOf(values: Float64Array, { geometry, workspace }: Discretization): number {
   const { count, start, adjacent } = geometry.graph;
   const { from = 0, to = count } = geometry.part ?? {};
-  let [jumps, squares] = [0, 0];
+  let jumps = 0;
+  let squares = 0;
   for (let node = from; node < to; node++) {
     for (let k = start[node]; k < start[node + 1]; k++) {
       jumps += (values[node] - values[adjacent[k]]) ** 2;
@@ -37,43 +41,48 @@ function roughnessOf(values: Float64Array, { geometry, workspace }: Space): numb
   return workspace.halo.ranks.sum(jumps) / workspace.halo.ranks.sum(squares);
 }
 
-/** Stops a run whose fields overflow, outgrow an unstable step, or turn into growing noise. Growth that is real goes on. */
 export class BlowUpWatch {
   /** Each field's norm and roughness when it was last looked at. */
   private readonly checked: number[];
   private readonly roughness: number[];
 
+  /** `dt` is the step, if that is fixed. */
   constructor(
-    private readonly system: PdeSystem,
-    private readonly stepper: Stepper,
-    private readonly dt: number | undefined,
-    private readonly space: Space,
+    private readonly dynamics: Dynamics,
+    private readonly dt?: number,
   ) {
-    this.checked = system.layout.names.map(() => 0);
+    this.checked = dynamics.equations.problem.layout.names.map(() => 0);
     this.roughness = [...this.checked];
   }
 
-  /** Looks at a state whose fields have the norms `sizes`. `before` is the state one step earlier, with its time. */
-  inspect(state: Float64Array, sizes: readonly number[], time: number, before: [Float64Array, number]): void {
-    const { system, stepper, dt, checked, roughness } = this;
-    sizes.forEach((size, k) => {
-      const isLost = !(size < OVERFLOWING);
-      if (!isLost && size <= SUSPICIOUS_GROWTH * checked[k]) return;
-      const [isFirstLook, wasSmooth] = [checked[k] === 0, roughness[k] < 0.1];
-      checked[k] = size;
-      roughness[k] = roughnessOf(system.layout.list(state)[k], this.space);
-      if (isFirstLook && !isLost) return;
+  /** Looks at a state whose fields have the norms `sizes`. `stableBefore` finds the longest step that was stable one step earlier. */
+  inspect(state: Float64Array, sizes: readonly number[], time: number, stableBefore: () => number): void {
+    const { dt, checked, roughness } = this;
+    const { layout, discretization } = this.dynamics.equations.problem;
+    for (const [k, name] of layout.names.entries()) {
+      const isLost = !(sizes[k] < OVERFLOWING);
+      if (!isLost && sizes[k] <= SUSPICIOUS_GROWTH * checked[k]) continue;
+      const isFirstLook = checked[k] === 0;
+      const wasSmooth = roughness[k] < SMOOTH;
+      checked[k] = sizes[k];
+      roughness[k] = roughnessOf(layout.list(state)[k], discretization);
+      if (isFirstLook && !isLost) continue;
 
-      const name = system.layout.names[k];
-      const limit = dt ? stableStep(stepper, system.stiffness(...before)) : Infinity;
+      const limit = dt ? stableBefore() : Infinity;
       if (dt && dt > limit) {
         const remedy = `Leave dt out, or make it less than ${short(0.8 * limit, 2)}. If that fails too, check the equation.`;
         throw blowUp(name, time, `dt = ${short(dt)} is too long to be stable`, remedy);
       }
       const remedy = dt ? `Try a shorter dt. ${UNBOUNDED_REMEDY}` : UNBOUNDED_REMEDY;
       if (isLost)
-        throw blowUp(name, time, Number.isNaN(size) ? "it is no longer a number" : "it grows without bound", remedy);
-      if (wasSmooth && roughness[k] > 0.4) throw blowUp(name, time, "noise from node to node has overgrown it", remedy);
-    });
+        throw blowUp(
+          name,
+          time,
+          Number.isNaN(sizes[k]) ? "it is no longer a number" : "it grows without bound",
+          remedy,
+        );
+      if (wasSmooth && roughness[k] > NOISY)
+        throw blowUp(name, time, "noise from node to node has overgrown it", remedy);
+    }
   }
 }

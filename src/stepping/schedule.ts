@@ -1,8 +1,10 @@
+// The times at which frames are saved.
 import { type Key, StippleError } from "../core/errors.js";
 import { short } from "../core/format.js";
 import type { Reporter } from "../core/plugin.js";
-import type { Setup } from "../model/setup.js";
+import type { Setup } from "../system/setup.js";
 
+/** Enough frames for a smooth animation. */
 const DEFAULT_INTERVALS = 50;
 export const MAX_FRAMES = 1_000_000;
 
@@ -38,7 +40,8 @@ export class Schedule {
   readonly dt?: number;
   readonly intervals: number;
 
-  constructor({ time, dt, every }: Pick<Setup, "time" | "dt" | "every">, report: Reporter) {
+  constructor({ time, policy, every }: Pick<Setup, "time" | "policy" | "every">, report: Reporter) {
+    const dt = policy.kind === "fixed" ? policy.dt : undefined;
     this.start = time.start;
     this.end = time.end;
     const duration = time.end - time.start;

@@ -1,95 +1,168 @@
+// The one loop in time. It chooses each step by the run's rule, lets any motion bring the nodes there, and has the integrator take it.
 import { StippleError } from "../core/errors.js";
-import type { Geometry } from "../geometry/contract.js";
-import type { Stepper } from "../integrators/contract.js";
-import { withErrorEstimate } from "../integrators/doubling.js";
 import type { Workspace } from "../linalg/workspace.js";
-import type { PdeSystem } from "../system/system.js";
-import { BlowUpWatch, blowUp, UNBOUNDED_REMEDY } from "./blow-up.js";
+import type { DiscreteProblem } from "../system/discrete-problem.js";
+import type { Decision } from "../system/instantiate.js";
+import type { Run } from "../system/setup.js";
+import { BlowUpWatch, blowUp, stableStep, UNBOUNDED_REMEDY } from "./blow-up.js";
+import { fillMemory, packMotion, unfitCheckpoint, unpackMotion } from "./checkpoint-layout.js";
+import type { Dynamics, Step } from "./contract.js";
+import { Integration, type IntegrationContext } from "./integration.js";
 import { clockResolution, type Schedule, stepsToCover } from "./schedule.js";
-import { StepControl } from "./step-control.js";
+import { type ControlledSteps, expectedStep, type PrescribedSteps, type StepRule, stepRuleOf } from "./step-rules.js";
 
+/** The shortest adaptive step, as a share of the time so far and of the whole run. Shorter ones would be lost in rounding. */
+const SHORTEST_OF_ELAPSED = 1e-12;
+const SHORTEST_OF_RUN = 1e-16;
 /** A jump in time, as from if(t < 1, ...), may be crossed with this many of the shortest steps, whatever their error. */
 const MOST_FORCED_STEPS = 20;
 
-export interface MarcherParts {
-  system: PdeSystem;
-  stepper: Stepper;
-  workspace: Workspace;
-  geometry: Geometry;
-  schedule: Schedule;
-  tolerance: number;
-  history(length: number): Float64Array;
-  beginStep(state: Float64Array, time: number): void;
-  /** Completes a new state, and throws if it is not acceptable. */
-  endStep(state: Float64Array, time: number): void;
-  /** A fixed step, or one that follows the waves. Without it, the error is controlled. */
-  longestStep?(state: Float64Array, time: number): number;
+/** A step that has been taken: where it ends, and the norm of each field there. */
+interface Taken {
+  reached: number;
+  sizes: number[];
 }
 
-/** Carries a state through time, with a fixed step or a controlled one. */
-export class Marcher {
+export class TimeLoop {
+  readonly kind = "in time";
   time: number;
   steps = 0;
-  private next: Float64Array;
-  private readonly stepper: Stepper;
-  private readonly adaptive?: { control: StepControl; error: Float64Array };
+  state: Float64Array;
+  /** The integrator, and how its steps are chosen. */
+  readonly decision: Decision;
+  private readonly context: IntegrationContext;
+  private integration: Integration;
+  private readonly rule: StepRule;
+  private readonly ruleMemory: Float64Array[] = [];
   private readonly watch: BlowUpWatch;
   private forcedSteps = 0;
 
   constructor(
-    public state: Float64Array,
-    private readonly parts: MarcherParts,
+    readonly dynamics: Dynamics,
+    run: Run,
+    private readonly schedule: Schedule,
+    private readonly workspace: Workspace,
   ) {
-    const { system, stepper, workspace, schedule, tolerance, history, longestStep } = parts;
     this.time = schedule.start;
-    this.next = workspace.vector(system.size);
-    this.stepper = longestStep ? stepper : withErrorEstimate(stepper, workspace, system.size);
-    this.watch = new BlowUpWatch(system, stepper, schedule.dt, parts);
-    this.watch.inspect(state, this.sizesOf(state), this.time, [state, this.time]);
-    if (longestStep) return;
-    const control = new StepControl(this.stepper, tolerance, system, workspace, history);
-    control.begin(state, schedule);
-    this.adaptive = { control, error: workspace.vector(system.size) };
+    this.state = dynamics.initial;
+    this.context = { setup: run.setup, dynamics, workspace, dt: expectedStep(run, schedule, dynamics) };
+    this.integration = new Integration(this.context, this.state, this.time);
+    this.watch = new BlowUpWatch(dynamics, run.dt);
+    this.watch.inspect(this.state, this.sizesOf(this.state), this.time, this.stableStep);
+    const { stepper, stiffness, decision } = this.integration;
+    const history = (length: number) => this.ruleMemory[this.ruleMemory.push(workspace.vector(length)) - 1];
+    this.rule = stepRuleOf({ run, schedule, dynamics, stepper, workspace, stiffness, history });
+    this.decision = { ...decision, config: { ...decision.config, ...this.rule.settings } };
   }
+
+  get problem(): DiscreteProblem {
+    return this.dynamics.equations.problem;
+  }
+
+  /** That the integrator declares. */
+  get order(): number {
+    return this.integration.stepper.order;
+  }
+
+  /** The longest step that is stable for the integrator now. */
+  readonly stableStep = (): number =>
+    stableStep(this.integration.stepper, this.dynamics.system.stiffness(this.state, this.time));
 
   /** Takes one step. The way to `target` is divided evenly, so that the last step lands on it exactly. */
   stepTowards(target: number): void {
-    this.parts.beginStep(this.state, this.time);
-    const { reached, sizes } = this.adaptive ? this.controlledStep(target, this.adaptive) : this.fixedStep(target);
-    this.parts.endStep(this.next, reached);
-    this.watch.inspect(this.next, sizes, reached, [this.state, this.time]);
-    this.stepper.accept?.();
-    [this.state, this.next] = [this.next, this.state];
+    const { dynamics, rule } = this;
+    const remeshed = dynamics.motion?.remesh?.(this.state, this.time);
+    if (remeshed) this.startAfresh(remeshed);
+    dynamics.beginStep(this.state, this.time);
+    const { reached, sizes } =
+      rule.kind === "controlled" ? this.controlledStep(target, rule) : this.prescribedStep(target, rule);
+    const { integration } = this;
+    dynamics.endStep(integration.next, reached);
+    this.watch.inspect(integration.next, sizes, reached, this.stableStep);
+    integration.stepper.accept?.();
+    [this.state, integration.next] = [integration.next, this.state];
     this.time = reached;
     this.steps++;
   }
 
-  private plan(target: number, longest: number): { dt: number; reached: number } {
-    const steps = stepsToCover(target - this.time, longest);
-    const dt = (target - this.time) / steps;
-    return { dt, reached: steps === 1 ? target : this.time + dt };
+  /** The state, and then all that is remembered from step to step. */
+  snapshot(): Float64Array[] {
+    const { motion } = this.dynamics;
+    return [this.state, ...(motion ? packMotion(motion.save()) : []), ...this.memory];
   }
 
-  private fixedStep(target: number) {
-    const { schedule, system, longestStep } = this.parts;
-    const longest = longestStep?.(this.state, this.time) as number;
-    if (!schedule.dt && !(longest > Math.max(1e-12 * (schedule.end - schedule.start), clockResolution(this.time))))
-      throw blowUp(system.layout.names[0], this.time, "its waves have become too fast to follow", UNBOUNDED_REMEDY);
-    const { dt, reached } = this.plan(target, longest);
-    this.stepper.step(this.next, this.state, this.time, dt);
-    return { reached, sizes: this.sizesOf(this.next) };
+  /** Takes up such arrays, and returns whether they fitted beyond the state. The time is set already. */
+  restore([state, ...others]: readonly Float64Array[]): boolean {
+    const { motion } = this.dynamics;
+    if (!state || (!motion && state.length !== this.state.length)) throw unfitCheckpoint();
+    if (!motion) {
+      this.state.set(state);
+      return fillMemory(this.memory, others);
+    }
+    const saved = unpackMotion(state, others, {
+      dynamics: this.dynamics,
+      order: this.order,
+      steps: this.steps,
+      start: this.schedule.start,
+      hasRuleMemory: this.ruleMemory.length > 0,
+    });
+    this.startAfresh(motion.load(saved.motion, saved.state, this.time));
+    return fillMemory(this.memory.slice(0, saved.restartsStepper ? saved.memory.length : undefined), saved.memory);
   }
 
-  private controlledStep(target: number, { control, error }: { control: StepControl; error: Float64Array }) {
-    const { schedule, system } = this.parts;
-    const elapsed = this.time - schedule.start;
-    const shortest = Math.max(1e-12 * elapsed, 1e-16 * (schedule.end - schedule.start), clockResolution(this.time));
+  private get memory(): Float64Array[] {
+    return [...this.dynamics.memory, ...this.integration.memory, ...this.ruleMemory];
+  }
+
+  private startAfresh(state: Float64Array): void {
+    this.integration.close();
+    this.state = state;
+    this.integration = new Integration(this.context, state, this.time);
+  }
+
+  /** Brings the state and the stepper's memory along the paths of a step. */
+  private follow(step: Step): void {
+    const carried = this.dynamics.motion?.follow?.(this.state, step);
+    if (!carried) return;
+    const before = this.integration;
+    this.state = carried.state;
+    if (this.dynamics.system !== before.system) this.integration = new Integration(this.context, this.state, this.time);
+    this.integration.inherit(before, carried.carry);
+    if (this.integration !== before) before.close();
+  }
+
+  private plan(target: number, longest: number): Step {
+    const { time, order } = this;
+    const steps = stepsToCover(target - time, longest);
+    const dt = (target - time) / steps;
+    return { time, dt, reached: steps === 1 ? target : time + dt, order };
+  }
+
+  private prescribedStep(target: number, rule: PrescribedSteps): Taken {
+    const usual = rule.longest(this.state, this.time, this.steps);
+    const step = this.plan(target, Math.min(usual, this.integration.stepper.longestStep?.(usual, this.time) ?? usual));
+    this.follow(step);
+    const { stepper, next } = this.integration;
+    stepper.step(next, this.state, this.time, step.dt);
+    rule.accept?.(step.dt);
+    return { reached: step.reached, sizes: this.sizesOf(next) };
+  }
+
+  private controlledStep(target: number, { control }: ControlledSteps): Taken {
+    const { start, end } = this.schedule;
+    const { system, next, error, stepper } = this.integration;
+    const shortest = Math.max(
+      SHORTEST_OF_ELAPSED * (this.time - start),
+      SHORTEST_OF_RUN * (end - start),
+      clockResolution(this.time),
+    );
     for (;;) {
       const isShortest = control.proposal <= shortest;
-      const { dt, reached } = this.plan(target, Math.max(control.proposal, shortest));
-      const isSolved = this.tryStep(dt, error, isShortest);
-      const sizes = this.sizesOf(this.next);
-      const ratio = isSolved ? control.measure(error, sizes) : Infinity;
+      const usual = Math.max(control.proposal, shortest);
+      const { dt, reached } = this.plan(target, Math.min(usual, stepper.longestStep?.(usual, this.time) ?? usual));
+      const isSolved = this.tryStep(dt, isShortest);
+      const sizes = this.sizesOf(next);
+      const ratio = isSolved ? control.measure(system.list(error()), sizes) : Infinity;
       if (ratio > 1 && !isShortest) {
         control.reject(dt, ratio);
         continue;
@@ -97,7 +170,7 @@ export class Marcher {
       this.forcedSteps = isShortest ? this.forcedSteps + 1 : 0;
       if (ratio === Infinity || this.forcedSteps > MOST_FORCED_STEPS) {
         const how = ratio === Infinity ? "it is no longer a finite number" : "no step is short enough to follow it";
-        throw blowUp(system.layout.names[control.worstField], this.time, how, UNBOUNDED_REMEDY);
+        throw blowUp(system.names[control.worstField], this.time, how, UNBOUNDED_REMEDY);
       }
       control.accept(Math.max(dt, isShortest ? shortest : 0), Math.min(ratio, 1), sizes);
       return { reached, sizes };
@@ -105,10 +178,11 @@ export class Marcher {
   }
 
   /** A linear solve that fails may still succeed with a shorter step. */
-  private tryStep(dt: number, error: Float64Array, isLastChance: boolean): boolean {
+  private tryStep(dt: number, isLastChance: boolean): boolean {
+    const { stepper, system, next, error } = this.integration;
     try {
-      this.stepper.step(this.next, this.state, this.time, dt, error);
-      this.parts.system.mask(error);
+      stepper.step(next, this.state, this.time, dt, error());
+      system.mask(error());
       return true;
     } catch (failure) {
       if (isLastChance || !(failure instanceof StippleError && failure.code === "SOLVER_FAILED")) throw failure;
@@ -117,6 +191,6 @@ export class Marcher {
   }
 
   private sizesOf(state: Float64Array): number[] {
-    return this.parts.system.layout.list(state).map((values) => this.parts.workspace.norm(values));
+    return this.dynamics.system.list(state).map((values) => this.workspace.norm(values));
   }
 }

@@ -1,17 +1,20 @@
+// The heat equation on an operator, by whose eigenvalues that is judged.
 import { StippleError } from "../core/errors.js";
 import { expressionOf, splitAllLinear } from "../expressions/linear.js";
 import { AXES, data, discrete, dot, field, multiply, OUTWARD, sum, triple, ZERO } from "../expressions/scalar.js";
 import { type Geometry, nodeCountOf } from "../geometry/contract.js";
-import type { Condition } from "../model/conditions.js";
+import type { Condition } from "../model/contract.js";
 import { NATURAL } from "../operators/contract.js";
 import { type Diffusion, hasFreakRow, surfaceDiffusion } from "../operators/spectrum.js";
 import type { Discretization } from "../stabilizers/contract.js";
-import { equationSites } from "./evaluation-points.js";
+import { equationPoints } from "./evaluation-points.js";
 import { Layout } from "./layout.js";
+import { SplitSystem } from "./split/split-system.js";
 import { PdeSystem } from "./system.js";
 
 /** Up to this many nodes in a domain, a slowly growing mode is sought even if no row looks odd. */
 const ALWAYS_SUSPECT = 3000;
+/** Beyond this many, the search would take longer than most runs. */
 const MOST_SUSPECT = 20_000;
 
 /** No flux on the sides where `slopes` marks any entry, and the value zero on the rest. */
@@ -22,7 +25,10 @@ export function plainConditions({ wall, kind, dimension, spacings }: Geometry, s
     dot(OUTWARD, gradient),
   );
   return (wall?.names ?? []).map((_, side): Condition => {
-    const mark = wall?.sides.reduce((most, own, entry) => (own === side ? Math.max(most, slopes[entry]) : most), 0);
+    const mark = wall?.sides.reduce(
+      (most, ofEntry, entry) => (ofEntry === side ? Math.max(most, slopes[entry]) : most),
+      0,
+    );
     return {
       field: 0,
       side,
@@ -36,11 +42,11 @@ export function plainConditions({ wall, kind, dimension, spacings }: Geometry, s
 /** The first field's conditions at the time 0, less all that is not linear in that field. */
 export function homogeneous(conditions: readonly Condition[]): Condition[] {
   return conditions
-    .filter((own) => own.field === 0 && own.kind !== "inflow")
-    .map((own) => ({
-      ...own,
+    .filter((condition) => condition.field === 0 && condition.kind !== "inflow")
+    .map((condition) => ({
+      ...condition,
       residual: sum(
-        splitAllLinear(own.residual)
+        splitAllLinear(condition.residual)
           .terms.filter((term) => term.field === 0)
           .map(expressionOf),
       ),
@@ -56,13 +62,13 @@ export function diffusionOf(discretization: Discretization, conditions: Conditio
   if (geometry.kind !== "domain" && conditions.length === 0 && operators.isNodal)
     return surfaceDiffusion(operators.matrix("lap"), geometry, workspace);
   const model = { unknowns: [{ name: "u", equation: discrete("lap", u), isSteady: false }], conditions };
-  const system = new PdeSystem(
-    new Layout(["u"], geometry, operators.dofs),
+  const context = {
     model,
-    equationSites(discretization),
+    layout: new Layout(["u"], discretization),
+    points: equationPoints(discretization),
     discretization,
-    { isFixed: true },
-  );
+  };
+  const system = new SplitSystem(new PdeSystem(context, 0), { isFixed: true });
   return {
     size: system.size,
     area: workspace.halo.total(weights) ** (2 / dimension),

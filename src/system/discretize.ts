@@ -1,3 +1,4 @@
+// Calls the plugins that place the nodes, differentiate on them and weigh them.
 import { at, StippleError } from "../core/errors.js";
 import { short } from "../core/format.js";
 import type { Reporter } from "../core/plugin.js";
@@ -6,7 +7,6 @@ import type { Geometry } from "../geometry/contract.js";
 import { cutShape } from "../geometry/cut.js";
 import { prepare } from "../geometry/prepare.js";
 import { Workspace } from "../linalg/workspace.js";
-import type { SpaceSetup } from "../model/setup.js";
 import { NATURAL, type Operator, type OperatorContext } from "../operators/contract.js";
 import { Operators } from "../operators/operators.js";
 import { growthRate } from "../operators/spectrum.js";
@@ -15,6 +15,7 @@ import type { Discretization } from "../stabilizers/contract.js";
 import { diffusionOf, plainConditions } from "./diffusion.js";
 import { checkDistributes, checkSupport, type Decision, instantiate, settledChoice } from "./instantiate.js";
 import { ghostOwners } from "./layout.js";
+import type { SpaceSetup } from "./setup.js";
 
 export function buildGeometry(setup: SpaceSetup, report: Reporter): { geometry: Geometry; decision: Decision } {
   const { parameters, resolvePath, placement } = setup;

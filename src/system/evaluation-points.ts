@@ -1,11 +1,11 @@
-// Sets of points at which expressions are evaluated.
+// Sets of points at which expressions are evaluated: the nodes, an oversampled set, a wall, or the ghosts.
 import { indices, lazy, pickRows } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import type { Host } from "../expressions/compile.js";
 import { AXES, type Derivative } from "../expressions/scalar.js";
 import type { Wall } from "../geometry/domain/contract.js";
 import { columnOf, pointAt, setPoint, type Vec3 } from "../geometry/vec3.js";
-import { addRow, assemble, type RowSum } from "../linalg/assemble.js";
+import { addRow, assemble, type RowSum, type RowWriter } from "../linalg/assemble.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import { sharedLoop } from "../linalg/threads/shared-loop.js";
 import type { Operators } from "../operators/operators.js";
@@ -16,18 +16,20 @@ export interface EvaluationPoints extends Host {
   matrix(derivative: Derivative): SparseMatrix;
 }
 
-type Space = Pick<Discretization, "geometry" | "weights" | "workspace">;
+type WeightedNodes = Pick<Discretization, "geometry" | "weights" | "workspace">;
 
-function coordinatesOf({ workspace }: Space, points: Float64Array, normals: Float64Array): Host["coordinate"] {
-  const count = points.length / 3;
-  const columns = [0, 1, 2, 3, 4, 5].map((axis) =>
-    lazy(() =>
-      workspace.copyOf(
-        new Float64Array(count).map((_, site) => (axis < 3 ? points : normals)[3 * site + (axis % 3)] ?? 0),
-      ),
-    ),
-  );
-  return (axis) => columns[axis]();
+/** Points beyond those that have normals get zeros. */
+function placesOf(
+  { workspace }: WeightedNodes,
+  points: Float64Array,
+  normals: Float64Array,
+): Pick<Host, "coordinate" | "normal"> {
+  const columnsOf = (vectors: Float64Array) => {
+    const columnAlong = (axis: number) => new Float64Array(points.length / 3).map((_, k) => vectors[3 * k + axis] ?? 0);
+    const columns = [0, 1, 2].map((axis) => lazy(() => workspace.copyOf(columnAlong(axis))));
+    return (axis: number) => columns[axis]();
+  };
+  return { coordinate: columnsOf(points), normal: columnsOf(normals) };
 }
 
 /** Points with no operator, in ordinary memory. `refuse` is called for a derivative or an integral. */
@@ -36,7 +38,8 @@ export function barePoints(points: Float64Array, normals: Float64Array, refuse: 
     count: points.length / 3,
     isNodal: true,
     vector: (length) => new Float64Array(length),
-    coordinate: (axis) => columnOf(axis < 3 ? points : normals, axis % 3),
+    coordinate: (axis) => columnOf(points, axis),
+    normal: (axis) => columnOf(normals, axis),
     load: (out, values) => out.set(values),
     differentiate: refuse,
     diffuse: refuse,
@@ -44,14 +47,14 @@ export function barePoints(points: Float64Array, normals: Float64Array, refuse: 
   };
 }
 
-/** The nodes, for an operator whose sites they are. It is not asked for unless there is a derivative. */
-export function plainSites(space: Space, operators: () => Operators): EvaluationPoints {
-  const { geometry, weights, workspace } = space;
+/** The nodes, for an operator that is evaluated there. It is not asked for unless there is a derivative. */
+export function collocationPoints(nodes: WeightedNodes, operators: () => Operators): EvaluationPoints {
+  const { geometry, weights, workspace } = nodes;
   return {
     count: geometry.count,
     isNodal: true,
     vector: (length) => workspace.vector(length),
-    coordinate: coordinatesOf(space, geometry.nodes, geometry.normals),
+    ...placesOf(nodes, geometry.nodes, geometry.normals),
     load: (out, values) => out.set(values),
     matrix: (derivative) => operators().matrix(derivative),
     differentiate: (out, derivative, values) => operators().apply(out, derivative, values),
@@ -61,18 +64,18 @@ export function plainSites(space: Space, operators: () => Operators): Evaluation
   };
 }
 
-/** Where the operator has the equations evaluated. */
-export function equationSites(discretization: Discretization): EvaluationPoints {
+/** Where the operator has the equations evaluated. The nodes come first, and data is interpolated to the rest. */
+export function equationPoints(discretization: Discretization): EvaluationPoints {
   const { geometry, operators, workspace } = discretization;
-  const { evaluationPoints: sites, unknowns } = operators.dofs;
-  const plain = plainSites(discretization, () => operators);
-  if (operators.isNodal) return plain;
+  const { evaluationPoints, unknowns } = operators.dofs;
+  const atNodes = collocationPoints(discretization, () => operators);
+  if (operators.isNodal) return atNodes;
   const staging = lazy(() => workspace.vector(unknowns.length / 3));
   return {
-    ...plain,
-    count: sites.length / 3,
+    ...atNodes,
+    count: evaluationPoints.length / 3,
     isNodal: false,
-    coordinate: coordinatesOf(discretization, sites, geometry.normals),
+    ...placesOf(discretization, evaluationPoints, geometry.normals),
     load(out, values) {
       if (out.length > values.length) operators.matrix("value").multiply(out, operators.extend(staging(), values));
       out.set(values);
@@ -80,8 +83,8 @@ export function equationSites(discretization: Discretization): EvaluationPoints 
   };
 }
 
-/** Some of those sites, with normals of their own. */
-function someOf(
+/** Some of those points, with normals of their own. */
+function subset(
   all: EvaluationPoints,
   discretization: Discretization,
   picked: Int32Array,
@@ -89,17 +92,16 @@ function someOf(
 ): EvaluationPoints {
   const { workspace, operators } = discretization;
   const made = new Map<Derivative, SparseMatrix>();
+  const pickedRows = (write: RowWriter) =>
+    assemble(
+      workspace,
+      picked.length,
+      operators.dofs.unknowns.length / 3,
+      (sum, row) => write(sum, picked[row]),
+      false,
+    );
   const matrix = (derivative: Derivative) => {
-    const write = operators.rows(derivative);
-    const rows =
-      made.get(derivative) ??
-      assemble(
-        workspace,
-        picked.length,
-        operators.dofs.unknowns.length / 3,
-        (sum, row) => write(sum, picked[row]),
-        false,
-      );
+    const rows = made.get(derivative) ?? pickedRows(operators.rows(derivative));
     made.set(derivative, rows);
     return rows;
   };
@@ -108,7 +110,7 @@ function someOf(
     count: picked.length,
     isNodal: false,
     matrix,
-    coordinate: coordinatesOf(discretization, pickRows(operators.dofs.evaluationPoints, picked, 3), normals),
+    ...placesOf(discretization, pickRows(operators.dofs.evaluationPoints, picked, 3), normals),
     differentiate: (out, derivative, values) => matrix(derivative).multiply(out, values),
     load: (out, values) =>
       workspace.borrow((scratch) => {
@@ -119,81 +121,88 @@ function someOf(
   };
 }
 
-export function nodeSites(all: EvaluationPoints, discretization: Discretization): EvaluationPoints {
+export function nodesAmong(all: EvaluationPoints, discretization: Discretization): EvaluationPoints {
   const { count, normals } = discretization.geometry;
-  return all.count === count ? all : someOf(all, discretization, indices(count), normals);
+  return all.count === count ? all : subset(all, discretization, indices(count), normals);
 }
 
+/** A one-sided derivative weighs its own node by 1 / h at first order. More than this many times that marks a poor stencil. */
+const MOST_OWN_WEIGHT = 3;
+
 /**
- * An oversampled site stands for half a cell. For collocation it is what summation by parts would make it: a derivative's
- * weight on the wall's node is one over twice that depth.
+ * How deep the part of the domain is that a point of the wall stands for. An oversampled point stands for half a cell. For
+ * collocation it is what summation by parts would make it: a derivative's weight on the wall's node is 1 / (2 depth).
  */
-function depthAt(site: number, normal: Vec3, { geometry, operators }: Discretization): number {
+function depthAt(point: number, normal: Vec3, { geometry, operators }: Discretization): number {
   const { pointWeights } = operators.dofs;
-  if (pointWeights) return (2 * pointWeights[site]) ** (1 / geometry.dimension) / 2;
+  if (pointWeights) return (2 * pointWeights[point]) ** (1 / geometry.dimension) / 2;
   let weight = 0;
   for (const [axis, derivative] of AXES.entries()) {
-    if (normal[axis] !== 0)
-      operators.rows(derivative)(
-        {
-          add(column, value) {
-            if (column === site) weight += normal[axis] * value;
-          },
-        } as RowSum,
-        site,
-      );
+    const add = (column: number, value: number) => {
+      if (column === point) weight += normal[axis] * value;
+    };
+    if (normal[axis] !== 0) operators.rows(derivative)({ add } as RowSum, point);
   }
-  return geometry.spacings[site] / (2 * Math.min(3, Math.max(1, weight * geometry.spacings[site])));
+  const spacing = geometry.spacings[point];
+  return spacing / (2 * Math.min(MOST_OWN_WEIGHT, Math.max(1, weight * spacing)));
+}
+
+function refuseIntegral(): never {
+  const remedy = 'Give the integral to a field with "steady: true", and use that field here.';
+  throw new StippleError("UNSUPPORTED", "a boundary condition cannot hold an integral", { key: ["fields"], remedy });
+}
+
+/** All the points, with these normals at the picked ones and none elsewhere. */
+function withNormals(
+  all: EvaluationPoints,
+  discretization: Discretization,
+  picked: Int32Array,
+  normals: Float64Array,
+): EvaluationPoints {
+  const everywhere = new Float64Array(3 * all.count);
+  for (const [k, point] of picked.entries()) setPoint(everywhere, point, pointAt(normals, k));
+  return { ...all, ...placesOf(discretization, discretization.operators.dofs.evaluationPoints, everywhere) };
 }
 
 /**
- * The sites for a condition on some entries of a wall, and each entry's place among them. On a surface a derivative may
- * be taken of any expression, which must then be known everywhere; so there they are all the sites.
+ * The points for a condition on some entries of a wall, and each entry's place among them. On a surface a derivative may
+ * be taken of any expression, which must then be known everywhere; so there they are all the points.
  */
-export function wallSites(
+export function wallPoints(
   all: EvaluationPoints,
   discretization: Discretization,
   wall: Wall,
   entries: readonly number[],
-): { sites: EvaluationPoints; places: Int32Array } {
+): { points: EvaluationPoints; places: Int32Array } {
   const picked = Int32Array.from(entries, (entry) => wall.members[entry]);
   const normals = pickRows(wall.normals, entries, 3);
-  const integrate = () => {
-    const remedy = 'Give the integral to a field with "steady: true", and use that field here.';
-    throw new StippleError("UNSUPPORTED", "a boundary condition cannot hold an integral", { key: ["fields"], remedy });
-  };
-  const { geometry, operators, workspace } = discretization;
-  const isWhole = geometry.kind !== "domain";
-  const places = isWhole ? picked : indices(picked.length);
-  const everywhere = new Float64Array(isWhole ? 3 * all.count : 0);
-  for (const [k, site] of isWhole ? picked.entries() : []) setPoint(everywhere, site, pointAt(normals, k));
-  const own = isWhole
-    ? { ...all, coordinate: coordinatesOf(discretization, operators.dofs.evaluationPoints, everywhere) }
-    : someOf(all, discretization, picked, normals);
-  const depths = lazy(() => {
-    const values = workspace.vector(own.count).fill(1);
-    for (const [k, site] of picked.entries()) values[places[k]] = depthAt(site, pointAt(normals, k), discretization);
-    return values;
+  const isDomain = discretization.geometry.kind === "domain";
+  const places = isDomain ? indices(picked.length) : picked;
+  const points = (isDomain ? subset : withNormals)(all, discretization, picked, normals);
+  const depth = lazy(() => {
+    const depths = discretization.workspace.vector(points.count).fill(1);
+    for (const [k, point] of picked.entries()) depths[places[k]] = depthAt(point, pointAt(normals, k), discretization);
+    return depths;
   });
-  return { sites: { ...own, integrate, coordinate: (axis) => (axis === 6 ? depths() : own.coordinate(axis)) }, places };
+  return { points: { ...points, integrate: refuseIntegral, depth }, places };
 }
 
 /** Stands for ghosts that no condition sets: a field's "value" there is by how much it misses its extrapolation. */
-export function ghostSites(
+export function ghostPoints(
   all: EvaluationPoints,
   { workspace, operators, geometry }: Discretization,
   ghosts: readonly number[],
 ): EvaluationPoints {
   const { unknowns, extrapolation } = operators.dofs;
-  const write = (sum: Parameters<typeof addRow>[0], row: number) => {
+  const write: RowWriter = (sum, row) => {
     sum.add(ghosts[row], 1);
     if (extrapolation) addRow(sum, extrapolation(), ghosts[row] - geometry.count, -1);
   };
-  return sitesOfRows(all, assemble(workspace, ghosts.length, unknowns.length / 3, write, false));
+  return pointsOfRows(all, assemble(workspace, ghosts.length, unknowns.length / 3, write, false));
 }
 
-/** EvaluationPoints at which a field's "value" is a row of this matrix times it. */
-export function sitesOfRows(all: EvaluationPoints, rows: SparseMatrix): EvaluationPoints {
+/** Points at which a field's "value" is a row of this matrix times it. */
+export function pointsOfRows(all: EvaluationPoints, rows: SparseMatrix): EvaluationPoints {
   return {
     ...all,
     count: rows.rows,

@@ -1,7 +1,8 @@
+// Calls a plugin, checks what it returns, and records what was chosen.
 import { at, type Key, StippleError } from "../core/errors.js";
 import { type Choices, type Factory, guarded, type OptionSchemas, type Trait } from "../core/plugin.js";
 import { type Geometry, traitsOf } from "../geometry/contract.js";
-import type { Choice } from "../model/setup.js";
+import type { Choice } from "./setup.js";
 
 /** What was chosen for a config key, with every option filled in, and why. */
 export interface Decision {

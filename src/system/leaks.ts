@@ -8,31 +8,35 @@ import type { Geometry } from "../geometry/contract.js";
 import { normalsByNode } from "../geometry/domain/links.js";
 import { dot, minus, offset } from "../geometry/vec3.js";
 import { RowSum } from "../linalg/assemble.js";
-import type { Model } from "../model/model.js";
+import type { Model } from "../model/contract.js";
 import type { AddRates } from "../stabilizers/contract.js";
 import type { DiscreteProblem } from "./discrete-problem.js";
-import { TermRows } from "./terms.js";
+import { LinearRows } from "./terms.js";
 
 /** Above this order, the quadrature that measures the leak errs by more than a smooth domain leaks. */
 const QUADRATURE_ORDER = 4;
 
-/** Whether the wall turns inwards by more than 15 degrees from one node to the next. */
+/** A wall that turns by more than 15 degrees from one node to the next has a corner. */
+const COSINE_OF_CORNER = 0.966;
+
 function hasInwardCorner({ nodes, graph: { start, adjacent }, domain }: Geometry): boolean {
   const normals = domain ? normalsByNode(domain.wall) : new Map<number, never[]>();
-  return [...normals].some(([node, own]) =>
+  return [...normals].some(([node, atNode]) =>
     adjacent
       .subarray(start[node], start[node + 1])
       .some((other) =>
-        own.some((m) =>
-          normals.get(other)?.some((n) => dot(m, n) < 0.966 && dot(minus(n, m), offset(nodes, node, other)) < 0),
+        atNode.some((m) =>
+          normals
+            .get(other)
+            ?.some((n) => dot(m, n) < COSINE_OF_CORNER && dot(minus(n, m), offset(nodes, node, other)) < 0),
         ),
       ),
   );
 }
 
 function isInsulated({ conditions }: Model, field: number): boolean {
-  const own = conditions.filter((condition) => condition.field === field);
-  return own.every(({ kind, residual }) => {
+  const ofField = conditions.filter((condition) => condition.field === field);
+  return ofField.every(({ kind, residual }) => {
     const { terms, rest } = splitAllLinear(residual);
     return (
       kind === "slope" && isConstant(rest, 0) && terms.every((term) => term.field === field && orderOf(term) === 1)
@@ -68,36 +72,36 @@ function conserves(terms: readonly LinearTerm[], { model, nodes, discretization 
 }
 
 /** For each field whose diffusion should conserve it, a term that makes it do so. */
-export function leakRepairs(stage: DiscreteProblem): AddRates[] {
-  const { model, layout, sites, discretization } = stage;
+export function leakRepairs(problem: DiscreteProblem): AddRates[] {
+  const { model, layout, points, discretization } = problem;
   const { geometry, operators, weights, workspace } = discretization;
   if (
     !geometry.domain ||
-    stage.setup.problem.motion ||
+    problem.run.setup.problem.motion ||
     !operators.isNodal ||
     (operators.order > QUADRATURE_ORDER && !onAny(workspace.halo.ranks, hasInwardCorner(geometry)))
   )
     return [];
   return model.unknowns.flatMap(({ name, equation, isSteady }, field): AddRates[] => {
     const terms = splitLinear(equation).terms.filter((term) => orderOf(term) >= 2);
-    if (isSteady || terms.length === 0 || !isInsulated(model, field) || !conserves(terms, stage)) return [];
-    const rows = new TermRows([{ part: { field, expression: equation, sites, firstRow: 0 }, terms }], layout.count);
+    if (isSteady || terms.length === 0 || !isInsulated(model, field) || !conserves(terms, problem)) return [];
+    const rows = new LinearRows([{ of: { field, expression: equation, points, firstRow: 0 }, terms }], layout.whole);
     const mean = new RowSum(layout.size);
     const measure = workspace.halo.total(weights);
     rows.update(0);
     for (let node = 0; node < geometry.count; node++) rows.write(mean, node, weights[node] / measure);
     const leaks = [...new Set(terms.map((term) => term.field))].map((source) => ({
       source: layout.names[source],
-      row: workspace.copyOf(mean.values.subarray(source * layout.count, (source + 1) * layout.count)),
+      row: workspace.copyOf(layout.list(mean.values)[source]),
     }));
     return [
       (rates, fields) => {
-        const own = rates[name];
+        const rate = rates[name];
         const leak = leaks.reduce(
           (added, { source, row }) => added + workspace.dot(row, operators.withGhosts(fields[source])),
           0,
         );
-        for (let node = 0; node < own.length; node++) own[node] -= leak;
+        for (let node = 0; node < rate.length; node++) rate[node] -= leak;
       },
     ];
   });

@@ -1,258 +1,217 @@
-// The rows of the discrete system. Each field has one row per unknown, and every row is a sum of parts: expressions
-// that are evaluated at some sites, and spread from there over the rows.
-import { indices, listUnder } from "../core/arrays.js";
+// The rows of the discrete system, one for each unknown. Each holds an equation, a condition, or what ties a ghost to the nodes.
+import { listUnder } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { onAny } from "../core/ranks.js";
 import { splitAllLinear } from "../expressions/linear.js";
 import { field, negate, type Scalar } from "../expressions/scalar.js";
 import type { Wall } from "../geometry/domain/contract.js";
-import { addRow, assemble, product, transpose } from "../linalg/assemble.js";
+import { addRow, assemble, product, type RowWriter, transpose } from "../linalg/assemble.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
-import { type Condition, entriesOf } from "../model/conditions.js";
-import type { Equations } from "../model/model.js";
+import type { ModelEquations } from "../model/contract.js";
 import type { Discretization } from "../stabilizers/contract.js";
-import { type EvaluationPoints, ghostSites, sitesOfRows, wallSites } from "./evaluation-points.js";
-import { TermRows } from "./terms.js";
+import { type EvaluationPoints, ghostPoints, pointsOfRows } from "./evaluation-points.js";
+import { FieldGroup, type Layout } from "./layout.js";
+import { type PlacedCondition, placeConditions, scatterMatrix } from "./placed-conditions.js";
+import { LinearRows, type RowTerm } from "./terms.js";
 
-export interface RowTerm {
-  field: number;
-  expression: Scalar;
-  sites: EvaluationPoints;
-  /** From the sites to rows, from `firstRow` on. Without it, each site has its own row. */
-  spread?: SparseMatrix;
-  firstRow: number;
-}
-
-/** M du/dt = (sum of rates), and (sum of constraints) = 0. M is the fields' values, spread like their equations. */
+/** M du/dt = (sum of equations and inflows), and (sum of constraints) = 0. M is the fields' values, spread like their equations. */
 export interface Rows {
-  /** The equation of each field that is not steady. */
+  count: number;
+  /** Of each field that is not steady. */
   equations: RowTerm[];
   inflows: RowTerm[];
+  /** Conditions, ghosts, and the equations of steady fields. */
   constraints: RowTerm[];
+  /** If there are more rows than unknowns: how much each weighs in the least-squares fit. */
+  fitWeights?: Float64Array;
 }
 
-/** How much more a least-squares fit weighs a boundary condition than an equation. */
+/** A model on its nodes. */
+export interface RowContext {
+  model: ModelEquations;
+  layout: Layout;
+  points: EvaluationPoints;
+  discretization: Discretization;
+}
+
+/** How much more a projection weighs a condition than an equation: enough to hold it to seven digits, with nine left for the rest. */
 const PENALTY = 1e7;
 
-interface Placed extends Condition {
-  entries: number[];
-  sites: EvaluationPoints;
-  /** Of each entry, among the sites. */
-  places: Int32Array;
-}
-
-/** The conditions that hold anywhere, with their entries of the wall. */
-export function placeConditions(
-  { conditions }: Equations,
-  all: EvaluationPoints,
-  discretization: Discretization,
-  wallOf: (condition: Condition) => Wall,
-): Placed[] {
-  return conditions.flatMap((condition) => {
-    const entries = entriesOf(condition, conditions, wallOf(condition));
-    const holds = onAny(discretization.workspace.halo.ranks, entries.length > 0);
-    return holds && !(condition.isNatural && discretization.operators.dofs.isInsulated)
-      ? { ...condition, entries, ...wallSites(all, discretization, wallOf(condition), entries) }
-      : [];
-  });
-}
-
-class Builder {
-  private readonly size: number;
+class RowBuilder {
   private readonly wall: Wall;
   /** For each field, the kind of condition that has taken each of its rows. */
   private readonly taken: Map<number, string>[];
 
+  /** A condition's coefficients are taken at the time `start` where they weigh rows. */
   constructor(
-    private readonly model: Equations,
-    private readonly sites: EvaluationPoints,
-    private readonly discretization: Discretization,
+    private readonly context: RowContext,
+    private readonly start: number,
   ) {
-    const { unknowns, wall } = discretization.operators.dofs;
-    this.size = unknowns.length / 3;
-    this.wall = wall as Wall;
-    this.taken = model.unknowns.map(() => new Map());
+    this.wall = context.discretization.operators.dofs.wall as Wall;
+    this.taken = context.model.unknowns.map(() => new Map());
   }
 
-  build(start: number): Rows {
-    const { model, sites, discretization } = this;
+  build(): Rows {
+    const { model, points, discretization, layout } = this.context;
     const { operators, geometry } = discretization;
-    // A fit is held to its conditions at the nodes only; more would leave it too little freedom.
-    const placed = placeConditions(model, sites, discretization, ({ kind }) =>
+    // A projection is held to its conditions at the nodes only; more would leave it too little freedom.
+    const placed = placeConditions(model.conditions, points, discretization, ({ kind }) =>
       kind === "inflow" ? this.wall : (geometry.wall as Wall),
     );
-    const strong = ["value", "slope"].flatMap((kind) => placed.filter((condition) => condition.kind === kind));
-    const conditions = strong.flatMap((own) =>
-      operators.dofs.pointWeights ? this.penalised(own, start) : this.collocated(own, start),
+    const ofKind = (kind: string) => placed.filter((condition) => condition.kind === kind);
+    // Values take their rows first, and the equations get those that are left.
+    const conditions = [...ofKind("value"), ...ofKind("slope")].flatMap((condition) =>
+      operators.dofs.pointWeights ? this.penalised(condition) : this.collocated(condition),
     );
     const equations = model.unknowns.map(({ equation }, index) =>
-      this.part(index, equation, sites, this.equationSpread(index)),
+      this.term(index, equation, points, this.equationSpread(index)),
     );
-    const inflows = placed.filter(({ kind }) => kind === "inflow").map((own) => this.inflow(own, equations[own.field]));
-    const isSteady = (part: RowTerm) => model.unknowns[part.field].isSteady;
+    const inflows = ofKind("inflow").map((condition) => this.inflow(condition, equations[condition.field]));
+    const isSteady = (term: RowTerm) => model.unknowns[term.field].isSteady;
+    // With the minus sign, a steady field's Laplacian has a positive diagonal, as the conditions have.
     const balances = [...equations, ...inflows]
       .filter(isSteady)
-      .map((part) => ({ ...part, expression: negate(part.expression) }));
+      .map((term) => ({ ...term, expression: negate(term.expression) }));
+    const ties = model.unknowns.flatMap((_, index) => [...this.extrapolatedGhosts(index), ...this.extendedWall(index)]);
     return {
-      equations: equations.filter((part) => !isSteady(part)),
-      inflows: inflows.filter((part) => !isSteady(part)),
-      constraints: [
-        ...balances,
-        ...conditions,
-        ...model.unknowns.flatMap((_, index) => [...this.extrapolated(index), ...this.tied(index)]),
-      ],
+      count: layout.size,
+      equations: equations.filter((term) => !isSteady(term)),
+      inflows: inflows.filter((term) => !isSteady(term)),
+      constraints: [...balances, ...conditions, ...ties],
     };
   }
 
-  private part(index: number, expression: Scalar, sites: EvaluationPoints, spread?: SparseMatrix): RowTerm {
-    return { field: index, expression, sites, spread, firstRow: index * this.size };
+  private countOf(index: number): number {
+    return this.context.layout.spaces[index].count;
   }
 
-  /** Gives the site at each place to one row. */
-  private scatter(
+  private term(index: number, expression: Scalar, points: EvaluationPoints, spread?: SparseMatrix): RowTerm {
+    return { field: index, expression, points, spread, firstRow: this.context.layout.spaces[index].offset };
+  }
+
+  /** A term that gives the value at each place to one of a field's rows. */
+  private inRows(
+    index: number,
+    expression: Scalar,
     rows: readonly number[],
-    { count }: EvaluationPoints,
-    places: ArrayLike<number> = indices(count),
-  ): SparseMatrix {
-    const sitesOf = new Map<number, number[]>();
-    for (const [k, row] of rows.entries()) listUnder(sitesOf, row, places[k]);
-    return assemble(
-      this.discretization.workspace,
-      this.size,
-      count,
-      (sum, row) => sitesOf.get(row)?.forEach((site) => void sum.add(site, 1)),
-      false,
-    );
+    points: EvaluationPoints,
+    places?: Int32Array,
+  ): RowTerm {
+    const { workspace } = this.context.discretization;
+    return this.term(index, expression, points, scatterMatrix(workspace, this.countOf(index), rows, points, places));
   }
 
-  /** A value takes its node's row, and a slope its ghost's. Without a ghost it takes the node's, or that of the Laplacian. */
-  private collocated(condition: Placed, start: number): RowTerm[] {
-    const { field: own, kind, entries, residual, sites, places } = condition;
-    const { ghostOf, multipliers } = this.discretization.operators.dofs;
+  private assembled(rows: number, columns: number, write: RowWriter): SparseMatrix {
+    return assemble(this.context.discretization.workspace, rows, columns, write, false);
+  }
+
+  /** A value takes its node's row, and a slope its ghost's. Without a ghost it takes the node's, or that of the field's Laplacian. */
+  private collocated(condition: PlacedCondition): RowTerm[] {
+    const { kind, entries, residual, points, places } = condition;
+    const { model, discretization } = this.context;
+    const { ghostOf, multipliers } = discretization.operators.dofs;
+    const takesGhost = kind === "slope" || multipliers !== undefined;
     const rows = entries.map((entry) =>
-      (kind === "slope" || multipliers) && ghostOf[entry] >= 0 ? ghostOf[entry] : this.wall.members[entry],
+      takesGhost && ghostOf[entry] >= 0 ? ghostOf[entry] : this.wall.members[entry],
     );
     const isFree = (index: number) => rows.every((row) => (this.taken[index].get(row) ?? kind) === kind);
-    const owner = isFree(own)
-      ? own
-      : this.model.unknowns.findIndex(({ auxiliary }, index) => auxiliary?.of === own && isFree(index));
+    const owner = isFree(condition.field)
+      ? condition.field
+      : model.unknowns.findIndex(({ auxiliary }, index) => auxiliary?.of === condition.field && isFree(index));
     if (owner < 0) {
       const details = { key: ["operator"], remedy: 'Use rbf-fd in a domain, without "ghosts: false".' };
       throw new StippleError("UNSUPPORTED", "two conditions on one field need an operator with ghost nodes", details);
     }
     for (const row of rows) this.taken[owner].set(row, kind);
-    const part = this.part(owner, residual, sites, this.scatter(rows, sites, places));
-    return multipliers ? [part, this.reaction(owner, condition, rows, start)] : [part];
+    const term = this.inRows(owner, residual, rows, points, places);
+    return multipliers ? [term, this.reaction(owner, condition, rows, multipliers.extension())] : [term];
   }
 
   /** C of a condition C u = g: its terms that are linear in its own field. */
-  private matrixOf({ field: own, residual, sites }: Placed, start: number): SparseMatrix {
-    const terms = splitAllLinear(residual).terms.filter((term) => term.field === own);
-    const rows = new TermRows(
-      [{ part: { field: own, expression: residual, sites, firstRow: 0 }, terms }],
-      this.size,
-      own,
+  private matrixOf({ field: index, residual, points }: PlacedCondition): SparseMatrix {
+    const terms = splitAllLinear(residual).terms.filter((term) => term.field === index);
+    const rows = new LinearRows(
+      [{ of: this.term(index, residual, points), terms }],
+      new FieldGroup(this.context.layout, [index]),
     );
-    rows.update(start);
-    return assemble(this.discretization.workspace, sites.count, this.size, rows.write, false);
+    rows.update(this.start);
+    return this.assembled(points.count, this.countOf(index), rows.write);
   }
 
-  /** What a condition's multipliers add to the equations: C^T times them, with C on the nodes inside. */
-  private reaction(owner: number, condition: Placed, rows: readonly number[], start: number): RowTerm {
-    const { workspace, operators } = this.discretization;
-    const inside = product(
-      workspace,
-      this.matrixOf(condition, start),
-      operators.dofs.multipliers?.extension() as SparseMatrix,
+  /** What a condition's Lagrange multipliers add to the equations: C^T times them, with C on the nodes inside. */
+  private reaction(
+    owner: number,
+    condition: PlacedCondition,
+    rows: readonly number[],
+    extension: SparseMatrix,
+  ): RowTerm {
+    const { points, discretization } = this.context;
+    const spread = transpose(
+      discretization.workspace,
+      product(discretization.workspace, this.matrixOf(condition), extension),
     );
-    const spread = transpose(workspace, inside);
     for (const node of this.wall.members) spread.values.fill(0, spread.rowStart[node], spread.rowStart[node + 1]);
-    return this.part(owner, field(owner), ghostSites(this.sites, this.discretization, rows), spread);
+    return this.term(owner, field(owner), ghostPoints(points, discretization, rows), spread);
+  }
+
+  /** Where the equations are projected, a condition C u = g adds PENALTY C^T (C u - g). */
+  private penalised(condition: PlacedCondition): RowTerm {
+    const { workspace } = this.context.discretization;
+    const spread = transpose(workspace, this.matrixOf(condition));
+    workspace.combine(spread.values, [PENALTY], [spread.values]);
+    return this.term(condition.field, condition.residual, condition.points, spread);
+  }
+
+  /** From the evaluation points to those of a field's rows that no condition has taken. */
+  private equationSpread(index: number): SparseMatrix | undefined {
+    const taken = this.taken[index];
+    const { count } = this.context.points;
+    const test = this.context.discretization.operators.dofs.test?.();
+    if (taken.size === 0 && (test || this.countOf(index) === count)) return test;
+    return this.assembled(this.countOf(index), count, (sum, row) => {
+      if (taken.has(row)) return;
+      if (test) addRow(sum, test, row);
+      else if (row < count) sum.add(row, 1);
+    });
+  }
+
+  /** An inflow's term joins the equation at its points, and is spread with it. */
+  private inflow({ field: index, entries, residual, points, places }: PlacedCondition, { spread }: RowTerm): RowTerm {
+    const members = entries.map((entry) => this.wall.members[entry]);
+    if (!spread) return this.inRows(index, residual, members, points, places);
+    const placesOf = new Map<number, number[]>();
+    for (const [k, point] of members.entries()) listUnder(placesOf, point, places[k]);
+    const { rowStart, columns, values } = spread;
+    const joined = this.assembled(this.countOf(index), points.count, (sum, row) => {
+      for (let k = rowStart[row]; k < rowStart[row + 1]; k++)
+        for (const place of placesOf.get(columns[k]) ?? []) sum.add(place, values[k]);
+    });
+    return this.term(index, residual, points, joined);
+  }
+
+  /** A ghost that no condition sets has the value that the nodes extrapolate to. */
+  private extrapolatedGhosts(index: number): RowTerm[] {
+    const { points, discretization } = this.context;
+    const ghosts = [...new Set(discretization.operators.dofs.ghostOf)].filter(
+      (ghost) => ghost >= 0 && !this.taken[index].has(ghost),
+    );
+    if (!onAny(discretization.workspace.halo.ranks, ghosts.length > 0)) return [];
+    return [this.inRows(index, field(index), ghosts, ghostPoints(points, discretization, ghosts))];
   }
 
   /** Beside multipliers, a node of the wall has the value that the nodes inside give it. */
-  private tied(index: number): RowTerm[] {
-    const { workspace, operators } = this.discretization;
-    const extension = operators.dofs.multipliers?.extension();
-    const members = [...new Set(this.wall?.members)];
+  private extendedWall(index: number): RowTerm[] {
+    const extension = this.context.discretization.operators.dofs.multipliers?.extension();
     if (!extension) return [];
-    const misses = assemble(
-      workspace,
-      members.length,
-      this.size,
-      (sum, k) => {
-        sum.add(members[k], 1);
-        addRow(sum, extension, members[k], -1);
-      },
-      false,
-    );
-    const sites = sitesOfRows(this.sites, misses);
-    return [this.part(index, field(index), sites, this.scatter(members, sites))];
-  }
-
-  /** In a least-squares fit, a condition C u = g adds PENALTY * C^T (C u - g), which makes the fit a projection. */
-  private penalised(condition: Placed, start: number): RowTerm {
-    const { workspace } = this.discretization;
-    const { field: own, residual, sites } = condition;
-    const spread = transpose(workspace, this.matrixOf(condition, start));
-    workspace.combine(spread.values, [PENALTY], [spread.values]);
-    return this.part(own, residual, sites, spread);
-  }
-
-  private equationSpread(index: number): SparseMatrix | undefined {
-    const { workspace, operators } = this.discretization;
-    const taken = this.taken[index];
-    const { count } = this.sites;
-    const test = operators.dofs.test?.();
-    if (taken.size === 0 && (test || this.size === count)) return test;
-    return assemble(
-      workspace,
-      this.size,
-      count,
-      (sum, row) => {
-        if (taken.has(row)) return;
-        if (test) addRow(sum, test, row);
-        else if (row < count) sum.add(row, 1);
-      },
-      false,
-    );
-  }
-
-  /** An inflow's penalty joins the equation at its sites, and is spread with it. */
-  private inflow({ field: own, entries, residual, sites, places }: Placed, { spread }: RowTerm): RowTerm {
-    const members = entries.map((entry) => this.wall.members[entry]);
-    if (!spread) return this.part(own, residual, sites, this.scatter(members, sites, places));
-    const placesOf = new Map<number, number[]>();
-    for (const [k, site] of members.entries()) listUnder(placesOf, site, places[k]);
-    const { rowStart, columns, values } = spread;
-    const joined = assemble(
-      this.discretization.workspace,
-      this.size,
-      sites.count,
-      (sum, row) => {
-        for (let k = rowStart[row]; k < rowStart[row + 1]; k++)
-          for (const place of placesOf.get(columns[k]) ?? []) sum.add(place, values[k]);
-      },
-      false,
-    );
-    return this.part(own, residual, sites, joined);
-  }
-
-  private extrapolated(index: number): RowTerm[] {
-    const ghosts = [...new Set(this.discretization.operators.dofs.ghostOf)].filter(
-      (ghost) => ghost >= 0 && !this.taken[index].has(ghost),
-    );
-    if (!onAny(this.discretization.workspace.halo.ranks, ghosts.length > 0)) return [];
-    const sites = ghostSites(this.sites, this.discretization, ghosts);
-    return [this.part(index, field(index), sites, this.scatter(ghosts, sites))];
+    const members = [...new Set(this.wall.members)];
+    const misses = this.assembled(members.length, this.countOf(index), (sum, k) => {
+      sum.add(members[k], 1);
+      addRow(sum, extension, members[k], -1);
+    });
+    return [this.inRows(index, field(index), members, pointsOfRows(this.context.points, misses))];
   }
 }
 
-export function partsOf(
-  model: Equations,
-  sites: EvaluationPoints,
-  discretization: Discretization,
-  start: number,
-): Rows {
-  return new Builder(model, sites, discretization).build(start);
+export function squareRows(context: RowContext, start: number): Rows {
+  return new RowBuilder(context, start).build();
 }

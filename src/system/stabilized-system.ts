@@ -1,66 +1,133 @@
-// The system with its stabilizers, and what they need before and after each step.
+// The system with its stabilizers and the terms in code, and what those need before and after each step.
 import { lazy } from "../core/arrays.js";
+import { StippleError } from "../core/errors.js";
+import { short } from "../core/format.js";
 import { guarded } from "../core/plugin.js";
-import type { Setup } from "../model/setup.js";
-import type { AddRates, Discretization, Fields } from "../stabilizers/contract.js";
+import { isFractional } from "../model/problem.js";
+import type { AddRates, Fields, Stabilizer, StabilizerContext } from "../stabilizers/contract.js";
 import type { DiscreteProblem } from "./discrete-problem.js";
-import { isFractional } from "./fractional.js";
+import { checkDistributes, checkSupport, type Decision, instantiate } from "./instantiate.js";
 import { leakRepairs } from "./leaks.js";
 import { positivityCheck } from "./positivity.js";
-import { stabilize } from "./stabilizers.js";
+import type { Setup } from "./setup.js";
+import { SplitSystem } from "./split/split-system.js";
 import { PdeSystem } from "./system.js";
 import { Waves } from "./waves.js";
 
-function codedTerms({ problem: { rhs, parameters } }: Setup, discretization: Discretization): AddRates[] {
+/** Hands a stabilizer an array that lasts from step to step. */
+export type StabilizerHistory = (length: number, stabilizer: Setup["stabilizers"][number]) => Float64Array;
+
+function codedTerms({ run, discretization }: DiscreteProblem): AddRates[] {
+  const { rhs, parameters } = run.setup.problem;
   const culprit = "the problem's rhs";
   return rhs ? [guarded(culprit, guarded(culprit, rhs)({ ...discretization, parameters }))] : [];
 }
 
-export function stabilizedSystem(
-  stage: DiscreteProblem,
-  state: Float64Array,
-  history: (length: number) => Float64Array,
-  time = stage.schedule.start,
+/** Builds the stabilizers that were asked for, and of the automatic ones those that find themselves needed. */
+function stabilizersOf(
+  { run: { setup, dt }, model, discretization }: DiscreteProblem,
+  situation: Pick<StabilizerContext, "transport" | "start">,
+  history: StabilizerHistory,
 ) {
-  const { setup, model, discretization, layout, schedule, sites } = stage;
-  const [waves, start] = [new Waves(stage), { fields: layout.named(state), time }];
-  waves.beginStep(start.fields, start.time);
-  const stabilizers = stabilize(stage, { transport: waves.transport, start, history });
-  const products = stabilizers.map(({ product }) => product);
-  const touchUps = products.flatMap(({ endStep }) => endStep ?? []);
-  const system = new PdeSystem(layout, model, sites, discretization, {
-    extras: [...leakRepairs(stage), ...codedTerms(setup, discretization), ...products.map(({ addRates }) => addRates)],
-    loads: products.flatMap(({ addLoads }) => addLoads ?? []),
-    linear: products.flatMap(({ linear }) => linear ?? []),
-    start: time,
-    isFixed: schedule.dt !== undefined && !isFractional(setup) && !setup.problem.motion,
-    isTouchedUp: touchUps.length > 0,
+  const contextFor = (choice: Setup["stabilizers"][number]): StabilizerContext => ({
+    ...discretization,
+    ...situation,
+    history: (length) => history(length, choice),
+    momentum: setup.problem.momentum,
+    fieldNames: model.unknowns.filter(({ isSteady }) => !isSteady).map(({ name }) => name),
+    stepping: { dt, isImplicit: setup.integrator.plugin.implicit ?? false },
   });
-  const hooks = products.flatMap(({ beginStep }) => beginStep ?? []);
-  const rates = lazy(() => discretization.workspace.vector(layout.size));
-  const beginStep = (now: Float64Array, time: number) => {
+  return setup.stabilizers
+    .filter((choice) => !choice.ifNeeded || choice.plugin.automatic?.(contextFor(choice)))
+    .map((choice) => {
+      checkSupport("stabilizers", choice, discretization.geometry);
+      if (discretization.geometry.part) checkDistributes("stabilizers", choice);
+      return instantiate("stabilizers", choice, contextFor(choice), ["addRates"]);
+    });
+}
+
+export class StabilizedSystem {
+  readonly split: SplitSystem;
+  readonly decisions: Decision[];
+  /** What the stabilizers save beside the fields. */
+  readonly saved: Fields;
+  private readonly waves: Waves;
+  private readonly beginHooks: NonNullable<Stabilizer["beginStep"]>[];
+  private readonly endHooks: NonNullable<Stabilizer["endStep"]>[];
+  private readonly findNotPositive: ReturnType<typeof positivityCheck>;
+  private readonly plainRates = lazy(() => this.problem.discretization.workspace.vector(this.split.size));
+
+  /** Stabilizers may fit their strength to the state at the time when this is made. */
+  constructor(
+    readonly problem: DiscreteProblem,
+    state: Float64Array,
+    time: number,
+    history: StabilizerHistory,
+  ) {
+    const { setup, dt } = problem.run;
+    const start = { fields: problem.layout.named(state), time };
+    this.waves = new Waves(problem);
+    this.waves.beginStep(start.fields, time);
+    const made = stabilizersOf(problem, { transport: this.waves.transport, start }, history);
+    const stabilizers = made.map(({ product }) => product);
+    this.decisions = made.map(({ decision }) => decision);
+    this.saved = Object.assign({}, ...stabilizers.map(({ saved }) => saved));
+    this.beginHooks = stabilizers.flatMap(({ beginStep }) => beginStep ?? []);
+    this.endHooks = stabilizers.flatMap(({ endStep }) => endStep ?? []);
+    const extraRates = [
+      ...leakRepairs(problem),
+      ...codedTerms(problem),
+      ...stabilizers.map(({ addRates }) => addRates),
+    ];
+    this.split = new SplitSystem(new PdeSystem(problem, time), {
+      extraRates,
+      extraLoads: stabilizers.flatMap(({ addLoads }) => addLoads ?? []),
+      linear: stabilizers.flatMap(({ linear }) => linear ?? []),
+      isFixed: dt !== undefined && !isFractional(setup.problem) && !setup.problem.motion,
+      isTouchedUp: this.endHooks.length > 0,
+    });
+    this.findNotPositive = positivityCheck(problem);
+  }
+
+  /** Makes the initial values meet the constraints, and checks them. */
+  prepare(state: Float64Array, time: number): void {
+    this.split.constrain(state, time);
+    const fault = this.positivityFault(state, time);
+    if (fault)
+      throw new StippleError("INVALID_VALUE", fault, { key: ["fields"], remedy: "Correct the initial values." });
+    this.beginStep(state, time);
+  }
+
+  beginStep(state: Float64Array, time: number): void {
+    const { layout } = this.problem;
     const plainRates = () => {
-      system.plainRate(rates(), now, time);
-      return layout.named(rates());
+      this.split.plainRate(this.plainRates(), state, time);
+      return layout.named(this.plainRates());
     };
-    waves.beginStep(layout.named(now), time);
-    for (const hook of hooks) hook({ fields: layout.named(now), time, plainRates });
-  };
-  const check = positivityCheck(stage);
-  const endStep = (now: Float64Array, time: number) => {
-    system.constrain(now, time);
-    for (const touchUp of touchUps) touchUp(layout.named(now), time);
-    if (touchUps.length > 0) system.constrain(now, time);
-    check(now, time);
-  };
-  const crossingTime = (now: Float64Array, time: number) => waves.crossingTime(layout.named(now), time);
-  return {
-    system,
-    stabilizers,
-    beginStep,
-    endStep,
-    check,
-    crossingTime,
-    saved: Object.assign({}, ...products.map(({ saved }) => saved)) as Fields,
-  };
+    this.waves.beginStep(layout.named(state), time);
+    for (const hook of this.beginHooks) hook({ fields: layout.named(state), time, plainRates });
+  }
+
+  /** Completes a new state, and throws if it is not acceptable. */
+  endStep(state: Float64Array, time: number): void {
+    this.split.constrain(state, time);
+    for (const hook of this.endHooks) hook(this.problem.layout.named(state), time);
+    if (this.endHooks.length > 0) this.split.constrain(state, time);
+    const fault = this.positivityFault(state, time);
+    if (!fault) return;
+    const remedy =
+      "Lower the integrator's cfl or the operator's order; " +
+      'or raise the "strength" of residual-viscosity, or use first-order-viscosity.';
+    throw new StippleError("BLOW_UP", fault, { remedy });
+  }
+
+  /** The least time in which a wave crosses a node's spacing. */
+  crossingTime(state: Float64Array, time: number): number {
+    return this.waves.crossingTime(this.problem.layout.named(state), time);
+  }
+
+  private positivityFault(state: Float64Array, time: number): string | undefined {
+    const found = this.findNotPositive(state, time);
+    return found && `${found} and t = ${short(time, 6)}, but must stay above zero`;
+  }
 }

@@ -1,115 +1,50 @@
-// Rows of the system as rows of matrices, and as vectors.
+// The terms that the rows of a system are sums of, as matrices and as vectors.
 import { compile, type Program } from "../expressions/compile.js";
-import { coefficientsOf, type LinearTerm, type Step } from "../expressions/linear.js";
+import { coefficientsOf, type LinearTerm } from "../expressions/linear.js";
 import { type Scalar, TIME } from "../expressions/scalar.js";
-import { addRow, RowSum } from "../linalg/assemble.js";
+import type { RowSum } from "../linalg/assemble.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import type { Workspace } from "../linalg/workspace.js";
 import type { EvaluationPoints } from "./evaluation-points.js";
-import type { RowTerm } from "./rows.js";
+import type { FieldGroup } from "./layout.js";
+import { productWriter, type TermWriter, writerOf } from "./term-writers.js";
 
-/** Some linear terms of a part. */
-export interface Piece {
-  part: RowTerm;
+/** An expression that is evaluated at some points, and added from there to rows of the system, from `firstRow` on. */
+export interface RowTerm {
+  /** Whose equation or condition it is. */
+  field: number;
+  expression: Scalar;
+  points: EvaluationPoints;
+  /** From the points to the rows. Without it, each point has its own row. */
+  spread?: SparseMatrix;
+  firstRow: number;
+}
+
+/** Some of the terms of a row term's expression, which are linear in the fields. */
+export interface LinearPart {
+  of: RowTerm;
   terms: readonly LinearTerm[];
 }
 
-/** Adds `weight` times the row of a term at `node`. */
-type TermWriter = (sum: RowSum, node: number, weight: number) => void;
-
-function derivativeWriter({ rowStart, columns, values }: SparseMatrix, inner: TermWriter): TermWriter {
-  return (sum, node, weight) => {
-    for (let j = rowStart[node]; j < rowStart[node + 1]; j++) inner(sum, columns[j], weight * values[j]);
-  };
+/** A row term among the rows of one group, which are counted like its vector. */
+export function within(group: FieldGroup, term: RowTerm): RowTerm {
+  return { ...term, firstRow: term.firstRow - group.layout.spaces[term.field].offset + group.offsetOf(term.field) };
 }
 
-/** div(k grad u)_i = sum_j L_ij (k_i + k_j) / 2 (u_j - u_i), as in Operators.diffuse. */
-function diffusionWriter({ rowStart, columns, values }: SparseMatrix, k: Float64Array, inner: TermWriter): TermWriter {
-  return (sum, node, weight) => {
-    let outflow = 0;
-    for (let j = rowStart[node]; j < rowStart[node + 1]; j++) {
-      const conductance = (weight * values[j] * (k[node] + k[columns[j]])) / 2;
-      inner(sum, columns[j], conductance);
-      outflow += conductance;
-    }
-    inner(sum, node, -outflow);
-  };
-}
-
-/** The writer of one step that is applied to what `inner` writes. */
-function stepWriter(
-  step: Step,
-  inner: TermWriter,
-  sites: EvaluationPoints,
-  valuesOf: (coefficient: Scalar) => Float64Array,
-): TermWriter {
-  if (step.kind === "derivative") return derivativeWriter(sites.matrix(step.derivative), inner);
-  const k = valuesOf(step.coefficient);
-  if (step.kind === "diffusion") return diffusionWriter(sites.matrix("lap"), k, inner);
-  return (sum, node, weight) => inner(sum, node, weight * k[node]);
-}
-
-/** `outer` applied to `inner`. The outer row is summed first, so that `inner` is asked once for each of its columns. */
-function gatheringWriter(outer: TermWriter, inner: TermWriter, count: number): TermWriter {
-  const row = new RowSum(count);
-  return (sum, node, weight) => {
-    outer(row, node, weight);
-    for (let k = 0; k < row.count; k++) inner(sum, row.columns[k], row.values[row.columns[k]]);
-    row.clear();
-  };
-}
-
-/** Expands a term's row by following its steps inwards, so products of matrices are never formed on their own. */
-function writerOf(
-  steps: readonly Step[],
-  sites: EvaluationPoints,
-  offset: number,
-  valuesOf: (coefficient: Scalar) => Float64Array,
-): TermWriter {
-  // Through m matrices there are (stencil size)^m paths, so from the third on the row so far is gathered.
-  const matrices = steps.flatMap(({ kind }, k) => (kind === "scale" ? [] : k));
-  if (matrices.length > 2 && sites.isNodal) {
-    const split = matrices[matrices.length - 1];
-    const outer = writerOf(steps.slice(0, split), sites, 0, valuesOf);
-    return gatheringWriter(outer, writerOf(steps.slice(split), sites, offset, valuesOf), sites.count);
-  }
-  const last = steps.at(-1);
-  const matrix =
-    last?.kind === "derivative" ? sites.matrix(last.derivative) : sites.isNodal ? undefined : sites.matrix("value");
-  const innermost: TermWriter = matrix
-    ? (sum, site, weight) => addRow(sum, matrix, site, weight, offset)
-    : (sum, node, weight) => sum.add(offset + node, weight);
-  return (last?.kind === "derivative" ? steps.slice(0, -1) : steps).reduceRight(
-    (inner, step) => stepWriter(step, inner, sites, valuesOf),
-    innermost,
-  );
-}
-
-/** The rows of some pieces. Rows and columns are counted from those of the field `first`, and each field has `size`. */
-export class TermRows {
+/** The matrix of some linear parts, with the rows and columns of one group. It is written a row at a time. */
+export class LinearRows {
   /** Whether the coefficients depend on the time, or on the fields. */
   readonly varies: boolean;
   private readonly programs: { run: Program; outs: Float64Array[] }[] = [];
   private readonly writers: { from: number; to: number; write: TermWriter }[];
 
-  constructor(pieces: readonly Piece[], size: number, first = 0, firstRow = 0) {
-    this.varies = pieces.some(({ terms }) => terms.flatMap(coefficientsOf).some(({ varies }) => varies & TIME));
-    this.writers = pieces.map(({ part: { sites, spread, firstRow: own }, terms }) => {
-      const coefficients = terms.flatMap(coefficientsOf);
-      const outs = coefficients.map(() => sites.vector(sites.count));
-      this.programs.push({ run: compile(coefficients, sites), outs });
-      const each = terms.map((term) =>
-        writerOf(term.steps, sites, (term.field - first) * size, (c) => outs[coefficients.indexOf(c)]),
-      );
-      const atSite: TermWriter = (sum, site, weight) => {
-        for (const writer of each) writer(sum, site, weight);
-      };
-      const from = own - firstRow;
-      return {
-        from,
-        to: from + (spread?.rows ?? sites.count),
-        write: spread ? derivativeWriter(spread, atSite) : atSite,
-      };
+  constructor(parts: readonly LinearPart[], group: FieldGroup) {
+    this.varies = parts.some(({ terms }) => terms.flatMap(coefficientsOf).some(({ varies }) => varies & TIME));
+    this.writers = parts.map(({ of, terms }) => {
+      const { points, spread, firstRow } = within(group, of);
+      const atPoints = this.writerAt(points, terms, group);
+      const write = spread ? productWriter(spread, atPoints) : atPoints;
+      return { from: firstRow, to: firstRow + (spread?.rows ?? points.count), write };
     });
   }
 
@@ -121,28 +56,33 @@ export class TermRows {
   readonly write = (sum: RowSum, row: number, weight = 1): void => {
     for (const { from, to, write } of this.writers) if (from <= row && row < to) write(sum, row - from, weight);
   };
+
+  private writerAt(points: EvaluationPoints, terms: readonly LinearTerm[], group: FieldGroup): TermWriter {
+    const coefficients = terms.flatMap(coefficientsOf);
+    const outs = coefficients.map(() => points.vector(points.count));
+    this.programs.push({ run: compile(coefficients, points), outs });
+    const valuesOf = (coefficient: Scalar) => outs[coefficients.indexOf(coefficient)];
+    const writers = terms.map(({ steps, field }) => writerOf(steps, points, group.offsetOf(field), valuesOf));
+    return (sum, point, weight) => {
+      for (const writer of writers) writer(sum, point, weight);
+    };
+  }
 }
 
-/** Adds `sign` times some parts to a vector of all rows. */
-export type AddParts = (out: Float64Array, fields: readonly Float64Array[], time: number, sign?: number) => void;
+/** Adds `sign` times some row terms to a vector of all rows. */
+export type AddTerms = (out: Float64Array, fields: readonly Float64Array[], time: number, sign?: number) => void;
 
-/** Rows on the same sites share one program, and so their common terms. */
-export function compileParts(parts: readonly RowTerm[], workspace: Workspace): AddParts {
-  const groups = [...new Set(parts.map(({ sites }) => sites))].map((sites) => {
-    const own = parts.filter((part) => part.sites === sites);
-    return {
-      own,
-      outs: own.map(() => sites.vector(sites.count)),
-      run: compile(
-        own.map(({ expression }) => expression),
-        sites,
-      ),
-    };
+/** Terms on the same points share one program, and so their common subexpressions. */
+export function compileTerms(all: readonly RowTerm[], workspace: Workspace): AddTerms {
+  const programs = [...new Set(all.map(({ points }) => points))].map((points) => {
+    const terms = all.filter((term) => term.points === points);
+    const expressions = terms.map(({ expression }) => expression);
+    return { terms, outs: terms.map(() => points.vector(points.count)), run: compile(expressions, points) };
   });
   return (out, fields, time, sign = 1) => {
-    for (const { own, outs, run } of groups) {
+    for (const { terms, outs, run } of programs) {
       run(outs, fields, time);
-      own.forEach(({ spread, firstRow }, k) => {
+      terms.forEach(({ spread, firstRow }, k) => {
         const rows = out.subarray(firstRow, firstRow + (spread?.rows ?? outs[k].length));
         if (spread) spread.multiply(rows, outs[k], sign, rows, 1);
         else workspace.combine(rows, [1, sign], [rows, outs[k]]);

@@ -7,14 +7,17 @@ import { transportSpeeds, velocity } from "../expressions/transport.js";
 import type { Fields, Transport } from "../stabilizers/contract.js";
 import type { DiscreteProblem } from "./discrete-problem.js";
 
+/** A velocity whose divergence changes it by less than this share over a spacing counts as having none. */
+const LEAST_DIVERGENCE = 1e-4;
+
 export class Waves {
   /** Only the fields whose equations carry them are listed. */
   readonly transport = new Map<string, Transport>();
   /** The fields with a flux share one array of speeds, which is renewed before each step. */
   private readonly renew?: Transport["speeds"];
 
-  constructor(private readonly stage: DiscreteProblem) {
-    const { unknowns, conservation } = stage.model;
+  constructor(private readonly problem: DiscreteProblem) {
+    const { unknowns, conservation } = problem.model;
     transportSpeeds(unknowns.map(({ equation, isSteady }) => (isSteady ? ZERO : equation))).forEach((speed, index) => {
       if (isConstant(speed, 0)) return;
       const isCompressible = () => this.hasDivergence(velocity(unknowns[index].equation, index));
@@ -51,11 +54,11 @@ export class Waves {
     const {
       geometry,
       workspace: { halo },
-    } = this.stage.discretization;
+    } = this.problem.discretization;
     const spacings = halo.owned(geometry.spacings);
     let fastest = 0;
-    for (const own of this.distinct()) {
-      const speeds = halo.owned(own.speeds(fields, time));
+    for (const transport of this.distinct()) {
+      const speeds = halo.owned(transport.speeds(fields, time));
       for (let node = 0; node < spacings.length; node++)
         if (speeds[node] > fastest * spacings[node]) fastest = speeds[node] / spacings[node];
     }
@@ -65,12 +68,14 @@ export class Waves {
   private readonly distinct = lazy(() => [...new Set(this.transport.values())]);
 
   private compiled(speed: Scalar) {
-    const { nodes, model } = this.stage;
+    const { nodes, model } = this.problem;
     const [program, outs] = [compile([speed], nodes), [nodes.vector(nodes.count)]];
     const speeds = (values: Fields, time: number) => {
       program(
         outs,
-        model.unknowns.map(({ name }) => values[name] && this.stage.discretization.operators.withGhosts(values[name])),
+        model.unknowns.map(
+          ({ name }) => values[name] && this.problem.discretization.operators.withGhosts(values[name]),
+        ),
         time,
       );
       return outs[0];
@@ -80,13 +85,14 @@ export class Waves {
 
   /** At the start. A velocity that depends on the fields is taken to have one. */
   private hasDivergence(flow: Triple): boolean {
-    const { model, nodes, schedule, discretization } = this.stage;
+    const { model, nodes, run, discretization } = this.problem;
     const { halo } = discretization.workspace;
     if (flow.some(({ varies }) => varies & FIELDS)) return true;
-    const largest = (expression: Scalar) => halo.rangeOf(evaluate(apply("abs", expression), nodes, schedule.start)).max;
+    const largest = (expression: Scalar) =>
+      halo.rangeOf(evaluate(apply("abs", expression), nodes, run.setup.time.start)).max;
     return (
       largest(model.calculus.divergence(flow)) * halo.rangeOf(discretization.geometry.spacings).max >
-      1e-4 * largest(length(flow))
+      LEAST_DIVERGENCE * largest(length(flow))
     );
   }
 }

@@ -42,7 +42,7 @@ test("bodies follow the flow, most stencils are kept, and the field is right", a
   expect(Math.max(...misses)).toBeLessThan(1e-7);
   expect(run.diagnostics().c.error.l2).toBeLessThan(5e-4);
   expect(run.weights.reduce((sum, weight) => sum + weight) / (0.9 * PI)).toBeCloseTo(1, 3);
-  expect(run.evolution.stages.rowMemory.solvedShare).toBeLessThan(0.6);
+  expect(run.evolution.dynamics.rebuilder.rowMemory.solvedShare).toBeLessThan(0.6);
 });
 
 test("a species on a body and the field around it converge together", async () => {

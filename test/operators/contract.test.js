@@ -88,7 +88,7 @@ async function solved(operator, trait, size, exact, move = STILL) {
   return {
     values,
     spacing: run.spacing,
-    order: run.stage.discretization.operators.order,
+    order: run.problem.discretization.operators.order,
     ...run.diagnostics().u.error,
   };
 }

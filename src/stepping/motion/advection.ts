@@ -20,9 +20,9 @@ import {
   type Triple,
   triple,
 } from "../../expressions/scalar.js";
-import type { Model } from "../../model/model.js";
+import type { Model } from "../../model/contract.js";
 import type { DiscreteProblem } from "../../system/discrete-problem.js";
-import { wallSites } from "../../system/evaluation-points.js";
+import { wallPoints } from "../../system/evaluation-points.js";
 
 /** Of the flow's top speed: what may cross a wall that has no diffusion to hold its condition. */
 const GRAZING = 1e-3;
@@ -30,8 +30,8 @@ const GRAZING = 1e-3;
 /** A term a D(c u) of first order is a c D(u) + a D(c) u. */
 function factorsOf({ steps }: LinearTerm, calculus: Calculus) {
   const place = steps.findIndex(({ kind }) => kind === "derivative");
-  const [outer, inner] = [steps.slice(0, place), steps.slice(place + 1)].map((own) =>
-    own.reduce((product, step) => (step.kind === "scale" ? multiply(product, step.coefficient) : product), ONE),
+  const [outer, inner] = [steps.slice(0, place), steps.slice(place + 1)].map((side) =>
+    side.reduce((product, step) => (step.kind === "scale" ? multiply(product, step.coefficient) : product), ONE),
   );
   const axis = AXES.findIndex((name) => steps.some((step) => step.kind === "derivative" && step.derivative === name));
   return { axis, ofSlope: multiply(outer, inner), ofValue: multiply(outer, calculus.along(axis, inner)) };
@@ -45,7 +45,7 @@ function split(equation: Scalar, index: number, calculus: Calculus): { rest: Sca
   const others = terms.filter((term) => !isCarrying(term)).map(expressionOf);
   return {
     rest: add(sum([rest, ...others]), multiply(sum(factors.map(({ ofValue }) => ofValue)), field(index))),
-    flow: triple((axis) => negate(sum(factors.filter((own) => own.axis === axis).map(({ ofSlope }) => ofSlope)))),
+    flow: triple((axis) => negate(sum(factors.filter((factor) => factor.axis === axis).map(({ ofSlope }) => ofSlope)))),
   };
 }
 
@@ -54,23 +54,23 @@ function alongSurface(flow: Triple, { calculus }: Model): Triple {
   return triple((axis) => subtract(flow[axis], multiply(dot(flow, calculus.normal), calculus.normal[axis])));
 }
 
-/** The stage without those terms, and the flow that carries each unknown. */
-export function withoutAdvection(stage: DiscreteProblem): { stage: DiscreteProblem; flows: (Triple | undefined)[] } {
-  const { model, discretization } = stage;
+/** The problem without those terms, and the flow that carries each unknown. */
+export function withoutAdvection(problem: DiscreteProblem): { rest: DiscreteProblem; flows: (Triple | undefined)[] } {
+  const { model, discretization } = problem;
   const parts = model.unknowns.map(({ equation, isSteady }, index) =>
     isSteady ? { rest: equation } : split(equation, index, model.calculus),
   );
-  const unknowns = model.unknowns.map((own, index) => ({ ...own, equation: parts[index].rest }));
+  const unknowns = model.unknowns.map((unknown, index) => ({ ...unknown, equation: parts[index].rest }));
   const conditions = model.conditions.filter(({ kind, field }) => kind !== "inflow" || !parts[field].flow);
   const flows = parts.map(({ flow }) =>
     flow && discretization.geometry.kind !== "domain" ? alongSurface(flow, model) : flow,
   );
-  return { stage: { ...stage, model: { ...model, unknowns, conditions } }, flows };
+  return { rest: { ...problem, model: { ...model, unknowns, conditions } }, flows };
 }
 
-/** Refuses a field that does not diffuse, and is carried in through a wall that stays. */
+/** Refuses a field that does not diffuse, and is carried in through a wall that stays: one of the first `sides` sides. */
 export function checkInflow(
-  { model, discretization, sites }: DiscreteProblem,
+  { model, discretization, points }: DiscreteProblem,
   flows: readonly (Triple | undefined)[],
   sides: number,
   time: number,
@@ -78,14 +78,14 @@ export function checkInflow(
   const { wall } = discretization.geometry;
   for (const [index, flow] of flows.entries()) {
     if (!wall || !flow || !model.conditions.some(({ kind, field }) => kind === "inflow" && field === index)) continue;
-    const own = wallSites(
-      sites,
+    const fixedWall = wallPoints(
+      points,
       discretization,
       wall,
       [...wall.sides.keys()].filter((entry) => wall.sides[entry] < sides),
     );
-    const inward = evaluate(negate(dot(flow, OUTWARD)), own.sites, time);
-    const speed = evaluate(length(flow), sites, time);
+    const inward = evaluate(negate(dot(flow, OUTWARD)), fixedWall.points, time);
+    const speed = evaluate(length(flow), points, time);
     if (!(rangeOf(inward).max > GRAZING * rangeOf(speed).max)) continue;
     const details = { key: ["integrator"], remedy: "Add some diffusion, or use another integrator." };
     throw new StippleError(

@@ -3,60 +3,60 @@
 import { indices, indicesWhere, mapValues, pickRows, quantile, total } from "../../core/arrays.js";
 import { StippleError } from "../../core/errors.js";
 import { short, shortPoint } from "../../core/format.js";
-import type { Reporter } from "../../core/plugin.js";
 import { randomSequence } from "../../core/random.js";
 import { arePointwise } from "../../expressions/pointwise.js";
-import { field } from "../../expressions/scalar.js";
 import type { Geometry } from "../../geometry/contract.js";
 import type { Domain, VisitCell, Wall } from "../../geometry/domain/contract.js";
 import { DomainLocator } from "../../geometry/domain/locate.js";
 import { regionsOf } from "../../geometry/domain/shapes.js";
 import { prepare } from "../../geometry/prepare.js";
 import { boundsOf, dot, offset, pointAt } from "../../geometry/vec3.js";
-import { scopesOn } from "../../model/model.js";
+import { asFields, Names } from "../../model/names.js";
 import type { Motion } from "../../model/problem.js";
-import type { Setup } from "../../model/setup.js";
-import type { DiscreteProblem } from "../../system/discrete-problem.js";
-import { type Level, type Mover, type PathStep, timeToCross } from "./contract.js";
+import type { Run } from "../../system/setup.js";
+import { symbolsOf } from "../../system/shape-symbols.js";
+import type { Step } from "../contract.js";
+import { timeToCross } from "./crossing.js";
 import { Markers } from "./markers.js";
 import { BoundSpecies } from "./species.js";
 
-/** In spacings: the band about a body that is cleared of nodes, and the narrowest gap between two boundaries. */
-const [CLEARED, NARROWEST] = [0.55, 0.9];
+/** In spacings: the band about a body that is cleared of nodes, so that none comes too near one of its wall. */
+const CLEARED = 0.55;
+/** In spacings: two boundaries nearer than this have no room for a node between them. */
+const NARROWEST = 0.9;
+/** Markers to a spacing, by default. A body in space has the square of it, and so takes fewer. */
+const USUAL_MARKERS = { plane: 8, space: 3 };
 
 function refuse(key: string, reason: string, remedy: string): never {
   throw new StippleError("INVALID_VALUE", reason, { key: ["motion", key], remedy });
 }
 
-export class MovingBodies implements Mover {
-  readonly isMaterial = false;
+export class MovingBodies {
   private readonly markers: Markers;
-  private readonly species: BoundSpecies;
+  readonly species: BoundSpecies;
   private readonly density: number;
   private readonly domain: Domain;
   private readonly locator: DomainLocator;
   private readonly names: string[];
+  private readonly start: number;
   private time: number;
 
   constructor(
     private readonly origin: Geometry,
-    private readonly setup: Setup,
-    depth: number,
-    report: Reporter,
+    { setup, report }: Run,
   ) {
     const { problem, seed, parameters, resolvePath } = setup;
     const { dimension } = origin;
     const motion = problem.motion as Motion;
     this.domain = origin.domain as Domain;
-    this.density = motion.markers ?? (dimension === 2 ? 8 : 3);
-    this.time = setup.time.start;
+    this.density = motion.markers ?? (dimension === 2 ? USUAL_MARKERS.plane : USUAL_MARKERS.space);
+    this.start = setup.time.start;
+    this.time = this.start;
     if (motion.bodies.length === 0)
       refuse("bodies", "in a domain, only bodies can move", "List them, as in bodies: [{ type: disk, radius: 0.2 }].");
     if (this.domain.period.some(Boolean)) refuse("bodies", "bodies cannot move in a periodic domain", "Give it walls.");
-    const { scopeWith } = scopesOn(origin, problem, seed, 0);
-    const velocity = scopeWith(Object.keys(problem.fields).map((name, index) => [name, field(index)])).vector(
-      motion.velocity,
-    ).components;
+    const names = new Names(problem, symbolsOf(origin, { seed }), 0);
+    const velocity = names.scopeWith(asFields(Object.keys(problem.fields))).vector(motion.velocity).components;
     if (!arePointwise(velocity))
       refuse("velocity", "the velocity of bodies must be given", "Write it in x, y, z and t.");
 
@@ -83,7 +83,7 @@ export class MovingBodies implements Mover {
       dimension,
       velocity,
     );
-    this.species = new BoundSpecies(problem, scopeWith, velocity, this.markers, depth, this.time);
+    this.species = new BoundSpecies(problem, names, velocity, this.markers, this.time);
   }
 
   geometry(): Geometry {
@@ -100,7 +100,7 @@ export class MovingBodies implements Mover {
       all.set(ofMarkers, ofNodes.length);
       return all;
     };
-    const locations = () =>
+    const nearestNodes = () =>
       indices(markers.count).map((marker) => this.locator.locate(pointAt(markers.points, marker)).node);
     return prepare({
       nodes: joined(origin.nodes, markers.points),
@@ -113,44 +113,31 @@ export class MovingBodies implements Mover {
       boundaryNames: origin.shape.boundaryNames,
       domain: { ...this.domain, ...this.cut(), wall: this.wallOf(groups), measure, isMeasureExact: false, refills: {} },
       data: {
-        ...mapValues(origin.data, (values) => joined(values, pickRows(values, locations()))),
+        ...mapValues(origin.data, (values) => joined(values, pickRows(values, nearestNodes()))),
         ...Object.fromEntries(
-          species.names.map((name, k) => [name, joined(new Float64Array(origin.count), species.levels[0][k])]),
+          species.names.map((name, k) => [name, joined(new Float64Array(origin.count), species.values[k])]),
         ),
       },
     });
   }
 
-  settle(stage: DiscreteProblem, state: Float64Array): void {
-    this.species.settle(stage, state);
-  }
-
-  advance(step: PathStep, _: DiscreteProblem, levels: Level[]): Level[] {
+  advance(step: Step): void {
     this.markers.advance(step.time, step.dt);
     this.species.advance(step);
-    this.time = step.time + step.dt;
-    return levels;
+    this.time = step.reached;
   }
 
-  crossingTime(_: DiscreteProblem, time: number): number {
+  crossingTime(time: number): number {
     return timeToCross(this.markers.velocitiesAt(time), (marker) => this.markers.spacings[marker]);
   }
 
-  saved({ discretization: { geometry } }: DiscreteProblem) {
-    return Object.fromEntries(this.species.names.map((name) => [name, geometry.data[name]]));
-  }
-
   save(): Float64Array[] {
-    return [this.markers.state, ...this.species.levels.flat()];
+    return [this.markers.state, ...this.species.save()];
   }
 
-  load([state, ...values]: readonly Float64Array[]): void {
-    const width = this.species.levels[0].length;
-    this.markers.load(state);
-    if (width > 0)
-      this.species.levels = Array.from({ length: values.length / width }, (_, k) =>
-        values.slice(k * width, (k + 1) * width),
-      );
+  load([markers, ...species]: readonly Float64Array[]): void {
+    this.markers.load(markers);
+    this.species.load(species);
   }
 
   /** Each node's distance from the bodies, in its spacings; infinite if it is far from them. */
@@ -226,9 +213,9 @@ export class MovingBodies implements Mover {
       const other = markers
         .within(marker, NARROWEST * spacings[marker], 16)
         .find(
-          (own) =>
-            dot(normal, pointAt(normals, own)) < -0.5 &&
-            (entries[own].name !== entries[marker].name || dot(offset(points, marker, own), normal) < 0),
+          (near) =>
+            dot(normal, pointAt(normals, near)) < -0.5 &&
+            (entries[near].name !== entries[marker].name || dot(offset(points, marker, near), normal) < 0),
         );
       if (other !== undefined) this.collide(marker, entries[other].name);
     }
@@ -236,7 +223,7 @@ export class MovingBodies implements Mover {
 
   private collide(marker: number, other: string): never {
     const { name } = this.markers.entries[marker];
-    const isStart = this.time === this.setup.time.start;
+    const isStart = this.time === this.start;
     const who =
       name === other ? `the boundary "${name}" meets itself` : `the boundaries "${name}" and "${other}" collide`;
     const reason = `${who} at ${shortPoint(this.markers.points, marker)} and t = ${short(this.time, 6)}: no node fits between`;

@@ -1,4 +1,4 @@
-// The semi-Lagrangian part of a step: each new node's path is traced back, and the levels are interpolated where it began.
+// The semi-Lagrangian part of a step: each new node's path is traced back, and the fields are interpolated where it began.
 import rk4 from "ode-rk4";
 import { lazy, rangeOf } from "../../core/arrays.js";
 import { StippleError } from "../../core/errors.js";
@@ -11,17 +11,17 @@ import { applyRows } from "../../linalg/sparse.js";
 import { type Interpolation, interpolationBy, interpolatorFor } from "../../operators/interpolate/index.js";
 import { type Interpolator, samplingOf } from "../../operators/interpolate/rows.js";
 import type { DiscreteProblem } from "../../system/discrete-problem.js";
-import { type Level, timeToCross } from "./contract.js";
+import { timeToCross } from "./crossing.js";
 
-/** In spacings: how far outside the old nodes a path may begin. */
+/** In spacings: how far outside the old nodes a path may begin. Extrapolation beyond that is not to be trusted. */
 const FARTHEST = 1.5;
 /** A step of the tracing crosses at most this many spacings. */
 const TRACED = 2;
 
-/** The flows of a stage's fields, to be followed back from its nodes. */
+/** The flows of a problem's fields, to be followed back from its nodes. */
 export class Carrier {
   private readonly interpolator = lazy(() => {
-    const { geometry, operators } = this.stage.discretization;
+    const { geometry, operators } = this.problem.discretization;
     return interpolatorFor(samplingOf(geometry, Math.max(operators.order, 2)));
   });
   private readonly velocities: (((points: Float64Array, time: number) => Float64Array) | undefined)[];
@@ -29,25 +29,30 @@ export class Carrier {
   private readonly kept: { dt: number; rows: Interpolation }[] = [];
 
   constructor(
-    private readonly stage: DiscreteProblem,
+    private readonly problem: DiscreteProblem,
     private readonly flows: readonly (Triple | undefined)[],
   ) {
     this.velocities = flows.map((flow) => flow && (arePointwise(flow) ? pointwise(flow) : this.interpolated(flow)));
   }
 
   crossingTime(time: number): number {
-    const { nodes, spacings } = this.stage.discretization.geometry;
+    const { nodes, spacings } = this.problem.discretization.geometry;
     return Math.min(
-      ...this.velocities.map((own) => (own ? timeToCross(own(nodes, time), (node) => spacings[node]) : Infinity)),
+      ...this.velocities.map((velocity) =>
+        velocity ? timeToCross(velocity(nodes, time), (node) => spacings[node]) : Infinity,
+      ),
     );
   }
 
-  /** The levels of the stage of `source`, where the paths that end at these nodes were at `time`. */
-  carry(levels: readonly Level[], source: Carrier, time: number, dt: number): Level[] {
-    const { nodes } = this.stage.discretization.geometry;
+  /**
+   * For each field, the rows that interpolate from the nodes of `source` to where the paths that end at these nodes were at
+   * `time`. A field that stays, on nodes that stay, has none.
+   */
+  departures(source: Carrier, time: number, dt: number): (Interpolation | undefined)[] {
+    const { nodes } = this.problem.discretization.geometry;
     const inPlace = lazy(() => (source === this ? undefined : rowsAt(nodes, source.interpolator(), time)));
     const steps = Math.ceil(dt / (TRACED * Math.min(this.crossingTime(time), this.crossingTime(time + dt)))) || 1;
-    const rows = this.velocities.map((velocity, field) => {
+    return this.velocities.map((velocity, field) => {
       if (!velocity) return inPlace();
       if (this.kept[field]?.dt === dt) return this.kept[field].rows;
       const isSteady = source === this && !this.flows[field]?.some(({ varies }) => varies & TIME);
@@ -57,17 +62,16 @@ export class Carrier {
       if (isSteady) this.kept[field] = { dt, rows: found };
       return found;
     });
-    return levels.map((level) => level.map((values, field) => (rows[field] ? applyRows(rows[field], values) : values)));
   }
 
   /** For a flow that is known only at the nodes. */
   private interpolated(flow: Triple) {
-    const { nodes: sites, discretization } = this.stage;
+    const { nodes, discretization } = this.problem;
     const { geometry, workspace } = discretization;
     return (points: Float64Array, time: number) =>
       workspace.borrow((scratch) => {
         const columns = flow.map((component) =>
-          evaluate(component, { ...sites, vector: (size) => scratch.vector(size), share: undefined }, time),
+          evaluate(component, { ...nodes, vector: (size) => scratch.vector(size), share: undefined }, time),
         );
         if (points === geometry.nodes) return interleaved(columns);
         const rows = interpolationBy(this.interpolator(), points);

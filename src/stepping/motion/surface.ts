@@ -1,209 +1,137 @@
-// A closed surface whose nodes move with it. Their places are stepped like a field with an explicit rate, the velocity.
-
-import { indices, mapValues, total } from "../../core/arrays.js";
-import { StippleError } from "../../core/errors.js";
-import { short, shortPoint } from "../../core/format.js";
-import { SILENT } from "../../core/plugin.js";
-import { partial } from "../../expressions/chain-rule.js";
-import { evaluate } from "../../expressions/compile.js";
-import { AXES, length, sum, type Triple, triple } from "../../expressions/scalar.js";
-import { reachable } from "../../expressions/traverse.js";
+// The dynamics of a closed surface whose nodes move with it. Between steps it is examined, and its nodes may be laid anew.
+import { short } from "../../core/format.js";
 import type { Geometry } from "../../geometry/contract.js";
-import { prepare } from "../../geometry/prepare.js";
-import { resample } from "../../geometry/remesh/resample.js";
-import { MAX_NODES } from "../../geometry/shapes/options.js";
-import { edgeLengths } from "../../geometry/spacing.js";
-import { columnOf, dot, faceNormal, interleaved, pointAt } from "../../geometry/vec3.js";
+import { columnOf, interleaved } from "../../geometry/vec3.js";
 import { applyRows } from "../../linalg/sparse.js";
+import type { Workspace } from "../../linalg/workspace.js";
 import { sharpTurn } from "../../operators/auto.js";
-import { interpolation } from "../../operators/interpolate/index.js";
-import { samplingOf } from "../../operators/interpolate/rows.js";
-import type { DiscreteProblem } from "../../system/discrete-problem.js";
-import { type Level, type Mover, mixed, type PathStep, timeToCross } from "./contract.js";
+import type { Fields } from "../../stabilizers/contract.js";
+import { type DiscreteProblem, initialState } from "../../system/discrete-problem.js";
+import type { Run } from "../../system/setup.js";
+import type { StabilizedSystem } from "../../system/stabilized-system.js";
+import { unfitCheckpoint } from "../checkpoint-layout.js";
+import type { Dynamics, Motion } from "../contract.js";
+import { timeToCross } from "./crossing.js";
+import { Rebuilder } from "./rebuilder.js";
+import { SurfaceMesh } from "./surface-mesh.js";
+import { problemAt, SurfaceSystem } from "./surface-system.js";
 
-/** Nodes are laid anew once a link is this many times as long, or as short, as when they were last laid. */
-const STRAIN = 1.5;
-const FEWEST_NODES = 200;
-
-export class MovingSurface implements Mover {
-  readonly isMaterial = true;
-  /** Newest first. The velocities are those that the fields gave; `arrival` is the slope of the paths themselves. */
-  private places: Float64Array[];
-  private velocities: Float64Array[] = [];
-  private arrival: Float64Array;
-  private triangles: Int32Array;
-  private data: Record<string, Float64Array>;
-  /** Each node's shortest and longest link when it was laid. */
-  private laid: Float64Array[];
-  private readonly areaPerNode: number;
+export class SurfaceDynamics implements Dynamics, Motion {
+  readonly motion = this;
+  readonly initial: Float64Array;
+  system: SurfaceSystem;
+  private readonly rebuilder: Rebuilder;
+  private readonly mesh: SurfaceMesh;
+  /** Holds the state with which the present mesh began, which outlasts each operator. */
+  private stateSpace?: Workspace;
   private hasWarned = false;
 
   constructor(
+    private readonly run: Run,
     origin: Geometry,
-    private readonly depth: number,
+    private readonly workspace: Workspace,
   ) {
-    this.places = [origin.nodes];
-    this.triangles = origin.triangles;
-    this.data = origin.data;
-    this.arrival = new Float64Array(origin.nodes.length);
-    this.laid = Object.values(edgeLengths(origin));
-    this.areaPerNode = total(origin.intrinsic.areas) / origin.count;
+    const { start } = run.setup.time;
+    this.rebuilder = new Rebuilder(run, workspace);
+    this.mesh = new SurfaceMesh(origin);
+    const problem = problemAt(origin.nodes, this.mesh, this.rebuilder);
+    this.initial = this.stateOf(problem, initialState(problem));
+    this.system = new SurfaceSystem(this.mesh, this.rebuilder, problem, this.initial, start);
+    this.equations.prepare(this.system.fieldsOf(this.initial), start);
+    // A velocity that is not finite is reported now.
+    this.system.velocities(this.initial, start);
   }
 
-  geometry(): Geometry {
-    const [nodes] = this.places;
-    const { triangles } = this;
-    const count = nodes.length / 3;
-    const geometry = prepare({
-      nodes,
-      triangles,
-      order: indices(count),
-      data: { ...this.data, curvature: new Float64Array(count) },
-    });
-    return Object.assign(geometry, { stretching: new Float64Array(count) });
+  get equations(): StabilizedSystem {
+    return this.system.equations;
   }
 
-  /** The Laplacian of the place is minus the curvature times the normal, and the divergence of the velocity stretches. */
-  complete({ discretization: { geometry, operators } }: DiscreteProblem): void {
-    const { nodes, normals, count, data, stretching = new Float64Array(0) } = geometry;
-    const out = new Float64Array(count);
-    for (const [axis, derivative] of AXES.entries()) {
-      operators.lap(out, columnOf(nodes, axis));
-      for (let node = 0; node < count; node++) data.curvature[node] -= normals[3 * node + axis] * out[node];
-      operators[derivative](out, columnOf(this.arrival, axis));
-      for (let node = 0; node < count; node++) stretching[node] += out[node];
-    }
+  get memory(): Float64Array[] {
+    return this.rebuilder.memory;
   }
 
-  settle({ model, nodes, layout }: DiscreteProblem, state: Float64Array, time: number): void {
-    const velocity = interleaved(
-      (model.velocity as Triple).map((component) => evaluate(component, nodes, time, layout.list(state))),
-    );
-    const stray = velocity.findIndex((value) => !Number.isFinite(value));
-    if (stray >= 0) {
-      const reason =
-        `the velocity is not a finite number ` +
-        `at ${shortPoint(this.places[0], Math.floor(stray / 3))} and t = ${short(time, 6)}`;
-      throw new StippleError("BLOW_UP", reason, { key: ["motion", "velocity"], remedy: "Correct its formula." });
-    }
-    this.velocities = [velocity, ...this.velocities].slice(0, this.depth);
+  /** Stabilizers are fitted to the state that a step starts from, as they are when a run is resumed, and not to a guess at it. */
+  beginStep(state: Float64Array, time: number): void {
+    const { system } = this;
+    const { problem, decisions } = system.at(state, time);
+    if (decisions.length > 0) system.equations = this.rebuilder.stabilize(problem, system.fieldsOf(state), time);
+    system.equations.beginStep(system.fieldsOf(state), time);
   }
 
-  advance({ time, dt, formula }: PathStep, stage: DiscreteProblem, given: Level[]): Level[] {
-    checkFolds(stage.discretization.geometry, this.triangles, time);
-    this.warnOfBends(stage, time);
-    const levels = this.isStrained(stage.discretization.geometry) ? this.layAnew(stage, given, time) : given;
-    this.arrival = mixed(
-      formula.explicit.map((weight) => weight / formula.implicit),
-      this.velocities,
-    );
-    this.places = [
-      mixed([dt * formula.implicit, ...formula.states], [this.arrival, ...this.places]),
-      ...this.places,
-    ].slice(0, this.depth);
-    return levels;
+  endStep(state: Float64Array, time: number): void {
+    this.system.at(state, time).endStep(this.system.fieldsOf(state), time);
   }
 
-  crossingTime({ discretization: { geometry } }: DiscreteProblem): number {
-    return timeToCross(this.velocities[0], (node) => geometry.spacings[node]);
+  crossingTime(state: Float64Array, time: number): number {
+    const velocities = this.system.velocities(state, time);
+    const { spacings } = this.equations.problem.discretization.geometry;
+    return timeToCross(velocities, (node) => spacings[node]);
   }
 
-  /** A velocity that falls with the curvature, or with a derivative of the normal, diffuses the places. */
-  stiffness(
-    { model, nodes, layout, discretization: { geometry, operators } }: DiscreteProblem,
-    state: Float64Array,
-    time: number,
-  ): number {
-    const velocity = model.velocity as Triple;
-    const bends = reachable(velocity).filter((node) =>
-      node.op === "data"
-        ? node.values() === geometry.data.curvature
-        : node.op === "derivative" && node.args[0].op === "data",
-    );
-    const response = length(
-      triple((axis) => sum(bends.map((bend) => partial((node) => node === bend)(velocity[axis])))),
-    );
-    const laplacian = operators.matrix("lap");
-    return evaluate(response, nodes, time, layout.list(state)).reduce(
-      (most, own, node) => Math.max(most, own * laplacian.rowNorm(node)),
-      0,
-    );
+  weights(): Float64Array {
+    return this.rebuilder.weights();
   }
 
-  saved = () => ({});
+  saved(): Fields {
+    return this.equations.saved;
+  }
+
+  remesh(state: Float64Array, time: number): Float64Array | undefined {
+    const { layout, discretization } = this.system.at(state, time).problem;
+    this.mesh.checkFolds(discretization.geometry, time);
+    this.warnOfBends(time);
+    if (!this.mesh.isStrained(discretization.geometry)) return undefined;
+    const rows = this.mesh.layAnew(discretization, time);
+    const places = interleaved([0, 1, 2].map((axis) => applyRows(rows, columnOf(discretization.geometry.nodes, axis))));
+    const values = layout.list(state).map((unknowns) => applyRows(rows, unknowns));
+    const problem = problemAt(places, this.mesh, this.rebuilder);
+    const fields = problem.discretization.workspace.vector(problem.layout.size);
+    for (const [k, unknowns] of problem.layout.list(fields).entries())
+      problem.discretization.operators.extend(unknowns, values[k]);
+    return this.moveTo(problem, fields, time);
+  }
 
   save(): Float64Array[] {
-    return [
-      Float64Array.from(this.triangles),
-      this.arrival,
-      ...this.laid,
-      ...Object.values(this.data),
-      ...this.places,
-      ...this.velocities,
-    ];
+    return this.mesh.save();
   }
 
-  load([triangles, arrival, shortest, longest, ...others]: readonly Float64Array[]): void {
-    this.triangles = Int32Array.from(triangles);
-    this.arrival = arrival;
-    this.laid = [shortest, longest];
-    this.data = mapValues(this.data, () => others.shift() as Float64Array);
-    this.places = others.slice(0, others.length / 2);
-    this.velocities = others.slice(others.length / 2);
+  load(arrays: readonly Float64Array[], state: Float64Array, time: number): Float64Array {
+    this.mesh.load(arrays);
+    const fields = state.subarray(0, -3 * this.mesh.count);
+    const problem = problemAt(state.subarray(fields.length), this.mesh, this.rebuilder);
+    if (fields.length !== problem.layout.size) throw unfitCheckpoint();
+    return this.moveTo(problem, fields, time);
+  }
+
+  /** The fields, followed by the places of the problem's nodes. The state on the mesh before is given up. */
+  private stateOf({ discretization: { geometry } }: DiscreteProblem, fields: Float64Array): Float64Array {
+    this.stateSpace?.close();
+    this.stateSpace = this.workspace.child();
+    const state = this.stateSpace.vector(fields.length + geometry.nodes.length);
+    state.set(fields);
+    state.set(geometry.nodes, fields.length);
+    return state;
+  }
+
+  private moveTo(problem: DiscreteProblem, fields: Float64Array, time: number): Float64Array {
+    const state = this.stateOf(problem, fields);
+    const before = this.equations.problem.discretization.workspace;
+    this.system = new SurfaceSystem(this.mesh, this.rebuilder, problem, state, time);
+    before.close();
+    return state;
   }
 
   /** The operator was chosen for the first shape, and may grow modes on one that its stencils do not resolve. */
-  private warnOfBends({ discretization: { geometry, operators, report } }: DiscreteProblem, time: number): void {
-    const { stencils } = operators;
-    const fault = !this.hasWarned && stencils && sharpTurn(geometry, stencils.rowStart, stencils.columns);
+  private warnOfBends(time: number): void {
+    const { geometry, operators } = this.equations.problem.discretization;
+    const fault =
+      !this.hasWarned &&
+      operators.stencils &&
+      sharpTurn(geometry, operators.stencils.rowStart, operators.stencils.columns);
     if (!fault) return;
     this.hasWarned = true;
-    report.warn(
+    this.run.report.warn(
       `at t = ${short(time, 6)} ${fault}, so the run may blow up. Use more nodes, or the operator cotangent.`,
     );
   }
-
-  private isStrained(geometry: Geometry): boolean {
-    const { shortest, longest } = edgeLengths(geometry);
-    const [wasShortest, wasLongest] = this.laid;
-    return longest.some((own, node) => own > STRAIN * wasLongest[node] || STRAIN * shortest[node] < wasShortest[node]);
-  }
-
-  /**
-   * Even nodes on the triangles, as dense as the first. Interpolating the places lifts them onto the smooth surface, and the
-   * same weights tell where those points of it were before.
-   */
-  private layAnew(
-    { discretization: { geometry, operators } }: DiscreteProblem,
-    levels: Level[],
-    time: number,
-  ): Level[] {
-    const count = Math.max(FEWEST_NODES, Math.round(total(geometry.intrinsic.areas) / this.areaPerNode));
-    if (count > MAX_NODES)
-      throw new StippleError("BLOW_UP", `at t = ${short(time, 6)} the surface has grown to need ${count} nodes`, {
-        remedy: "End the run sooner, or start with fewer.",
-      });
-    const fresh = prepare(resample({ nodes: geometry.nodes, triangles: this.triangles }, count, SILENT));
-    const rows = interpolation(samplingOf(geometry, operators.stencils ? operators.order : 1), fresh.nodes);
-    const moved = (points: Float64Array) =>
-      interleaved([0, 1, 2].map((axis) => applyRows(rows, columnOf(points, axis))));
-    this.places = this.places.map(moved);
-    this.velocities = this.velocities.map(moved);
-    this.triangles = fresh.triangles;
-    this.data = mapValues(this.data, (values) => applyRows(rows, values));
-    this.laid = Object.values(edgeLengths(fresh));
-    return levels.map((level) => level.map((values) => applyRows(rows, values)));
-  }
-}
-
-/** A triangle that faces against its corners has turned over. */
-function checkFolds({ nodes, normals }: Geometry, triangles: Int32Array, time: number): void {
-  const isFolded = (face: number) =>
-    [0, 1, 2].some((k) => dot(faceNormal(nodes, triangles, face), pointAt(normals, triangles[3 * face + k])) < 0);
-  const face = indices(triangles.length / 3).find(isFolded);
-  if (face === undefined) return;
-  const reason = `the surface folds or pinches at ${shortPoint(nodes, triangles[3 * face])} and t = ${short(time, 6)}`;
-  throw new StippleError("BLOW_UP", reason, {
-    remedy: "Use a shorter dt or more nodes; or smooth the motion, by taking some curvature off its speed.",
-  });
 }

@@ -1,0 +1,45 @@
+// Settles how a run's steps are chosen, from the integrator's keys and the kind of problem.
+import { StippleError } from "../core/errors.js";
+import type { OptionsOf } from "../core/plugin.js";
+import type { IntegratorPlugin } from "../integrators/contract.js";
+import { isFractional, type Problem } from "../model/problem.js";
+import { DEFAULT_TOLERANCE, type Setup, type StepPolicy } from "../system/setup.js";
+import type { steppingKeys } from "./schema.js";
+
+/** By default. Fractional steps cannot adapt, and at their high order so many are ample for a smooth history. */
+const FRACTIONAL_STEPS = 500;
+
+function refuse(key: string, reason: string, remedy: string): never {
+  throw new StippleError("UNSUPPORTED", reason, { key: ["integrator", key], remedy });
+}
+
+export function stepPolicyOf(
+  keys: OptionsOf<typeof steppingKeys>,
+  integrator: IntegratorPlugin,
+  problem: Problem,
+  timeOf: () => Setup["time"],
+): StepPolicy {
+  const { dt, cfl, tolerance } = keys;
+  const [first, second] = (["dt", "cfl", "tolerance"] as const).filter((key) => keys[key]);
+  if (second) {
+    const remedy = "Keep dt for fixed steps, cfl for steps that follow the waves, or tolerance for adaptive ones.";
+    throw new StippleError("INVALID_VALUE", `${first} leaves nothing for ${second} to control`, {
+      key: ["integrator", second],
+      remedy,
+    });
+  }
+  if (problem.steady) return { kind: "steady" };
+  if (dt) return { kind: "fixed", dt };
+  if (isFractional(problem)) {
+    if (first) refuse(first, "steps with a fractional derivative cannot adapt", "Give dt, or nothing.");
+    return { kind: "fixed", dt: (timeOf().end - timeOf().start) / FRACTIONAL_STEPS };
+  }
+  if (tolerance && integrator.followsFlow)
+    refuse("tolerance", "steps along paths do not adapt to a tolerance", "Give dt or cfl, or nothing.");
+  if (tolerance) return { kind: "adaptive", tolerance };
+  // On a surface that moves, an integrator that is not made for paths adapts its steps as usual, unless it is given a cfl.
+  if (integrator.followsFlow || (problem.motion && (cfl || integrator.alongPaths))) return { kind: "paths", cfl };
+  const hasFlux = Object.values(problem.fields).some(({ flux }) => flux);
+  if (cfl || (hasFlux && !problem.motion)) return { kind: "waves", cfl: cfl ?? "auto" };
+  return { kind: "adaptive", tolerance: DEFAULT_TOLERANCE };
+}

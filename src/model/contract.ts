@@ -1,0 +1,89 @@
+// A problem as mathematics: its unknowns, their equations and their conditions, as graphs of expressions.
+// The model knows no nodes. What belongs to the shape comes in as symbols, whose values the system supplies later.
+import type { Key } from "../core/errors.js";
+import type { Calculus } from "../expressions/calculus.js";
+import type { FlatTools } from "../expressions/flat-calculus.js";
+import type { Flux } from "../expressions/flux.js";
+import type { Derivative, Scalar, Triple } from "../expressions/scalar.js";
+import type { FieldSources, StoredValues } from "./problem.js";
+
+/** All that a model knows of its shape. */
+export interface ShapeSymbols {
+  /** How many of x, y and z vary. */
+  axes: number;
+  /** What derivatives mean there. In a domain, one of third or fourth order asks for an auxiliary field. */
+  calculusWith(auxiliary: FlatTools["auxiliary"]): Calculus;
+  /** By name, the values that the shape has at each point, such as the columns of its file. */
+  data: ReadonlyMap<string, Scalar>;
+  noise(occurrence: string): Scalar;
+  stored(values: StoredValues): Scalar;
+  /** The distance between nodes, by which conditions are scaled. */
+  spacing: Scalar;
+  /** The names of the wall's sides. A closed surface has no wall. */
+  sides?: readonly string[];
+  /** The names to offer for a boundary that is unknown. */
+  boundaryNames: readonly string[];
+  /** What is written under `key` by the names of boundaries, keyed by the sides that they stand for. */
+  bySide<T>(written: Readonly<Record<string, T>>, key: Key): Record<string, T>;
+  /** Whether it is a surface that moves with the problem's velocity. */
+  isMoving: boolean;
+}
+
+/** One field of a problem, with its text lowered to the graph. */
+export interface FieldModel {
+  name: string;
+  sources: FieldSources;
+  /** The right side of du/dt, with the flux's divergence, the dilution and any manufactured forcing. */
+  equation: Scalar;
+  initial: Scalar;
+  exact?: Scalar;
+}
+
+/** A field that stands for a second derivative of the unknown `of`, so that this can be differentiated again. */
+export interface Auxiliary {
+  derivative: Derivative;
+  of: number;
+}
+
+/** An unknown of the system: one of the problem's fields, or after them, an auxiliary one. */
+export interface Unknown {
+  name: string;
+  equation: Scalar;
+  /** Whether equation = 0 holds, in place of du/dt = equation. */
+  isSteady: boolean;
+  auxiliary?: Auxiliary;
+}
+
+export interface Condition {
+  /** The unknown that it constrains, and the place of its side among the wall's names. */
+  field: number;
+  side: number;
+  /** `value` and `slope`: the residual is zero. `inflow`: it is added to the equation, and draws the field to its value. */
+  kind: "value" | "slope" | "inflow";
+  residual: Scalar;
+  /** No flux, because nothing was said. Some operators hold that by themselves. */
+  isNatural?: boolean;
+}
+
+/** All that the discrete system is built from. */
+export interface ModelEquations {
+  unknowns: Unknown[];
+  conditions: Condition[];
+}
+
+/** The fields that have a flux, and the speed of their fastest wave. */
+export interface Conservation {
+  fluxes: Flux[];
+  speed: Scalar;
+}
+
+export interface Model extends ModelEquations {
+  fields: FieldModel[];
+  calculus: Calculus;
+  conservation?: Conservation;
+  /** Of a surface that moves. */
+  velocity?: Triple;
+  /** By name: what must stay above zero, and what is saved beside the fields. */
+  positive: Map<string, Scalar>;
+  saved: Map<string, Scalar>;
+}

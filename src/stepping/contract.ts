@@ -1,0 +1,60 @@
+// What the time loop steps. On fixed nodes that is one system for the whole run. Motion rebuilds it between steps, through hooks.
+import type { Stiffness, System } from "../integrators/contract.js";
+import type { Fields } from "../stabilizers/contract.js";
+import type { StabilizedSystem } from "../system/stabilized-system.js";
+
+/** What an integrator sees, and what the control of its steps needs besides. */
+export interface SteppedSystem extends System {
+  /** The pieces of a state whose errors are measured apart: the fields, and on a moving surface, the nodes' places. */
+  names: readonly string[];
+  list(state: Float64Array): Float64Array[];
+  /** Takes out of a change of state what the constraints would undo. */
+  mask(change: Float64Array): void;
+  stiffness(state: Float64Array, time: number): Stiffness;
+}
+
+export interface Dynamics {
+  /** When the nodes change, this becomes another object. */
+  readonly system: SteppedSystem;
+  /** The equations on the nodes of the latest state. */
+  readonly equations: StabilizedSystem;
+  /** The state at the start. */
+  readonly initial: Float64Array;
+  /** The arrays in which the stabilizers remember. */
+  readonly memory: readonly Float64Array[];
+  beginStep(state: Float64Array, time: number): void;
+  /** Completes a new state, and throws if it is not acceptable. */
+  endStep(state: Float64Array, time: number): void;
+  /** The least time in which what limits the step crosses a spacing: a wave, a path or a node. */
+  crossingTime(state: Float64Array, time: number): number;
+  /** The quadrature weights of the present nodes, and what is saved beside the fields. */
+  weights(): Float64Array;
+  saved(): Fields;
+  readonly motion?: Motion;
+}
+
+export interface Step {
+  time: number;
+  dt: number;
+  /** time + dt, without its rounding where the step lands on a saved time. */
+  reached: number;
+  /** The stepper's. */
+  order: number;
+}
+
+/** A state on the nodes that a step ends on, and how to bring any other there. The target may be the source. */
+export interface Carried {
+  state: Float64Array;
+  carry(target: Float64Array, source: Float64Array): void;
+}
+
+export interface Motion {
+  /** Before a step is chosen: may lay the nodes anew, and then returns the state on them. The stepper starts afresh. */
+  remesh?(state: Float64Array, time: number): Float64Array | undefined;
+  /** Once it is chosen: follows the paths to its end. A motion with this hook needs a stepper made `alongPaths`. */
+  follow?(state: Float64Array, step: Step): Carried;
+  /** All that the nodes follow from, beside the state. */
+  save(): Float64Array[];
+  /** Brings the nodes back, and returns the state on them. */
+  load(arrays: readonly Float64Array[], state: Float64Array, time: number): Float64Array;
+}

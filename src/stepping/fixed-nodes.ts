@@ -1,0 +1,43 @@
+// The dynamics of a problem whose nodes stay, and along whose flow nothing is traced.
+import { lazy } from "../core/arrays.js";
+import { type DiscreteProblem, initialState } from "../system/discrete-problem.js";
+import type { SplitSystem } from "../system/split/split-system.js";
+import { StabilizedSystem } from "../system/stabilized-system.js";
+import type { Dynamics, SteppedSystem } from "./contract.js";
+
+export function stepped(split: SplitSystem): SteppedSystem {
+  const { size, cachesProducts, rate, implicitRate, explicitRate, solve, layout } = split;
+  return {
+    size,
+    cachesProducts,
+    rate,
+    implicitRate,
+    explicitRate,
+    solve,
+    names: layout.names,
+    list: layout.list,
+    mask: (change) => split.mask(change),
+    stiffness: (state, time) => split.stiffness(state, time),
+  };
+}
+
+export function onFixedNodes(problem: DiscreteProblem): Dynamics {
+  const { workspace, weights } = problem.discretization;
+  const { start } = problem.run.setup.time;
+  const initial = initialState(problem);
+  const memory: Float64Array[] = [];
+  const history = (length: number) => memory[memory.push(workspace.vector(length)) - 1];
+  const equations = new StabilizedSystem(problem, initial, start, history);
+  equations.prepare(initial, start);
+  return {
+    system: stepped(equations.split),
+    equations,
+    initial,
+    memory,
+    beginStep: (state, time) => equations.beginStep(state, time),
+    endStep: (state, time) => equations.endStep(state, time),
+    crossingTime: (state, time) => equations.crossingTime(state, time),
+    weights: lazy(() => Float64Array.from(weights)),
+    saved: () => equations.saved,
+  };
+}

@@ -1,0 +1,49 @@
+// The linear solver for a step of Newton's method.
+import { bandAndCoreSolver } from "../../linalg/solvers/band-and-core.js";
+import { leastSquaresSolver } from "../../linalg/solvers/least-squares.js";
+import { ShiftedSolver } from "../../linalg/solvers/shifted-solver.js";
+import type { Workspace } from "../../linalg/workspace.js";
+import { ANCHOR } from "../../system/floating.js";
+import type { Layout } from "../../system/layout.js";
+import type { ScaledSystem } from "./scaled-system.js";
+
+/** Of a solve's residual, and of Newton's last step: well below any operator's error, and above rounding. */
+export const TOLERANCE = 1e-10;
+/** A steady problem is like a very long implicit step. So stiff a one makes the solver take its strongest preconditioner. */
+const STIFFNESS = 1e4;
+
+/** Solves J step = residual, and returns whether that worked. */
+export type Solve = (step: Float64Array, residual: Float64Array) => boolean;
+
+/** The fields that are `floating` get anchored. */
+export function solverFor(
+  { jacobian, isLeastSquares }: ScaledSystem,
+  layout: Layout,
+  floating: readonly number[],
+  workspace: Workspace,
+): Solve {
+  const locations = layout.whole.locations();
+  const { multipliers } = layout.spaces[0].dofs;
+  if (isLeastSquares) {
+    const fit = leastSquaresSolver(workspace, jacobian, locations);
+    return (step, residual) => {
+      fit(step, residual);
+      return true;
+    };
+  }
+  if (multipliers?.regions && layout.names.length === 1) {
+    const iterate = bandAndCoreSolver(workspace, jacobian, multipliers.regions, locations);
+    return (step, residual) => iterate(step, residual, TOLERANCE);
+  }
+  // The solver takes I + offset - shift A. With no shift, and J - I as the offset, that is J.
+  const offset = workspace.copyOf(jacobian.values);
+  for (const [field, { offset: first, count, nodes }] of layout.spaces.entries()) {
+    for (let row = first; row < first + count; row++) {
+      const isAnchored = floating.includes(field) && row - first < nodes;
+      offset[jacobian.columns.indexOf(row, jacobian.rowStart[row])] += (isAnchored ? ANCHOR : 0) - 1;
+    }
+  }
+  const isAwkward = layout.names.length > 1 || floating.length > 0 || multipliers !== undefined;
+  const solver = new ShiftedSolver(workspace, jacobian, { offset, locations, isAwkward, isOneOff: true });
+  return (step, residual) => solver.solve(step, residual, 0, TOLERANCE, { stiffness: STIFFNESS }) !== undefined;
+}

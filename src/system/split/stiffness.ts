@@ -1,0 +1,37 @@
+// How fast the fastest modes of a system are, which bounds the steps that can be stable.
+import { lazy } from "../../core/arrays.js";
+import type { Stiffness, System } from "../../integrators/contract.js";
+import { fastestMode, magnitude } from "../../linalg/arnoldi.js";
+import type { Workspace } from "../../linalg/workspace.js";
+
+/** Of the state's norm: the step of a finite difference, about the root of the rounding error. */
+const NUDGE = 1e-7;
+
+/** The spectral radii of the Jacobians of A u and of N, by Arnoldi's iteration on finite differences. Each is found when it is first read. */
+export function stiffnessOf(system: System, workspace: Workspace, state: Float64Array, time: number): Stiffness {
+  const fastestModeOf = (rate: System["rate"]) =>
+    workspace.borrow((scratch) => {
+      const [base, moved] = scratch.vectors(2, system.size);
+      const nudge = NUDGE * (scratch.norm(state) || 1);
+      rate(base, state, time);
+      return fastestMode(scratch, system.size, (out, direction) => {
+        scratch.combine(moved, [1, nudge], [state, direction]);
+        rate(out, moved, time);
+        scratch.combine(out, [1 / nudge, -1 / nudge], [out, base]);
+      });
+    });
+  const implicit = lazy(() => fastestModeOf(system.implicitRate));
+  const explicit = lazy(() => fastestModeOf(system.explicitRate));
+  // A nudge may leave a function's domain, as with sqrt(u) at u = 0; nothing is known then.
+  return {
+    get implicit() {
+      return magnitude(implicit()) || 0;
+    },
+    get explicit() {
+      return magnitude(explicit()) || 0;
+    },
+    get isDispersive() {
+      return Math.abs(implicit().imaginary) > Math.abs(implicit().real);
+    },
+  };
+}
