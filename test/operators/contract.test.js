@@ -1,5 +1,6 @@
 // What every operator must do, on every kind of geometry that it claims.
 import { describe, expect, test } from "vitest";
+import userOperator from "../../configs/own-operator.ts";
 import { SHAPES } from "../../dist/src/geometry/shapes/index.js";
 import { defineGeometry, eigenmodes } from "../../dist/src/index.js";
 import { OPERATORS } from "../../dist/src/operators/index.js";
@@ -29,8 +30,8 @@ const KINDS = {
 const AXIS_BOUND = ["loi", "least-squares", "kansa", "pum", "direct-pum", "weak-form"];
 /** Their local systems are nearly singular by design, and amplify rounding. */
 const ILL_CONDITIONED = { projected: 1e-5, "tangent-qp": 1e-6, "constant-along-normal": 1e-6, auto: 1e-6 };
-const [COS, SIN, SCALE] = [0.8, 0.6, 250];
 const STILL = { cos: 1, sin: 0, shift: 0, scale: 1 };
+const ELSEWHERE = { cos: 0.8, sin: 0.6, shift: 7, scale: 250 };
 
 /** A built-in shape, turned about z and shifted along x. */
 function moved(trait, size, { cos, sin, shift }) {
@@ -63,7 +64,7 @@ function moved(trait, size, { cos, sin, shift }) {
 
 const spaceOf = (operator, trait, size, move = STILL) => ({
   operator,
-  plugins: [moved(trait, size, move)],
+  plugins: [moved(trait, size, move), userOperator],
   geometry: { type: "moved", scale: move.scale },
 });
 
@@ -93,7 +94,10 @@ async function solved(operator, trait, size, exact, move = STILL) {
   };
 }
 
-const CASES = OPERATORS.flatMap(({ name, supports = Object.keys(KINDS) }) => supports.map((trait) => [name, trait]));
+/** The built-in operators, and the example of a user's own. */
+const CASES = [...OPERATORS, userOperator].flatMap(({ name, supports = Object.keys(KINDS) }) =>
+  supports.map((trait) => [name, trait]),
+);
 
 describe.each(CASES)("%s on a %s", (operator, trait) => {
   const { first } = KINDS[trait];
@@ -112,10 +116,8 @@ describe.each(CASES)("%s on a %s", (operator, trait) => {
     if (operator === "projected") expect(fine.l2).toBeLessThan(1e-3);
     else expect(fittedOrder([coarse.spacing, fine.spacing], [coarse.l2, fine.l2])).toBeGreaterThan(fine.order - 1);
     const elsewhere = await solved(operator, trait, sizes[0], WAVE, {
-      cos: COS,
-      sin: SIN,
-      shift: trait === "layers" ? 0 : 7,
-      scale: SCALE,
+      ...ELSEWHERE,
+      shift: trait === "layers" ? 0 : ELSEWHERE.shift,
     });
     const bound = AXIS_BOUND.includes(operator) ? 5 * coarse.max : (ILL_CONDITIONED[operator] ?? 1e-8);
     expect(largestDifference(elsewhere.values, coarse.values)).toBeLessThan(bound);
