@@ -1,3 +1,5 @@
+// The default operator. It tries rbf-fd, tests the result, and steps down to more robust methods until one passes: in a
+// domain to wider stencils of lower degree and then finite-volume, and on a surface to lower orders and then cotangent.
 import { StippleError } from "../core/errors.js";
 import { short, shortPoint } from "../core/format.js";
 import { firstFault } from "../core/ranks.js";
@@ -15,15 +17,21 @@ import { TangentPlaneOperator, widened } from "./surface/tangent-plane.js";
 import { tangentQp } from "./surface/tangent-qp.js";
 import { monomialCount, usualDegree } from "./weights/basis.js";
 
+/** The default of the option `order`. A user who asks for more is warned if it cannot be had. */
 const DEFAULT_ORDER = 4;
-/** Beyond this angle within a stencil, the surface is about to stop being a graph over the tangent plane. */
+/** In degrees, between the normals of a stencil. At 90 the surface stops being a graph over the tangent plane. */
 const LARGEST_TURN = 85;
-/** Two different fits of a stencil must agree on its normal to this many degrees, or the surface is not smooth there. */
-const LARGEST_DOUBT = 3;
+/**
+ * Two different fits of a stencil must agree on its normal to this many degrees, or the surface is not smooth there.
+ */
+const LARGEST_DISAGREEMENT = 3;
 
 const degrees = (radians: number) => (180 * radians) / Math.PI;
 
-/** The first node whose normal is more than LARGEST_TURN from that of one of its `neighbours`. */
+/**
+ * Describes the first node whose normal is more than LARGEST_TURN from a neighbour's, if there is one. The neighbours
+ * of node i are neighbours[start[i]] up to, but not including, neighbours[start[i + 1]].
+ */
 export function sharpTurn(
   { count, nodes, normals, part }: Geometry,
   start: Int32Array,
@@ -44,13 +52,16 @@ export function sharpTurn(
 function roughness(operator: TangentPlaneOperator, { count, nodes }: Geometry): string | undefined {
   const slopes = operator.refineNormals().remainingSlopes();
   for (let node = 0; node < count; node++) {
-    if (degrees(norm(pointAt(slopes, node))) < LARGEST_DOUBT) continue;
+    if (degrees(norm(pointAt(slopes, node))) < LARGEST_DISAGREEMENT) continue;
     return `the surface is rough or creased, on the scale of its nodes, at ${shortPoint(nodes, node)}`;
   }
   return undefined;
 }
 
-/** What `make` returns; or the fault that it returns or finds in the geometry, on this rank or on any other. */
+/**
+ * Returns what `make` returns, or else the reason why it failed: a string that it returned, or a GEOMETRY_INVALID that
+ * it threw. A failure on one rank is a failure on all, so that the ranks make the same choice.
+ */
 function unlessFaulty<T extends object>({ halo }: Workspace, make: () => T | string): T | string {
   let made: T | string;
   try {
@@ -65,11 +76,13 @@ function unlessFaulty<T extends object>({ halo }: Workspace, make: () => T | str
 /** rbf-fd with these options, or why it cannot be trusted. The cheap tests come first. */
 function attempt(options: StencilOptions, geometry: Geometry, workspace: Workspace): TangentPlaneOperator | string {
   const operator = unlessFaulty(workspace, () => {
-    const own = new TangentPlaneOperator(options, geometry, workspace);
+    const candidate = new TangentPlaneOperator(options, geometry, workspace);
     const fault =
-      sharpTurn(geometry, own.stencils.rowStart, own.stencils.columns) ??
-      (geometry.normalFormula ? undefined : roughness(own, geometry));
-    return fault ?? (own.matrix("lap") && own);
+      sharpTurn(geometry, candidate.stencils.rowStart, candidate.stencils.columns) ??
+      (geometry.normalFormula ? undefined : roughness(candidate, geometry));
+    if (fault !== undefined) return fault;
+    candidate.matrix("lap"); // throws if a stencil is singular
+    return candidate;
   });
   if (typeof operator === "string") return operator;
   const laplacian = operator.matrix("lap");
@@ -78,26 +91,29 @@ function attempt(options: StencilOptions, geometry: Geometry, workspace: Workspa
 }
 
 /** What was asked for; then, if that is above the default, the even orders down to it. */
-function ladder(options: StencilOptions): StencilOptions[] {
+function fallingOrders(options: StencilOptions): StencilOptions[] {
   const lower = [6, 4].filter((order) => order < (options.degree ?? options.order));
   return [options, ...lower.map((order) => ({ order }))];
 }
 
-/** In a domain: wider stencils and the stiffest spline, at falling degrees. */
+/** The options to fall back on in a domain: r^3 on three times as many nodes as polynomials, at falling degrees. */
 function sturdier(
   { order, degree = usualDegree(order) }: StencilOptions,
   { dimension, count }: Geometry,
 ): StencilOptions[] {
   return [8, 6, 4, 2]
-    .filter((own) => own <= degree && monomialCount(own, dimension) <= count)
-    .map((own) => ({
-      order: own,
-      stencil: Math.min(count, 3 * monomialCount(own, dimension) + 1),
+    .filter((lower) => lower <= degree && monomialCount(lower, dimension) <= count)
+    .map((lower) => ({
+      order: lower,
+      stencil: Math.min(count, 3 * monomialCount(lower, dimension) + 1),
       kernel: { type: "phs", power: 3 },
     }));
 }
 
-/** The first of these options whose stencils are regular. The next ones stand by, in case its spectrum is not stable. */
+/**
+ * Takes the first of the options whose stencils are not singular, or finite-volume if there is none. The options after
+ * it become the operator's `fallback`, in case its Laplacian has a growing mode.
+ */
 function inDomain([options, ...others]: StencilOptions[], context: OperatorContext, reason?: string): Operator {
   if (!options) return { ...finiteVolume.create({}, context), settings: { type: finiteVolume.name }, reason };
   const workspace = context.workspace.child();
@@ -106,8 +122,9 @@ function inDomain([options, ...others]: StencilOptions[], context: OperatorConte
     return inDomain(others, context, `with ${others.length > 0 ? "the usual stencils" : "rbf-fd"} ${why}`);
   };
   const operator = unlessFaulty(workspace, () => {
-    const own = collocation(options, { ...context, workspace });
-    return own.matrix("lap") && own;
+    const candidate = collocation(options, { ...context, workspace });
+    candidate.matrix("lap"); // throws if a stencil is singular
+    return candidate;
   });
   if (typeof operator === "string") return next(operator);
   return {
@@ -132,8 +149,9 @@ function withEdge(
     });
   }
   const operator = unlessFaulty(context.workspace, () => {
-    const own = tangentQp.create({ order, degree }, context);
-    return own.matrix("dx") && own;
+    const candidate = tangentQp.create({ order, degree }, context);
+    candidate.matrix("dx"); // throws if no stencil suits a node of the edge
+    return candidate;
   });
   if (typeof operator === "string") return fallback(operator);
   return {
@@ -144,6 +162,7 @@ function withEdge(
   };
 }
 
+/** Takes rbf-fd at the highest order that passes `attempt`, tangent-qp if there is an edge, and otherwise cotangent. */
 function onSurface(options: StencilOptions, context: OperatorContext): Operator {
   const { geometry, workspace, report } = context;
   const isAskedFor = options.order > DEFAULT_ORDER || options.degree || options.stencil || options.kernel;
@@ -155,15 +174,19 @@ function onSurface(options: StencilOptions, context: OperatorContext): Operator 
   };
   let fault = firstFault(workspace.halo.ranks, sharpTurn(geometry, geometry.graph.start, geometry.graph.adjacent));
   if (geometry.wall && !(fault && geometry.normalFormula)) return withEdge(options, context, fallback);
-  for (const rung of fault ? [] : new Set([widened(options, context), ...ladder(options)])) {
-    const home = workspace.child();
-    const operator = attempt(rung, geometry, home);
+  for (const candidate of fault ? [] : new Set([widened(options, context), ...fallingOrders(options)])) {
+    const trialSpace = workspace.child();
+    const operator = attempt(candidate, geometry, trialSpace);
     if (typeof operator === "string") {
-      home.close();
+      trialSpace.close();
       fault = operator;
       continue;
     }
-    if (rung.order !== options.order || rung.degree !== options.degree || (options.stencil && !rung.stencil))
+    if (
+      candidate.order !== options.order ||
+      candidate.degree !== options.degree ||
+      (options.stencil && !candidate.stencil)
+    )
       warn(fault);
     const reason = "the nodes resolve a smooth surface, and the spectrum is stable";
     return Object.assign(operator, { settings: { type: rbfFd.name, ...operator.settings }, reason, isStable: true });

@@ -1,3 +1,5 @@
+// The contract of an operator plugin: a way to turn the unknowns of a field into its derivatives, as sparse matrices.
+// The simplest operator returns only `matrix`. configs/own-operator.ts is a complete example.
 import type { Choices, Factory, OptionSchemas, Reporter } from "../core/plugin.js";
 import type { Derivative } from "../expressions/scalar.js";
 import type { Geometry } from "../geometry/contract.js";
@@ -9,75 +11,104 @@ import type { Workspace } from "../linalg/workspace.js";
 import type { RowMemory } from "./weights/row-memory.js";
 import type { Stencils, Targets } from "./weights/stencils.js";
 
+/** What an operator's `create` is given. */
 export interface OperatorContext {
   geometry: Geometry;
+  /** The memory that the threads share. Matrices are made in it, and live as long as it does. */
   workspace: Workspace;
   report: Reporter;
-  /** For each entry of the wall: 0, or the kind of condition on a derivative that some field has there. */
+  /**
+   * For each entry of `geometry.wall`: NATURAL or GIVEN if some field has a condition on a derivative there, and
+   * otherwise 0. An operator that uses ghosts needs them only at the entries that are not 0.
+   */
   slopes: ArrayLike<number>;
-  /** Whether the equations have first derivatives and no others. */
+  /** Whether the equations have first derivatives and no others, so that no diffusion damps the finest modes. */
   isTransport?: boolean;
-  /** In a domain that moves. */
+  /** In a domain that moves, the operator is made anew at each step. This keeps the last step's weights for reuse. */
   rowMemory?: RowMemory;
 }
 
-/** No flux, by default; and any other condition on a derivative. */
-export const [NATURAL, GIVEN] = [1, 2];
+/** In `slopes`: the condition is the default one, that nothing flows through the wall. */
+export const NATURAL = 1;
+/** In `slopes`: any other condition on a derivative, such as Neumann's or Robin's. It outranks NATURAL. */
+export const GIVEN = 2;
 
 /**
- * What a method's matrices map from and to, where that is not simply from the nodes to the nodes: their
- * columns are its unknowns, and their rows its evaluationPoints.
+ * What an operator's matrices map from and to. Each has one column per unknown and one row per evaluation point. By
+ * default both are the nodes; an operator states only the members that differ from that.
  */
 export interface DofLayout {
   /** x, y, z of each unknown. */
   unknowns: Float64Array;
   /** Whether the first unknowns are the values at the nodes. Any that follow are then ghosts. */
   hasNodes: boolean;
-  /** For each entry of the domain's wall, its ghost among the unknowns, or -1. */
+  /**
+   * For each entry of the wall, the index of its ghost among the unknowns, or -1 if it has none. A condition on a
+   * derivative then sets the ghost, and the node of the wall keeps its equation.
+   */
   ghostOf: Int32Array;
-  /** A row for each ghost, which gives it from the nodes. */
+  /** One row per ghost and one column per node. It gives the ghosts of a field that has no condition to set them. */
   extrapolation?(): SparseMatrix;
   /** x, y, z of each point at which equations are evaluated. The nodes come first. */
   evaluationPoints: Float64Array;
-  /** The boundary among the evaluationPoints. The domain's own entries come first. */
+  /** The wall, with `members` that index the evaluation points. The entries of the geometry's own wall come first. */
   wall?: Wall;
-  /** Turns values at the evaluationPoints into one equation per unknown. Without it, the equations are those at the nodes. */
+  /**
+   * The test matrix T, with one row per unknown and one column per evaluation point. With E = matrix("value"), the
+   * equation du/dt = F becomes T E du/dt = T F. Without T, the equations are collocated at the nodes.
+   */
   test?(): SparseMatrix;
-  /** The measure that each site stands for, if the equations are met in the least-squares sense. */
+  /** The length, area or volume that each evaluation point stands for. Giving it asks for least squares. */
   pointWeights?: Float64Array;
   /**
    * Makes the ghosts Lagrange multipliers, one for each node of the wall. Those nodes are then in no stencil, and their
-   * values follow from the others by the rows of `extension`.
+   * values follow from the others by the rows of `extension`. `locationOf` gives a node inside that is near an unknown,
+   * and `regions` splits the unknowns into a band along the wall and a core, for the iterative solver.
    */
   multipliers?: { extension(): SparseMatrix; locationOf(unknown: number): number; regions?: Regions };
-  /** Whether the Laplacian lets nothing through an edge, unless a condition says otherwise. */
+  /**
+   * Whether the Laplacian itself lets nothing through the edge of a surface, so that NATURAL needs no row of its own.
+   */
   isInsulated?: boolean;
 }
 
-/** A way to differentiate values given at the nodes. */
+/** What an operator's `create` returns. */
 export interface Operator extends Choices {
   /** Errors fall like (node spacing)^order. The default is 2. */
   order?: number;
-  /** One row and one column per node. Each matrix is asked for at most once, and only if it is needed; `value` never is. */
+  /**
+   * The matrix of a derivative, with one row per evaluation point and one column per unknown. Each is asked for at most
+   * once, and only if it is needed.
+   *
+   * On a surface or a curve, `dx`, `dy` and `dz` are the components in space of the gradient along it, and `lap` is the
+   * Laplace-Beltrami operator. In a domain, second derivatives such as `dxy` may be asked for too. `value` is asked for
+   * only if the evaluation points are not the nodes, or the unknowns do not start with them.
+   *
+   * Plain arrays will do for a matrix from the nodes to the nodes; they are checked and copied. Any other must be a
+   * SparseMatrix, as `Stencils.weights` and `assemble` return.
+   */
   matrix(derivative: Derivative): CompressedRows;
   /** Set this if the Laplacian is known to have no growing mode. Otherwise its spectrum is examined before a run. */
   isStable?: boolean;
-  /** Better normals than the geometry's estimate, if the method finds them. */
+  /** Unit normals, x, y, z per node, if the method finds better ones than the geometry's. They then replace those. */
   normals?: Float64Array;
-  /** The stencils behind the matrices, if there is one per node. */
+  /** The stencils behind the matrices, if there is one per node. Hyperviscosity reuses them. */
   stencils?: Stencils;
+  /** How the unknowns and evaluation points differ from the nodes. */
   dofs?: Partial<DofLayout>;
-  /** For a method whose matrices are too large to keep: a product, and single rows. */
+  /** For matrices that are too large to keep: writes the derivative of `values` to `out`, without a matrix. */
   apply?(out: Float64Array, derivative: Derivative, values: Float64Array): void;
+  /** Goes with `apply`: writes single rows of a matrix, as boundary conditions need them. */
   rows?(derivative: Derivative): RowWriter;
-  /** Where each node has a patch: the values that those patches give at any points. */
+  /** If patch k is that of node k: one row per target, which evaluates the fit on the target's patch there. */
   valuesAt?(targets: Targets): SparseMatrix;
-  /** A sturdier operator, to be taken if this one has a growing mode. */
+  /** Makes a more robust operator, which is taken if this one's Laplacian has a growing mode. */
   fallback?(): Operator;
 }
 
 export type OperatorPlugin<Schemas extends OptionSchemas = OptionSchemas> = Factory<Schemas, OperatorContext, Operator>;
 
+/** Declares an operator. A config lists its file under `plugins`, and chooses it by name under `operator`. */
 export function defineOperator<Schemas extends OptionSchemas = Record<never, never>>(plugin: OperatorPlugin<Schemas>) {
   return { ...plugin, kind: "operator" as const };
 }

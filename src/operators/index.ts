@@ -1,3 +1,4 @@
+// The built-in operators.
 import { autoOperator } from "./auto.js";
 import type { OperatorPlugin } from "./contract.js";
 import { directPum } from "./domain/direct-pum.js";

@@ -1,6 +1,9 @@
-// A spherical shell (Gunderman, Flyer and Fornberg 2020): the unit sphere's matrices serve every level, and finite
-// differences join the levels. grad = G / r + e d/dr, and lap = L / r^2 + d2/dr2 + (2 / r) d/dr.
-
+// Derivatives in a spherical shell (Gunderman, Flyer and Fornberg 2020). The gradient G and Laplacian L of the unit
+// sphere serve every level, and finite differences in the radius r join the levels. With e the radial unit vector,
+//
+//     grad = G / r + e d/dr,    lap = L / r^2 + d2/dr2 + (2 / r) d/dr.
+//
+// Node k of a level is node level * (nodes per level) + k of the shell.
 import { indices, lazy } from "../core/arrays.js";
 import { AXES, AXES_OF, type Derivative } from "../expressions/scalar.js";
 import type { Geometry } from "../geometry/contract.js";
@@ -36,39 +39,47 @@ function radialMatrices(radii: Float64Array, order: number, workspace: Workspace
 }
 
 export function layered(options: StencilOptions, geometry: Geometry, workspace: Workspace): Operator {
-  const { sheet, radii } = geometry.layers as NonNullable<Geometry["layers"]>;
-  const size = sheet.count;
-  const onSphere = new TangentPlaneOperator(options, sheet, workspace);
-  const across = new Operators(onSphere, workspace, sheet);
-  const radial = radialMatrices(radii, options.order, workspace);
+  const { sheet: sphere, radii } = geometry.layers as NonNullable<Geometry["layers"]>;
+  const perLevel = sphere.count;
+  const onSphere = new TangentPlaneOperator(options, sphere, workspace);
+  const horizontal = new Operators(onSphere, workspace, sphere);
+  const [radialSlope, radialLaplacian] = radialMatrices(radii, options.order, workspace);
   const scratch = lazy(() => workspace.vector(geometry.count));
-  const levelOf = (values: Float64Array, level: number) => values.subarray(level * size, (level + 1) * size);
+  const levelOf = (values: Float64Array, level: number) => values.subarray(level * perLevel, (level + 1) * perLevel);
   /** A second derivative other than the Laplacian is a product of first ones. */
   const factorsOf = (derivative: Derivative) =>
     derivative === "lap" ? [derivative] : AXES_OF[derivative][0].map((axis) => AXES[axis]);
 
+  /** Applies dx, dy, dz or lap, level by level: first the radial part, and then the part along the sphere. */
   const applyOne = (out: Float64Array, derivative: Derivative, values: Float64Array) => {
     const axis = AXES.indexOf(derivative as "dx");
-    const { rowStart, columns, values: weights } = radial[Number(axis < 0)];
+    const isLaplacian = derivative === "lap";
+    const { rowStart, columns, values: weights } = isLaplacian ? radialLaplacian : radialSlope;
     radii.forEach((radius, level) => {
-      const [own, from, to] = [levelOf(out, level), rowStart[level], rowStart[level + 1]];
+      const result = levelOf(out, level);
+      const from = rowStart[level];
+      const to = rowStart[level + 1];
       workspace.combine(
-        own,
+        result,
         weights.subarray(from, to),
         Array.from(columns.subarray(from, to), (other) => levelOf(values, other)),
       );
-      for (let k = 0; axis >= 0 && k < size; k++) own[k] *= sheet.nodes[3 * k + axis];
-      across.matrix(derivative).multiply(own, levelOf(values, level), radius ** (axis < 0 ? -2 : -1), own, 1);
+      for (let k = 0; !isLaplacian && k < perLevel; k++) result[k] *= sphere.nodes[3 * k + axis];
+      horizontal
+        .matrix(derivative)
+        .multiply(result, levelOf(values, level), radius ** (isLaplacian ? -2 : -1), result, 1);
     });
   };
+  /** Adds `weight` times a node's row of dx, dy, dz or lap. */
   const addOne = (sum: RowSum, derivative: Derivative, node: number, weight: number) => {
     const axis = AXES.indexOf(derivative as "dx");
-    const level = Math.floor(node / size);
-    const k = node % size;
-    const { rowStart, columns, values } = radial[Number(axis < 0)];
-    addRow(sum, across.matrix(derivative), k, weight * radii[level] ** (axis < 0 ? -2 : -1), level * size);
+    const isLaplacian = derivative === "lap";
+    const level = Math.floor(node / perLevel);
+    const k = node % perLevel;
+    const { rowStart, columns, values } = isLaplacian ? radialLaplacian : radialSlope;
+    addRow(sum, horizontal.matrix(derivative), k, weight * radii[level] ** (isLaplacian ? -2 : -1), level * perLevel);
     for (let j = rowStart[level]; j < rowStart[level + 1]; j++)
-      sum.add(columns[j] * size + k, weight * values[j] * (axis < 0 ? 1 : sheet.nodes[3 * k + axis]));
+      sum.add(columns[j] * perLevel + k, weight * values[j] * (isLaplacian ? 1 : sphere.nodes[3 * k + axis]));
   };
   const rows = (derivative: Derivative) => {
     const [outer, inner] = factorsOf(derivative);

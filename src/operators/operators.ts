@@ -1,3 +1,4 @@
+// The framework's side of an operator: it keeps the matrices that the plugin makes, and applies them to fields.
 import { lazy } from "../core/arrays.js";
 import { AXES, type Derivative } from "../expressions/scalar.js";
 import type { Geometry } from "../geometry/contract.js";
@@ -8,25 +9,36 @@ import { isShared, type Workspace } from "../linalg/workspace.js";
 import type { DofLayout, Operator } from "./contract.js";
 import type { Stencils } from "./weights/stencils.js";
 
+/** Writes a derivative of `values` to `out`. The two may be the same array. */
 type Differentiate = (out: Float64Array, values: Float64Array) => void;
 
-const behindViews = new WeakMap<Float64Array, Float64Array>();
+/** For each view that `nodalView` has made, the whole array of unknowns, ghosts included. */
+const unknownsOfView = new WeakMap<Float64Array, Float64Array>();
 
-/** @internal The values at the nodes among a field's unknowns. Operators know such a view again, and use its ghosts. */
+/** @internal The leading part of a field's unknowns, which holds its values at the nodes. `withGhosts` undoes this. */
 export function nodalView(unknowns: Float64Array, count: number): Float64Array {
   const view = unknowns.subarray(0, count);
-  behindViews.set(view, unknowns);
+  unknownsOfView.set(view, unknowns);
   return view;
 }
 
-/** The chosen operator, ready to apply to values at the nodes. Any arrays will do; those from `workspace.vector` save a copy. */
+/**
+ * The chosen operator, ready to apply: `operators.lap(out, u)` writes the Laplacian of u to `out`. Arrays hold one
+ * value per node. Any Float64Array will do; those from `workspace.vector` save a copy. A field that the framework hands
+ * out is differentiated with its own ghosts, and for any other array the ghosts are extrapolated.
+ */
 export class Operators {
+  /** Errors fall like (node spacing)^order. */
   readonly order: number;
+  /** The operator's stencils, if it has one per node. */
   readonly stencils?: Stencils;
+  /** Evaluates the fits on the nodes' patches at any points, if the operator can. */
   readonly valuesAt?: Operator["valuesAt"];
+  /** The unknowns and evaluation points, with the defaults filled in. */
   readonly dofs: DofLayout;
   private readonly count: number;
   private readonly matrices = new Map<Derivative, SparseMatrix>();
+  /** An input and an output on the shared memory, for a caller's arrays that are not on it. */
   private readonly staging = lazy(() =>
     [this.dofs.unknowns, this.dofs.evaluationPoints].map(({ length }) => this.workspace.vector(length / 3)),
   );
@@ -51,17 +63,17 @@ export class Operators {
   readonly dz: Differentiate = (out, values) => this.apply(out, "dz", values);
   readonly lap: Differentiate = (out, values) => this.apply(out, "lap", values);
 
-  /** Whether the evaluationPoints are the first unknowns, so that a field's values there need no matrix. */
+  /** Whether the evaluation points are the nodes and the first unknowns, so that values there need no matrix. */
   get isNodal(): boolean {
     return this.dofs.hasNodes && this.dofs.evaluationPoints.length === 3 * this.count;
   }
 
-  /** Whether there is one plain equation at each node, with its rows in memory. */
+  /** Whether each node has one equation, with no test matrix, and the matrices are stored. */
   get isCollocated(): boolean {
     return this.isNodal && !this.dofs.test && !this.operator.apply;
   }
 
-  /** From the unknowns to the evaluationPoints. */
+  /** One row per evaluation point and one column per unknown. It is made once and shared, so do not change it. */
   matrix(derivative: Derivative): SparseMatrix {
     const matrix = this.matrices.get(derivative) ?? this.make(derivative);
     this.matrices.set(derivative, matrix);
@@ -74,9 +86,12 @@ export class Operators {
     return this.operator.rows?.(derivative) ?? ((sum, row) => addRow(sum, matrix(), row));
   }
 
-  /** All the unknowns of a field whose values at the nodes the system has handed out. Any other array is returned as it is. */
+  /**
+   * Given a field as the framework hands it out, all its unknowns: nodes, then ghosts. Other arrays are returned as
+   * they are.
+   */
   withGhosts(values: Float64Array): Float64Array {
-    return behindViews.get(values) ?? values;
+    return unknownsOfView.get(values) ?? values;
   }
 
   /** @internal Completes a field's unknowns, given its values at the nodes. */
@@ -87,21 +102,23 @@ export class Operators {
     return unknowns;
   }
 
-  /** @internal */
+  /** @internal The product needs its input and output apart and on the shared memory, so others are copied there. */
   apply(out: Float64Array, derivative: Derivative, values: Float64Array): void {
     const rows = this.dofs.evaluationPoints.length / 3;
     const width = this.dofs.unknowns.length / 3;
-    const behind = this.withGhosts(values);
-    const input = isShared(behind) && behind.length >= width ? behind : this.extend(this.staging()[0], values);
+    const unknowns = this.withGhosts(values);
+    const input = isShared(unknowns) && unknowns.length >= width ? unknowns : this.extend(this.staging()[0], values);
     const output = isShared(out) && out.length >= rows && out.byteOffset !== input.byteOffset ? out : this.staging()[1];
     if (this.operator.apply) this.operator.apply(output, derivative, input);
     else this.matrix(derivative).multiply(output, input);
     if (output !== out) out.set(output.subarray(0, out.length));
   }
 
+  /** The matrices that do not depend on the method are made here, and the plugin is asked for the rest. */
   private make(derivative: Derivative): SparseMatrix {
     const { workspace, geometry, dofs } = this;
-    const [rows, width] = [dofs.evaluationPoints.length / 3, dofs.unknowns.length / 3];
+    const rows = dofs.evaluationPoints.length / 3;
+    const width = dofs.unknowns.length / 3;
     if (derivative === "value" && this.isNodal) return assemble(workspace, rows, width, (sum, row) => sum.add(row, 1));
     if (derivative === "across") {
       const twins = twinsOf(geometry.nodes, geometry.wall);
@@ -109,7 +126,8 @@ export class Operators {
         row < this.count ? sum.add(twins[row], 1) : addRow(sum, this.matrix("value"), row),
       );
     }
-    if (geometry.kind === "domain" && AXES.slice(geometry.dimension).some((beyond) => beyond === derivative))
+    // A derivative along an axis that the domain lacks is zero.
+    if (geometry.kind === "domain" && AXES.slice(geometry.dimension).some((axis) => axis === derivative))
       return assemble(workspace, rows, width, () => {});
     return adopt(workspace, this.count, this.operator.matrix(derivative));
   }

@@ -1,4 +1,4 @@
-// The options that the kernel methods share.
+// The options that the kernel methods share, and how those that a user leaves out are filled in.
 import { z } from "zod";
 import { StippleError } from "../core/errors.js";
 import type { OptionsOf } from "../core/plugin.js";
@@ -33,6 +33,7 @@ export const ghostOption = {
 /** What a method takes for the options that are left out, given the degree and the number of its polynomials. */
 export type Usual = (degree: number, polynomials: number) => { stencil: number; power: number };
 
+/** The options with nothing left open. */
 export interface Settings {
   order: number;
   degree: number;
@@ -44,7 +45,8 @@ function refuse(key: string, reason: string, remedy: string): never {
   throw new StippleError("INVALID_VALUE", reason, { key: ["operator", key], remedy });
 }
 
-export function settle({ order, ...given }: StencilOptions, dimension: number, usualOf: Usual): Settings {
+/** Fills in the options from the method's defaults, and refuses those that would make the local systems singular. */
+export function resolveSettings({ order, ...given }: StencilOptions, dimension: number, usualOf: Usual): Settings {
   const degree = given.degree ?? usualDegree(order);
   const polynomials = monomialCount(degree, dimension);
   const usual = usualOf(degree, polynomials);
@@ -63,7 +65,7 @@ export function settle({ order, ...given }: StencilOptions, dimension: number, u
   if (shape === 0 && type !== "gaussian")
     refuse("kernel", `${type} cannot be flat`, "Give a shape above 0, or use gaussian.");
   const stencil = given.stencil ?? usual.stencil;
-  if (stencil < polynomials && !standsAlone({ type, shape })) {
+  if (stencil < polynomials && !takesNoPolynomials({ type, shape })) {
     const remedy = `Give at least ${polynomials}; about ${2 * polynomials} is stable.`;
     refuse("stencil", `a stencil of ${stencil} nodes cannot carry polynomials of degree ${degree}`, remedy);
   }
@@ -77,9 +79,9 @@ export function settle({ order, ...given }: StencilOptions, dimension: number, u
   return { order, degree, stencil, kernel: type === "phs" ? { type, power: power ?? usual.power } : { type, shape } };
 }
 
-/** Gaussians of a given shape stand alone: their stable basis takes no polynomials, and tends to them as it flattens. */
-const standsAlone = ({ type, shape }: Partial<Kernel>) => type === "gaussian" && shape !== undefined;
+/** Gaussians of a given shape use the stable RBF-GA basis. It has no polynomials, but tends to them as it flattens. */
+const takesNoPolynomials = ({ type, shape }: Partial<Kernel>) => type === "gaussian" && shape !== undefined;
 
 export function basisOf({ degree, kernel }: Settings): Basis {
-  return { degree: standsAlone(kernel) ? -1 : degree, kernel };
+  return { degree: takesNoPolynomials(kernel) ? -1 : degree, kernel };
 }

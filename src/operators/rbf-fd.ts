@@ -1,3 +1,5 @@
+// The operator rbf-fd. It hands over to the form of RBF-FD that suits the geometry: collocation in a domain, tangent
+// planes on a surface or a curve, and levels in a shell.
 import { z } from "zod";
 import { StippleError } from "../core/errors.js";
 import { defineOperator } from "./contract.js";

@@ -1,7 +1,8 @@
-// RBF-FD in a domain (Bayona, Flyer, Fornberg and Barnett 2017).
+// RBF-FD in a domain (Bayona, Flyer, Fornberg and Barnett 2017): one equation at each node, from a kernel and
+// polynomials on the nodes and ghosts nearest to it.
 import type { Domain } from "../../geometry/domain/contract.js";
 import type { Operator, OperatorContext } from "../contract.js";
-import { basisOf, type StencilOptions, settle, type Usual } from "../options.js";
+import { basisOf, resolveSettings, type StencilOptions, type Usual } from "../options.js";
 import { VALUE } from "../weights/functionals.js";
 import { Stencils } from "../weights/stencils.js";
 import { type Cloud, withGhosts } from "./ghosts.js";
@@ -34,9 +35,10 @@ export function collocation(
   context: OperatorContext,
 ): Operator {
   const { geometry, workspace } = context;
-  const settings = settle(options, geometry.dimension, usualInDomain(geometry.domain as Domain));
-  const [basis, size] = [basisOf(settings), settings.stencil];
-  const cloud = withGhosts(context, basis, size, options.ghosts);
+  const settings = resolveSettings(options, geometry.dimension, usualInDomain(geometry.domain as Domain));
+  const basis = basisOf(settings);
+  const size = settings.stencil;
+  const cloud = withGhosts(context, basis, size, { isAllowed: options.ghosts });
   // The paper needs its filter only for small stencils with little overlap.
   const { overlap = 1, filter = overlap !== "auto" && overlap < 0.4 && settings.degree <= 4 } = options;
   const stencils =
@@ -46,7 +48,7 @@ export function collocation(
   return {
     settings: { ...settings, ...(overlap !== 1 && { overlap, filter }) },
     order: settings.degree,
-    matrix: matricesOf(stencils, basis, false, undefined, context.rowMemory),
+    matrix: matricesOf(stencils, basis, { memory: context.rowMemory }),
     valuesAt:
       overlap !== 1
         ? undefined

@@ -9,23 +9,34 @@ import type { Workspace } from "../../linalg/workspace.js";
 import { Stencils } from "../weights/stencils.js";
 import type { Cloud } from "./ghosts.js";
 
+/** One grid of equal balls suits nodes whose spacings, less the extreme 2% at either end, vary by less than this. */
+const EVEN_RATIO = 1.6;
+/** Converts the distance to a node's neighbours into (measure / nodes)^(1 / dimension), which is a little smaller. */
+const SPACING_RATIO = 1.1;
+/** The search for a ball's members takes this many times the expected number, in case the nodes are denser there. */
+const SEARCH_MARGIN = 1.5;
+
+/** One patch of a partition of unity. */
 export interface Ball {
   centre: Vec3;
   radius: number;
   isOnWall?: boolean;
-  /** The unknowns that it fits, and the evaluationPoints within it. */
+  /** The unknowns that its fit goes through. */
   members: number[];
+  /** The indices of the evaluation points within it. */
   evaluationPoints: number[];
 }
 
-/** One of the balls that a site lies in. */
+/** An evaluation point and one of the balls that it lies in, both by index. */
 export interface Pair {
-  site: number;
+  point: number;
   ball: number;
 }
 
+/** The measure of the ball of radius 1, by dimension. */
 export const UNIT_BALL = [1, 2, Math.PI, (4 * Math.PI) / 3];
 
+/** The vector from a ball's centre to one of the points, across periodic sides if that is shorter. */
 export function offsetFrom(
   { centre }: Pick<Ball, "centre">,
   points: Float64Array,
@@ -48,86 +59,93 @@ export function gridOver({ nodes, dimension }: Geometry, { period }: Domain, sid
   return steps[2].flatMap((z) => steps[1].flatMap((y) => steps[0].map((x): Vec3 => [x, y, z])));
 }
 
-/** Lays balls over a cloud, and keeps count of how well each site is covered. */
+/** Lays balls over the nodes and ghosts, and records how well each evaluation point is covered. */
 export class Cover {
   readonly balls: Ball[] = [];
-  /** (measure / nodes)^(1 / dimension), and whether the nodes are even enough for one grid of balls. */
+  /** The mean spacing, (measure / nodes)^(1 / dimension). */
   readonly spacing: number;
+  /** Whether the nodes are even enough for one grid of equal balls. */
   readonly isEven: boolean;
   private readonly domain: Domain;
   private readonly nearest;
-  private readonly residents;
-  /** For each site, its least distance from a centre, in radii. */
-  private readonly depths: Float64Array;
+  /** The evaluation points, grouped by their nearest node. */
+  private readonly pointsByNode;
+  /** For each evaluation point, its least distance from a centre so far, as a share of that ball's radius. */
+  private readonly leastShares: Float64Array;
 
-  /** `locations` is the node nearest to each site. A ball has at least `fewest` members. */
+  /** `nearestNodes` has the node nearest to each evaluation point. A ball has at least `fewest` members. */
   constructor(
     private readonly geometry: Geometry,
     private readonly cloud: Cloud,
     private readonly evaluationPoints: Float64Array,
-    locations: Int32Array,
+    nearestNodes: Int32Array,
     private readonly fewest: number,
   ) {
     const { nodes, count, spacings, dimension } = geometry;
     this.domain = geometry.domain as Domain;
     this.spacing = (this.domain.measure / count) ** (1 / dimension);
-    this.isEven = this.domain.isRandom || quantile(spacings, 0.98) < 1.6 * quantile(spacings, 0.02);
+    this.isEven = this.domain.isRandom || quantile(spacings, 0.98) < EVEN_RATIO * quantile(spacings, 0.02);
     this.nearest = searchIn(nodes, this.domain);
-    this.residents = groupBy(locations.length, cloud.points.length / 3, (site) => locations[site]);
-    this.depths = new Float64Array(locations.length).fill(Infinity);
+    this.pointsByNode = groupBy(nearestNodes.length, cloud.points.length / 3, (point) => nearestNodes[point]);
+    this.leastShares = new Float64Array(nearestNodes.length).fill(Infinity);
   }
 
-  spacingAt(point: Vec3): number {
-    return this.isEven ? this.spacing : this.geometry.spacings[this.nearest(point, 1)[0]] / 1.1;
+  spacingAt(position: Vec3): number {
+    return this.isEven ? this.spacing : this.geometry.spacings[this.nearest(position, 1)[0]] / SPACING_RATIO;
   }
 
-  /** Adds a ball, unless it holds no site. Its members are grown along the links, so it does not reach across a gap. */
-  add(centre: Vec3, radius: number, isOnWall?: boolean): void {
-    const { cloud, domain, residents, depths } = this;
+  /** Adds a ball, unless it is empty. Its members are found along the graph of neighbours, so it bridges no gap. */
+  add(centre: Vec3, radius: number, { isOnWall = false } = {}): void {
+    const { cloud, domain, pointsByNode, leastShares } = this;
     const [first] = this.nearest(centre, 1);
     const distanceOf = (points: Float64Array, index: number) => norm(offsetFrom({ centre }, points, index, domain));
     if (distanceOf(cloud.points, first) >= radius) return;
     const spacing = this.spacingAt(centre);
     const expected = UNIT_BALL[domain.dimension] * (1 + radius / spacing) ** domain.dimension;
-    const room = new Int32Array(Math.ceil(Math.max(1.5 * expected, this.fewest)));
-    const grown = Array.from(room.subarray(0, cloud.grower.grow(first, room.length, room)), (point) => ({
-      point,
-      distance: distanceOf(cloud.points, point),
-    }));
-    grown.sort((a, b) => a.distance - b.distance);
-    const near = grown.flatMap(({ point }) =>
-      Array.from(residents.members.subarray(residents.start[point], residents.start[point + 1])),
+    const candidates = new Int32Array(Math.ceil(Math.max(SEARCH_MARGIN * expected, this.fewest)));
+    const grown = Array.from(
+      candidates.subarray(0, cloud.grower.grow(first, candidates.length, candidates)),
+      (unknown) => ({
+        unknown,
+        distance: distanceOf(cloud.points, unknown),
+      }),
     );
-    const evaluationPoints = near.filter((site) => distanceOf(this.evaluationPoints, site) < radius);
-    for (const site of evaluationPoints)
-      depths[site] = Math.min(depths[site], distanceOf(this.evaluationPoints, site) / radius);
-    // A ghost must be a member wherever its node is a site.
+    grown.sort((a, b) => a.distance - b.distance);
+    const near = grown.flatMap(({ unknown }) =>
+      Array.from(pointsByNode.members.subarray(pointsByNode.start[unknown], pointsByNode.start[unknown + 1])),
+    );
+    const evaluationPoints = near.filter((point) => distanceOf(this.evaluationPoints, point) < radius);
+    for (const point of evaluationPoints)
+      leastShares[point] = Math.min(leastShares[point], distanceOf(this.evaluationPoints, point) / radius);
+    // Ghosts count up to a spacing beyond the radius, so that a node of the wall within the ball has its ghost there
+    // too.
     const members = grown
       .filter(
-        ({ point, distance }, k) => k < this.fewest || distance <= radius + (point < this.geometry.count ? 0 : spacing),
+        ({ unknown, distance }, k) =>
+          k < this.fewest || distance <= radius + (unknown < this.geometry.count ? 0 : spacing),
       )
-      .map(({ point }) => point);
+      .map(({ unknown }) => unknown);
     if (evaluationPoints.length > 0) this.balls.push({ centre, radius, isOnWall, members, evaluationPoints });
   }
 
-  /** How far out in a ball a site lies, from 0 to 1. */
-  shareOfRadius(ball: Ball, site: number): number {
-    return norm(offsetFrom(ball, this.evaluationPoints, site, this.domain)) / ball.radius;
+  /** The distance of an evaluation point from a ball's centre, over the radius. */
+  shareOfRadius(ball: Ball, point: number): number {
+    return norm(offsetFrom(ball, this.evaluationPoints, point, this.domain)) / ball.radius;
   }
 
-  /** Centres a ball on each site that lies more than `share` of the way out in all balls so far. */
-  complete(share: number, radiusAt: (point: Vec3) => number): void {
-    for (let site = 0; site < this.depths.length; site++) {
-      if (this.depths[site] > share)
-        this.add(pointAt(this.evaluationPoints, site), radiusAt(pointAt(this.evaluationPoints, site)));
+  /** Centres a new ball on each evaluation point that is beyond `share` of the radius in every ball so far. */
+  complete(share: number, radiusAt: (position: Vec3) => number): void {
+    for (let point = 0; point < this.leastShares.length; point++) {
+      if (this.leastShares[point] > share)
+        this.add(pointAt(this.evaluationPoints, point), radiusAt(pointAt(this.evaluationPoints, point)));
     }
   }
 }
 
 export const pairsOf = (balls: readonly Ball[]): Pair[] =>
-  balls.flatMap(({ evaluationPoints }, ball) => evaluationPoints.map((site) => ({ site, ball })));
+  balls.flatMap(({ evaluationPoints }, ball) => evaluationPoints.map((point) => ({ point, ball })));
 
-/** One row for each pair. */
+/** Stencils whose patches are the balls, with one row for each pair. */
 export function stencilsOn(
   workspace: Workspace,
   unknowns: Float64Array,
@@ -141,7 +159,7 @@ export function stencilsOn(
   const centres = pointsFrom(balls.length, (k) => balls[k].centre);
   const members = Int32Array.from(balls.flatMap((ball) => ball.members));
   const targets = {
-    points: pointsFrom(pairs.length, (k) => pointAt(evaluationPoints, pairs[k].site)),
+    points: pointsFrom(pairs.length, (k) => pointAt(evaluationPoints, pairs[k].point)),
     patchOf: Int32Array.from(pairs, ({ ball }) => ball),
   };
   return new Stencils(

@@ -1,4 +1,8 @@
-// Two-point fluxes between Voronoi cells. They are symmetric and positive, so no mode can grow, whatever the shape.
+// Finite volumes on the Voronoi cells of the nodes:
+//
+//     lap(u)_i = sum over faces of area_ij (u_j - u_i) / (|x_j - x_i| volume_i).
+//
+// These two-point fluxes are symmetric and positive, so no mode can grow, whatever the shape.
 import { indices, lazy } from "../../core/arrays.js";
 import { AXES_OF, type Derivative } from "../../expressions/scalar.js";
 import type { Domain } from "../../geometry/domain/contract.js";
@@ -12,12 +16,12 @@ import { GRADIENT } from "../weights/functionals.js";
 import { withGhosts } from "./ghosts.js";
 import { matricesOf } from "./matrices.js";
 
-/** The multiples of `ways` whose sum comes nearest to `direction`. */
-function sharesOf(direction: Vec3, ways: readonly Vec3[]): number[] {
-  const fit = new SmallFit(ways.length);
+/** The coefficients of the combination of `offsets` that comes nearest to `direction`. */
+function coefficientsOf(direction: Vec3, offsets: readonly Vec3[]): number[] {
+  const fit = new SmallFit(offsets.length);
   for (const [axis, value] of direction.entries())
     fit.add(
-      ways.map((way) => way[axis]),
+      offsets.map((vector) => vector[axis]),
       value,
     );
   return fit.solve();
@@ -31,22 +35,22 @@ export const finiteVolume = defineOperator({
     const { geometry, workspace } = context;
     const { count, dimension } = geometry;
     const { points, dofs } = withGhosts(context, { degree: 1 }, 3 * (dimension + 1));
-    const slopes = lazy(() => fitStencils(geometry, 1, workspace).weights({ degree: 1 }, GRADIENT));
-    const fits = lazy(() => matricesOf(fitStencils(geometry, 2, workspace), { degree: 2 }, false));
+    const gradient = lazy(() => fitStencils(geometry, 1, workspace).weights({ degree: 1 }, GRADIENT));
+    const fits = lazy(() => matricesOf(fitStencils(geometry, 2, workspace), { degree: 2 }));
     const ghostsAt = Array.from(indices(count), () => new Set<number>());
     for (const [entry, ghost] of dofs.ghostOf?.entries() ?? [])
       if (ghost >= 0) ghostsAt[(geometry.domain as Domain).wall.members[entry]].add(ghost);
 
-    /** direction . grad(u). Towards a ghost, the slope is the plain difference; across that, it is the fit's. */
-    const addSlope = (sum: RowSum, node: number, direction: Vec3, hasFit = true) => {
-      const ways = [...ghostsAt[node]].map((ghost) => offset(points, node, ghost));
-      const shares = sharesOf(direction, ways);
+    /** Adds direction . grad(u): by plain differences towards the node's ghosts, and for the rest by a linear fit. */
+    const addSlope = (sum: RowSum, node: number, direction: Vec3, { usesFit = true } = {}) => {
+      const offsets = [...ghostsAt[node]].map((ghost) => offset(points, node, ghost));
+      const coefficients = coefficientsOf(direction, offsets);
       for (const [k, ghost] of [...ghostsAt[node]].entries()) {
-        sum.add(ghost, shares[k]);
-        sum.add(node, -shares[k]);
+        sum.add(ghost, coefficients[k]);
+        sum.add(node, -coefficients[k]);
       }
-      const left = ways.reduce((rest, way, k) => plus(rest, way, -shares[k]), direction);
-      for (let axis = 0; hasFit && axis < dimension; axis++) addRow(sum, slopes()[axis], node, left[axis]);
+      const remainder = offsets.reduce((rest, toGhost, k) => plus(rest, toGhost, -coefficients[k]), direction);
+      for (let axis = 0; usesFit && axis < dimension; axis++) addRow(sum, gradient()[axis], node, remainder[axis]);
     };
     const rows = (write: (sum: RowSum, node: number) => void) => assemble(workspace, count, points.length / 3, write);
     const laplacian = lazy(() => {
@@ -54,7 +58,8 @@ export const finiteVolume = defineOperator({
       const onWall = new Set(geometry.domain?.wall.members);
       return rows((sum, node) => {
         const volume = cellVolume(faces[node], dimension);
-        // A cell is closed, so its side in the wall is what its faces leave open.
+        // The area vectors of a closed cell add up to zero. So that of its face in the wall is minus the sum of the
+        // others.
         let opening: Vec3 = [0, 0, 0];
         for (const { other, way, area } of faces[node]) {
           const conductance = area / (norm(way) * volume);
@@ -62,7 +67,7 @@ export const finiteVolume = defineOperator({
           sum.add(node, -conductance);
           opening = plus(opening, times(way, -conductance));
         }
-        if (onWall.has(node)) addSlope(sum, node, opening, ghostsAt[node].size === 0);
+        if (onWall.has(node)) addSlope(sum, node, opening, { usesFit: ghostsAt[node].size === 0 });
       });
     });
     const matrix = (derivative: Derivative) => {

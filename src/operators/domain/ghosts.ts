@@ -13,14 +13,25 @@ import type { Basis } from "../weights/basis.js";
 import { VALUE } from "../weights/functionals.js";
 import { Stencils } from "../weights/stencils.js";
 
-/** How far out a ghost stands, in spacings. */
+/** Three unit normals count as independent if their determinant exceeds this. */
+const LEAST_VOLUME = 0.1;
+/** A neighbour within 60 degrees of a normal, which is this cosine, leaves no room for a ghost along it. */
+const BLOCKING = 0.5;
+/** A ghost is crowded if another point is nearer than this share of its offset. Close pairs give large weights. */
+const CLEARANCE = 0.7;
+/** A crowded ghost's offset is multiplied by this. */
+const RETREAT = 0.7;
+/** After this many retreats a ghost is at a quarter of its offset, and more would crowd its own node. */
+const MOST_RETREATS = 4;
+
+/** A ghost's distance from its node, in spacings. Nearer gives larger weights; farther, a longer extrapolation. */
 const OFFSET = 0.7;
-/** Normals that agree to this cosine share a ghost. */
+/** Sides whose normals agree to this cosine share one ghost, since two would nearly coincide. */
 const ALIKE = 0.8;
 /** Only a singular stencil extrapolates with weights whose magnitudes add up to this. */
 const SINGULAR = 1e9;
 
-/** The nodes and their ghosts. */
+/** The nodes followed by their ghosts, with the means to grow patches among them. */
 export interface Cloud {
   points: Float64Array;
   grower: PatchGrower;
@@ -31,15 +42,18 @@ interface Ghost {
   node: number;
   direction: Vec3;
   distance: number;
+  /** The entries of the wall whose conditions it serves. */
   entries: number[];
 }
 
-/** Slopes along dependent directions, as at the tip of a pyramid, cannot set a ghost each. */
+/** Each ghost is set by one normal derivative, so the normals must be independent. At a pyramid's tip they are not. */
 function areIndependent([a, b, c, ...more]: readonly Vec3[], dimension: number): boolean {
-  return !c || (dimension === 3 && more.length === 0 && Math.abs(dot(cross(a, b), c)) > 0.1);
+  return !c || (dimension === 3 && more.length === 0 && Math.abs(dot(cross(a, b), c)) > LEAST_VOLUME);
 }
 
-/** A corner that sticks out has a ghost for each side. One that points inwards has room for one only, on its bisector. */
+/**
+ * A corner that sticks out has a ghost for each side. One that points inwards has room for one only, on its bisector.
+ */
 function ghostsAt(
   node: number,
   entries: number[],
@@ -52,7 +66,7 @@ function ghostsAt(
     normals.every((other, j) => j === k || dot(normal, other) < ALIKE) &&
     graph.adjacent
       .subarray(graph.start[node], graph.start[node + 1])
-      .every((other) => dot(normal, unit(wrappedOffset(nodes, node, other, period))) < 0.5);
+      .every((other) => dot(normal, unit(wrappedOffset(nodes, node, other, period))) < BLOCKING);
   if (entries.length > 1 && areIndependent(normals, dimension) && normals.every(hasRoom))
     return entries.map((entry, k) => ({ node, direction: normals[k], distance, entries: [entry] }));
   return [{ node, direction: unit(normals.reduce((sum, normal) => plus(sum, normal))), distance, entries }];
@@ -68,14 +82,14 @@ function placed(ghosts: readonly Ghost[], { nodes, count }: Geometry, domain: Do
       pointsFrom(ghosts.length, (k) => pointOf(ghosts[k])),
       nodes.length,
     );
-    if (round === 4 || ghosts.length === 0) return points;
+    if (round === MOST_RETREATS || ghosts.length === 0) return points;
     const nearest = searchIn(points, domain);
     const crowded = ghosts.filter((ghost, k) => {
       const other = nearest(pointOf(ghost), 3).find((near) => near !== count + k && near !== ghost.node) as number;
-      return norm(wrappedOffset(points, count + k, other, domain.period)) < 0.7 * ghost.distance;
+      return norm(wrappedOffset(points, count + k, other, domain.period)) < CLEARANCE * ghost.distance;
     });
     if (crowded.length === 0) return points;
-    for (const ghost of crowded) ghost.distance *= 0.7;
+    for (const ghost of crowded) ghost.distance *= RETREAT;
   }
 }
 
@@ -103,12 +117,15 @@ function regularWeights(stencils: Stencils, basis: Basis, rows: number): SparseM
     : regularWeights(stencils, { ...basis, degree: basis.degree - 1 }, rows);
 }
 
-/** `basis` and `stencil` are those of the stencils that extrapolate to a ghost, for fields with no condition that sets it. */
+/**
+ * Adds a ghost wherever the wall has a condition on a derivative, unless `isAllowed` is false. `basis` and the size
+ * `stencil` are those of the extrapolation to the ghosts, which serves the fields that have no such condition.
+ */
 export function withGhosts(
   { geometry, workspace, slopes }: OperatorContext,
   basis: Basis,
   stencil: number,
-  isAllowed = true,
+  { isAllowed = true }: { isAllowed?: boolean } = {},
 ): Cloud {
   const { count, nodes, graph, ids, dimension } = geometry;
   const domain = geometry.domain as Domain;
@@ -132,6 +149,7 @@ export function withGhosts(
     const targets = { points: points.subarray(nodes.length), patchOf: indices(ghosts.length) };
     return regularWeights(new Stencils(workspace, patches, targets), basis, ghosts.length);
   });
+  // Ties between neighbours are broken by id. A ghost takes the bitwise complement of its node's.
   const allIds = indices(count + ghosts.length).map((point) => ids[point] ?? ~ids[ghosts[point - count].node]);
   return {
     points,

@@ -4,10 +4,10 @@ import { indices } from "../../core/arrays.js";
 import { StippleError } from "../../core/errors.js";
 import { boundsOf, plus, times } from "../../geometry/vec3.js";
 import { defineOperator } from "../contract.js";
-import { basisOf, settle, stencilOptions } from "../options.js";
+import { basisOf, resolveSettings, stencilOptions } from "../options.js";
 import { Stencils } from "../weights/stencils.js";
 import { matricesOf } from "./matrices.js";
-import { leastSquaresFrame, oversample } from "./oversampling.js";
+import { leastSquaresLayout, oversample } from "./oversampling.js";
 
 /** Its matrices are full, and its set-up takes a time that grows like the cube of this. */
 const MOST_NODES = 1200;
@@ -29,7 +29,7 @@ export const kansa = defineOperator({
     }
     // The spline, and not the polynomials, sets the order here. The paper's r^3 is too rough for second derivatives.
     const usual = (degree: number) => ({ stencil: count, power: isTransport ? 3 : Math.min(9, 2 * degree + 1) });
-    const { stencil: _, ...settings } = settle(given, dimension, usual);
+    const { stencil: _, ...settings } = resolveSettings(given, dimension, usual);
     const samples = oversample(geometry, given.oversampling);
     const { low, high } = boundsOf(nodes);
     const patch = {
@@ -41,14 +41,14 @@ export const kansa = defineOperator({
     };
     const stencils = new Stencils(workspace, patch, {
       points: samples.evaluationPoints,
-      patchOf: new Int32Array(samples.locations.length),
+      patchOf: new Int32Array(samples.nearestNodes.length),
     });
-    const matrix = matricesOf(stencils, basisOf({ ...settings, stencil: count }), true);
+    const matrix = matricesOf(stencils, basisOf({ ...settings, stencil: count }), { hasValue: true });
     return {
       settings,
       order: settings.degree,
       matrix,
-      dofs: leastSquaresFrame(workspace, samples, () => matrix("value")),
+      dofs: leastSquaresLayout(workspace, samples, () => matrix("value")),
     };
   },
 });

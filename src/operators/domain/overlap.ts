@@ -12,22 +12,26 @@ import { Stencils } from "../weights/stencils.js";
 import type { Cloud } from "./ghosts.js";
 
 export interface Overlap {
-  /** A stencil serves the nodes within (1 - overlap) of its radius. With `auto`, those within half that pass two filters. */
+  /**
+   * A stencil serves the nodes within (1 - overlap) of its radius. With `auto`, those within half that pass two
+   * filters.
+   */
   overlap: number | "auto";
   /** Keeps a row only if its weights are no larger than those of its stencil's centre. */
   filter: boolean;
 }
 
 interface Patch {
-  /** The centre first. */
+  /** The nodes that take their rows from this patch, with its centre first. */
   served: number[];
   members: Int32Array;
 }
 
+/** Stencils with one row for each of the nodes `rowNodes`, from the patch that serves it. */
 function stencilsOf(
   workspace: Workspace,
   patches: readonly Patch[],
-  order: ArrayLike<number>,
+  rowNodes: ArrayLike<number>,
   { points }: Cloud,
   domain: Domain,
 ): Stencils {
@@ -43,7 +47,7 @@ function stencilsOf(
     patches.map(({ served }) => served[0]),
     3,
   );
-  const targets = { points: pickRows(points, order, 3), patchOf: Int32Array.from(order, (node) => owners[node]) };
+  const targets = { points: pickRows(points, rowNodes, 3), patchOf: Int32Array.from(rowNodes, (node) => owners[node]) };
   return new Stencils(
     workspace,
     { nodes: points, centres, members, sizes: size, dimension: domain.dimension, period: domain.period },
@@ -51,12 +55,15 @@ function stencilsOf(
   );
 }
 
-/** Of a stencil's radius. With no such bound, as Shankar, Wright and Fogelson (2021) have it, modes grow at order 2. */
+/**
+ * With `auto`, the share of its radius within which a stencil may serve nodes. Shankar, Wright and Fogelson (2021) have
+ * no such bound, but without it modes grow at order 2.
+ */
 const AUTOMATIC_REACH = 0.5;
 
 /**
- * Their second indicator for each row: the weights and multipliers times the right side, which is |2 w . b - w^T A w| for
- * the spline's matrix A and Laplacian b. Other kernels have only the first.
+ * That paper's second indicator of a poor row: the solution of the local system times its right side. For the weights
+ * w, the spline's matrix A and its Laplacian b, this is |2 w . b - w^T A w|. It is computed only for odd splines.
  */
 function energiesOf(
   { rowStart, columns, values }: SparseMatrix,
@@ -66,19 +73,20 @@ function energiesOf(
   domain: Domain,
   { kernel }: Basis,
 ) {
-  const [power, size] = [kernel?.power ?? 0, members.length];
+  const power = kernel?.power ?? 0;
+  const size = members.length;
   if (power % 2 === 0 || rows.length === 1) return [];
   const sorted = columns.subarray(rowStart[rows[0]], rowStart[rows[0]] + size);
   const distancesFrom = (node: number) =>
     Float64Array.from(sorted, (other) => norm(wrappedOffset(points, node, other, domain.period)));
   const splines = Array.from(sorted, (node) => distancesFrom(node).map((distance) => distance ** power));
   return rows.map((row, k) => {
-    const times = (others: Float64Array) =>
+    const dotWeights = (others: Float64Array) =>
       others.reduce((sum, other, j) => sum + other * values[rowStart[row] + j], 0);
     const laplacians = distancesFrom(served[k]).map(
       (distance) => power * (power + domain.dimension - 2) * distance ** (power - 2),
     );
-    return Math.abs(2 * times(laplacians) - times(Float64Array.from(splines, times)));
+    return Math.abs(2 * dotWeights(laplacians) - dotWeights(Float64Array.from(splines, dotWeights)));
   });
 }
 
@@ -109,7 +117,8 @@ export function overlappedStencils(
     for (const node of served) isServed[node] = 1;
     return { served, members };
   };
-  const turnAway = (patches: readonly Patch[]) =>
+  /** Takes from each patch the nodes whose rows, by either indicator, are larger than the centre's. */
+  const dropPoorRows = (patches: readonly Patch[]) =>
     workspace.borrow((scratch) => {
       const [laplacian] = stencilsOf(
         scratch,
@@ -121,7 +130,7 @@ export function overlappedStencils(
       let row = 0;
       for (const patch of patches) {
         const rows = patch.served.map(() => row++);
-        const norms = rows.map((own) => laplacian.rowNorm(own));
+        const norms = rows.map((index) => laplacian.rowNorm(index));
         const energies = overlap === "auto" ? energiesOf(laplacian, rows, patch, cloud, domain, basis) : [];
         for (const [k, node] of patch.served.entries())
           isServed[node] = Number(!(norms[k] > norms[0] || energies[k] > energies[0]));
@@ -132,7 +141,7 @@ export function overlappedStencils(
   while (isServed.includes(0)) {
     const patches: Patch[] = [];
     for (let node = 0; node < geometry.count; node++) if (!isServed[node]) patches.push(patchAt(node));
-    if (filter || overlap === "auto") turnAway(patches);
+    if (filter || overlap === "auto") dropPoorRows(patches);
     all = all.concat(patches);
   }
   return stencilsOf(workspace, all, indices(geometry.count), cloud, domain);

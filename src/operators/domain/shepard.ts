@@ -1,5 +1,5 @@
-// Derivatives of a blend of local fits, sum_j w_j s_j, by the product rule. The weights are Shepard's, w_j = g_j / sum g,
-// from Wendland's function g = (4r + 1)(1 - r)^4.
+// Derivatives of a blend of local fits, sum_j w_j s_j, by the product rule. The weights are Shepard's, w_j = g_j / sum
+// g, from Wendland's function g = (4r + 1)(1 - r)^4.
 import { groupBy, listUnder } from "../../core/arrays.js";
 import { AXES, AXES_OF, type Derivative } from "../../expressions/scalar.js";
 import type { Domain } from "../../geometry/domain/contract.js";
@@ -9,14 +9,16 @@ import type { Workspace } from "../../linalg/workspace.js";
 import { type Ball, offsetFrom, type Pair } from "./cover.js";
 import type { Matrices } from "./matrices.js";
 
-/** The derivatives that a product rule needs of a weight, by their axes; those of lower order first. */
+/** A function's jet is its value and its derivatives up to the second. This lists them in order, each by its axes. */
 const JET = [[], [0], [1], [2], [0, 0], [1, 1], [2, 2], [0, 1], [0, 2], [1, 2]];
-const placeOf = (axes: readonly number[]) => JET.findIndex((own) => own.join() === axes.join());
+const placeOf = (axes: readonly number[]) => JET.findIndex((entry) => entry.join() === axes.join());
 
-function bump(offset: Vec3, radius: number): number[] {
+/** The jet of g at an offset from the centre of a ball. `slope` is g'(r) / r, and `bend` is slope'(r) / r. */
+function wendlandJet(offset: Vec3, radius: number): number[] {
   const e = times(offset, 1 / radius);
   const r = norm(e);
-  const [slope, bend] = [-20 * (1 - r) ** 3, r > 0 ? (60 * (1 - r) ** 2) / r : 0];
+  const slope = -20 * (1 - r) ** 3;
+  const bend = r > 0 ? (60 * (1 - r) ** 2) / r : 0;
   return JET.map((axes) => {
     if (axes.length === 0) return (4 * r + 1) * (1 - r) ** 4;
     return axes.length === 1
@@ -34,33 +36,37 @@ function weightsOf(
 ): Float64Array {
   const jets = new Float64Array(JET.length * pairs.length);
   const sums = new Float64Array((JET.length * evaluationPoints.length) / 3);
-  pairs.forEach(({ site, ball }, k) => {
-    jets.set(bump(offsetFrom(balls[ball], evaluationPoints, site, domain), balls[ball].radius), JET.length * k);
-    for (let j = 0; j < JET.length; j++) sums[JET.length * site + j] += jets[JET.length * k + j];
+  pairs.forEach(({ point, ball }, k) => {
+    jets.set(wendlandJet(offsetFrom(balls[ball], evaluationPoints, point, domain), balls[ball].radius), JET.length * k);
+    for (let j = 0; j < JET.length; j++) sums[JET.length * point + j] += jets[JET.length * k + j];
   });
-  pairs.forEach(({ site }, k) => {
-    const [w, all] = [jets.subarray(JET.length * k), sums.subarray(JET.length * site)];
+  pairs.forEach(({ point }, k) => {
+    const w = jets.subarray(JET.length * k);
+    const all = sums.subarray(JET.length * point);
     // From g = w * (sum of all g), by the product rule.
     for (let j = 0; j < JET.length; j++) {
-      const [a, b] = [1 + JET[j][0], 1 + JET[j][1]];
+      const a = 1 + JET[j][0];
+      const b = 1 + JET[j][1];
       w[j] = (w[j] - (j > 0 ? w[0] * all[j] : 0) - (j > 3 ? w[a] * all[b] + w[b] * all[a] : 0)) / all[0];
     }
   });
   return jets;
 }
 
-/** A derivative of w s, as terms: a derivative of s, and the places in w's jet that add up to its factor. */
+/** Expands a derivative of w s. Each term is a derivative of s, with the entries of w's jet whose sum multiplies it. */
 function productRule(derivative: Derivative, dimension: number): [Derivative, number[]][] {
   const factors = new Map<Derivative, number[]>([[derivative, [0]]]);
   const add = (local: Derivative, axes: number[]) => listUnder(factors, local, placeOf(axes));
-  for (const axes of AXES_OF[derivative].filter((own) => own.length > 0 && own[0] < dimension)) {
+  for (const axes of AXES_OF[derivative].filter((term) => term.length > 0 && term[0] < dimension)) {
     add("value", axes);
     for (const k of axes.length === 2 ? [0, 1] : []) add(AXES[axes[k]], [axes[1 - k]]);
   }
   return [...factors];
 }
 
-/** `local` has one row for each pair. */
+/**
+ * The matrices of the blend, with one row per evaluation point, from those of the local fits, with one row per pair.
+ */
 export function blended(
   workspace: Workspace,
   local: Matrices,
@@ -69,13 +75,14 @@ export function blended(
   evaluationPoints: Float64Array,
   domain: Domain,
 ): Matrices {
-  const [count, jets] = [evaluationPoints.length / 3, weightsOf(balls, pairs, evaluationPoints, domain)];
-  const { start, members } = groupBy(pairs.length, count, (k) => pairs[k].site);
+  const count = evaluationPoints.length / 3;
+  const jets = weightsOf(balls, pairs, evaluationPoints, domain);
+  const { start, members } = groupBy(pairs.length, count, (k) => pairs[k].point);
   const made = new Map<Derivative, ReturnType<Matrices>>();
   const make = (derivative: Derivative) => {
     const terms = productRule(derivative, domain.dimension).map(([name, places]) => ({ matrix: local(name), places }));
-    return assemble(workspace, count, local("value").width, (sum, site) => {
-      for (const pair of members.subarray(start[site], start[site + 1])) {
+    return assemble(workspace, count, local("value").width, (sum, point) => {
+      for (const pair of members.subarray(start[point], start[point + 1])) {
         for (const { matrix, places } of terms)
           addRow(
             sum,

@@ -1,4 +1,8 @@
-// RBF-FD with Lagrange multipliers (Lawrence 2024): the nodes inside carry the field, and those of the wall only a condition.
+// RBF-FD with Lagrange multipliers (Lawrence 2024). The nodes inside carry the field. Each node of the wall carries
+// only a condition B u = g, where B extrapolates from inside, and a multiplier m that enforces it:
+//
+//     [ L  B^T ] [ u ]   [ f ]
+//     [ B  0   ] [ m ] = [ g ]
 import { z } from "zod";
 import { indices, indicesWhere, lazy, pickRows, placesIn } from "../../core/arrays.js";
 import type { Geometry } from "../../geometry/contract.js";
@@ -6,16 +10,20 @@ import type { Domain } from "../../geometry/domain/contract.js";
 import { layersFrom, PatchGrower } from "../../geometry/graph.js";
 import { assemble } from "../../linalg/assemble.js";
 import { defineOperator } from "../contract.js";
-import { basisOf, settle, stencilOptions } from "../options.js";
+import { basisOf, resolveSettings, stencilOptions } from "../options.js";
 import { Stencils } from "../weights/stencils.js";
 import { matricesOf } from "./matrices.js";
 
-/** In links from the wall: where the core begins, and where the band ends. They overlap by about two stencils' radii. */
-const [CORE_FROM, BAND_TO] = [4, 9];
-/** With more nodes, the iteration is quicker than the factors. */
+/** The iterative solver alternates between a core and a band along the wall. The core starts this many links in. */
+const CORE_FROM = 4;
+/** The band ends this many links from the wall, so that the two overlap by about two stencils' radii. */
+const BAND_TO = 9;
+/** With more nodes, the iteration is quicker than a sparse factorisation. */
 const MOST_FOR_DIRECT = 30_000;
 
-/** For each node, the nearest of those inside. */
+/**
+ * For each node, the `size` nearest nodes that are not on the wall. `layers` counts each node's links from the wall.
+ */
 function insideStencils({ nodes, count, graph, ids, domain }: Geometry, layers: Int32Array, size: number): Int32Array {
   const grower = new PatchGrower(nodes, graph, ids, domain?.period);
   const members = new Int32Array(size * count);
@@ -45,10 +53,11 @@ export const unfitted = defineOperator({
   create(options, { geometry, workspace }) {
     const { nodes, count, dimension, graph } = geometry;
     const { wall, period } = geometry.domain as Domain;
-    const settings = settle(options, dimension, (_, polynomials) => ({ stencil: 2 * polynomials, power: 3 }));
+    const settings = resolveSettings(options, dimension, (_, polynomials) => ({ stencil: 2 * polynomials, power: 3 }));
     const { solver = count > MOST_FOR_DIRECT ? "multilevel" : "direct" } = options;
     const onWall = Int32Array.from(new Set(wall.members)).sort();
     const layers = layersFrom(graph, wall.members);
+    // The unknowns are the nodes, and then one multiplier at each node of the wall.
     const nodeOf = Int32Array.from([...indices(count), ...onWall]);
     const unknowns = pickRows(nodes, nodeOf, 3);
     const places = placesIn(onWall, count);
@@ -62,7 +71,7 @@ export const unfitted = defineOperator({
       dimension,
       period,
     });
-    const matrix = matricesOf(stencils, basisOf(settings), true);
+    const matrix = matricesOf(stencils, basisOf(settings), { hasValue: true });
     const where = (isIn: (layer: number) => boolean) =>
       indicesWhere(nodeOf.length, (unknown) => isIn(layers[nodeOf[unknown]]));
     const regions =

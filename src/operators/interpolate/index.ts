@@ -1,4 +1,4 @@
-// Values between the nodes.
+// Interpolation from the nodes to any points, as rows of weights. Each kind of geometry has its own interpolator.
 import type { CompressedRows } from "../../linalg/sparse.js";
 import { CurveInterpolator } from "./curve.js";
 import { DomainInterpolator } from "./domain.js";
@@ -29,7 +29,8 @@ export const interpolation = (sampling: Sampling, points: Float64Array) =>
 export function interpolationBy(interpolator: Interpolator, points: Float64Array): Interpolation {
   const count = points.length / 3;
   const { widest } = interpolator;
-  const [rowStart, misses] = [new Int32Array(count + 1), new Float64Array(count)];
+  const rowStart = new Int32Array(count + 1);
+  const misses = new Float64Array(count);
   const columns = new Int32Array(count * widest);
   const values = new Float64Array(count * widest);
   for (let first = 0; first < count; first += BATCH) {

@@ -1,9 +1,13 @@
+// What the interpolators share: their description of a geometry, their rows, and their choice of basis.
 import type { Geometry } from "../../geometry/contract.js";
 import type { Extent } from "../../geometry/domain/contract.js";
 import type { SparseMatrix } from "../../linalg/sparse.js";
 import { type Basis, monomialCount } from "../weights/basis.js";
 
-/** What kind of shape some nodes make. A shell's triangles are those of one level. */
+/**
+ * The kind of shape that the nodes sample, as far as a result file keeps it. A shell's triangles are those of one
+ * level.
+ */
 export interface Form {
   kind: Geometry["kind"];
   domain?: Extent;
@@ -20,6 +24,7 @@ export function samplingOf(geometry: Geometry, degree: number): Sampling {
   return { nodes, normals, triangles, degree, ...formOf(geometry) };
 }
 
+/** All that an interpolator needs to know. */
 export interface Sampling extends Form {
   nodes: Float64Array;
   normals: Float64Array;
@@ -33,7 +38,7 @@ export interface Row {
   values: ArrayLike<number>;
 }
 
-/** With how far its point lies from the geometry, in local node spacings. */
+/** A row, with the distance `miss` of its point from the geometry, in local node spacings. */
 export type Located = Row & { miss: number };
 
 export interface Interpolator {
@@ -42,15 +47,17 @@ export interface Interpolator {
   rows(points: Float64Array): Located[];
 }
 
-/** Weights whose magnitudes add up to more than this would amplify the data's errors. */
+/** The 1-norm of a row bounds how much it amplifies errors in the data. From this on, a lower degree is taken. */
 const LARGEST_LEBESGUE = 12;
 
+/** About twice as many nodes as polynomials keep the weights of one-sided stencils small. */
 export const sizeFor = (degree: number, dimension: number) => 2 * monomialCount(degree, dimension) + 1;
 export const basisFor = (degree: number): Basis => ({ degree, kernel: { type: "phs", power: degree > 2 ? 5 : 3 } });
 
 /** A copy of a row, unless its weights are too large. */
 export function soundRow(matrix: SparseMatrix, row: number, size: number): Row | undefined {
   if (!(matrix.rowNorm(row) < LARGEST_LEBESGUE)) return undefined;
-  const [from, to] = [matrix.rowStart[row], matrix.rowStart[row] + size];
+  const from = matrix.rowStart[row];
+  const to = matrix.rowStart[row] + size;
   return { columns: matrix.columns.slice(from, to), values: matrix.values.slice(from, to) };
 }

@@ -1,3 +1,4 @@
+// Interpolation on a surface: by splines and polynomials in a tangent plane, or linearly on the triangles.
 import { indices, lazy } from "../../core/arrays.js";
 import { graphOfCorners, PatchGrower } from "../../geometry/graph.js";
 import { type Foothold, Locator } from "../../geometry/locate.js";
@@ -7,7 +8,10 @@ import { VALUE } from "../weights/functionals.js";
 import { Stencils } from "../weights/stencils.js";
 import { basisFor, type Interpolator, type Located, type Row, type Sampling, sizeFor, soundRow } from "./rows.js";
 
-/** A point off the surface is taken to its nearest place on it. Where no smooth row is sound, the triangles serve. */
+/** In spacings. A point this near to a node is that node but for rounding, and takes its value. */
+const AT_NODE = 1e-9;
+
+/** A point off the surface is projected onto it. Where the spline's row is too large, the linear one is taken. */
 export class SurfaceInterpolator implements Interpolator {
   readonly widest: number;
   private readonly locator: Locator;
@@ -22,10 +26,10 @@ export class SurfaceInterpolator implements Interpolator {
   }
 
   rows(points: Float64Array): Located[] {
-    const holds = Array.from({ length: points.length / 3 }, (_, k) => this.locator.locate(pointAt(points, k)));
-    const smooth = this.sampling.degree >= 2 ? this.smoothRows(points, holds) : [];
-    return holds.map(({ corners, weights, distance, spacing }, k) => ({
-      ...((weights[0] < 1 || distance > 1e-9 * spacing ? smooth[k] : undefined) ?? {
+    const projections = Array.from({ length: points.length / 3 }, (_, k) => this.locator.locate(pointAt(points, k)));
+    const smooth = this.sampling.degree >= 2 ? this.smoothRows(points, projections) : [];
+    return projections.map(({ corners, weights, distance, spacing }, k) => ({
+      ...((weights[0] < 1 || distance > AT_NODE * spacing ? smooth[k] : undefined) ?? {
         columns: corners,
         values: weights,
       }),
@@ -33,16 +37,16 @@ export class SurfaceInterpolator implements Interpolator {
     }));
   }
 
-  /** Splines and polynomials over the plane across each point's normal line. */
-  private smoothRows(points: Float64Array, holds: readonly Foothold[]): (Row | undefined)[] {
+  /** Splines and polynomials in the plane at right angles to the surface's normal through each point. */
+  private smoothRows(points: Float64Array, projections: readonly Foothold[]): (Row | undefined)[] {
     const { nodes, degree } = this.sampling;
     const size = sizeFor(degree, 2);
-    const lines = holds.map((hold, k) => this.locator.normalLine(pointAt(points, k), hold));
-    const members = new Int32Array(holds.length * size);
-    const isWhole = holds.map(({ corners, weights }, k) => {
+    const lines = projections.map((projection, k) => this.locator.normalLine(pointAt(points, k), projection));
+    const members = new Int32Array(projections.length * size);
+    const isWhole = projections.map(({ corners, weights }, k) => {
       return this.grower().grow(corners[weights.indexOf(Math.max(...weights))], size, members, k * size) === size;
     });
-    const centres = pointsFrom(holds.length, (k) => lines[k].foot);
+    const centres = pointsFrom(projections.length, (k) => lines[k].foot);
     const workspace = new Workspace(1);
     try {
       const axesOf = (k: number) => tangentsOf(lines[k].normal);

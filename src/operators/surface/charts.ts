@@ -1,5 +1,5 @@
-// Derivatives along a surface at any point of a patch, not just its centre. The patch is a graph over the centre's tangent
-// plane, and the fit of its height gives the normal and the curvature wherever they are needed.
+// Derivatives along a surface at any point of a patch, not just its centre. The patch is a graph over the centre's
+// tangent plane, and the fit of its height gives the normal and the curvature wherever they are needed.
 import { AXES, type Derivative } from "../../expressions/scalar.js";
 import type { Geometry } from "../../geometry/contract.js";
 import { columnOf, dot, minus, offset, pointAt, pointsFrom, unit, type Vec3 } from "../../geometry/vec3.js";
@@ -11,18 +11,22 @@ import { functionalOf } from "../weights/functionals.js";
 import { Stencils, type Targets } from "../weights/stencils.js";
 import { chartAxes, normalsFor } from "./tangent-plane.js";
 
+/** The matrices that are returned. */
 const KEPT: Derivative[] = [...AXES, "lap", "value"];
+/** These are needed only to correct the Laplacian. */
 const SECOND: Derivative[] = ["dxx", "dyy", "dzz", "dxy", "dxz", "dyz"];
 
 /**
- * With U the fit, constant along the chart's normal, and P = I - n n^T: the gradient is P grad U, and the Laplacian is
- * tr(P Hess U) - K n . grad U. Applied to the height Z, that must give -K n . (the chart's normal), which fixes K.
+ * Turns one row of derivatives in the chart's plane into derivatives along the surface, in place. Let U be the fit,
+ * extended as a constant along the chart's normal, n the surface's normal at the target, and P = I - n n^T. Then the
+ * gradient is P grad U, and the Laplacian is tr(P Hess U) - K n . grad U. The curvature K is fixed by the fact that the
+ * Laplacian of the height over the chart is -K n . (the chart's normal).
  */
-function bend(
+function projectRow(
   row: number,
   [gx, gy, gz, lap]: SparseMatrix[],
   second: SparseMatrix[],
-  upright: Vec3,
+  chartNormal: Vec3,
   heightOf: (node: number) => number,
 ): void {
   const from = lap.rowStart[row];
@@ -31,11 +35,11 @@ function bend(
   const ofHeight = ({ values }: SparseMatrix) =>
     values.subarray(from, to).reduce((sum, weight, k) => sum + weight * heightOf(columns[from + k]), 0);
   const slope = [gx, gy, gz].map(ofHeight) as Vec3;
-  const [x, y, z] = unit(minus(upright, slope));
-  const across = [x * x, y * y, z * z, 2 * x * y, 2 * x * z, 2 * y * z];
+  const [x, y, z] = unit(minus(chartNormal, slope));
+  const normalProducts = [x * x, y * y, z * z, 2 * x * y, 2 * x * z, 2 * y * z];
   for (let j = 0; j < second.length; j++)
-    for (let k = from; k < to; k++) lap.values[k] -= across[j] * second[j].values[k];
-  const curvature = ofHeight(lap) / dot([x, y, z], minus(slope, upright));
+    for (let k = from; k < to; k++) lap.values[k] -= normalProducts[j] * second[j].values[k];
+  const curvature = ofHeight(lap) / dot([x, y, z], minus(slope, chartNormal));
   for (let k = from; k < to; k++) {
     const along = x * gx.values[k] + y * gy.values[k] + z * gz.values[k];
     lap.values[k] -= curvature * along;
@@ -45,7 +49,10 @@ function bend(
   }
 }
 
-/** Patches of `size` nodes about the nodes `centres`. `points` are the targets, lifted onto the surface. */
+/**
+ * Matrices with one row per target, from patches of equal size about the nodes `centres`. It also returns the normals
+ * that it used, and as `points` the targets lifted onto the fitted surface.
+ */
 export function chartsOn(
   geometry: Geometry,
   workspace: Workspace,
@@ -70,8 +77,8 @@ export function chartsOn(
     });
     const second = all.slice(KEPT.length);
     targets.patchOf.forEach((patch, row) => {
-      const upright = pointAt(normals, centres[patch]);
-      bend(row, all, second, upright, (node) => dot(upright, offset(nodes, centres[patch], node)));
+      const chartNormal = pointAt(normals, centres[patch]);
+      projectRow(row, all, second, chartNormal, (node) => dot(chartNormal, offset(nodes, centres[patch], node)));
     });
     return all.slice(0, KEPT.length);
   });

@@ -1,3 +1,5 @@
+// Derivatives across the edge of a surface. The co-normal is the unit vector that lies in the surface and points out of
+// it, at right angles to the edge. Boundary conditions need a more stable row for it than the gradient gives.
 import { AXES, type Derivative } from "../../expressions/scalar.js";
 import type { Geometry } from "../../geometry/contract.js";
 import { normalsAtNodes } from "../../geometry/domain/links.js";
@@ -10,7 +12,10 @@ import type { Matrices } from "../domain/matrices.js";
 /** Adds `weight` times the derivative along the co-normal at a node of an edge. */
 export type AddConormal = (sum: RowSum, node: number, conormal: Vec3, weight: number) => void;
 
-/** The same matrices, but at some nodes of the edges the gradient's part along the co-normal is a row of its own. */
+/**
+ * The same matrices, except that at `nodes` the gradient G becomes G - c (c . G) + c D, where c is the co-normal and D
+ * the row that `add` writes.
+ */
 export function withConormals(
   plain: Matrices,
   { count, wall }: Geometry,
@@ -25,12 +30,13 @@ export function withConormals(
     const axis = AXES.indexOf(derivative as "dx");
     if (axis < 0) return plain(derivative);
     gradient ??= AXES.map(plain);
-    const parts = gradient;
+    const components = gradient;
     return assemble(workspace, count, count, (sum, node) => {
-      addRow(sum, parts[axis], node);
+      addRow(sum, components[axis], node);
       if (!nodes.has(node)) return;
       const conormal = pointAt(conormals, node);
-      for (const [other, part] of parts.entries()) addRow(sum, part, node, -conormal[axis] * conormal[other]);
+      for (const [other, component] of components.entries())
+        addRow(sum, component, node, -conormal[axis] * conormal[other]);
       add(sum, node, conormal, conormal[axis]);
     });
   };

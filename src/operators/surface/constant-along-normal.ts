@@ -6,7 +6,7 @@ import { StippleError } from "../../core/errors.js";
 import { plus, pointAt, pointsFrom } from "../../geometry/vec3.js";
 import { assemble } from "../../linalg/assemble.js";
 import { defineOperator } from "../contract.js";
-import { settle, stencilOptions } from "../options.js";
+import { resolveSettings, stencilOptions } from "../options.js";
 import { functionalOf } from "../weights/functionals.js";
 import { Stencils } from "../weights/stencils.js";
 import { ON_SURFACES } from "./rows.js";
@@ -30,11 +30,12 @@ export const constantAlongNormal = defineOperator({
   create(options, { geometry, workspace }) {
     const { nodes, count, spacings } = geometry;
     const dimension = geometry.dimension + 1;
-    const settings = settle(options, dimension, (degree, polynomials) => ({
+    const settings = resolveSettings(options, dimension, (degree, polynomials) => ({
       stencil: 2 * polynomials,
       power: degree > 1 ? 5 : 3,
     }));
     const { degree, stencil, kernel } = settings;
+    // The paper's least number: even, and more than the degree.
     const fewest = degree + 2 - (degree % 2);
     const { normalPoints: extra = Math.max(10, fewest), normalSpacing } = options;
     if (extra < fewest) {
@@ -46,15 +47,19 @@ export const constantAlongNormal = defineOperator({
       );
     }
     const normals = normalsFor(geometry, degree + 1, workspace);
+    // The points are the nodes, followed for each node by `extra` points at +1, -1, +2, -2, ... steps along its normal.
     const ownerOf = (point: number) => (point < count ? point : Math.floor((point - count) / extra));
     const points = pointsFrom(count * (1 + extra), (point) => {
-      const [node, k] = [ownerOf(point), (point - count) % extra];
+      const node = ownerOf(point);
+      const k = (point - count) % extra;
       const steps = point < count ? 0 : (k % 2 ? -1 : 1) * (1 + (k >> 1));
       return plus(pointAt(nodes, node), pointAt(normals, node), steps * normalSpacing * spacings[node]);
     });
-    const [near, size] = [geometry.neighbours(stencil), stencil + extra];
+    const near = geometry.neighbours(stencil);
+    const size = stencil + extra;
     const members = new Int32Array(count * size).map((_, at) => {
-      const [node, k] = [Math.floor(at / size), at % size];
+      const node = Math.floor(at / size);
+      const k = at % size;
       return k < stencil ? near[node * stencil + k] : count + node * extra + k - stencil;
     });
     const stencils = new Stencils(workspace, { nodes: points, centres: nodes, members, sizes: size, dimension });
@@ -64,8 +69,9 @@ export const constantAlongNormal = defineOperator({
       order: degree,
       normals,
       matrix(derivative) {
-        stencils.checkRegular(inSpace()[3], 2);
+        stencils.checkRegular(inSpace()[ON_SURFACES.indexOf("lap")], 2);
         const { rowStart, columns, values } = inSpace()[ON_SURFACES.indexOf(derivative)];
+        // The points on the normal line carry the centre's value, so their weights are added to the centre's.
         return assemble(workspace, count, count, (sum, node) => {
           for (let k = rowStart[node]; k < rowStart[node + 1]; k++) sum.add(ownerOf(columns[k]), values[k]);
         });

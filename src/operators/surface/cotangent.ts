@@ -1,3 +1,5 @@
+// The cotangent Laplacian, lap(u)_i = sum of w_ij (u_j - u_i) / area_i, with the edge weights w_ij = (cot a + cot b) /
+// 2 that the geometry has from its intrinsic Delaunay triangulation; and the gradient of linear elements.
 import { groupBy, lazy } from "../../core/arrays.js";
 import { AXES_OF, type Derivative } from "../../expressions/scalar.js";
 import type { Geometry } from "../../geometry/contract.js";
@@ -9,8 +11,12 @@ import type { Workspace } from "../../linalg/workspace.js";
 import { defineOperator, GIVEN } from "../contract.js";
 import { type AddConormal, withConormals } from "./conormal.js";
 
+/** A cell's share of the edge counts as at least this times the root of its area, since the flux is divided by it. */
+const LEAST_EDGE_LENGTH = 0.1;
+
 export function cotangentLaplacian({ count, intrinsic }: Geometry, workspace: Workspace): SparseMatrix {
   const { ends, weights, areas } = intrinsic;
+  // Edge e joins ends[2e] and ends[2e + 1]. So end k belongs to edge k >> 1, whose other end is k ^ 1.
   const { start, members } = groupBy(ends.length, count, (end) => ends[end]);
   return assemble(workspace, count, count, (sum, node) => {
     for (let k = start[node]; k < start[node + 1]; k++) {
@@ -26,8 +32,10 @@ function gradientComponent({ count, nodes, normals, faces }: Geometry, workspace
   const { start, members } = groupBy(faces.length, count, (side) => faces[side]);
   return assemble(workspace, count, count, (sum, node) => {
     const wedges = Array.from(members.subarray(start[node], start[node + 1]), (side) => {
-      const [b, c] = [faces[nextSide(side)], faces[previousSide(side)]];
-      const [toB, toC] = [offset(nodes, node, b), offset(nodes, node, c)];
+      const b = faces[nextSide(side)];
+      const c = faces[previousSide(side)];
+      const toB = offset(nodes, node, b);
+      const toC = offset(nodes, node, c);
       return { b, c, toB, toC, normal: cross(toB, toC) };
     });
     const doubleArea = wedges.reduce((area, { normal }) => area + norm(normal), 0) || 1;
@@ -43,8 +51,9 @@ function gradientComponent({ count, nodes, normals, faces }: Geometry, workspace
 }
 
 /**
- * A cell on an edge balances what diffuses in from its neighbours, what comes through the edge, and its own Laplacian,
- * which is about that of the inner nodes beside it. That gives the flux through the edge, to second order.
+ * The co-normal derivative at a node of the edge, from the balance of its cell: area * (true Laplacian) = area * (row
+ * of the Laplacian) + length * du/dn. The true Laplacian is taken as the mean over the inner neighbours, which gives
+ * the flux to second order.
  */
 function edgeFlux({ nodes, graph, intrinsic, wall }: Geometry, laplacian: () => SparseMatrix): AddConormal {
   const onEdge = new Set(wall?.members);
@@ -53,7 +62,7 @@ function edgeFlux({ nodes, graph, intrinsic, wall }: Geometry, laplacian: () => 
     let lengthPerArea = 0;
     for (let k = rowStart[node]; k < rowStart[node + 1]; k++)
       lengthPerArea -= values[k] * dot(conormal, offset(nodes, node, columns[k]));
-    const factor = weight / Math.max(lengthPerArea, 0.1 / Math.sqrt(intrinsic.areas[node]));
+    const factor = weight / Math.max(lengthPerArea, LEAST_EDGE_LENGTH / Math.sqrt(intrinsic.areas[node]));
     const inner = graph.adjacent
       .subarray(graph.start[node], graph.start[node + 1])
       .filter((other) => !onEdge.has(other));

@@ -1,5 +1,5 @@
-// The surface gradient as the projected gradient of an interpolant in space, G = (I - n n^T) grad, at all the nodes of a
-// stencil; and the Laplacian as Gx Gx + Gy Gy + Gz Gz, multiplied stencil by stencil (Shankar, Wright, Kirby and
+// The surface gradient as the projected gradient of an interpolant in space, G = (I - n n^T) grad, at all the nodes of
+// a stencil; and the Laplacian as Gx Gx + Gy Gy + Gz Gz, multiplied stencil by stencil (Shankar, Wright, Kirby and
 // Fogelson 2015). Squaring the assembled matrices would give growing modes.
 import { StippleError } from "../../core/errors.js";
 import { shortPoint } from "../../core/format.js";
@@ -21,7 +21,10 @@ export interface Radial {
   slope(squared: number): number;
 }
 
-/** A function that is added to the kernel's, at each member. */
+/**
+ * A function that is appended to the kernel's translates, such as a polynomial, by its values and gradients at the
+ * members.
+ */
 export interface Appended {
   values: ArrayLike<number>;
   gradients: readonly Vec3[];
@@ -33,12 +36,14 @@ export function localPatch(nodes: Float64Array, normals: Float64Array, members: 
   return {
     members,
     radius,
-    points: offsets.map((way) => times(way, 1 / radius)),
+    points: offsets.map((difference) => times(difference, 1 / radius)),
     normals: Array.from(members, (member) => pointAt(normals, member)),
   };
 }
 
-/** Starts the saddle-point system of a kernel and appended functions. */
+/**
+ * Writes the matrix [A H; H^T 0] of the kernel A and the appended functions H. The right sides are left to the caller.
+ */
 export function fillSaddle(
   system: DenseSystem,
   points: readonly Vec3[],
@@ -50,15 +55,15 @@ export function fillSaddle(
   const { entries, width } = system.begin(size + appended.length, rightSides);
   for (let i = 0; i < size; i++) {
     for (let j = 0; j <= i; j++) {
-      const way = minus(points[i], points[j]);
-      entries[i * width + j] = entries[j * width + i] = value(dot(way, way));
+      const difference = minus(points[i], points[j]);
+      entries[i * width + j] = entries[j * width + i] = value(dot(difference, difference));
     }
     for (let k = 0; k < appended.length; k++)
       entries[i * width + size + k] = entries[(size + k) * width + i] = appended[k].values[i];
   }
 }
 
-/** The rows of the members at the places `served`. */
+/** The rows of dx, dy, dz and lap for some members of a patch. `served` holds their indices within the patch. */
 export function iteratedRows(
   system: DenseSystem,
   patch: LocalPatch,
@@ -73,9 +78,9 @@ export function iteratedRows(
   // Right side 3i + c is component c of the gradient at member i.
   for (let j = 0; j < size + appended.length; j++) {
     for (let i = 0; i < size; i++) {
-      const way = j < size ? minus(points[i], points[j]) : appended[j - size].gradients[i];
-      const along = tangential(way, normals[i]);
-      const factor = j < size ? radial.slope(dot(way, way)) : 1;
+      const difference = j < size ? minus(points[i], points[j]) : appended[j - size].gradients[i];
+      const along = tangential(difference, normals[i]);
+      const factor = j < size ? radial.slope(dot(difference, difference)) : 1;
       for (let c = 0; c < 3; c++) entries[j * width + right + 3 * i + c] = factor * along[c];
     }
   }
@@ -92,8 +97,9 @@ export function iteratedRows(
   });
 }
 
+/** Refuses the rows if some Laplacian, which is the last of a node's four, has a weight that is not finite. */
 export function checkFinite(rows: readonly NodeRows[], nodes: Float64Array): void {
-  const node = rows.findIndex((own) => !Array.from(own[3].weights).every(Number.isFinite));
+  const node = rows.findIndex((nodeRows) => !Array.from(nodeRows[3].weights).every(Number.isFinite));
   if (node < 0) return;
   const remedy = "Leave the operator out so that a safe one is chosen, or give a lower order.";
   throw new StippleError("GEOMETRY_INVALID", `the stencil at ${shortPoint(nodes, node)} is singular`, { remedy });

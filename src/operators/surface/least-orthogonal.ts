@@ -1,4 +1,6 @@
-// The least orthogonal polynomials of a set of points (Narayan and Xiu 2012): by degree, those that the points can tell apart.
+// The least orthogonal polynomials of a set of points (Narayan and Xiu 2012). On a patch of a surface, the polynomials
+// in x, y and z are nearly dependent. This finds, degree by degree, a basis of those that are independent on the
+// points.
 import { boundsOf, type Vec3 } from "../../geometry/vec3.js";
 import { monomialCount, monomialTable } from "../weights/basis.js";
 import type { Appended } from "./iterated.js";
@@ -43,13 +45,17 @@ function products(points: readonly Vec3[], degree: number, dimension: number): F
   });
 }
 
+/** The dot product of `direction` with the entries of `row` from `first` on. */
 function dotFrom(first: number, direction: Float64Array, row: Float64Array): number {
   let sum = 0;
   for (let k = 0; k < direction.length; k++) sum += direction[k] * row[first + k];
   return sum;
 }
 
-/** Gaussian elimination, degree by degree. A degree ends when no row has more than `tolerance` left of it. */
+/**
+ * Gaussian elimination on the matrix with one row per point, in blocks of columns of equal degree. The pivot is the row
+ * with the largest norm within the block, and a block ends when that norm is below `tolerance`.
+ */
 export function leastOrthogonal(
   points: readonly Vec3[],
   degree: number,
@@ -59,9 +65,9 @@ export function leastOrthogonal(
   const table = products(points, degree, dimension);
   const rows = table.map(([values]) => values.slice());
   const found: Appended[] = [];
-  for (let own = 0; own <= degree; own++) {
-    const first = own > 0 ? monomialCount(own - 1, dimension) : 0;
-    const end = monomialCount(own, dimension);
+  for (let current = 0; current <= degree; current++) {
+    const first = current > 0 ? monomialCount(current - 1, dimension) : 0;
+    const end = monomialCount(current, dimension);
     for (let taken = first; taken < end; taken++) {
       const sizes = rows.map((row) => Math.sqrt(dotFrom(first, row.subarray(first, end), row)));
       const largest = Math.max(...sizes);

@@ -31,11 +31,13 @@ export const loi = defineOperator({
     const { nodes, count, graph, ids, dimension } = geometry;
     const { degree = options.order } = options;
     const {
+      // The defaults follow the paper's.
       stencil = 2 * monomialCount(degree, dimension + 1) + 1,
       overlap = degree <= 4 ? 0.7 : degree <= 6 ? 0.5 : 0.3,
       tolerance = degree <= 2 ? 1e-2 : degree <= 5 ? 1e-3 : 1e-4,
     } = options;
     const normals = normalsFor(geometry, degree + 1, workspace);
+    // The spline is r^(2 degree + 1). This gives r^(2 half + 1) from r^2.
     const power = (squared: number, half: number) => {
       let value = Math.sqrt(squared);
       for (let k = 0; k < half; k++) value *= squared;
@@ -45,7 +47,8 @@ export const loi = defineOperator({
       value: (s: number) => power(s, degree),
       slope: (s: number) => (2 * degree + 1) * power(s, degree - 1),
     };
-    const [grower, rows] = [new PatchGrower(nodes, graph, ids), Array<NodeRows>(count)];
+    const grower = new PatchGrower(nodes, graph, ids);
+    const rows = Array<NodeRows>(count);
     workspace.borrow((scratch) => {
       const system = new DenseSystem(scratch);
       for (let node = 0; node < count; node++) {
@@ -55,8 +58,8 @@ export const loi = defineOperator({
         const patch = localPatch(nodes, normals, members);
         const served = [...members.keys()].filter((k) => !rows[members[k]] && norm(patch.points[k]) <= 1 - overlap);
         const polynomials = leastOrthogonal(patch.points, degree, dimension + 1, tolerance);
-        for (const [k, own] of iteratedRows(system, patch, spline, polynomials, served).entries())
-          rows[members[served[k]]] = own;
+        for (const [k, nodeRows] of iteratedRows(system, patch, spline, polynomials, served).entries())
+          rows[members[served[k]]] = nodeRows;
       }
     });
     checkFinite(rows, nodes);

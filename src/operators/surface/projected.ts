@@ -1,5 +1,5 @@
-// Projected RBF-FD (Shankar, Wright, Kirby and Fogelson 2015): inverse multiquadrics in space, each stencil as flat as a
-// given condition number allows.
+// Projected RBF-FD (Shankar, Wright, Kirby and Fogelson 2015): inverse multiquadrics in space, each stencil as flat as
+// a given condition number allows.
 import { z } from "zod";
 import type { Vec3 } from "../../geometry/vec3.js";
 import { DenseSystem } from "../../linalg/dense.js";
@@ -9,10 +9,15 @@ import { type Appended, checkFinite, fillSaddle, iteratedRows, localPatch, type 
 import { matricesFrom } from "./rows.js";
 import { normalsFor } from "./tangent-plane.js";
 
-/** On a surface, by order: whole rings of a hexagonal lattice, or nearly. */
+/** Steps of the power method. Few are needed, since the shape depends only weakly on the condition number. */
+const POWER_STEPS = 8;
+/** Ends the search for the shape where rounding keeps it from converging. */
+const MOST_SECANT_STEPS = 20;
+
+/** The default size of a stencil on a surface, by order: whole rings of a hexagonal lattice, or nearly. */
 const STENCILS = [0, 0, 11, 17, 31, 31, 55, 55, 73];
-/** The shape is found to this share of itself. */
-const CLOSE = 1e-3;
+/** The search for the shape parameter ends when its next step would change it by less than this share. */
+const SHAPE_TOLERANCE = 1e-3;
 
 function inverseMultiquadric(shape: number): Radial {
   const flatness = shape * shape;
@@ -24,17 +29,18 @@ function inverseMultiquadric(shape: number): Radial {
 
 /** The largest magnitude of an eigenvalue of the symmetric block that starts at a column, by the power method. */
 function largestEigenvalue({ entries, width }: DenseSystem, first: number, size: number): number {
-  let [vector, length] = [new Float64Array(size).map((_, k) => Math.cos(k * k)), 0];
-  for (let step = 0; step < 8; step++) {
-    const image = new Float64Array(size);
+  let vector = new Float64Array(size).map((_, k) => Math.cos(k * k));
+  let length = 0;
+  for (let step = 0; step < POWER_STEPS; step++) {
+    const product = new Float64Array(size);
     let squared = 0;
     for (let i = 0; i < size; i++) {
-      for (let j = 0; j < size; j++) image[i] += entries[i * width + first + j] * vector[j];
-      squared += image[i] * image[i];
+      for (let j = 0; j < size; j++) product[i] += entries[i * width + first + j] * vector[j];
+      squared += product[i] * product[i];
     }
     length = Math.sqrt(squared);
-    for (let i = 0; i < size; i++) image[i] /= length;
-    vector = image;
+    for (let i = 0; i < size; i++) product[i] /= length;
+    vector = product;
   }
   return length;
 }
@@ -45,6 +51,7 @@ function shapeFor(target: number, system: DenseSystem, points: readonly Vec3[], 
   const excess = (logShape: number) => {
     fillSaddle(system, points, inverseMultiquadric(Math.exp(logShape)), [constant], size);
     const largest = largestEigenvalue(system, 0, size);
+    // With the identity as right side, the solution is the inverse.
     for (let i = 0; i < size; i++) system.entries[i * system.width + system.right + i] = 1;
     system.solve();
     return Math.log((largest * largestEigenvalue(system, system.right, size)) / target);
@@ -53,8 +60,9 @@ function shapeFor(target: number, system: DenseSystem, points: readonly Vec3[], 
   let logShape = Math.log(0.5);
   let miss = excess(Math.log(0.5));
   let slope = -2 * Math.sqrt(size);
-  for (let round = 0; round < 20 && Math.abs(miss / slope) > CLOSE; round++) {
-    const [step, before] = [Math.max(-1, Math.min(1, -miss / slope)), miss];
+  for (let round = 0; round < MOST_SECANT_STEPS && Math.abs(miss / slope) > SHAPE_TOLERANCE; round++) {
+    const step = Math.max(-1, Math.min(1, -miss / slope));
+    const before = miss;
     logShape += step;
     miss = excess(logShape);
     slope = Math.min(-1, (miss - before) / step);
@@ -88,8 +96,8 @@ export const projected = defineOperator({
       const system = new DenseSystem(scratch);
       return Array.from({ length: count }, (_, node) => {
         const patch = localPatch(nodes, normals, members.subarray(node * stencil, (node + 1) * stencil));
-        const own = shape ? shape * patch.radius : shapeFor(condition, system, patch.points, constant);
-        return iteratedRows(system, patch, inverseMultiquadric(own), [constant], [0])[0];
+        const localShape = shape ? shape * patch.radius : shapeFor(condition, system, patch.points, constant);
+        return iteratedRows(system, patch, inverseMultiquadric(localShape), [constant], [0])[0];
       });
     });
     checkFinite(rows, nodes);

@@ -1,3 +1,4 @@
+// Matrices from rows that were found node by node, for the surface methods that do not use `Stencils`.
 import { AXES, type Derivative } from "../../expressions/scalar.js";
 import { assemble } from "../../linalg/assemble.js";
 import type { Workspace } from "../../linalg/workspace.js";
@@ -12,6 +13,7 @@ export interface Row {
 /** A node's rows for dx, dy, dz and lap. */
 export type NodeRows = readonly Row[];
 
+/** The derivatives that exist on a surface, in the order of `NodeRows`. */
 export const ON_SURFACES: readonly Derivative[] = [...AXES, "lap"];
 
 export function matricesFrom(workspace: Workspace, rows: readonly NodeRows[]): Matrices {

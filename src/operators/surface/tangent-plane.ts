@@ -20,12 +20,15 @@ import {
 import type { SparseMatrix } from "../../linalg/sparse.js";
 import type { Workspace } from "../../linalg/workspace.js";
 import type { Operator, OperatorContext } from "../contract.js";
-import { basisOf, type Settings, type StencilOptions, settle, type Usual } from "../options.js";
+import { basisOf, resolveSettings, type Settings, type StencilOptions, type Usual } from "../options.js";
 import { monomialCount, usualDegree } from "../weights/basis.js";
 import { GRADIENT, LAPLACIAN } from "../weights/functionals.js";
 import { Stencils } from "../weights/stencils.js";
 
-/** Uneven nodes leave some stencils lopsided, and crowd others. Spare nodes and a stiffer spline keep their weights small. */
+/**
+ * Uneven nodes leave some stencils lopsided, and crowd others. Spare nodes and a stiffer spline keep their weights
+ * small.
+ */
 export function usualStencil(isEven: boolean): Usual {
   return (degree, polynomials) =>
     isEven
@@ -33,11 +36,15 @@ export function usualStencil(isEven: boolean): Usual {
       : { stencil: 3 * polynomials + 7, power: degree > 4 ? 5 : 3 };
 }
 
-/** Transport without diffusion keeps its finest modes. Wider stencils and a smoother spline carry those at the right speed. */
+/**
+ * Transport without diffusion keeps its finest modes. Wider stencils and a smoother spline carry those at the right
+ * speed.
+ */
 export function widened(options: StencilOptions, { geometry, isTransport }: OperatorContext): StencilOptions {
   const { order, degree = usualDegree(order), stencil, kernel } = options;
   if (!isTransport || degree < 4 || stencil || kernel || geometry.kind !== "surface" || !isQuasiUniform(geometry))
     return options;
+  // A stencil holds at most an eighth of all the nodes, so that it stays a graph over its tangent plane.
   const size = Math.min(3 * monomialCount(degree, 2) + 10, nodeCountOf(geometry) >> 3);
   return size > 2 * monomialCount(degree, 2)
     ? { ...options, stencil: size, kernel: { type: "phs", power: 9 } }
@@ -57,7 +64,9 @@ export function normalsFor(geometry: Geometry, order: number, workspace: Workspa
   );
 }
 
-/** The gradient, within each tangent plane, of the surface's height over that plane. It is zero for the true normals. */
+/**
+ * The gradient, within each tangent plane, of the surface's height over that plane. It is zero for the true normals.
+ */
 function slopesOver(nodes: Float64Array, normals: Float64Array, gradient: readonly SparseMatrix[]): Float64Array {
   const { rowStart, columns, rows } = gradient[0];
   return pointsFrom(rows, (node) => {
@@ -85,7 +94,7 @@ export class TangentPlaneOperator implements Operator {
     private readonly geometry: Geometry,
     private readonly workspace: Workspace,
   ) {
-    this.settings = { ...settle(options, geometry.dimension, usualStencil(isQuasiUniform(geometry))) };
+    this.settings = { ...resolveSettings(options, geometry.dimension, usualStencil(isQuasiUniform(geometry))) };
     const { degree, stencil: size } = this.settings;
     const { nodes, dimension } = geometry;
     this.order = degree;
@@ -95,15 +104,18 @@ export class TangentPlaneOperator implements Operator {
     this.stencils = new Stencils(workspace, { nodes, centres: nodes, members, sizes: size, dimension, axesOf });
   }
 
-  /** Tilts estimated normals by the slope of a least-squares fit. One such step brings them to the stencils' order. */
+  /**
+   * Tilts each estimated normal by the slope of a least-squares fit of the surface's height over its tangent plane. One
+   * such step brings the normals to the order of the stencils.
+   */
   refineNormals(): this {
     const { geometry, normals, stencils, order } = this;
     if (geometry.normalFormula) return this;
-    const slopes = this.workspace.borrow((home) =>
-      slopesOver(geometry.nodes, normals, stencils.weights({ degree: order }, GRADIENT, { homeOf: () => home })),
+    const slopes = this.workspace.borrow((scratch) =>
+      slopesOver(geometry.nodes, normals, stencils.weights({ degree: order }, GRADIENT, { homeOf: () => scratch })),
     );
     const tilted = (node: number) => unit(minus(pointAt(normals, node), pointAt(slopes, node)));
-    // A singular stencil keeps its normal, and is found when its weights are.
+    // A singular stencil gives no unit vector. It keeps its normal here, and `matrix` refuses it later.
     this.normals = pointsFrom(geometry.count, (node) =>
       norm(tilted(node)) > 0.5 ? tilted(node) : pointAt(normals, node),
     );

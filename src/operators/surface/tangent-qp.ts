@@ -15,15 +15,16 @@ import { matricesFrom, type NodeRows, type Row } from "./rows.js";
 import { normalsFor } from "./tangent-plane.js";
 import { PlaneStencil, type Target } from "./two-step.js";
 
-/** The centre's weight should be this many times any other. */
+/** The paper accepts a row if the centre's weight is this many times any other's in size. */
 const DOMINANCE = 3;
 /** The paper's least stencil. Smaller ones can be dominant and still have growing modes. */
 const FEWEST = 20;
-/** A stencil grows by two nodes at a time, and by this many at most. */
+/** A stencil grows by two nodes at a time, and by this many at most, which bounds the cost of a row. */
 const MOST_ADDED = 30;
-/** At an edge, a stencil reaches this many times as deep as wide. */
+/** At an edge, a stencil reaches this many times as far inwards as sideways: the paper's 1 / omega. */
 const DEPTH = 3;
 
+/** Finds rows node by node, by the paper's Algorithm 1. */
 class RowFinder {
   private readonly grower: PatchGrower;
   private readonly onEdge: Set<number>;
@@ -53,18 +54,19 @@ class RowFinder {
     return [...gradient, isKept ? { members, weights: laplacian } : this.dominantRow(near, degree, "lap")];
   }
 
+  /** The row of the co-normal derivative at a node of the edge. Its other nodes are all inner ones. */
   conormalAt(node: number, conormal: Vec3): Row {
     const { edgeDegree, stencil } = this.settings;
-    const remoteness = (other: number) => {
-      const way = offset(this.geometry.nodes, node, other);
-      return norm(plus(way, conormal, (1 / DEPTH - 1) * dot(way, conormal)));
+    const stretchedDistance = (other: number) => {
+      const difference = offset(this.geometry.nodes, node, other);
+      return norm(plus(difference, conormal, (1 / DEPTH - 1) * dot(difference, conormal)));
     };
     const inner = this.nearest(node, (DEPTH + 1) * (stencil + MOST_ADDED)).filter(
       (other) => other === node || !this.onEdge.has(other),
     );
     const direction = tangentsOf(pointAt(this.normals, node)).map((axis) => dot(axis, conormal));
     return this.dominantRow(
-      inner.sort((a, b) => remoteness(a) - remoteness(b)),
+      inner.sort((a, b) => stretchedDistance(a) - stretchedDistance(b)),
       edgeDegree,
       direction,
     );
@@ -85,7 +87,10 @@ class RowFinder {
     return new PlaneStencil(offsets, degree, this.system);
   }
 
-  /** The first row that is dominant, by two steps and then by the program; or else the program's best. */
+  /**
+   * Tries ever more of the nodes `near` with the two-step weights, and then again with the quadratic program. It
+   * returns the first row that is dominant, or else the program's most dominant.
+   */
   private dominantRow(near: Int32Array, degree: number, target: Target): Row {
     const { stencil } = this.settings;
     let best: (Row & { dominance: number }) | undefined;
@@ -109,7 +114,10 @@ class RowFinder {
   }
 }
 
-/** Negative if the centre's weight has the wrong sign. */
+/**
+ * The centre's weight over the largest other. It should be negative for a Laplacian; the wrong sign gives a ratio below
+ * 0.
+ */
 function dominanceOf(weights: Float64Array, target: Target): number {
   const largest = weights.reduce((most, weight, k) => (k > 0 ? Math.max(most, Math.abs(weight)) : 0), 0);
   return ((target === "lap" ? -1 : 1) * weights[0]) / largest;

@@ -5,8 +5,10 @@ import type { DenseSystem } from "../../linalg/dense.js";
 import { leastCost } from "../../linalg/quadratic-program.js";
 import { monomialCount, monomialTable } from "../weights/basis.js";
 
-/** The kernel is r^7, and its fit is regularised by this. */
-const [POWER, RIDGE] = [7, 1e-5];
+/** The kernel is r^7, as in the paper. `twoStep` spells that power out as products. */
+const POWER = 7;
+/** The paper's delta: the kernel's fit is regularised by its square. */
+const RIDGE = 1e-5;
 
 /** The Laplacian, or the derivative along a direction of the plane. */
 export type Target = "lap" | readonly number[];
@@ -18,6 +20,7 @@ export class PlaneStencil {
   private readonly scale: number;
   /** Per monomial, its values at the nodes. */
   private readonly monomials: Float64Array[] = [];
+  /** The weights of the nodes in the least-squares fits: 1 for the centre, and 1 / size for the others. */
   private readonly shares: Float64Array;
 
   constructor(
@@ -31,7 +34,8 @@ export class PlaneStencil {
     this.shares = new Float64Array(this.size).fill(1 / this.size).fill(1, 0, 1);
     const table = monomialTable(degree, 2);
     for (let m = 0; m < monomialCount(degree, 2); m++) {
-      const [parent, axis] = [this.monomials[table[5 * m + 3]], table[5 * m + 4]];
+      const parent = this.monomials[table[5 * m + 3]];
+      const axis = table[5 * m + 4];
       this.monomials.push(
         m === 0 ? new Float64Array(this.size).fill(1) : parent.map((value, k) => value * this.points[k][axis]),
       );
@@ -56,28 +60,29 @@ export class PlaneStencil {
           Math.sqrt(x * x + y * y) ** (POWER - 2) *
           (target === "lap" ? POWER : -(target[0] * x + target[1] * y)),
       );
-    const rough = this.fitted(kernels, targets.map(ofKernel), RIDGE * RIDGE);
-    const left = targets.map((target, j) =>
+    const kernelWeights = this.fitted(kernels, targets.map(ofKernel), RIDGE * RIDGE);
+    const residuals = targets.map((target, j) =>
       this.ofMonomials(target).map((value, m) =>
-        rough[j].reduce((rest, weight, k) => rest - weight * this.monomials[m][k], value),
+        kernelWeights[j].reduce((rest, weight, k) => rest - weight * this.monomials[m][k], value),
       ),
     );
-    return this.fitted(this.monomials, left, 0).map((weights, j) =>
+    return this.fitted(this.monomials, residuals, 0).map((weights, j) =>
       this.unscaled(
-        weights.map((weight, k) => weight + rough[j][k]),
+        weights.map((weight, k) => weight + kernelWeights[j][k]),
         targets[j],
       ),
     );
   }
 
   /**
-   * The least weights w, with a bound C, that are exact for the polynomials and dominant. For the Laplacian, w_0 <= -C and
-   * w_k >= -C; for a derivative, w_0 >= 0 and |w_k| <= C. Undefined if there are none.
+   * The least weights w, with a bound C, that are exact for the polynomials and dominant. For the Laplacian, w_0 <= -C
+   * and w_k >= -C; for a derivative, w_0 >= 0 and |w_k| <= C. Undefined if there are none.
    */
   programmed(target: Target): Float64Array | undefined {
     const { size, shares, monomials } = this;
-    const bound = (node: number, own: number, ofC: number) =>
-      Array.from({ length: size + 1 }, (_, k) => (k === size ? ofC : k === node ? own : 0));
+    /** The coefficients, over the unknowns (w, C), of the constraint ofWeight * w[node] + ofC * C >= 0. */
+    const bound = (node: number, ofWeight: number, ofC: number) =>
+      Array.from({ length: size + 1 }, (_, k) => (k === size ? ofC : k === node ? ofWeight : 0));
     const others = Array.from({ length: size - 1 }, (_, k) => k + 1);
     const bounds =
       target === "lap"
@@ -91,7 +96,7 @@ export class PlaneStencil {
     return solution && this.unscaled(Float64Array.from(solution.slice(0, size)), target);
   }
 
-  /** The monomials start 1, x, y, x^2, xy, y^2. */
+  /** The target applied to each monomial at the centre. The monomials start 1, x, y, x^2, xy, y^2. */
   private ofMonomials(target: Target): number[] {
     const first = target === "lap" ? [0, 0, 0, 2, 0, 2] : [0, ...target];
     return this.monomials.map((_, m) => first[m] ?? 0);
@@ -101,7 +106,9 @@ export class PlaneStencil {
     return weights.map((weight) => weight / this.scale ** (target === "lap" ? 2 : 1));
   }
 
-  /** For functions F, one per row, and each right side b: the weights b^T (F S F^T + ridge)^-1 F S. */
+  /**
+   * For functions F, one per row, S = diag(shares), and each right side b: the weights b^T (F S F^T + ridge I)^-1 F S.
+   */
   private fitted(
     functions: readonly Float64Array[],
     rightSides: readonly (readonly number[])[],
@@ -109,10 +116,10 @@ export class PlaneStencil {
   ): Float64Array[] {
     const { size, shares, system } = this;
     const { entries, width, right } = system.begin(functions.length, rightSides.length);
-    functions.forEach((own, a) => {
+    functions.forEach((values, a) => {
       for (let b = 0; b <= a; b++) {
         let sum = a === b ? ridge : 0;
-        for (let k = 0, other = functions[b]; k < size; k++) sum += own[k] * shares[k] * other[k];
+        for (let k = 0, other = functions[b]; k < size; k++) sum += values[k] * shares[k] * other[k];
         entries[a * width + b] = entries[b * width + a] = sum;
       }
       for (let j = 0; j < rightSides.length; j++) entries[a * width + right + j] = rightSides[j][a];

@@ -1,3 +1,4 @@
+// Stencils for local least-squares fits, which stabilizers and quadrature rules need whatever the operator is.
 import type { Geometry } from "../../geometry/contract.js";
 import { piecesOf } from "../../geometry/graph.js";
 import { pointAt } from "../../geometry/vec3.js";
@@ -6,7 +7,10 @@ import { chartAxes } from "../surface/tangent-plane.js";
 import { monomialCount } from "./basis.js";
 import { Stencils } from "./stencils.js";
 
-/** Stencils on the nodes alone, for a least-squares fit of this degree, whatever the operator is. */
+/**
+ * One stencil per node, without ghosts, for polynomials of this degree. They are wider if there is a wall, where they
+ * are one-sided, and never larger than the smallest connected piece of the shape.
+ */
 export function fitStencils(geometry: Geometry, degree: number, workspace: Workspace): Stencils {
   const { nodes, normals, graph, kind, dimension, domain, wall } = geometry;
   const polynomials = monomialCount(degree, dimension);

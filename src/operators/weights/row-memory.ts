@@ -1,14 +1,17 @@
-// Where only some nodes have moved, the weights of the stencils that hold none of them are copied (Shankar, Wright and
-// Fogelson 2021).
+// Reuses weights from step to step in a domain that moves. A stencil none of whose nodes has moved has the same weights
+// as before (Shankar, Wright and Fogelson 2021). Nodes may be renumbered, so a row is recognised by a hash of
+// positions.
 import type { SparseMatrix } from "../../linalg/sparse.js";
 import type { Stencils } from "./stencils.js";
 
+/** Matrices that were solved for together: the row of each key, their common pattern, and the values of each. */
 interface Batch {
   rowOf: Map<number, number>;
   rowStart: Int32Array;
   values: Float64Array[];
 }
 
+/** The multipliers of two independent 32-bit hashes. One alone would collide too often among many rows. */
 const PRIMES = [0x9e3779b1, 0x85ebca77];
 const mix = (hash: number, word: number, lane: number) => Math.imul(hash ^ (hash >>> 15) ^ word, PRIMES[lane]);
 
@@ -21,7 +24,7 @@ function hashesOf(points: Float64Array): Int32Array {
   return hashes;
 }
 
-/** 53 bits for each row, from where its target, its patch's centre and its members lie. */
+/** A key for each row, from the positions of its target, centre and members. It has the 53 bits that a double holds. */
 function keysOf(stencils: Stencils): Float64Array {
   const { rowStart, columns, patches, points, count } = stencils;
   const [ofNodes, ofPoints, ofCentres] = [patches.nodes, points, patches.centres].map(hashesOf);
@@ -41,7 +44,10 @@ export class RowMemory {
   solvedShare = 1;
   private readonly batches = new Map<string, Batch>();
 
-  /** `solve` makes the matrices of this name, and leaves out the rows that are marked as known. */
+  /**
+   * Returns the matrices that `solve` makes. `solve` should pass `isKnown` on to `Stencils.weights`, which skips those
+   * rows; they are then copied from the last call with this `name`, which must have had the same basis and functionals.
+   */
   weights(name: string, stencils: Stencils, solve: (isKnown: Uint8Array) => SparseMatrix[]): SparseMatrix[] {
     const keys = keysOf(stencils);
     const old = this.batches.get(name);
@@ -57,7 +63,7 @@ export class RowMemory {
     }
     const rowOf = new Map(Array.from(keys, (key, row) => [key, row]));
     this.batches.set(name, { rowOf, rowStart: rowStart.slice(), values: matrices.map(({ values }) => values.slice()) });
-    this.solvedShare = 1 - isKnown.reduce((sum, own) => sum + own, 0) / keys.length;
+    this.solvedShare = 1 - isKnown.reduce((sum, known) => sum + known, 0) / keys.length;
     return matrices;
   }
 }
