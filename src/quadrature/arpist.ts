@@ -1,4 +1,5 @@
-// ARPIST (Li and Jiao 2023): a flat triangle's rule, projected onto the sphere, with a determinant that keeps its digits.
+// ARPIST (Li and Jiao 2023). A rule on the flat triangle a, b, c is projected onto the sphere of radius r. At the flat
+// point x the Jacobian is r^2 det[a, b, c] / |x|^3, and the determinant is computed so that it keeps its digits.
 import type { SimplexPoint } from "../core/gauss.js";
 import { cross, dot, minus, norm, plus, times, type Vec3 } from "../geometry/vec3.js";
 import { monomialCount } from "../operators/weights/basis.js";
@@ -7,7 +8,7 @@ import { defineQuadrature } from "./contract.js";
 import { checkedStencil, degreeOption, stencilOption } from "./options.js";
 import { sphericalMesh } from "./sphere.js";
 
-/** The distinct orders of three shares, each with this weight. */
+/** The distinct permutations of the barycentric coordinates (a, b, 1 - a - b), each with this weight. */
 function orbit(weight: number, a: number, b = a): SimplexPoint[] {
   const c = a === 1 / 3 ? a : 1 - a - b;
   const orders = [
@@ -21,7 +22,9 @@ function orbit(weight: number, a: number, b = a): SimplexPoint[] {
   return orders.slice(0, a === c ? 1 : a === b ? 3 : 6).map((shares) => ({ shares, weight }));
 }
 
-/** The symmetric rules of degrees 4 and 8 (Dunavant 1985), and the longest side, in radii, that each gets to rounding. */
+/**
+ * The symmetric rules of degrees 4 and 8 (Dunavant 1985), and the longest side, in radii, that each gets to rounding.
+ */
 const RULES = [
   {
     longest: 0.004,
@@ -39,14 +42,18 @@ const RULES = [
   },
 ];
 
-/** After so many splits a part is left as it is. Only one of a flat triangle through the centre gets there. */
+/** The most splits of a triangle. Only a flat triangle through the sphere's centre would otherwise split for ever. */
 const DEEPEST = 40;
 
-/** A part of the flat triangle. Parts are not moved onto the sphere, which would cost a needle its digits. */
+/**
+ * The rule on a part of the flat triangle, which is split in four until a rule suits its size. The parts stay flat:
+ * moving their corners onto the sphere would lose digits in a thin triangle.
+ */
 function pointsOnPart([a, b, c]: readonly Vec3[], radius: number, determinant: number, depth = 0): WeightedPoint[] {
-  const [first, second] = [minus(b, a), minus(c, a)];
+  const first = minus(b, a);
+  const second = minus(c, a);
   const longest = Math.max(norm(first), norm(second), norm(minus(c, b))) / Math.min(norm(a), norm(b), norm(c));
-  const rule = RULES.find((own) => longest <= own.longest || depth === DEEPEST);
+  const rule = RULES.find((candidate) => longest <= candidate.longest || depth === DEEPEST);
   if (!rule) {
     const [ab, bc, ca] = [plus(a, b), plus(b, c), plus(c, a)].map((sum) => times(sum, 0.5));
     return [
@@ -80,9 +87,9 @@ export const arpist = defineQuadrature({
   supports: ["surface"],
   options: { degree: degreeOption(6), stencil: stencilOption("twice the polynomials") },
   create({ degree, stencil = 2 * monomialCount(degree, 2) }, context) {
-    const { cells, cornersOf, rays, frameAt } = sphericalMesh(context.geometry, "arpist");
+    const { cells, cornersOf, rays, axesAt } = sphericalMesh(context.geometry, "arpist");
     const chartOf: CellRule["chartOf"] = (cell, middle) => {
-      const [east, north, up] = frameAt(middle);
+      const [east, north, up] = axesAt(middle);
       const flat = (ray: Vec3): Vec3 => [dot(ray, east), dot(ray, north), 0];
       const points = pointsOnTriangle(Array.from(cornersOf(cell), (node) => rays[node]));
       return {

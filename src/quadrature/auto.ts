@@ -1,3 +1,5 @@
+// The default quadrature: a rule of high order where the operator has one and the set-up stays cheap, and otherwise a
+// rule of low order that cannot fail.
 import { total } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { isQuasiUniform } from "../geometry/spacing.js";
@@ -12,14 +14,18 @@ import { voronoi } from "./voronoi.js";
 
 /** Up to this many nodes, a rule of high order adds little to the set-up. */
 const MOST_FOR_HIGH_ORDER = 20_000;
-/** The sum of the weights' sizes, over their sum: by this factor a rule may amplify noise. */
+/** A rule amplifies noise by the sum of |weights| over the sum of the weights. From this on it is not used. */
 const MOST_GAIN = 1.2;
-/** The drift in the mean of diffused noise of amplitude 1 that is tolerated, as a standard deviation. */
+/**
+ * Diffusion does not conserve the mean in Voronoi weights exactly. For uniform noise of amplitude 1, this standard
+ * deviation of the drift is tolerated; beyond it, the rule `conserved` is taken.
+ */
 const TOLERATED_DRIFT = 3e-4;
-/** Beyond this many nodes, noise averages out below that with any weights of the right size. */
-const MOST_NODES = 200_000;
+/** Beyond this many nodes, noise averages out below that drift with any weights of the right size. */
+const MOST_FOR_CORRECTION = 200_000;
 
-function made<Options>(
+/** Runs another rule, and records its name and options as the settings. */
+function ruleFrom<Options>(
   plugin: { name: string; create(options: Options, context: QuadratureContext): Quadrature },
   options: Options,
   context: QuadratureContext,
@@ -33,16 +39,17 @@ function highOrder(context: QuadratureContext): Quadrature | undefined {
   const { geometry, operators } = context;
   const { domain, wall, dimension } = geometry;
   const onTriangles = (degree: number) =>
-    made(surface, { degree, stencil: undefined, power: 5, normalize: true }, context);
+    ruleFrom(surface, { degree, stencil: undefined, power: 5, normalize: true }, context);
   if (dimension === 1) return onTriangles(5);
   if (domain && cornersOf(geometry).size > 0) return dimension === 2 ? onTriangles(4) : undefined;
   // A wall that bends within a spacing would spoil the scale of moment-free weights, where no exact area sets it.
   if (domain && dimension === 2 && !domain.isMeasureExact) return onTriangles(4);
   if (!domain && wall) return geometry.normalFormula && onTriangles(4);
   const degree = operators.stencils && !domain ? Math.min(8, operators.order) : 4;
-  return made(momentFree, { degree, variant: "elliptic" }, context);
+  return ruleFrom(momentFree, { degree, variant: "elliptic" }, context);
 }
 
+/** That rule, unless it refuses these nodes or its weights amplify noise too much. */
 function soundHighOrder(context: QuadratureContext): Quadrature | undefined {
   try {
     const rule = highOrder(context);
@@ -56,12 +63,13 @@ function soundHighOrder(context: QuadratureContext): Quadrature | undefined {
 
 function lowOrder(context: QuadratureContext): Quadrature {
   const { geometry, operators } = context;
-  if (geometry.domain) return made(cells, {}, context);
-  const plain = made(voronoi, {}, context);
-  const isSafe = geometry.count > MOST_NODES || (geometry.exactArea !== undefined && isQuasiUniform(geometry));
+  if (geometry.domain) return ruleFrom(cells, {}, context);
+  const plain = ruleFrom(voronoi, {}, context);
+  const isSafe = geometry.count > MOST_FOR_CORRECTION || (geometry.exactArea !== undefined && isQuasiUniform(geometry));
   if (!operators.stencils || isSafe) return plain;
-  const corrected = made(conserved, {}, context);
+  const corrected = ruleFrom(conserved, {}, context);
   const squares = Float64Array.from(corrected.weights, (weight, node) => (weight - plain.weights[node]) ** 2);
+  // Noise that is uniform in [-1, 1] has the variance 1/3.
   return Math.sqrt(total(squares) / 3) / total(plain.weights) > TOLERATED_DRIFT ? corrected : plain;
 }
 
@@ -70,7 +78,7 @@ export const autoQuadrature = defineQuadrature({
   summary: "moment-free or surface on a smooth shape of up to 20000 nodes; otherwise cells, voronoi or conserved",
   create(_, context) {
     const { geometry, operators } = context;
-    if (geometry.layers) return made(layers, {}, context);
+    if (geometry.layers) return ruleFrom(layers, {}, context);
     return (
       (geometry.count <= MOST_FOR_HIGH_ORDER && operators.order > 2 && soundHighOrder(context)) || lowOrder(context)
     );

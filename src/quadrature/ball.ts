@@ -9,7 +9,10 @@ import { defineQuadrature } from "./contract.js";
 import { checkedStencil, degreeOption, powerOption, stencilOption, unsupported } from "./options.js";
 import { sphereThrough } from "./round.js";
 
-const [ALONG, OUTWARD] = [simplexRule(2, 8), gaussLegendre(3)];
+/** The rule on a sliver's flat face, of degree 8. */
+const ALONG = simplexRule(2, 8);
+/** The rule along each ray from that face to the sphere. The rays are short, so three points are taken. */
+const OUTWARD = gaussLegendre(3);
 
 /** The part of the cone from the origin through a face that lies between that face and the sphere. */
 function sliver([a, b, c]: readonly Vec3[], radius: number): WeightedPoint[] {
@@ -41,7 +44,7 @@ export const ball = defineQuadrature({
       const slivers = FACES.flatMap((face, k) =>
         isOnHull[4 * cell + k]
           ? sliver(
-              face.map((own) => minus(vertices[own], centre)),
+              face.map((corner) => minus(vertices[corner], centre)),
               radius,
             )
           : [],

@@ -1,4 +1,4 @@
-// Integrals over a boundary.
+// Quadrature over the wall, with one weight for each of its entries.
 import { pickRows } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { unknownName } from "../core/suggest.js";
@@ -8,20 +8,21 @@ import type { Wall } from "../geometry/domain/contract.js";
 import { Edges } from "../geometry/edges.js";
 import { Chains, cornersOf, openLinks } from "./chains.js";
 import type { QuadratureContext } from "./contract.js";
-import { sheetWeights } from "./layers.js";
+import { unitSphereWeights } from "./layers.js";
 import { momentFreeWeights } from "./moment-free/index.js";
 
-/** Each named part of a surface's edge on its own, since the integrand may jump between them. */
+/** Along the edge of a surface. Each side is integrated on its own, since the integrand may jump between sides. */
 function alongEdges({ geometry, operators }: QuadratureContext, { members, sides, names }: Wall): Float64Array {
   const links = openLinks(new Edges(geometry.triangles, geometry.count));
   const weights = new Float64Array(members.length);
-  const [corners, degree] = [cornersOf(geometry), operators.order > 2 ? 7 : 1];
+  const corners = cornersOf(geometry);
+  const degree = operators.order > 2 ? 7 : 1;
   for (const side of names.keys()) {
     const entries = [...sides.keys()].filter((entry) => sides[entry] === side);
-    const own = new Set(entries.map((entry) => members[entry]));
+    const onSide = new Set(entries.map((entry) => members[entry]));
     const byNode = new Chains(
       geometry.nodes,
-      links.filter((link) => link.every((node) => own.has(node))),
+      links.filter((link) => link.every((node) => onSide.has(node))),
       degree,
       corners,
     ).weights();
@@ -30,7 +31,7 @@ function alongEdges({ geometry, operators }: QuadratureContext, { members, sides
   return weights;
 }
 
-/** The entries of the wall that a boundary has; `all` names the whole of it. */
+/** The entries of the wall that belong to the named boundary; `all` names the whole wall. */
 export function entriesOf(geometry: Geometry, name: string): { wall: Wall; entries: number[] } {
   const { wall } = geometry;
   if (!wall?.members.length)
@@ -46,7 +47,7 @@ export function wallWeights(context: QuadratureContext): Float64Array {
   const { wall, domain, layers, dimension, nodes } = context.geometry;
   if (!wall?.members.length) return new Float64Array(0);
   if (layers) {
-    const weights = sheetWeights(context);
+    const weights = unitSphereWeights(context);
     return Float64Array.from(
       wall.members,
       (node) => weights[node % weights.length] * Math.hypot(...pickRows(nodes, [node], 3)) ** 2,

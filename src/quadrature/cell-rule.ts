@@ -3,12 +3,18 @@ import { indices } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { shortPoint } from "../core/format.js";
 import { type SimplexPoint, simplexRule } from "../core/gauss.js";
+import type { Geometry } from "../geometry/contract.js";
 import { PatchGrower } from "../geometry/graph.js";
 import { cross, dot, minus, pointAt, times, type Vec3 } from "../geometry/vec3.js";
 import { type Basis, monomialCount, monomialTable } from "../operators/weights/basis.js";
 import { Stencils } from "../operators/weights/stencils.js";
 import type { QuadratureContext } from "./contract.js";
 import { overTetrahedron, overTriangle } from "./spline-integrals.js";
+
+/** On a stencil of radius 1, a simplex of less measure is flat to rounding, and adds nothing. */
+const LEAST_MEASURE = 1e-14;
+/** A stencil of radius 1 has a measure of about 1, so only a singular one gives a weight of this size. */
+const SINGULAR_WEIGHT = 1e3;
 
 export interface WeightedPoint {
   point: Vec3;
@@ -19,8 +25,9 @@ export interface WeightedPoint {
 export interface Chart {
   /** Writes the coordinates of a node to out[at...], and returns the true measure per flat measure there. */
   place(node: number, out: Float64Array, at: number): number;
-  /** The cell is a simplex, which is integrated over exactly; and whatever these points stand for. */
+  /** The corners of a simplex, which is integrated over exactly. */
   corners?: readonly Vec3[];
+  /** A rule for whatever else belongs to the cell, such as the sliver between a flat side and a curved wall. */
   points?: readonly WeightedPoint[];
 }
 
@@ -33,7 +40,7 @@ export interface CellRule {
   chartOf(cell: number, middle: Vec3): Chart;
 }
 
-/** Cells are solved for this many at a time. */
+/** Cells are solved for this many at a time, to bound the memory of their stencils. */
 const BATCH = 2000;
 
 export function tooCoarse(where: Vec3): StippleError {
@@ -54,6 +61,7 @@ function measureOf([first, ...others]: readonly Vec3[]): number {
 /** Integrates a basis over a cell that has been shrunk with its stencil to the radius 1. */
 class Moments {
   readonly length: number;
+  /** The number of the kernel's moments, which come before those of the monomials. */
   private readonly radial: number;
   private readonly table: Int32Array;
   private readonly values: Float64Array;
@@ -72,6 +80,7 @@ class Moments {
     this.rule = simplexRule(dimension, basis.degree);
   }
 
+  /** Adds the integrals to `out`. `members` are already scaled by `shrink`, and the chart is not. */
   fill(out: Float64Array, members: Float64Array, { corners, points = [] }: Chart, shrink: number): void {
     if (corners)
       this.addSimplex(
@@ -81,9 +90,9 @@ class Moments {
       );
     const { point, radial } = this;
     const half = (this.basis.kernel?.power ?? 1) >> 1;
-    for (const own of points) {
-      const weight = own.weight * shrink ** this.dimension;
-      for (let axis = 0; axis < 3; axis++) point[axis] = shrink * own.point[axis];
+    for (const sample of points) {
+      const weight = sample.weight * shrink ** this.dimension;
+      for (let axis = 0; axis < 3; axis++) point[axis] = shrink * sample.point[axis];
       this.addMonomials(out, weight);
       for (let j = 0; j < radial; j++) {
         const squared =
@@ -100,7 +109,7 @@ class Moments {
   private addSimplex(out: Float64Array, members: Float64Array, corners: readonly Vec3[]): void {
     const { point, radial } = this;
     const measure = measureOf(corners);
-    if (!(measure > 1e-14)) return;
+    if (!(measure > LEAST_MEASURE)) return;
     const integral = (this.dimension === 2 ? overTriangle : overTetrahedron)(corners, this.basis.kernel?.power ?? 1);
     for (let j = 0; j < radial; j++) out[j] += integral(members[3 * j], members[3 * j + 1], members[3 * j + 2]);
     for (const { shares, weight } of this.rule) {
@@ -135,50 +144,72 @@ function middleOf(nodes: Float64Array, corners: ArrayLike<number>): Vec3 {
   return times(middle, 1 / corners.length);
 }
 
-/** Adds to `weights` what integrates over these cells. */
+/** The stencils of some cells, one after another, each in its cell's chart and scaled to radius 1. */
+interface LocalSystems {
+  members: Int32Array;
+  /** Three for each member. */
+  coordinates: Float64Array;
+  /** For each member, the factor that turns its weight in the scaled chart into a true one. */
+  factors: Float64Array;
+  /** For each cell, the integrals of its basis. */
+  rightSides: Float64Array;
+}
+
+function localSystems(
+  cells: Int32Array,
+  rule: CellRule,
+  { nodes, dimension }: Geometry,
+  grower: PatchGrower,
+): LocalSystems {
+  const size = rule.stencil;
+  const moments = new Moments(rule.basis, size, dimension);
+  const members = new Int32Array(size * cells.length);
+  const coordinates = new Float64Array(3 * members.length);
+  const factors = new Float64Array(members.length);
+  const rightSides = new Float64Array(moments.length * cells.length);
+  cells.forEach((cell, k) => {
+    const corners = rule.cornersOf(cell);
+    const middle = middleOf(nodes, corners);
+    const chart = rule.chartOf(cell, middle);
+    const local = coordinates.subarray(3 * k * size, 3 * (k + 1) * size);
+    grower.growWhole(corners[0], size, members, k * size, minus(middle, pointAt(nodes, corners[0])));
+    for (let j = 0; j < size; j++) factors[k * size + j] = chart.place(members[k * size + j], local, 3 * j);
+    const radius = radiusOf(local);
+    for (let j = 0; j < 3 * size; j++) local[j] /= radius;
+    for (let j = 0, scale = radius ** dimension; j < size; j++) factors[k * size + j] *= scale;
+    moments.fill(rightSides.subarray(k * moments.length), local, chart, 1 / radius);
+  });
+  return { members, coordinates, factors, rightSides };
+}
+
+/** Adds to `weights` the weights of the integral over these cells, and returns it. */
 export function addCells(
   weights: Float64Array,
   cells: Int32Array,
   rule: CellRule,
-  context: QuadratureContext,
+  { geometry, workspace }: QuadratureContext,
 ): Float64Array {
-  const { nodes, graph, ids, dimension } = context.geometry;
+  const { nodes, graph, ids, dimension } = geometry;
   const { basis, stencil: size } = rule;
   const grower = new PatchGrower(nodes, graph, ids);
-  const moments = new Moments(basis, size, dimension);
   for (let first = 0; first < cells.length; first += BATCH) {
     const batch = cells.subarray(first, first + BATCH);
-    const members = new Int32Array(size * batch.length);
-    const [local, factors, known] = [3 * size, size, moments.length].map(
-      (each) => new Float64Array(each * batch.length),
-    );
-    batch.forEach((cell, k) => {
-      const corners = rule.cornersOf(cell);
-      const middle = middleOf(nodes, corners);
-      const chart = rule.chartOf(cell, middle);
-      const own = local.subarray(3 * k * size, 3 * (k + 1) * size);
-      grower.growWhole(corners[0], size, members, k * size, minus(middle, pointAt(nodes, corners[0])));
-      for (let j = 0; j < size; j++) factors[k * size + j] = chart.place(members[k * size + j], own, 3 * j);
-      const radius = radiusOf(own);
-      for (let j = 0; j < 3 * size; j++) own[j] /= radius;
-      for (let j = 0, scale = radius ** dimension; j < size; j++) factors[k * size + j] *= scale;
-      moments.fill(known.subarray(k * moments.length), own, chart, 1 / radius);
-    });
-    context.workspace.borrow((scratch) => {
-      const centres = new Float64Array(3 * batch.length);
+    const { members, coordinates, factors, rightSides } = localSystems(batch, rule, geometry, grower);
+    workspace.borrow((scratch) => {
       const stencils = new Stencils(scratch, {
-        nodes: local,
-        centres,
+        nodes: coordinates,
+        centres: new Float64Array(3 * batch.length),
         members: indices(members.length),
         sizes: size,
         dimension,
       });
-      const { rowStart, values } = stencils.weightsFor(basis, known);
+      const { rowStart, values } = stencils.weightsFor(basis, rightSides);
       for (let k = 0; k < batch.length; k++) {
         for (let j = 0; j < size; j++) {
-          const [entry, weight] = [k * size + j, values[rowStart[k] + j]];
-          // The stencil's own measure is about 1, so only a singular one has such a weight.
-          if (!(Math.abs(weight) < 1e3 && factors[entry] > 0)) throw tooCoarse(pointAt(nodes, members[entry]));
+          const entry = k * size + j;
+          const weight = values[rowStart[k] + j];
+          if (!(Math.abs(weight) < SINGULAR_WEIGHT && factors[entry] > 0))
+            throw tooCoarse(pointAt(nodes, members[entry]));
           weights[members[entry]] += factors[entry] * weight;
         }
       }

@@ -1,3 +1,4 @@
+// A quadrature for any domain, from the small boxes that cover it. It needs no mesh.
 import { total } from "../core/arrays.js";
 import type { Derivative } from "../expressions/scalar.js";
 import type { Domain } from "../geometry/domain/contract.js";
@@ -6,6 +7,11 @@ import { wrapped } from "../geometry/periodic.js";
 import { fitStencils } from "../operators/weights/fit.js";
 import { functionalOf } from "../operators/weights/functionals.js";
 import { defineQuadrature } from "./contract.js";
+
+/**
+ * A fit whose correction to the weights exceeds this many times its cell's measure is nearly singular, and is not used.
+ */
+const MOST_CORRECTION = 20;
 
 /** The terms of a Taylor series beyond the value: each one's derivative, and its axes. */
 const TERMS: [Derivative, ...number[]][] = [
@@ -28,7 +34,8 @@ export const cells = defineQuadrature({
   create(_, { geometry, workspace }) {
     const { nodes, count, dimension } = geometry;
     const domain = geometry.domain as Domain;
-    const terms = TERMS.slice(0, [0, 2, 5, 9][dimension]);
+    const terms = TERMS.filter(([, ...axes]) => axes.every((axis) => axis < dimension));
+    // For each node: the measure of its cell, and the integral over that of each Taylor term's monomial.
     const [measures, ...moments] = Array.from({ length: 1 + terms.length }, () => new Float64Array(count));
     const nearest = searchIn(nodes, domain);
     domain.visitCells((centre, sides, measure) => {
@@ -36,7 +43,8 @@ export const cells = defineQuadrature({
       const away = centre.map((value, axis) => wrapped(value - nodes[3 * node + axis], domain.period[axis]));
       measures[node] += measure;
       for (let k = 0; k < terms.length; k++) {
-        const [a, b] = [terms[k][1], terms[k][2]];
+        const a = terms[k][1];
+        const b = terms[k][2];
         moments[k][node] +=
           measure * (b === undefined ? away[a] : a === b ? away[a] ** 2 / 2 + sides[a] ** 2 / 24 : away[a] * away[b]);
       }
@@ -48,9 +56,9 @@ export const cells = defineQuadrature({
         terms.map(([derivative]) => functionalOf(derivative)),
       );
       for (let node = 0; node < count; node++) {
-        // A fit that is nearly singular would do more harm than good.
         const size = fits.reduce((sum, fit, k) => sum + Math.abs(moments[k][node]) * fit.rowNorm(node), 0);
-        for (const [k, { rowStart, columns, values }] of size <= 20 * measures[node] ? fits.entries() : []) {
+        if (!(size <= MOST_CORRECTION * measures[node])) continue;
+        for (const [k, { rowStart, columns, values }] of fits.entries()) {
           for (let j = rowStart[node]; j < rowStart[node + 1]; j++) weights[columns[j]] += moments[k][node] * values[j];
         }
       }

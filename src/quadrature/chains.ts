@@ -6,8 +6,10 @@ import type { Geometry } from "../geometry/contract.js";
 import type { Edges } from "../geometry/edges.js";
 import { distance, dot, norm, offset, plus, pointAt, unit, type Vec3 } from "../geometry/vec3.js";
 
-/** A chain that turns by more than 30 degrees at one node has a corner; over 45 from a link, it is no graph over that. */
-const [CORNER, STEEP] = [30, 45].map((degrees) => Math.cos((degrees * Math.PI) / 180));
+/** A chain that turns by more than 30 degrees at one node has a corner there, which no polynomial may cross. */
+const CORNER = Math.cos((30 * Math.PI) / 180);
+/** Beyond 45 degrees from a link, the chain is too steep to be interpolated as a graph over that link. */
+const STEEP = Math.cos((45 * Math.PI) / 180);
 
 /** A point of the curve between two nodes. */
 export interface ArcPoint {
@@ -16,11 +18,12 @@ export interface ArcPoint {
   weight: number;
   point: Vec3;
   /** The derivative of the point by the share. */
-  way: Vec3;
+  tangent: Vec3;
   /** The weights that interpolate there, by the arc's members. */
   values: number[];
 }
 
+/** Interpolates the curve between each two linked nodes by a polynomial through the nodes on either side. */
 export class Chains {
   private readonly next = new Map<number, number[]>();
   private readonly rule;
@@ -48,14 +51,15 @@ export class Chains {
       members.reduce<Vec3>((sum, node, j) => plus(sum, offset(this.nodes, a, node), weights[j]), [0, 0, 0]);
     const points = this.rule.points.map((share, k) => {
       const values = valueWeights(shares, share);
+      // The derivative of a Lagrange polynomial is its value times the sum of 1 / (x - x_i) over the other nodes.
       const slopes = values.map(
-        (value, j) => value * shares.reduce((sum, own, i) => (i === j ? sum : sum + 1 / (share - own)), 0),
+        (value, j) => value * shares.reduce((sum, other, i) => (i === j ? sum : sum + 1 / (share - other)), 0),
       );
       return {
         share,
         weight: this.rule.weights[k],
         point: plus(pointAt(this.nodes, a), mix(values)),
-        way: mix(slopes),
+        tangent: mix(slopes),
         values,
       };
     });
@@ -67,20 +71,24 @@ export class Chains {
     const weights = new Float64Array(this.nodes.length / 3);
     for (const [a, b] of this.links) {
       const { members, points } = this.arc(a, b);
-      for (const { weight, way, values } of points)
-        for (const [j, node] of members.entries()) weights[node] += weight * norm(way) * values[j];
+      for (const { weight, tangent, values } of points)
+        for (const [j, node] of members.entries()) weights[node] += weight * norm(tangent) * values[j];
     }
     return weights;
   }
 
   /** The nodes that follow the link from a to b, as far as the chain is smooth. */
   private beyond(a: number, b: number): number[] {
-    const [found, first] = [[] as number[], unit(offset(this.nodes, a, b))];
+    const found = [] as number[];
+    const first = unit(offset(this.nodes, a, b));
     for (let [from, to] = [a, b]; found.length < this.degree - 1 && !this.corners.has(to); ) {
       const [onward, ...others] = (this.next.get(to) ?? []).filter((node) => node !== from);
       if (onward === undefined || others.length > 0) break;
-      const way = unit(offset(this.nodes, to, onward));
-      if (dot(way, offset(this.nodes, from, to)) < CORNER * distance(this.nodes, from, to) || dot(way, first) < STEEP)
+      const direction = unit(offset(this.nodes, to, onward));
+      if (
+        dot(direction, offset(this.nodes, from, to)) < CORNER * distance(this.nodes, from, to) ||
+        dot(direction, first) < STEEP
+      )
         break;
       found.push(onward);
       [from, to] = [to, onward];

@@ -1,8 +1,14 @@
+// Voronoi areas, corrected so that diffusion with the chosen operator conserves the integral.
 import { total } from "../core/arrays.js";
 import { transpose } from "../linalg/assemble.js";
 import { ShiftedSolver } from "../linalg/solvers/shifted-solver.js";
 import { defineQuadrature } from "./contract.js";
 import { voronoi } from "./voronoi.js";
+
+/** Implicit steps of smoothing. Each costs a solve, and damps the rough part of the defect further. */
+const STEPS = 3;
+/** Of those solves. It can be loose, since the total is restored afterwards. */
+const TOLERANCE = 1e-8;
 
 /** The smoothing time, in units of the mean area per node; it reaches about five spacings. */
 const SMOOTHING = 25;
@@ -21,10 +27,11 @@ export const conserved = defineQuadrature({
     const laplacian = operators.matrix("lap");
     return workspace.borrow((scratch) => {
       const solver = new ShiftedSolver(scratch, transpose(scratch, laplacian));
-      const [weights, before] = [scratch.copyOf(areas), scratch.vector(geometry.count)];
-      for (let step = 0; step < 3; step++) {
+      const weights = scratch.copyOf(areas);
+      const before = scratch.vector(geometry.count);
+      for (let step = 0; step < STEPS; step++) {
         before.set(weights);
-        if (solver.solve(weights, before, (SMOOTHING * total(areas)) / geometry.count, 1e-8) === undefined)
+        if (solver.solve(weights, before, (SMOOTHING * total(areas)) / geometry.count, TOLERANCE) === undefined)
           return { weights: areas };
       }
       const factor = total(areas) / total(weights);

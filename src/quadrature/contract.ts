@@ -1,8 +1,10 @@
+// The contract of a quadrature plugin: one weight per node, for integrals over the whole geometry.
 import type { Choices, Factory, OptionSchemas, Reporter } from "../core/plugin.js";
 import type { Geometry } from "../geometry/contract.js";
 import type { Workspace } from "../linalg/workspace.js";
 import type { Operators } from "../operators/operators.js";
 
+/** What a quadrature's `create` is given. The operator is made first, so a rule may use its matrices. */
 export interface QuadratureContext {
   geometry: Geometry;
   operators: Operators;
@@ -10,8 +12,9 @@ export interface QuadratureContext {
   report: Reporter;
 }
 
+/** What a quadrature's `create` returns. */
 export interface Quadrature extends Choices {
-  /** The integral of u is the sum of weights[i] * u[i]. */
+  /** One per node: the integral of u is the sum of weights[i] * u[i]. Some may be negative. */
   weights: ArrayLike<number>;
 }
 
@@ -21,6 +24,7 @@ export type QuadraturePlugin<Schemas extends OptionSchemas = OptionSchemas> = Fa
   Quadrature
 >;
 
+/** Declares a quadrature rule. A config lists its file under `plugins`, and chooses it by name under `quadrature`. */
 export function defineQuadrature<Schemas extends OptionSchemas = Record<never, never>>(
   plugin: QuadraturePlugin<Schemas>,
 ) {

@@ -1,3 +1,4 @@
+// The built-in quadrature rules.
 import { arpist } from "./arpist.js";
 import { autoQuadrature } from "./auto.js";
 import { ball } from "./ball.js";

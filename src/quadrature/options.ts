@@ -1,4 +1,4 @@
-// What the rules of high order have in common.
+// The options and checks that the quadrature rules of high order share.
 import { z } from "zod";
 import { total } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
@@ -40,6 +40,7 @@ export function exactMeasure({ exactArea, domain }: Geometry): number | undefine
   return domain?.isMeasureExact ? domain.measure : exactArea;
 }
 
+/** The weights, scaled to add up to the exact measure if that is wanted and known. */
 export function normalized(weights: Float64Array, geometry: Geometry, isWanted: boolean): Float64Array {
   const factor = ((isWanted && exactMeasure(geometry)) || total(weights)) / total(weights);
   return weights.map((weight) => factor * weight);

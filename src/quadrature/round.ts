@@ -1,12 +1,16 @@
+// Recognises a sphere from points on it, for the rules that work only on a sphere or in a ball.
 import { rangeOf } from "../core/arrays.js";
 import { minus, norm, pointAt, type Vec3 } from "../geometry/vec3.js";
 import { SmallFit } from "../linalg/small.js";
 import { unsupported } from "./options.js";
 
-/** Files keep six or seven digits. */
+/** The share by which the points' radii may differ. Mesh files keep only six or seven digits. */
 const ROUND = 1e-5;
 
-/** The sphere that all the points lie on. If there is none, the rule with this name is refused. */
+/**
+ * The sphere that all the points lie on, by least squares. If there is none, the error says that the rule `name` works
+ * only on `shape`, and suggests the rule `other`.
+ */
 export function sphereThrough(
   points: Float64Array,
   name: string,

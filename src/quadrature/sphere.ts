@@ -1,4 +1,5 @@
-// Reeger and Fornberg (2016). Seen from the sphere's centre, a spherical triangle is a flat one in its tangent plane.
+// Quadrature on a sphere (Reeger and Fornberg 2016). Projected from the centre onto a tangent plane, a spherical
+// triangle becomes a flat one. At the angle a from the point of contact, the sphere has cos(a)^3 of the plane's area.
 import { indices } from "../core/arrays.js";
 import type { Geometry } from "../geometry/contract.js";
 import { dot, minus, pointAt, tangentsOf, unit, type Vec3 } from "../geometry/vec3.js";
@@ -8,7 +9,10 @@ import { checkedStencil, degreeOption, powerOption, stencilOption, usualCellSten
 import { sphereThrough } from "./round.js";
 import { watertight } from "./surface.js";
 
-/** The triangles of a whole sphere, with each node as seen from its centre. */
+/**
+ * The triangles of a whole sphere. `rays` lead from its centre to the nodes; `axesAt` gives two tangents and the
+ * normal.
+ */
 export function sphericalMesh(geometry: Geometry, name: string) {
   const { centre, radius } = sphereThrough(geometry.nodes, name, "a sphere", "surface");
   const { triangles } = watertight(geometry);
@@ -17,7 +21,7 @@ export function sphericalMesh(geometry: Geometry, name: string) {
     cells: indices(triangles.length / 3),
     cornersOf: (cell: number) => triangles.subarray(3 * cell, 3 * cell + 3),
     rays: Array.from({ length: geometry.count }, (_, node) => minus(pointAt(geometry.nodes, node), centre)),
-    frameAt(middle: Vec3): Vec3[] {
+    axesAt(middle: Vec3): Vec3[] {
       const up = unit(minus(middle, centre));
       return [...tangentsOf(up), up];
     },
@@ -30,9 +34,9 @@ export const sphere = defineQuadrature({
   supports: ["surface"],
   options: { degree: degreeOption(7), stencil: stencilOption("80 at degree 7"), power: powerOption(7) },
   create({ degree, stencil = usualCellStencil(degree), power }, context) {
-    const { radius, cells, cornersOf, rays, frameAt } = sphericalMesh(context.geometry, "sphere");
+    const { radius, cells, cornersOf, rays, axesAt } = sphericalMesh(context.geometry, "sphere");
     const chartOf: CellRule["chartOf"] = (cell, middle) => {
-      const [east, north, up] = frameAt(middle);
+      const [east, north, up] = axesAt(middle);
       const flat = (ray: Vec3): Vec3 => [
         (radius * dot(ray, east)) / dot(ray, up),
         (radius * dot(ray, north)) / dot(ray, up),

@@ -5,14 +5,14 @@ import { cross, dot, minus, norm, unit, type Vec3 } from "../geometry/vec3.js";
 /** Its argument is the centre of the spline. */
 export type SplineIntegral = (x: number, y: number, z: number) => number;
 
-/** `out` points out of the triangle, within its plane. */
+/** Each side of a triangle, with unit vectors `along` it and `out` of the triangle within its plane. */
 function sidesOf(corners: readonly Vec3[], normal: Vec3) {
-  const ways = corners.map((corner, k) => minus(corners[(k + 1) % 3], corner));
-  return ways.map((way, k) => ({
+  const edges = corners.map((corner, k) => minus(corners[(k + 1) % 3], corner));
+  return edges.map((edge, k) => ({
     from: corners[k],
-    along: unit(way),
-    out: cross(unit(way), normal),
-    length: norm(way),
+    along: unit(edge),
+    out: cross(unit(edge), normal),
+    length: norm(edge),
   }));
 }
 
@@ -34,6 +34,7 @@ export function overTriangle(corners: readonly Vec3[], power: number): SplineInt
       const dy = from[1] - y;
       const dz = from[2] - z;
       const inside = out[0] * dx + out[1] * dy + out[2] * dz;
+      // A foot on the side's line makes a wedge of no area, whose logarithm may be infinite.
       if (Math.abs(inside) < 1e-14 * length) continue;
       const start = along[0] * dx + along[1] * dy + along[2] * dz;
       sum += overWedge(inside, height, start, start + length, power);
@@ -62,7 +63,9 @@ function overWedge(inside: number, height: number, t0: number, t1: number, power
   return wedge;
 }
 
-/** Four signed cones, from the centre to the faces. */
+/**
+ * A sum over four signed cones from the centre to the faces: each is its height times the face's integral, over k + 3.
+ */
 export function overTetrahedron(corners: readonly Vec3[], power: number): SplineIntegral {
   const faces = corners.map((opposite, k) => {
     const [a, b, c] = corners.filter((_, other) => other !== k);

@@ -32,9 +32,16 @@ import {
   usualCellStencil,
 } from "./options.js";
 
+/**
+ * Of the central difference for the tangent of a projected edge, as a share of a link: it balances truncation and
+ * rounding.
+ */
+const DIFFERENCE_STEP = 1e-4;
+
 /** The triangles' edges, if the triangles cover the shape once, without a gap. */
 export function watertight({ triangles, count, wall }: Geometry): Edges {
-  const [edges, onWall] = [new Edges(triangles, count), new Set(wall?.members)];
+  const edges = new Edges(triangles, count);
+  const onWall = new Set(wall?.members);
   const isSound = (edge: number) =>
     edges.degree(edge) === 2 || (edges.degree(edge) === 1 && onWall.has(edges.end(edge, 0)));
   if (triangles.length > 0 && indices(edges.count).every(isSound)) return edges;
@@ -44,7 +51,10 @@ export function watertight({ triangles, count, wall }: Geometry): Edges {
   );
 }
 
-/** From a triangle's middle; in homogeneous form, since on a flat or cylindrical part the planes meet at infinity. */
+/**
+ * The projection onto a triangle's plane from the point where its three cutting planes meet. That point is middle +
+ * apex / nearness. It is kept in this homogeneous form, since on a flat or cylindrical part it lies at infinity.
+ */
 class Projection {
   private readonly east: Vec3;
   private readonly north: Vec3;
@@ -66,6 +76,7 @@ class Projection {
     [this.east, this.north] = tangentsOf(normal);
   }
 
+  /** Writes the two plane coordinates of one of the points to out[at] and out[at + 1]. */
   write(points: ArrayLike<number>, index: number, out: Float64Array | Vec3, at: number): void {
     const { ray, normal, east, north, middle } = this;
     const away: Vec3 = [
@@ -93,6 +104,7 @@ class Projection {
   }
 }
 
+/** The rule across a sliver, which is thin. */
 const ACROSS = gaussLegendre(2);
 
 /** The sliver between an open side and the true edge; its weights are negative where that bends inwards. */
@@ -104,13 +116,15 @@ function sliver(
 ): WeightedPoint[] {
   const chord = minus(b, a);
   const inward = Math.sign(cross(chord, times(a, -1))[2]);
-  return chains.arc(ends[0], ends[1]).points.flatMap(({ share, weight, point, way }) => {
+  return chains.arc(ends[0], ends[1]).points.flatMap(({ share, weight, point, tangent: velocity }) => {
     const base = plus(a, chord, share);
     const rise = minus(projection.of(point), base);
-    const step = 1e-4;
     const tangent = times(
-      minus(projection.of(plus(point, way, step)), projection.of(plus(point, way, -step))),
-      0.5 / step,
+      minus(
+        projection.of(plus(point, velocity, DIFFERENCE_STEP)),
+        projection.of(plus(point, velocity, -DIFFERENCE_STEP)),
+      ),
+      0.5 / DIFFERENCE_STEP,
     );
     return ACROSS.points.map((height, k) => ({
       point: plus(base, rise, height),
@@ -119,13 +133,15 @@ function sliver(
   });
 }
 
+/** Each triangle's chart. The cutting plane through a side holds the mean of the normals of the two triangles there. */
 function chartsOn(geometry: Geometry, edges: Edges, chains: Chains): CellRule["chartOf"] {
   const { nodes, normals, triangles, domain } = geometry;
   const faceNormals = Array.from({ length: triangles.length / 3 }, (_, face) =>
     unit(faceNormal(nodes, triangles, face)),
   );
   return (cell, middle): Chart => {
-    const [normal, sides] = [faceNormals[cell], [3 * cell, 3 * cell + 1, 3 * cell + 2]];
+    const normal = faceNormals[cell];
+    const sides = [3 * cell, 3 * cell + 1, 3 * cell + 2];
     const cuts = sides.map((side) => {
       const other = edges.across(side) < 0 ? normal : faceNormals[faceOfSide(edges.across(side))];
       return cross(
@@ -170,13 +186,12 @@ function overTriangles(degree: number, stencil: number, power: number, context: 
     chartOf,
   } as const;
   const weights = new Float64Array(count);
-  for (const [near, size] of [stencil, Math.max(stencil, (degree + 1) * (degree + 3))].entries()) {
-    const cells = indicesWhere(
-      triangles.length / 3,
-      (cell) => Number(layers[triangles[3 * cell]] <= NEAR_EDGE) === near,
-    );
-    addCells(weights, cells, { ...rule, stencil: size }, context);
-  }
+  const isNearEdge = (cell: number) => layers[triangles[3 * cell]] <= NEAR_EDGE;
+  const inner = indicesWhere(triangles.length / 3, (cell) => !isNearEdge(cell));
+  addCells(weights, inner, { ...rule, stencil }, context);
+  // The paper's least size for one-sided stencils.
+  const edgeStencil = Math.max(stencil, (degree + 1) * (degree + 3));
+  addCells(weights, indicesWhere(triangles.length / 3, isNearEdge), { ...rule, stencil: edgeStencil }, context);
   return weights;
 }
 

@@ -1,3 +1,4 @@
+// The simplest rule on a surface or a curve: each node's weight is the measure of its Voronoi cell.
 import { total } from "../core/arrays.js";
 import { defineQuadrature } from "./contract.js";
 

@@ -1,4 +1,5 @@
-// Weights w and v for which sum of w div(F) = sum of v F . n, for every field F that is given on a coarser set of nodes.
+// Weights w and v for which sum of w div(F) = sum of v F . n, for every field F that is given on a coarser set of
+// nodes.
 import { indices, pickRows } from "../../core/arrays.js";
 import type { Geometry } from "../../geometry/contract.js";
 import type { Domain } from "../../geometry/domain/contract.js";
@@ -14,10 +15,12 @@ import { monomialCount } from "../../operators/weights/basis.js";
 import { type Functional, GRADIENT, VALUE } from "../../operators/weights/functionals.js";
 import { Stencils } from "../../operators/weights/stencils.js";
 import { tooCoarse } from "../cell-rule.js";
-import type { Identity } from "./contract.js";
+import type { DivergenceWeights } from "./contract.js";
 
-/** The coarse spacing, over the fine; and by dimension the most coarse nodes, whose system is factored. */
-const [COARSENING, MOST] = [1.6, [100_000, 20_000, 1200]];
+/** The coarse spacing over the fine, as in the paper. Much less leaves too few free weights, and ruins stability. */
+const COARSENING = 1.6;
+/** For the dimensions 1, 2 and 3. The system on the coarse nodes is factored, so this bounds its cost. */
+const MOST_COARSE_NODES = [100_000, 20_000, 1200];
 
 /** Fields without divergence or flux make the system singular. With less than this, rounding ruins its factors. */
 const REGULARISATION = 1e-11;
@@ -41,8 +44,9 @@ function thinned(
     .sort();
 }
 
+/** Thins the nodes with a reach that starts too small and grows by 4%, until at most a tenth too many are left. */
 function coarseNodes(geometry: Geometry, domain: Domain): Float64Array {
-  const wanted = Math.min(MOST[domain.dimension - 1], geometry.count / COARSENING ** domain.dimension);
+  const wanted = Math.min(MOST_COARSE_NODES[domain.dimension - 1], geometry.count / COARSENING ** domain.dimension);
   for (let reach = 0.7 * (geometry.count / wanted) ** (1 / domain.dimension); ; reach *= 1.04) {
     const kept = thinned(geometry, domain, reach);
     if (kept.length <= 1.1 * wanted) return pickRows(geometry.nodes, kept, 3);
@@ -72,10 +76,10 @@ function fromCoarse(
 }
 
 /**
- * The solution that is nearest to the measures that the nodes stand for, with each weight's change taken relative to the
- * root of that measure. It is the residual of a least-squares problem.
+ * The conditions on the weights have many solutions. This finds the one nearest to `guess`, the measures that the nodes
+ * stand for, with each change divided by the root of that measure. It is the residual of a least-squares problem.
  */
-export function byDivergence(geometry: Geometry, workspace: Workspace, degree: number): Identity {
+export function byDivergence(geometry: Geometry, workspace: Workspace, degree: number): DivergenceWeights {
   const { nodes, count, dimension, spacings } = geometry;
   const domain = geometry.domain as Domain;
   const { members, normals } = domain.wall;
@@ -92,7 +96,9 @@ export function byDivergence(geometry: Geometry, workspace: Workspace, degree: n
       ? spacings[row] ** dimension / (onWall.has(row) ? 2 : 1)
       : spacings[members[row - count]] ** (dimension - 1),
   );
-  const scales = guess.map((own, row) => Math.sqrt(row < count ? own : own / spacings[members[row - count]]));
+  const scales = guess.map((measure, row) =>
+    Math.sqrt(row < count ? measure : measure / spacings[members[row - count]]),
+  );
   const matrix = assemble(
     workspace,
     rows,
@@ -106,7 +112,7 @@ export function byDivergence(geometry: Geometry, workspace: Workspace, degree: n
     false,
   );
   const multipliers = workspace.vector(matrix.width);
-  const residual = workspace.copyOf(guess.map((own, row) => own / scales[row]));
+  const residual = workspace.copyOf(guess.map((measure, row) => measure / scales[row]));
   leastSquaresSolver(
     workspace,
     matrix,

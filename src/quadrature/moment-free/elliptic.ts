@@ -14,7 +14,7 @@ import { tooCoarse } from "../cell-rule.js";
 import { cornersOf } from "../chains.js";
 import type { QuadratureContext } from "../contract.js";
 import { unsupported } from "../options.js";
-import type { Identity } from "./contract.js";
+import type { DivergenceWeights } from "./contract.js";
 
 /** Rows of -lap at the nodes, then of du/dn for each ghost; each is multiplied by the measure that it stands for. */
 function neumannProblem({ geometry, workspace, report, operators }: QuadratureContext, degree: number) {
@@ -37,12 +37,13 @@ function neumannProblem({ geometry, workspace, report, operators }: QuadratureCo
   const matrix = assemble(workspace, measures.length, measures.length, (sum, row) => {
     if (row < count) return addRow(sum, laplacian, row, -measures[row]);
     const normal = pointAt(wall?.normals ?? [], entryOf.get(row) as number);
-    for (const [axis, own] of gradient.entries()) addRow(sum, own, locationOf(row), measures[row] * normal[axis]);
+    for (const [axis, component] of gradient.entries())
+      addRow(sum, component, locationOf(row), measures[row] * normal[axis]);
   });
   return { matrix, measures, ghostOf, locations: { points: unknowns, locationOf } };
 }
 
-/** One node of each piece; not on the wall if that can be helped. */
+/** One node of each connected piece, at which the null vector is fixed to 1. It is off the wall if possible. */
 function pinsOf({ graph, wall }: Geometry): number[] {
   const { pieceOf, sizes } = piecesOf(graph);
   const onWall = new Set(wall?.members);
@@ -51,7 +52,10 @@ function pinsOf({ graph, wall }: Geometry): number[] {
   return pins;
 }
 
-/** With K 1 = 0, the solution of (K^T + s e e^T) y = s e has y = 1 at e, and so K^T y = 0. */
+/**
+ * Finds y with K^T y = 0, for a matrix K with K 1 = 0. With e the unit vector of a pin, the regular system (K^T + s e
+ * e^T) y = s e has y = 1 at the pin, and so K^T y = 0. Returns undefined if the solve fails.
+ */
 function leftNullVector(
   workspace: Workspace,
   matrix: SparseMatrix,
@@ -60,7 +64,8 @@ function leftNullVector(
 ) {
   const adjoint = transpose(workspace, matrix);
   const { rows, rowStart, columns, values } = adjoint;
-  const [y, b] = [workspace.vector(rows).fill(1), workspace.vector(rows)];
+  const y = workspace.vector(rows).fill(1);
+  const b = workspace.vector(rows);
   // The solver takes I - A.
   const scale = 1 / adjoint.largestRowNorm();
   for (const pin of pins) b[pin] = scale * adjoint.rowNorm(pin);
@@ -71,7 +76,7 @@ function leftNullVector(
   return solver.solve(y, b, 1, 1e-10, { stiffness: rows > 30_000 ? 1e4 : 500 }) === undefined ? undefined : y;
 }
 
-export function byLaplacian(context: QuadratureContext, degree: number): Identity {
+export function byLaplacian(context: QuadratureContext, degree: number): DivergenceWeights {
   const { geometry, workspace } = context;
   if (cornersOf(geometry).size > 0)
     throw unsupported("the elliptic variant needs a boundary without corners", "Leave the variant out.");

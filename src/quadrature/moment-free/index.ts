@@ -2,7 +2,7 @@
 import { z } from "zod";
 import { defineQuadrature, type QuadratureContext } from "../contract.js";
 import { unsupported } from "../options.js";
-import type { Identity } from "./contract.js";
+import type { DivergenceWeights } from "./contract.js";
 import { byDivergence } from "./divergence.js";
 import { byLaplacian } from "./elliptic.js";
 import { scaled } from "./scale.js";
@@ -14,16 +14,16 @@ export function momentFreeWeights(
   context: QuadratureContext,
   variant: (typeof VARIANTS)[number],
   degree: number,
-): Identity {
+): DivergenceWeights {
   const { geometry } = context;
   if (variant === "divergence" && !geometry.domain)
     throw unsupported("a closed surface has only the elliptic variant", "Leave the variant out.");
-  const identity = context.workspace.borrow((workspace) =>
+  const unscaled = context.workspace.borrow((workspace) =>
     variant === "divergence"
       ? byDivergence(geometry, workspace, degree)
       : byLaplacian({ ...context, workspace }, degree),
   );
-  return scaled(identity, geometry);
+  return scaled(unscaled, geometry);
 }
 
 export const momentFree = defineQuadrature({

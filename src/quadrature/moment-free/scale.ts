@@ -1,50 +1,57 @@
-// The one equation that is not homogeneous, which sets the size of the weights.
+// Sets the size of moment-free weights, which the divergence theorem fixes only up to a factor on each connected piece.
 import { groupBy, pickRows, total } from "../../core/arrays.js";
 import type { Geometry } from "../../geometry/contract.js";
 import { piecesOf } from "../../geometry/graph.js";
 import { KdTree } from "../../geometry/kd-tree.js";
 import { dot, minus, norm, plus, pointAt, type Vec3 } from "../../geometry/vec3.js";
 import { exactMeasure } from "../options.js";
-import type { Identity } from "./contract.js";
+import type { DivergenceWeights } from "./contract.js";
+
+/** Bounds the search for an empty ball, which also ends once a step shrinks the ball by less than 1%. */
+const MOST_SHRINKS = 30;
+/** The flux is trusted only if it agrees with the cells' measure to this share. */
+const MOST_DISAGREEMENT = 0.1;
 
 /** A source this many spacings from the boundary is resolved by its nodes. */
 const DEEP = 4;
-/** So many places are tried as the source. */
+/** The most positions that are tried for the source. Any deep one will do, so a sample is enough. */
 const TRIALS = 400;
 
 /** A closed boundary, by its nodes. */
-interface Skin {
+interface ClosedBoundary {
   points: Float64Array;
   normals: Float64Array;
   weights: Float64Array;
 }
 
-/** The flux through the skin from a unit source: 1 if that is inside. */
-function fluxFrom(source: Vec3, { points, normals, weights }: Skin, dimension: number): number {
-  const around = dimension === 1 ? 2 : 2 * (dimension - 1) * Math.PI;
+/** The rule's flux through the boundary from a unit point source inside. Exact weights would give 1. */
+function fluxFrom(source: Vec3, { points, normals, weights }: ClosedBoundary, dimension: number): number {
+  const unitSphereMeasure = dimension === 1 ? 2 : 2 * (dimension - 1) * Math.PI;
   return weights.reduce((sum, weight, k) => {
-    const way = minus(pointAt(points, k), source);
-    return sum + (weight * dot(way, pointAt(normals, k))) / (around * norm(way) ** dimension);
+    const offset = minus(pointAt(points, k), source);
+    return sum + (weight * dot(offset, pointAt(normals, k))) / (unitSphereMeasure * norm(offset) ** dimension);
   }, 0);
 }
 
-function deepest(sources: readonly Vec3[], { points }: Skin): { source: Vec3; depth: number } {
+/** The source that is farthest from the boundary, with that distance. */
+function deepest(sources: readonly Vec3[], { points }: ClosedBoundary): { source: Vec3; depth: number } {
   const tree = new KdTree(points);
   const depthOf = (source: Vec3) => norm(minus(source, pointAt(points, tree.nearest(source, 1)[0])));
   return sources
     .map((source) => ({ source, depth: depthOf(source) }))
-    .reduce((best, own) => (own.depth > best.depth ? own : best));
+    .reduce((best, trial) => (trial.depth > best.depth ? trial : best));
 }
 
 /** Under each of some nodes of a closed surface, the centre of the largest ball that touches it and holds no node. */
-function medialPoints(skin: Skin, picked: readonly number[], reach: number): Vec3[] {
-  const tree = new KdTree(skin.points);
+function medialPoints(boundary: ClosedBoundary, picked: readonly number[], reach: number): Vec3[] {
+  const tree = new KdTree(boundary.points);
   return picked.map((k) => {
-    const [point, normal] = [pointAt(skin.points, k), pointAt(skin.normals, k)];
+    const point = pointAt(boundary.points, k);
+    const normal = pointAt(boundary.normals, k);
     let radius = reach;
-    for (let step = 0; step < 30; step++) {
-      const way = minus(point, pointAt(skin.points, tree.nearest(plus(point, normal, -radius), 1)[0]));
-      const touching = dot(way, way) / (2 * dot(way, normal));
+    for (let step = 0; step < MOST_SHRINKS; step++) {
+      const offset = minus(point, pointAt(boundary.points, tree.nearest(plus(point, normal, -radius), 1)[0]));
+      const touching = dot(offset, offset) / (2 * dot(offset, normal));
       if (!(touching > 0 && touching < 0.99 * radius)) break;
       radius = touching;
     }
@@ -52,16 +59,16 @@ function medialPoints(skin: Skin, picked: readonly number[], reach: number): Vec
   });
 }
 
-/** What a piece's weights are too large by, if a source lies deep enough within it to tell. */
+/** The factor by which a piece's weights are too large, if a source lies deep enough within it to tell. */
 function excessBySource(
   geometry: Geometry,
   members: Int32Array,
   entries: Int32Array,
-  identity: Identity,
+  unscaled: DivergenceWeights,
 ): number | undefined {
   const { nodes, normals, domain, dimension, spacings } = geometry;
   if (domain && (entries.length === 0 || domain.period.some(Boolean))) return undefined;
-  const skin = domain
+  const boundary = domain
     ? {
         points: pickRows(
           nodes,
@@ -69,24 +76,26 @@ function excessBySource(
           3,
         ),
         normals: pickRows(domain.wall.normals, entries, 3),
-        weights: pickRows(identity.wallWeights, entries),
+        weights: pickRows(unscaled.wallWeights, entries),
       }
     : {
         points: pickRows(nodes, members, 3),
         normals: pickRows(normals, members, 3),
-        weights: pickRows(identity.weights, members),
+        weights: pickRows(unscaled.weights, members),
       };
   const picked = [...members.keys()].filter((k) => k % Math.ceil(members.length / TRIALS) === 0);
   const spacing = total(pickRows(spacings, members)) / members.length;
   const sources = domain
     ? picked.map((k) => pointAt(nodes, members[k]))
-    : medialPoints(skin, picked, spacing * members.length);
-  const { source, depth } = deepest(sources, skin);
-  return depth > DEEP * spacing ? fluxFrom(source, skin, domain ? dimension : dimension + 1) : undefined;
+    : medialPoints(boundary, picked, spacing * members.length);
+  const { source, depth } = deepest(sources, boundary);
+  return depth > DEEP * spacing ? fluxFrom(source, boundary, domain ? dimension : dimension + 1) : undefined;
 }
 
-/** By the exact measure; or by the flux from a source; or, in a thin piece, by the measure of its cells. */
-export function scaled(identity: Identity, geometry: Geometry): Identity {
+/**
+ * Scales each piece by its exact measure; or else by the flux from a source; or, if it is thin, by its cells' measure.
+ */
+export function scaled(unscaled: DivergenceWeights, geometry: Geometry): DivergenceWeights {
   const { graph, domain, intrinsic, count } = geometry;
   const { pieceOf, sizes } = piecesOf(graph);
   const onWall = domain?.wall.members ?? new Int32Array(0);
@@ -96,16 +105,18 @@ export function scaled(identity: Identity, geometry: Geometry): Identity {
     groupBy(onWall.length, sizes.length, (entry) => pieceOf[onWall[entry]]),
   ];
   const excesses = sizes.map((_, piece) => {
-    const [members, entries] = groups.map((own) => own.members.subarray(own.start[piece], own.start[piece + 1]));
-    const [sum, cells] = [identity.weights, intrinsic.areas].map((values) => total(pickRows(values, members)));
+    const [members, entries] = groups.map((group) =>
+      group.members.subarray(group.start[piece], group.start[piece + 1]),
+    );
+    const [sum, cells] = [unscaled.weights, intrinsic.areas].map((values) => total(pickRows(values, members)));
     if (exact) return sum / exact;
     const rough = sum / (domain ? (cells * domain.measure) / total(intrinsic.areas) : cells);
-    const found = excessBySource(geometry, members, entries, identity) ?? rough;
+    const found = excessBySource(geometry, members, entries, unscaled) ?? rough;
     // Normals that point inwards, or a surface that crosses itself, give another flux.
-    return Math.abs(found / rough - 1) < 0.1 ? found : rough;
+    return Math.abs(found / rough - 1) < MOST_DISAGREEMENT ? found : rough;
   });
   return {
-    weights: identity.weights.map((weight, node) => weight / excesses[pieceOf[node]]),
-    wallWeights: identity.wallWeights.map((weight, entry) => weight / excesses[pieceOf[onWall[entry]]]),
+    weights: unscaled.weights.map((weight, node) => weight / excesses[pieceOf[node]]),
+    wallWeights: unscaled.wallWeights.map((weight, entry) => weight / excesses[pieceOf[onWall[entry]]]),
   };
 }
