@@ -1,3 +1,4 @@
+// Holds the integral of each field at its initial value, by adding a constant after each step.
 import { z } from "zod";
 import { total } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
@@ -5,12 +6,12 @@ import { short } from "../core/format.js";
 import { unknownName } from "../core/suggest.js";
 import { defineStabilizer } from "./contract.js";
 
-/** Corrections that add up to this share of the integral of |u| are more than a scheme's error. */
+/** Corrections that add up to this share of the integral of |u| earn a warning: the equation may not conserve u. */
 const SUSPICIOUS = 0.05;
 
 /**
- * After each step a constant is added, which is the least change that restores the integral. It is the mean of the step's
- * error, and so no larger than that error: the order stays.
+ * The constant is the least change that restores the integral. It is the mean of the step's error, and so no larger
+ * than that error: the order of the scheme is kept.
  */
 export const conserve = defineStabilizer({
   name: "conserve",
@@ -28,13 +29,13 @@ export const conserve = defineStabilizer({
     const isStarted = history(1);
     const measure = total(weights);
     const warned = new Set<string>();
-    const watch = (name: string, values: Float64Array, sum: number) => {
-      if (warned.has(name) || Math.abs(sum) < SUSPICIOUS * Math.abs(targets[names.indexOf(name)])) return;
+    const warnIfLarge = (name: string, values: Float64Array, correction: number) => {
+      if (warned.has(name) || Math.abs(correction) < SUSPICIOUS * Math.abs(targets[names.indexOf(name)])) return;
       const size = values.reduce((all, value, node) => all + Math.abs(weights[node] * value), 0);
-      if (!(Math.abs(sum) > SUSPICIOUS * size)) return;
+      if (!(Math.abs(correction) > SUSPICIOUS * size)) return;
       warned.add(name);
       report.warn(
-        `conserve has changed the integral of ${name} by ${short(sum, 2)} so far. ` +
+        `conserve has changed the integral of ${name} by ${short(correction, 2)} so far. ` +
           'Does its equation conserve it? If not, leave it out of "fields".',
       );
     };
@@ -50,7 +51,7 @@ export const conserve = defineStabilizer({
           const missing = targets[k] - workspace.dot(weights, values);
           for (let node = 0; node < values.length; node++) values[node] += missing / measure;
           added[k] += missing;
-          watch(name, values, added[k]);
+          warnIfLarge(name, values, added[k]);
         }
       },
     };

@@ -1,13 +1,15 @@
+// The contract of a stabilizer plugin: terms that are added to the equations, or corrections after each step, to keep a
+// discretization stable. A config lists the ones that it uses under `stabilizers`.
 import type { Choices, Factory, OptionSchemas, Reporter } from "../core/plugin.js";
 import type { Geometry } from "../geometry/contract.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import type { Workspace } from "../linalg/workspace.js";
 import type { Operators } from "../operators/operators.js";
 
-/** One array per field, with one value per node. */
+/** One array per field, by its name, with one value per node. */
 export type Fields = Readonly<Record<string, Float64Array>>;
 
-/** Adds terms to `rates`, the time derivatives of `fields`. They are stepped explicitly. */
+/** Adds terms to `rates`, the time derivatives of `fields`. It is called at every stage, and stepped explicitly. */
 export type AddRates = (rates: Fields, fields: Fields, time: number) => void;
 
 /** The nodes, and the means to compute on them. */
@@ -26,26 +28,34 @@ export interface Transport {
   varies: boolean;
   /** The speed at each node. The array is reused by the next call. */
   speeds(fields: Fields, time: number): Float64Array;
-  /** Whether the field is given by a flux; and whether that can steepen it into shocks. */
+  /** Whether the field's equation is given by a flux. */
   hasFlux: boolean;
+  /** Whether the flux is not linear, and so can steepen the field into shocks. */
   makesShocks: boolean;
   /** Whether the velocity may have a divergence. */
   isCompressible(): boolean;
 }
 
+/** What a stabilizer's `create` is given. */
 export interface StabilizerContext extends Discretization {
+  /** The fields that evolve. */
   fieldNames: readonly string[];
-  /** Only the fields whose equations carry them are listed. */
+  /** By field. Only those that a velocity or a flux carries along are listed. */
   transport: ReadonlyMap<string, Transport>;
-  /** An array for whatever must last from one step to the next. It is saved with each checkpoint. */
+  /**
+   * Makes an array of zeros for whatever must last from one step to the next. It is saved with each checkpoint, so that
+   * a resumed run is exact. Call it in `create`.
+   */
   history(length: number): Float64Array;
   /** Fields that are the components of one vector. */
   momentum: readonly string[];
+  /** The initial state. */
   start: { fields: Fields; time: number };
   /** The fixed step, if there is one; and whether the integrator is known to step stiff terms implicitly. */
   stepping: { dt?: number; isImplicit: boolean };
 }
 
+/** The state from which a step is about to be taken. */
 export interface StepStart {
   fields: Fields;
   time: number;
@@ -53,17 +63,19 @@ export interface StepStart {
   plainRates(): Fields;
 }
 
+/** What a stabilizer's `create` returns. */
 export interface Stabilizer extends Choices {
+  /** Required. A stabilizer that acts only through the other members gives an empty function. */
   addRates: AddRates;
-  /** Called before each step; at the start, perhaps twice. */
+  /** Called before each step. The first state may be seen twice, with the same time. */
   beginStep?(step: StepStart): void;
   /** Called after each step, and may change the fields. Boundary conditions are then imposed again. */
   endStep?(fields: Fields, time: number): void;
   /** Arrays to save beside the fields, by name. */
   saved?: Fields;
-  /** Adds to the rows of M du/dt, before any mass matrix M is solved for. */
+  /** Like `addRates`, but adds to the right side of M du/dt = F, before the mass matrix M is solved for. */
   addLoads?: AddRates;
-  /** Further terms, which join the system's own matrices. Only for an operator that is `isCollocated`. */
+  /** Constant linear terms, which are merged into the system's own matrices. They need `operators.isCollocated`. */
   linear?: readonly LinearRate[];
 }
 
@@ -72,6 +84,7 @@ export interface LinearRate {
   field: string;
   matrix: SparseMatrix;
   factor: number;
+  /** Whether an implicit integrator should step the term implicitly. */
   isStiff: boolean;
 }
 
@@ -81,6 +94,7 @@ export interface StabilizerPlugin<Schemas extends OptionSchemas = OptionSchemas>
   automatic?(context: StabilizerContext): boolean;
 }
 
+/** Declares a stabilizer. A config lists its file under `plugins`, and chooses it by name under `stabilizers`. */
 export function defineStabilizer<Schemas extends OptionSchemas = Record<never, never>>(
   plugin: StabilizerPlugin<Schemas>,
 ) {

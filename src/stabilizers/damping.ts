@@ -11,18 +11,29 @@ import { VALUE } from "../operators/weights/functionals.js";
 import type { Stencils } from "../operators/weights/stencils.js";
 import type { Discretization } from "./contract.js";
 
+/** A fit that interpolates its node leaves a row of mere rounding. Rows are divided by no less than this. */
+const SMALLEST_ROW = 1e-6;
+/** If no row's norm is this many times the median, one spacing and one spectral radius serve all the nodes. */
+const EVEN_ROWS = 2;
+/** On a hexagonal lattice of cell area h^2, a row of the Laplacian has this 1-norm times 1 / h^2. */
+const HEXAGONAL_NORM = 6.9;
+/** On that lattice, the spectral radius is this share of a row's norm. */
+const RADIUS_PER_NORM = 0.75;
+
 export interface Damping {
   /** rates -= speed * (the operator) values. */
   apply(rates: Float64Array, values: Float64Array, speed: number): void;
-  /** The operator, if it is worth having as one matrix; and whether that is to be stepped implicitly. */
+  /** The operator as one matrix, where that is worth having. */
   matrix?(): SparseMatrix;
+  /** Whether that matrix is to be stepped implicitly. */
   isStiff?: boolean;
 }
 
 /**
- * (2 / h) (u - Pu), where Pu is the value at a node of the least-squares polynomial on its stencil. For an even degree p
- * this acts like h^(p+1) (-lap)^(p/2+1) on resolved modes, and is O(h^p) on any nodes. Unlike a power of the Laplacian
- * it levels off, so it reaches all unresolved modes without making the finest ones stiff; and it costs one product.
+ * (2 / h) (u - Pu), where Pu is the value at a node of the least-squares polynomial on its stencil. For an even degree
+ * p this acts like h^(p+1) (-lap)^(p/2+1) on resolved modes, and is O(h^p) on any nodes. Unlike a power of the
+ * Laplacian it levels off, so it reaches all unresolved modes without making the finest ones stiff; and it costs one
+ * product.
  */
 export function fitDamping(stencils: Stencils, degree: number): Damping {
   const [matrix] = stencils.weights({ degree }, [VALUE]);
@@ -39,9 +50,8 @@ export function fitDamping(stencils: Stencils, degree: number): Damping {
 }
 
 /**
- * W^-1 R^T (W / h) R, where a row of R is a node's distance from its fit, scaled to norm 1, and W holds the cells'
- * measures. At a boundary the plain distance is small and may feed modes; this form is as strong there as anywhere, and
- * can only take energy out.
+ * W^-1 R^T (W / h) R, where R is I - P with each row scaled to 2-norm 1, and W holds the cells' measures. At a wall, u
+ * - Pu is small and may feed modes; this form is as strong there as anywhere, and can only take energy out.
  */
 export function symmetricFitDamping(
   stencils: Stencils,
@@ -50,25 +60,26 @@ export function symmetricFitDamping(
   workspace: Workspace,
 ): Damping {
   const { spacings, count, dimension } = geometry;
-  const [misses] = stencils.weights({ degree }, [VALUE]);
-  const { rowStart, columns, values } = misses;
+  const [residuals] = stencils.weights({ degree }, [VALUE]);
+  const { rowStart, columns, values } = residuals;
   for (let node = 0; node < count; node++) {
     const row = values.subarray(rowStart[node], rowStart[node + 1]);
     row[columns.indexOf(node, rowStart[node]) - rowStart[node]] -= 1;
-    const scale = 1 / Math.max(1e-6, Math.hypot(...row));
+    const scale = 1 / Math.max(SMALLEST_ROW, Math.hypot(...row));
     // A singular fit, as in the tip of a wedge, damps nothing.
     for (let k = 0; k < row.length; k++) row[k] = row[k] * scale || 0;
   }
-  const [back, scratch] = [transpose(workspace, misses), workspace.vector(count)];
+  const adjoint = transpose(workspace, residuals);
+  const scratch = workspace.vector(count);
   for (let node = 0; node < count; node++) {
-    for (let k = back.rowStart[node]; k < back.rowStart[node + 1]; k++) {
-      back.values[k] *= (spacings[back.columns[k]] / spacings[node]) ** dimension / spacings[back.columns[k]];
+    for (let k = adjoint.rowStart[node]; k < adjoint.rowStart[node + 1]; k++) {
+      adjoint.values[k] *= (spacings[adjoint.columns[k]] / spacings[node]) ** dimension / spacings[adjoint.columns[k]];
     }
   }
   return {
     apply(rates, field, speed) {
-      misses.multiply(scratch, field);
-      back.multiply(rates, scratch, -speed, rates, 1);
+      residuals.multiply(scratch, field);
+      adjoint.multiply(rates, scratch, -speed, rates, 1);
     },
   };
 }
@@ -90,7 +101,7 @@ export function powerDamping(
   { geometry, operators, workspace }: Discretization,
   coefficient: number,
   power: number,
-  isStiff: boolean,
+  { isStiff }: { isStiff: boolean },
 ): Damping {
   const laplacian = operators.matrix("lap");
   const scratch = workspace.vectors(2, geometry.count);
@@ -137,19 +148,19 @@ export function laplacianDamping(discretization: Discretization, power: number):
   return { apply };
 }
 
+/** For each node, the spectral radius rho of the Laplacian and the spacing h, as they are in its neighbourhood. */
 function localScales({ geometry, weights, operators, workspace }: Discretization) {
   const { count } = geometry;
   const { halo } = workspace;
   const laplacian = operators.matrix("lap");
   const norms = new Float64Array(count).map((_, node) => laplacian.rowNorm(node));
-  if (halo.rangeOf(norms).max < 2 * halo.quantile(norms, 0.5)) {
+  if (halo.rangeOf(norms).max < EVEN_ROWS * halo.quantile(norms, 0.5)) {
     const radius = spectralRadius(workspace, count, operators.lap);
     return {
       radii: norms.fill(radius),
       spacings: new Float64Array(count).fill(Math.sqrt(halo.total(weights) / nodeCountOf(geometry))),
     };
   }
-  // On a hexagonal lattice of cell area h^2, a row's norm is 6.9 / h^2 and the spectral radius is 3/4 of that.
-  const radii = norms.map((norm) => 0.75 * norm);
-  return { radii, spacings: norms.map((norm) => Math.sqrt(6.9 / norm)) };
+  const radii = norms.map((norm) => RADIUS_PER_NORM * norm);
+  return { radii, spacings: norms.map((norm) => Math.sqrt(HEXAGONAL_NORM / norm)) };
 }

@@ -1,3 +1,4 @@
+// Adds div(eps grad u) with eps = h speed / 2, the viscosity of first-order upwinding at the node spacing h.
 import { z } from "zod";
 import { defineStabilizer } from "./contract.js";
 import { SUPPORTED, Viscosity } from "./viscosity.js";

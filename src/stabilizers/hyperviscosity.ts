@@ -1,3 +1,5 @@
+// Hyperviscosity: du/dt gains -strength * speed * D u, where D damps the modes that the nodes do not resolve. This file
+// chooses D, among those of damping.ts, and each field's speed.
 import { z } from "zod";
 import { StippleError } from "../core/errors.js";
 import type { OptionsOf } from "../core/plugin.js";
@@ -33,9 +35,14 @@ const options = {
 };
 type Options = OptionsOf<typeof options>;
 
-/** The damping's fastest rate, times an explicit step, is held to this. */
+/** The damping's fastest rate times an explicit step is held to this, within the stability limit of rk3, 2.51. */
 const CAP = 2;
+/**
+ * At a wall, transport feeds modes faster, unless the flux through it is upwinded. The damping is this much stronger.
+ */
+const WALL_FACTOR = 4;
 
+/** A field to be damped, with its largest speed over the nodes. `isFixed` says that this speed never changes. */
 interface Damped {
   name: string;
   speedAt(fields: Fields, time: number): number;
@@ -53,6 +60,7 @@ function usualRule({ geometry, operators }: StabilizerContext) {
   return geometry.wall || (operators.order > 2 && isQuasiUniform(geometry)) ? "symmetric-fit" : "fit";
 }
 
+/** Resolves `auto`, and refuses the options that do not go with the rule or the geometry. */
 function ruleOf({ rule, power, coefficient }: Options, context: StabilizerContext) {
   const chosen = rule !== "auto" ? rule : coefficient ? "given" : power ? "laplacian" : usualRule(context);
   const isFit = chosen === "fit" || chosen === "symmetric-fit";
@@ -66,41 +74,45 @@ function ruleOf({ rule, power, coefficient }: Options, context: StabilizerContex
   return chosen;
 }
 
-function fitRule(isSymmetric: boolean, degree: number, context: StabilizerContext): Damping {
+function fitRule(rule: "fit" | "symmetric-fit", degree: number, context: StabilizerContext): Damping {
+  const isSymmetric = rule === "symmetric-fit";
   const { geometry, workspace, operators } = context;
-  const own = geometry.layers?.sheet ?? geometry;
+  // A shell is fitted on the unit sphere, whose damping then serves every level.
+  const fitted = geometry.layers?.sheet ?? geometry;
   // On the operator's own stencils, the plain fit joins its matrix at no cost.
   const shared =
-    !isSymmetric && operators.stencils && operators.stencils.size(0) > monomialCount(degree, own.dimension);
-  const stencils = (shared && operators.stencils) || fitStencils(own, degree, workspace);
-  const damping = isSymmetric ? symmetricFitDamping(stencils, degree, own, workspace) : fitDamping(stencils, degree);
+    !isSymmetric && operators.stencils && operators.stencils.size(0) > monomialCount(degree, fitted.dimension);
+  const stencils = (shared && operators.stencils) || fitStencils(fitted, degree, workspace);
+  const damping = isSymmetric ? symmetricFitDamping(stencils, degree, fitted, workspace) : fitDamping(stencils, degree);
   return geometry.layers ? onEachLevel(damping, geometry.layers.radii) : damping;
 }
 
-/** As printed, the automatic rule is too stiff for the step that transport allows. So it is implicit, or else capped. */
+/**
+ * As printed, the automatic rule is too stiff for the step that transport allows. So it is implicit, or else capped.
+ */
 function automaticRule(
-  power: number,
-  implicit: boolean,
+  { power, implicit }: { power: number; implicit: boolean },
   damped: readonly Damped[],
   context: StabilizerContext,
 ): Damping {
   const { geometry, operators, workspace, transport, stepping, start } = context;
-  const isCompressible = [...transport.values()].some((own) => own.isCompressible());
-  const printed = automaticCoefficient(context, power) * (isCompressible ? 2 : 1);
-  const top = Math.max(0, ...damped.map(({ speedAt }) => speedAt(start.fields, start.time)));
-  if (implicit && top > 0) return powerDamping(context, printed, power, true);
+  const isCompressible = [...transport.values()].some((field) => field.isCompressible());
+  // The paper doubles its coefficient for a velocity with a divergence.
+  const published = automaticCoefficient(context, power) * (isCompressible ? 2 : 1);
+  const topSpeed = Math.max(0, ...damped.map(({ speedAt }) => speedAt(start.fields, start.time)));
+  if (implicit && topSpeed > 0) return powerDamping(context, published, power, { isStiff: true });
   const [ofLaplacian, ofGradient] = [operators.lap, operators.dx].map((apply) =>
     spectralRadius(workspace, geometry.count, apply),
   );
-  const fastest = stepping.dt && top > 0 ? CAP / (stepping.dt * top) : ofGradient;
-  return powerDamping(context, Math.min(printed, fastest / ofLaplacian ** power), power, false);
+  const fastest = stepping.dt && topSpeed > 0 ? CAP / (stepping.dt * topSpeed) : ofGradient;
+  return powerDamping(context, Math.min(published, fastest / ofLaplacian ** power), power, { isStiff: false });
 }
 
 function dampingFor(given: Options, damped: readonly Damped[], context: StabilizerContext) {
   const { operators, stepping } = context;
   const rule = ruleOf(given, context);
   if (rule === "fit" || rule === "symmetric-fit")
-    return { settings: { rule }, damping: fitRule(rule !== "fit", given.degree ?? operators.order, context) };
+    return { settings: { rule }, damping: fitRule(rule, given.degree ?? operators.order, context) };
   const {
     power = rule === "loi" || rule === "automatic" ? publishedPower(context) : 1 + Math.ceil(operators.order / 2),
   } = given;
@@ -110,9 +122,9 @@ function dampingFor(given: Options, damped: readonly Damped[], context: Stabiliz
     refuse("an implicit power of the Laplacian cannot be distributed over ranks", 'Add "implicit: false".');
   const damping = {
     laplacian: () => laplacianDamping(context, power),
-    automatic: () => automaticRule(power, implicit, damped, context),
-    loi: () => powerDamping(context, loiCoefficient(context, power), power, false),
-    given: () => powerDamping(context, given.coefficient ?? 0, power, implicit),
+    automatic: () => automaticRule({ power, implicit }, damped, context),
+    loi: () => powerDamping(context, loiCoefficient(context, power), power, { isStiff: false }),
+    given: () => powerDamping(context, given.coefficient ?? 0, power, { isStiff: implicit }),
   }[rule]();
   return { settings: { rule, power, implicit }, damping };
 }
@@ -129,8 +141,8 @@ function dampedFields(
       const carried = speed || coefficient ? undefined : transport.get(name);
       if (carried?.varies)
         return { name, isFixed: false, speedAt: (fields, time) => halo.rangeOf(carried.speeds(fields, time)).max };
-      const top = carried ? halo.rangeOf(carried.speeds({}, 0)).max : coefficient ? 1 : (speed as number);
-      return { name, isFixed: true, speedAt: () => top };
+      const topSpeed = carried ? halo.rangeOf(carried.speeds({}, 0)).max : coefficient ? 1 : (speed as number);
+      return { name, isFixed: true, speedAt: () => topSpeed };
     });
 }
 
@@ -146,13 +158,14 @@ export const hyperviscosity = defineStabilizer({
     if (damped.length === 0) report.warn("hyperviscosity does nothing, as no equation has transport; give it a speed");
     const { settings, damping } = dampingFor(given, damped, context);
     const { matrix, isStiff = false } = damping;
-    // What is implicit keeps the speed that it had at the start.
+    // These fields get their damping as a constant matrix. An implicit term keeps the speed that it had at the start.
     const joined = damped.filter(({ isFixed }) => matrix && operators.isCollocated && (isFixed || isStiff));
-    // At a wall, transport feeds modes faster, unless the flux through the wall is upwinded.
     const strengthOf = (name: string) =>
       given.strength *
-      (settings.rule === "symmetric-fit" && geometry.wall && !geometry.layers && !transport.get(name)?.hasFlux ? 4 : 1);
-    const others = damped.filter((own) => !joined.includes(own));
+      (settings.rule === "symmetric-fit" && geometry.wall && !geometry.layers && !transport.get(name)?.hasFlux
+        ? WALL_FACTOR
+        : 1);
+    const others = damped.filter((field) => !joined.includes(field));
     return {
       settings,
       linear: joined.flatMap(({ name, speedAt }) =>

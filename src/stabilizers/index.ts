@@ -1,3 +1,4 @@
+// The built-in stabilizers.
 import { conserve } from "./conserve.js";
 import type { StabilizerPlugin } from "./contract.js";
 import { firstOrderViscosity } from "./first-order-viscosity.js";

@@ -1,6 +1,6 @@
-// The jump penalty (Tominec, Nazarov and Larsson). RBF-FD's interpolant jumps from one node's cell to the next, and the jumps
-// feed energy in. This takes out the integral of their square over the cells' faces, times twice the
-// speed: the paper's coefficient, at its speed of 1/2.
+// The jump penalty (Tominec, Nazarov and Larsson). RBF-FD's interpolant jumps from one node's Voronoi cell to the next,
+// and the jumps feed energy in. The penalty is -2 speed J^T J u, where a row of J is the jump across one face times the
+// root of its area. The factor 2 speed is the paper's coefficient, at the paper's speed of 1/2.
 import { z } from "zod";
 import { rangeOf, total } from "../core/arrays.js";
 import { voronoiFaces } from "../geometry/domain/voronoi.js";
@@ -21,10 +21,11 @@ export const jumpPenalty = defineStabilizer({
       );
       return { addRates() {} };
     }
-    const faces = voronoiFaces(geometry).flatMap((own, node) =>
-      own.flatMap((face) => (face.other > node ? { ...face, node } : [])),
+    const faces = voronoiFaces(geometry).flatMap((ofNode, node) =>
+      ofNode.flatMap((face) => (face.other > node ? { ...face, node } : [])),
     );
-    const sides = valuesAt({
+    // Rows 2f and 2f + 1 give the value midway between the two nodes of face f, from the patch of each.
+    const oneSided = valuesAt({
       points: pointsFrom(2 * faces.length, (k) =>
         plus(pointAt(geometry.nodes, faces[k >> 1].node), faces[k >> 1].way, 0.5),
       ),
@@ -33,26 +34,26 @@ export const jumpPenalty = defineStabilizer({
     const jumps = assemble(
       workspace,
       faces.length,
-      sides.width,
+      oneSided.width,
       (sum, face) => {
-        addRow(sum, sides, 2 * face, Math.sqrt(faces[face].area));
-        addRow(sum, sides, 2 * face + 1, -Math.sqrt(faces[face].area));
+        addRow(sum, oneSided, 2 * face, Math.sqrt(faces[face].area));
+        addRow(sum, oneSided, 2 * face + 1, -Math.sqrt(faces[face].area));
       },
       false,
     );
-    // The rows of a mass matrix are scaled to the mean cell; those of collocation, to each node's own.
-    const back = transpose(workspace, jumps);
+    const adjoint = transpose(workspace, jumps);
     const scratch = workspace.vector(faces.length);
-    const mean = total(weights) / geometry.count;
-    const usual = total(geometry.intrinsic.areas) / geometry.count;
-    for (let node = 0; node < back.rows; node++) {
-      const cell =
-        node >= geometry.count
-          ? Infinity
-          : operators.dofs.test
-            ? mean
-            : (mean * geometry.intrinsic.areas[node]) / usual;
-      for (let k = back.rowStart[node]; k < back.rowStart[node + 1]; k++) back.values[k] /= cell;
+    const meanWeight = total(weights) / geometry.count;
+    const meanArea = total(geometry.intrinsic.areas) / geometry.count;
+    // The rows of a mass matrix are scaled to the mean cell; those of collocation, to each node's own. Ghosts get
+    // nothing.
+    const measureOf = (unknown: number) => {
+      if (unknown >= geometry.count) return Infinity;
+      return operators.dofs.test ? meanWeight : (meanWeight * geometry.intrinsic.areas[unknown]) / meanArea;
+    };
+    for (let node = 0; node < adjoint.rows; node++) {
+      const cell = measureOf(node);
+      for (let k = adjoint.rowStart[node]; k < adjoint.rowStart[node + 1]; k++) adjoint.values[k] /= cell;
     }
     return {
       addRates() {},
@@ -61,7 +62,7 @@ export const jumpPenalty = defineStabilizer({
           const speeds = transport.get(name)?.speeds(fields, time);
           if (!speeds) continue;
           jumps.multiply(scratch, operators.withGhosts(fields[name]));
-          back.multiply(
+          adjoint.multiply(
             operators.withGhosts(loads[name]),
             scratch,
             -2 * strength * rangeOf(speeds).max,

@@ -1,5 +1,5 @@
-// Residual viscosity (Tominec and Nazarov 2023): eps = min(C h^2 |R| / n, h speed / 2). R is what the past few steps leave
-// over in the equation, and n the size of the field's variation.
+// Residual viscosity (Tominec and Nazarov 2023): eps = min(C h^2 |R| / n, h speed / 2). R is the residual of the
+// equation, with du/dt taken from the past few steps, and n is the size of the field's variation.
 import { z } from "zod";
 import { slopeWeights } from "../core/lagrange.js";
 import { nodeCountOf } from "../geometry/contract.js";
@@ -7,27 +7,32 @@ import type { Halo } from "../linalg/halo.js";
 import { defineStabilizer, type Fields, type StabilizerContext, type StepStart } from "./contract.js";
 import { SUPPORTED, Viscosity } from "./viscosity.js";
 
-/** The states that the time derivative is taken from. */
+/** The paper's n can be zero at a jump, so it is kept above this share of the field's variation. */
+const LEAST_NORMALISER = 0.01;
+
+/** The time derivative is a backward difference over this many states, and so of order 4, as in the paper. */
 const DEPTH = 5;
 /** A variation below this share of a field's size is rounding. */
 const NEGLIGIBLE = 1e-9;
 
 /**
- * The viscosity amplifies rounding, so its inputs must not depend on how the nodes are divided among ranks. Multiples of
- * this unit add up exactly, in any order.
+ * The mean over all ranks. The viscosity amplifies rounding, so this must not depend on how the nodes are divided among
+ * them. The values are therefore rounded to multiples of a power of two, whose sum is exact in any order.
  */
 function meanOf(values: Float64Array, largest: number, count: number, halo: Halo): number {
-  const own = halo.owned(values);
+  const owned = halo.owned(values);
   const unit = 2 ** Math.ceil(Math.log2(largest * count) - 52) || Number.MIN_VALUE;
   let sum = 0;
-  for (let node = 0; node < own.length; node++) sum += Math.round(own[node] / unit);
+  for (let node = 0; node < owned.length; node++) sum += Math.round(owned[node] / unit);
   return (halo.ranks.sum(sum) * unit) / count;
 }
 
+/** Keeps the latest states, and finds |R| / n from them. */
 class Residuals {
-  /** Rings, in which the state number n is in the slot n % DEPTH. */
+  /** For each field, a ring of its latest states: state number n is in slot n % DEPTH. `times` is laid out alike. */
   private readonly past: Float64Array[][];
   private readonly times: Float64Array;
+  /** One number: how many states have been seen. */
   private readonly taken: Float64Array;
   private readonly residual: Float64Array;
   /** The largest |R| / n over the fields. */
@@ -39,7 +44,8 @@ class Residuals {
   ) {
     const { history, geometry, workspace } = context;
     this.past = viscosity.names.map(() => Array.from({ length: DEPTH }, () => history(geometry.count)));
-    [this.times, this.taken] = [history(DEPTH), history(1)];
+    this.times = history(DEPTH);
+    this.taken = history(1);
     [this.residual, this.ratios] = workspace.vectors(2, geometry.count);
   }
 
@@ -63,7 +69,10 @@ class Residuals {
     return true;
   }
 
-  /** Each field's largest distance from its mean. The components of a vector share theirs, as one of them may be mere noise. */
+  /**
+   * Each field's largest distance from its mean. The components of a vector share theirs, as one of them may be mere
+   * noise.
+   */
   private variationsOf(fields: Fields): number[] {
     const { names } = this.viscosity;
     const {
@@ -71,16 +80,19 @@ class Residuals {
       geometry,
       workspace: { halo },
     } = this.context;
-    const own = names.map((name) => {
+    const variations = names.map((name) => {
       const { min, max } = halo.rangeOf(fields[name]);
       const mean = meanOf(fields[name], Math.max(max, -min), nodeCountOf(geometry), halo);
       return Math.max(max - mean, mean - min, NEGLIGIBLE * Math.abs(mean), Number.MIN_VALUE);
     });
-    const ofVector = Math.max(...own.filter((_, k) => momentum.includes(names[k])));
-    return own.map((variation, k) => (momentum.includes(names[k]) ? ofVector : variation));
+    const ofVector = Math.max(...variations.filter((_, k) => momentum.includes(names[k])));
+    return variations.map((variation, k) => (momentum.includes(names[k]) ? ofVector : variation));
   }
 
-  /** n is the variation less that within the node's cell, which reaches half way to its neighbours. */
+  /**
+   * Raises `ratios` to this field's |R| / n, where n is its whole variation less the variation within the node's cell.
+   * The cell reaches half way to the neighbours.
+   */
   private takeRatios(values: Float64Array, variation: number): void {
     const { ratios, residual } = this;
     const { rowStart, columns } = this.viscosity.cells;
@@ -91,7 +103,8 @@ class Residuals {
         least = Math.min(least, values[columns[k]]);
         most = Math.max(most, values[columns[k]]);
       }
-      const ratio = Math.abs(residual[node]) / Math.max(Math.abs(variation - (most - least) / 2), 0.01 * variation);
+      const ratio =
+        Math.abs(residual[node]) / Math.max(Math.abs(variation - (most - least) / 2), LEAST_NORMALISER * variation);
       if (ratio > ratios[node]) ratios[node] = ratio;
     }
   }

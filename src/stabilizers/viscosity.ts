@@ -1,3 +1,5 @@
+// The term div(eps grad u) for a viscosity eps that varies from node to node. It uses two-point fluxes between cells,
+// whatever the operator is, so that it only dissipates.
 import type { Geometry } from "../geometry/contract.js";
 import { cellVolume, voronoiFaces } from "../geometry/domain/voronoi.js";
 import { norm } from "../geometry/vec3.js";
@@ -9,6 +11,7 @@ import type { Fields, StabilizerContext } from "./contract.js";
 
 export const SUPPORTED = ["surface", "boundary", "curve", "domain"] as const;
 
+/** The conductances between neighbouring cells. Only the entries off the diagonal are used. */
 function cellLaplacian(geometry: Geometry, workspace: Workspace): SparseMatrix {
   if (!geometry.domain) return cotangentLaplacian(geometry, workspace);
   const faces = voronoiFaces(geometry);
@@ -47,13 +50,16 @@ export class Viscosity {
     }
   }
 
-  /** To be called when the values have changed. Between two nodes, the larger one counts. */
+  /**
+   * Rebuilds the matrix, and must be called when `values` have changed. Between two nodes, the larger viscosity counts.
+   */
   update(): void {
     const { values, cells, matrix } = this;
     const { rowStart, columns, values: conductances } = cells;
     this.context.workspace.halo.exchange(values);
     for (let node = 0; node < values.length; node++) {
-      let [outflow, diagonal] = [0, -1];
+      let outflow = 0;
+      let diagonal = -1;
       for (let k = rowStart[node]; k < rowStart[node + 1]; k++) {
         const other = columns[k];
         if (other === node && diagonal < 0) diagonal = k;
