@@ -14,13 +14,19 @@ export interface BandOptions {
   weight?(x: number): number;
 }
 
+/** Points and weights, with the largest error that they make over the band, relative to the integral of |W|. */
 export interface BandRule extends LineRule {
   error: number;
 }
 
 /** Moments per unit of the band limit; with fewer, the error grows between them. */
 const OVERSAMPLING = 4;
-const [MOST_BAND, LEAST_TOLERANCE, LAWSON_PASSES] = [500, 1e-11, 200];
+/** The dense decompositions take a time that grows like the cube of the band limit. */
+const MOST_BAND = 500;
+/** Much below this, the method needs more than double precision. */
+const LEAST_TOLERANCE = 1e-11;
+/** Lawson's iteration converges slowly. This many passes reproduce the paper's errors up to a band limit of 100. */
+const LAWSON_PASSES = 200;
 
 /** Gauss-Legendre points on both halves, which get the moments to rounding. */
 function referenceRule(limit: number, weight: (x: number) => number): LineRule {
@@ -34,7 +40,9 @@ function waves(frequencies: readonly number[], points: readonly number[]): Matri
   return new Matrix([Math.cos, Math.sin].flatMap((wave) => frequencies.map((b) => points.map((x) => wave(b * x)))));
 }
 
-/** The singular values and vectors of the moments' matrix, largest first, in the basis cos and sin of (k + 1/2) step x. */
+/**
+ * The singular values and vectors of the moments' matrix, largest first, in the basis cos and sin of (k + 1/2) step x.
+ */
 function singularVectors({ points, weights }: LineRule, count: number, step: number) {
   const { orthogonalMatrix: q, upperTriangularMatrix: r } = new QrDecomposition(
     waves(
@@ -51,7 +59,10 @@ function singularVectors({ points, weights }: LineRule, count: number, step: num
   };
 }
 
-/** For one x, the differences of neighbouring rows are tan(step x / 2) times their sums. */
+/**
+ * The rule's points, from the leading singular vectors. In the column of one point x, the differences of neighbouring
+ * rows are tan(step x / 2) times their sums; so these tangents are the eigenvalues of the map from sums to differences.
+ */
 function pointsOf(vectors: Matrix, step: number): number[] {
   const count = vectors.rows / 2;
   const mix = (first: number, second: number, sign: number) =>
@@ -71,16 +82,22 @@ function pointsOf(vectors: Matrix, step: number): number[] {
 const sizesOf = (parts: number[]) =>
   parts.slice(0, parts.length / 2).map((real, k) => Math.hypot(real, parts[k + parts.length / 2]));
 
-/** Lawson's iteration, in place of the paper's cone program: least squares, with more weight wherever the miss is large. */
-function towardsMinimax(matrix: Matrix, miss: Matrix): Matrix {
+/**
+ * The change of the weights that minimises the largest residual. It is found by Lawson's iteration, in place of the
+ * paper's cone program: repeated least squares, in which each row's weight is multiplied by the size of its residual.
+ */
+function towardsMinimax(matrix: Matrix, residual: Matrix): Matrix {
   const { orthogonalMatrix: q, upperTriangularMatrix: r } = new QrDecomposition(matrix);
-  const [rows, wanted, count] = [q.to2DArray(), miss.to1DArray(), matrix.rows / 2];
-  let [shares, change] = [Array<number>(count).fill(1), Matrix.zeros(q.columns, 1)];
+  const rows = q.to2DArray();
+  const wanted = residual.to1DArray();
+  const count = matrix.rows / 2;
+  let rowWeights = Array<number>(count).fill(1);
+  let change = Matrix.zeros(q.columns, 1);
   for (let pass = 0; pass < LAWSON_PASSES; pass++) {
     const normal = Array.from({ length: q.columns }, () => new Float64Array(q.columns + 1));
     for (const [k, row] of rows.entries()) {
       for (let i = 0; i < row.length; i++) {
-        const factor = shares[k % count] * row[i];
+        const factor = rowWeights[k % count] * row[i];
         for (let j = 0; j < row.length; j++) normal[i][j] += factor * row[j];
         normal[i][row.length] += factor * wanted[k];
       }
@@ -89,13 +106,14 @@ function towardsMinimax(matrix: Matrix, miss: Matrix): Matrix {
       normal.map((row) => [...row.subarray(0, -1)]),
       normal.map((row) => [row[q.columns]]),
     );
-    const grown = sizesOf(q.mmul(change).sub(miss).to1DArray()).map((size, k) => size * shares[k]);
+    const grown = sizesOf(q.mmul(change).sub(residual).to1DArray()).map((size, k) => size * rowWeights[k]);
     const largest = Math.max(...grown);
-    shares = grown.map((share) => share / largest + 1e-12);
+    rowWeights = grown.map((share) => share / largest + 1e-12);
   }
   return leastSquares(r, change);
 }
 
+/** A rule with nearly the fewest points that integrates exp(i b x) W(x) over [-1, 1] for all |b| up to `limit`. */
 export function bandLimitedRule(
   limit: number,
   { tolerance = 1e-7, norm = "l2", weight = () => 1 }: BandOptions = {},
@@ -106,7 +124,7 @@ export function bandLimitedRule(
   if (!(tolerance >= LEAST_TOLERANCE && tolerance < 1))
     throw refuse(`the tolerance cannot be ${tolerance}`, `Give ${LEAST_TOLERANCE} or more, and less than 1.`);
   const reference = referenceRule(limit, weight);
-  const mass = reference.weights.reduce((sum, own) => sum + Math.abs(own), 0);
+  const mass = reference.weights.reduce((sum, value) => sum + Math.abs(value), 0);
   if (!(mass > 0 && mass < Infinity))
     throw refuse("the weight is zero, or not finite", "Give a function of x from -1 to 1.");
   const count = Math.ceil(Math.max(OVERSAMPLING * limit, reference.points.length) / 2);
@@ -115,14 +133,9 @@ export function bandLimitedRule(
   const moments = waves(band, reference.points).mmul(Matrix.columnVector(reference.weights));
   const { values, first } = singularVectors(reference, count, step);
   // The error is within a digit or two of the first singular value that is left out.
-  for (
-    let rank = Math.max(
-      1,
-      values.findIndex((value) => value < 100 * tolerance * values[0]),
-    );
-    values[rank - 1] > 1e-15 * values[0];
-    rank++
-  ) {
+  const firstSmall = values.findIndex((value) => value < 100 * tolerance * values[0]);
+  // Points are added until the rule is good enough, or the singular values are down to rounding.
+  for (let rank = Math.max(1, firstSmall); values[rank - 1] > 1e-15 * values[0]; rank++) {
     const points = pointsOf(first(rank), step);
     const matrix = waves(band, points);
     const weights = leastSquares(matrix, moments);

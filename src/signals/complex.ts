@@ -15,13 +15,15 @@ export const inverse = (a: Complex): Complex => [a[0] / size(a) ** 2, -a[1] / si
 export const divide = (a: Complex, b: Complex) => multiply(a, inverse(b));
 export const sum = (terms: readonly Complex[]) => terms.reduce(add, [0, 0]);
 
-/** The real matrix that takes [x; y] to the parts of A (x + iy); or with `sign` -1, to those of its conjugate. */
-export function realForm(rows: readonly (readonly Complex[])[], sign = 1): Matrix {
+/** The real matrix that takes [x; y] to the real and imaginary parts of A (x + iy), or to those of its conjugate. */
+export function realForm(rows: readonly (readonly Complex[])[], { isConjugated = false } = {}): Matrix {
+  const sign = isConjugated ? -1 : 1;
   return new Matrix([
     ...rows.map((row) => [...row.map(([real]) => real), ...row.map(([, imaginary]) => -imaginary)]),
     ...rows.map((row) => [...row.map(([, imaginary]) => sign * imaginary), ...row.map(([real]) => sign * real)]),
   ]);
 }
 
+/** Complex numbers from all their real parts, followed by all their imaginary parts. */
 export const fromParts = (parts: readonly number[]): Complex[] =>
   parts.slice(0, parts.length / 2).map((real, k) => [real, parts[k + parts.length / 2]]);

@@ -4,13 +4,22 @@ import { gaussLegendre } from "../core/gauss.js";
 import { valueWeights } from "../core/lagrange.js";
 import { leastCost } from "../linalg/quadratic-program.js";
 
-/** The paper's two rules, of the orders 10 and 6: how many conditions each meets, and how many samples it corrects at an end. */
+/** Intervals that differ by less than this share count as equal, since stored times carry rounding. */
+const EVEN_TOLERANCE = 1e-7;
+/** A time within this share of the window from a limit counts as lying on it. */
+const LIMIT_TOLERANCE = 1e-9;
+
+/**
+ * The paper's two rules, of the orders 10 and 6: how many conditions each meets, and how many samples it corrects at an
+ * end.
+ */
 export const PRESETS = [
   { conditions: 9, samples: 21 },
   { conditions: 5, samples: 9 },
 ];
 type Preset = (typeof PRESETS)[number];
 
+/** Exact to degree 11, and so for every polynomial that is integrated here. */
 const RULE = gaussLegendre(6);
 
 function binomial(s: number, j: number): number {
@@ -22,11 +31,12 @@ function integralOf(f: (s: number) => number, from: number, to: number): number 
 }
 
 /**
- * What to add to the weight 1 of the samples 0, 1, ..., for a limit at `offset`, from -1 to 0. Of the corrections d that
- * give the order and leave no weight negative, it is the one with the least sum of (k + 1)^8 d_k^2.
+ * What to add to the weight 1 of the samples 0, 1, ..., for a limit at `offset`, from -1 to 0. Of the corrections d
+ * that give the order and leave no weight negative, it is the one with the least sum of (k + 1)^8 d_k^2.
  */
 export function endCorrections(offset: number, { conditions, samples }: Preset): number[] {
   const scales = Array.from({ length: samples }, (_, k) => (k + 1) ** -4);
+  // The order conditions are: the sum over k of C(k, j) d_k is wanted[j].
   const wanted = Array.from(
     { length: conditions },
     (_, j) => integralOf((s) => binomial(s, j), offset, 0) - integralOf((s) => binomial(s, j + 1), 0, 1),
@@ -43,6 +53,7 @@ export function endCorrections(offset: number, { conditions, samples }: Preset):
   );
   if (!solution) throw new Error(`no positive weights meet ${conditions} conditions on ${samples} samples`);
   const y = Matrix.columnVector(solution);
+  // One step of refinement makes the conditions hold to rounding, whatever the optimiser's tolerance.
   y.add(q.mmul(along(Matrix.columnVector(wanted).sub(columns.transpose().mmul(y)).to1DArray())));
   return scales.map((scale, k) => scale * y.get(k, 0));
 }
@@ -55,13 +66,14 @@ export function endCorrectedWeights(times: readonly number[], from: number, to: 
   return times.map((_, k) => step * (1 + (left[k] ?? 0) + (right[last - k] ?? 0)));
 }
 
-/** For times of any spacing: over each interval, the polynomial through this many of the nearest. */
+/** Unevenly spaced times are integrated interval by interval, with the polynomial through this many of the nearest. */
 const NEAREST = 6;
 
 function piecewiseWeights(times: readonly number[], from: number, to: number): number[] {
   const weights = times.map(() => 0);
   for (let k = 0; k + 1 < times.length; k++) {
-    const [start, end] = [Math.max(from, times[k]), Math.min(to, times[k + 1])];
+    const start = Math.max(from, times[k]);
+    const end = Math.min(to, times[k + 1]);
     const first = Math.max(0, Math.min(k + 1 - NEAREST / 2, times.length - NEAREST));
     const near = times.slice(first, first + NEAREST);
     for (const j of start < end ? near.keys() : [])
@@ -73,20 +85,20 @@ function piecewiseWeights(times: readonly number[], from: number, to: number): n
 /** How many of the times, from the first on, are equally spaced. */
 export function evenRun(times: readonly number[]): number {
   const step = times[1] - times[0];
-  const odd = times.findIndex((time, k) => k > 1 && Math.abs(time - times[k - 1] - step) > 1e-7 * step);
+  const odd = times.findIndex((time, k) => k > 1 && Math.abs(time - times[k - 1] - step) > EVEN_TOLERANCE * step);
   return odd < 0 ? times.length : odd;
 }
 
 /**
- * The weights of rising times for an integral between limits among them. The end-corrected rule uses no time outside the
- * limits, so the integrand may jump there. It needs enough equally spaced times.
+ * The weights of rising times for an integral between limits among them. The end-corrected rule uses no time outside
+ * the limits, so the integrand may jump there. It needs enough equally spaced times.
  */
 export function weightsInTime(
   times: readonly number[],
   from: number,
   to: number,
 ): { weights: number[]; isEndCorrected: boolean } {
-  const slack = 1e-9 * (to - from);
+  const slack = LIMIT_TOLERANCE * (to - from);
   const first = times.findIndex((time) => time >= from - slack);
   const within = times.slice(first).filter((time) => time <= to + slack);
   // A run whose length is no multiple of its interval ends with a shorter one.
@@ -95,6 +107,6 @@ export function weightsInTime(
   const preset = PRESETS.find(({ samples }) => even.length >= 2 * samples);
   if (!preset || even[0] - from > reach || to - even[even.length - 1] > reach)
     return { weights: piecewiseWeights(times, from, to), isEndCorrected: false };
-  const own = endCorrectedWeights(even, from, to, preset);
-  return { weights: times.map((_, k) => own[k - first] ?? 0), isEndCorrected: true };
+  const evenWeights = endCorrectedWeights(even, from, to, preset);
+  return { weights: times.map((_, k) => evenWeights[k - first] ?? 0), isEndCorrected: true };
 }
