@@ -1,8 +1,15 @@
-// ARK4(3)6L[2]SA of Kennedy and Carpenter (2003): an L-stable, singly diagonally implicit method for A, paired with an
-// explicit one for N. Row i of each table gives stage i + 1.
+// ARK4(3)6L[2]SA of Kennedy and Carpenter (2003), for du/dt = A u + N(u). It pairs an L-stable, singly diagonally
+// implicit method for the stiff linear part A with an explicit one for the rest, N. Row i of each table gives stage i +
+// 1.
 import { defineIntegrator } from "./contract.js";
 import { rowSum } from "./runge-kutta.js";
 
+/**
+ * With adaptive steps, stages are solved to this share of the tolerance, so that the error estimate does not see it.
+ */
+const SOLVE_SHARE = 1e-3;
+
+/** The diagonal entry of the implicit table, which IMPLICIT leaves out. */
 const DIAGONAL = 1 / 4;
 const EXPLICIT = [
   [1 / 2],
@@ -29,7 +36,9 @@ const IMPLICIT = [
   [15267082809 / 155376265600, -71443401 / 120774400, 730878875 / 902184768, 2285395 / 8070912],
   [82889 / 524892, 0, 15625 / 83664, 69875 / 102672, -2260 / 8211],
 ];
+/** Both methods have these weights, which are the last row of the implicit table. */
 const WEIGHTS = [...IMPLICIT[4], DIAGONAL];
+/** The weights of the solution of order 3, for the error estimate. */
 const EMBEDDED = [
   4586570599 / 29645900160,
   0,
@@ -47,9 +56,11 @@ export const ark4 = defineIntegrator({
   implicit: true,
   create(_, { system, workspace, tolerance }) {
     const known = workspace.vector(system.size);
-    const stiff = workspace.vectors(WEIGHTS.length, system.size);
-    const mild = workspace.vectors(WEIGHTS.length, system.size);
-    const slopes = stiff.flatMap((slope, k) => [slope, mild[k]]);
+    const implicitSlopes = workspace.vectors(WEIGHTS.length, system.size);
+    const explicitSlopes = workspace.vectors(WEIGHTS.length, system.size);
+    const slopes = implicitSlopes.flatMap((slope, k) => [slope, explicitSlopes[k]]);
+    // Interleaves the coefficients of the implicit and the explicit slopes, as `slopes` does, and multiplies them by
+    // dt.
     const paired = (dt: number, first: number[], second = first) => first.flatMap((a, k) => [dt * a, dt * second[k]]);
     return {
       order: 4,
@@ -59,17 +70,17 @@ export const ark4 = defineIntegrator({
       step(next, state, time, dt, error) {
         const terms = [state, ...slopes];
         const shift = DIAGONAL * dt;
-        const accuracy = error && 1e-3 * tolerance;
-        system.implicitRate(stiff[0], state, time);
-        system.explicitRate(mild[0], state, time);
+        const accuracy = error && SOLVE_SHARE * tolerance;
+        system.implicitRate(implicitSlopes[0], state, time);
+        system.explicitRate(explicitSlopes[0], state, time);
         for (let stage = 1; stage < WEIGHTS.length; stage++) {
           const now = time + dt * rowSum(EXPLICIT[stage - 1]);
           workspace.combine(known, [1, ...paired(dt, IMPLICIT[stage - 1], EXPLICIT[stage - 1])], terms);
-          workspace.combine(next, [1, shift], [known, stiff[stage - 1]]);
+          workspace.combine(next, [1, shift], [known, implicitSlopes[stage - 1]]);
           system.solve(next, known, shift, now, accuracy);
           // A x follows from the equation just solved; a product would amplify the solver's error by the stiffness.
-          workspace.combine(stiff[stage], [1 / shift, -1 / shift], [next, known]);
-          system.explicitRate(mild[stage], next, now);
+          workspace.combine(implicitSlopes[stage], [1 / shift, -1 / shift], [next, known]);
+          system.explicitRate(explicitSlopes[stage], next, now);
         }
         workspace.combine(next, [1, ...paired(dt, WEIGHTS)], terms);
         if (error) workspace.combine(error, paired(dt, ERROR_WEIGHTS), slopes);

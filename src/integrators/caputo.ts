@@ -1,7 +1,9 @@
 // The fractional backward quadrature formula (Lawrence 2024) for the Caputo derivative of order a of z = u - u(0).
 //
-// Its steps are equal in r = 0, 1, 2, ..., at the times t = eta(r). With kappa_k = eta'(k) ((n - k) / (t_n - t_k))^(1 + a),
-// the derivative at step n is a / Gamma(1 - a) times a trapezoidal sum of -kappa_k z_k (n - k)^(-1 - a), corrected at both ends.
+// Its steps are equal in r = 0, 1, 2, ..., at the times t = eta(r). The derivative at step n is a / Gamma(1 - a) times
+// a trapezoidal sum over k, corrected at both ends, of
+//
+//     -kappa_k z_k (n - k)^(-1 - a),    where kappa_k = eta'(k) ((n - k) / (t_n - t_k))^(1 + a).
 import { Matrix, solve } from "ml-matrix";
 import { slopeWeights } from "../core/lagrange.js";
 import { gamma, zeta } from "../core/special.js";
@@ -10,12 +12,16 @@ import { gamma, zeta } from "../core/special.js";
 export const CORRECTED = 5;
 /** The latest levels, which nearly cancel against the corrections, are summed as they are. */
 export const RECENT = 8;
-/** The earlier ones are held by this many exponentials, whose rates are this far apart in their logarithm. */
-export const [EXPONENTIALS, RATE_STEP] = [128, 0.35];
+/** Earlier levels are summed through this many exponentials. With RATE_STEP, their rates span 19 decades. */
+export const EXPONENTIALS = 128;
+/**
+ * The step in the logarithm of the rates. A smaller one is more accurate, and needs more exponentials for that span.
+ */
+export const RATE_STEP = 0.35;
 /** Solutions start like t^a, and a start like r^6 leaves the formula its order. */
 const GRADING = 6;
 
-/** Steps that grow like r^5 until about `knee`, and then tend to `dt`. */
+/** The map t = eta(r). Its steps grow like r^5 until about r = `knee`, and then tend to `dt`. */
 export class TimeMap {
   constructor(
     private readonly dt: number,
@@ -26,6 +32,7 @@ export class TimeMap {
     return this.dt * r * (r / Math.hypot(r, this.knee)) ** (GRADING - 1);
   }
 
+  /** The derivative eta'(r). */
   slope(r: number): number {
     return (this.at(r) / r) * (GRADING - ((GRADING - 1) * r * r) / (r * r + this.knee ** 2));
   }
@@ -47,12 +54,15 @@ function endWeights(moment: (power: number) => number): number[] {
   ).to1DArray();
 }
 
-/** The derivative at a step is the sum of these times z: by how many steps back, and at the steps 1 to CORRECTED. */
+/** The derivative at step n is a weighted sum of z, apart from the levels that the exponentials hold. */
 export interface Weights {
+  /** Entry k is the weight of z at step n - k. */
   recent: number[];
+  /** Entry k is the correction to the weight of z at step k + 1. */
   first: number[];
 }
 
+/** The formula for one order a. `base` and `end` are its corrections at t = 0 and at the current time. */
 export class Caputo {
   private readonly base = endWeights((power) => zeta(-power));
   private readonly end: number[];

@@ -1,3 +1,5 @@
+// An error estimate by step doubling. For a method of order p, the error of two half steps is their difference from one
+// whole step, over 2^p - 1.
 import { StippleError } from "../core/errors.js";
 import type { Workspace } from "../linalg/workspace.js";
 import type { Stepper } from "./contract.js";

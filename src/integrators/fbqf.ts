@@ -1,4 +1,5 @@
-// Steps with Caputo derivatives. They follow a map of their own, and the states that are asked for are interpolated.
+// The integrator for fields with a Caputo derivative; caputo.ts has the formula. It takes graded steps of its own,
+// which are short near the start, and interpolates between them to the times that are asked for.
 import { StippleError } from "../core/errors.js";
 import { short } from "../core/format.js";
 import { valueWeights } from "../core/lagrange.js";
@@ -6,21 +7,33 @@ import { fixedPointSolver } from "../linalg/solvers/anderson.js";
 import { Caputo, CORRECTED, EXPONENTIALS, RECENT, TimeMap } from "./caputo.js";
 import { defineIntegrator, type IntegratorContext, type Stepper } from "./contract.js";
 
-const [KEPT, INTERPOLATED, FEWEST_GRADED, TOLERANCE] = [RECENT + 2, 7, 16, 1e-11];
-/** An exponential that has decayed by this power of e before it could count is left out. */
+/** The levels in the ring: the new one, the RECENT before it, and the one that is passing into the exponentials. */
+const KEPT = RECENT + 2;
+/** The levels that a state is interpolated from. Seven give degree 6, which keeps the order of the formula. */
+const INTERPOLATED = 7;
+/** The steps are graded over half as many as the run has, but at least this many, to resolve a start like t^a. */
+const FEWEST_GRADED = 16;
+/** Of the fixed-point iteration in each step. The linear solves within it are ten times as accurate. */
+const TOLERANCE = 1e-11;
+/** An exponential is left out once it decays by this power of e over the recent levels, which is far below rounding. */
 const DEAD = 90;
+
+/** The entries of the clock: the steps taken; and the start, duration and dt that the run had when it began. */
+const CLOCK = { steps: 0, start: 1, duration: 2, dt: 3 };
 
 class Fbqf implements Stepper {
   readonly order = 6;
   readonly implicit = true;
   private readonly formulas: Caputo[];
-  /** The first state; and z, the change from it: at the first steps, and in a ring at the latest. */
+  /** The initial state u(0). */
   private readonly origin: Float64Array;
+  /** z = u - u(0) at the steps 1 to CORRECTED. */
   private readonly first: Float64Array[];
+  /** z at the latest steps: step n is in slot n % KEPT. */
   private readonly ring: Float64Array[];
   /** For each field with a fractional order, one sum of its past per exponential. */
   private readonly sums: Float64Array[][];
-  /** The steps taken; the start, the duration and the dt of the run when it began. */
+  /** Laid out as CLOCK says. It is part of the history, so a resumed run keeps the same map of time. */
   private readonly clock: Float64Array;
   private readonly scratch: Float64Array[];
   private readonly findFixedPoint;
@@ -41,14 +54,15 @@ class Fbqf implements Stepper {
 
   readonly step = (next: Float64Array, state: Float64Array, time: number, dt: number): void => {
     const { clock, context } = this;
-    if (clock[0] === 0) {
+    if (clock[CLOCK.steps] === 0) {
       clock.set([0, time, context.duration, context.dt as number]);
       this.origin.set(state);
     }
-    const map = new TimeMap(clock[3], Math.max(FEWEST_GRADED, clock[2] / clock[3] / 2));
-    const wanted = time + dt - clock[1];
-    while (clock[0] < INTERPOLATED || map.at(clock[0]) < wanted) this.advance(++clock[0], map);
-    this.interpolate(next, map.find(wanted, 0, clock[0]), clock[0], INTERPOLATED);
+    const map = new TimeMap(clock[CLOCK.dt], Math.max(FEWEST_GRADED, clock[CLOCK.duration] / clock[CLOCK.dt] / 2));
+    const wanted = time + dt - clock[CLOCK.start];
+    while (clock[CLOCK.steps] < INTERPOLATED || map.at(clock[CLOCK.steps]) < wanted)
+      this.advance(++clock[CLOCK.steps], map);
+    this.interpolate(next, map.find(wanted, 0, clock[CLOCK.steps]), clock[CLOCK.steps], INTERPOLATED);
   };
 
   /** The state at r, from `count` levels up to the step `last`. */
@@ -66,11 +80,14 @@ class Fbqf implements Stepper {
     return state.subarray(field * length, (field + 1) * length);
   }
 
-  /** With c z + S for the derivative, a step is u - A u / c = u(0) - S / c + N(u) / c. */
+  /**
+   * Takes step n. The equation is D^a u = A u + N(u), with A linear and N the rest. The formula gives D^a u = c z + S,
+   * where S is known from the past; so u - A u / c = u(0) - S / c + N(u) / c, which is iterated on N.
+   */
   private advance(n: number, map: TimeMap): void {
     const { system, workspace } = this.context;
     const [known, right, u] = this.scratch;
-    const time = this.clock[1] + map.at(n);
+    const time = this.clock[CLOCK.start] + map.at(n);
     const shifts = this.formulas.map((_, field) => this.gatherPast(this.ofField(known, field), field, n, map));
     const improve = (out: Float64Array, guess: Float64Array) => {
       system.explicitRate(right, guess, time);
@@ -78,7 +95,7 @@ class Fbqf implements Stepper {
         workspace.combine(
           this.ofField(right, field),
           [1, shift],
-          [known, right].map((own) => this.ofField(own, field)),
+          [known, right].map((vector) => this.ofField(vector, field)),
         );
       workspace.combine(out, [1], [guess]);
       system.solve(out, right, shifts[0], time, 0.1 * TOLERANCE, { shifts });
@@ -118,7 +135,7 @@ class Fbqf implements Stepper {
       out.fill(0);
       return;
     }
-    this.exponentials ??= this.formulas.map((formula) => formula.exponentials(this.clock[2]));
+    this.exponentials ??= this.formulas.map((formula) => formula.exponentials(this.clock[CLOCK.duration]));
     const level = this.ofField(this.ring[k % KEPT], field);
     const step = map.at(n) - map.at(n - 1);
     const age = map.at(n) - map.at(k);

@@ -1,3 +1,4 @@
+// Explicit Runge-Kutta methods with an embedded error estimate. Each method is a table, in a file of its own.
 import { defineIntegrator, type IntegratorContext, type Stepper } from "./contract.js";
 
 /** A Butcher table. Stages beyond those of `b` serve only the error estimate. */
@@ -8,13 +9,16 @@ export interface Table {
   b: readonly number[];
   /** The weights of a second solution, and the lower of the two orders. */
   embedded: { b: readonly number[]; errorOrder: number };
+  /** The largest dt * |eigenvalue| that can be stable. */
   stabilityLimit: number;
 }
 
+/** The sum of a row of a table is its stage's time, as a share of the step. */
 export const rowSum = (row: readonly number[]) => row.reduce((sum, entry) => sum + entry, 0);
 
 function explicitStepper(table: Table, { system, workspace, history }: IntegratorContext): Stepper {
   const { order, a, b, embedded, stabilityLimit } = table;
+  // The first slope may be carried over from the last step, so it is part of the history.
   const slopes = [history(system.size), ...workspace.vectors(a.length, system.size)];
   const times = a.map(rowSum);
   const errorWeights = embedded.b.map((weight, k) => (b[k] ?? 0) - weight);
