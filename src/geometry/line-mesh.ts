@@ -108,7 +108,7 @@ export function intervalRegion({ nodes, boundaries = {} }: Shape): MeshRegion {
     return { point: pointAt(nodes, vertex), normal: [2 * end - 1, 0, 0], name };
   });
   return {
-    region: { ...boxRegion(1, ends[0].point, ends[1].point), wall: () => ends },
+    region: { ...boxRegion(1, ends[0].point, ends[1].point), wall: () => ends, isTrusted: true },
     ownWall: () => ends.map((entry, end) => ({ entry, vertex: vertices[end] })),
   };
 }

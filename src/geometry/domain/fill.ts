@@ -129,7 +129,8 @@ export type Sampling = "uniform" | "random" | "background";
 const [SHAKE, MARGIN] = [0.1, 0.1];
 
 /** A lattice over the region's box, with every other row moved by half a step. */
-function lattice({ dimension, low, high, depth }: Region, spacing: number, random: () => number): Vec3[] {
+function lattice(region: Region, spacing: number, random: () => number): Vec3[] {
+  const { dimension, low, high } = region;
   const steps = dimension === 2 ? [1.0746, 0.9306, 0] : [1, 1, 1];
   const counts = minus(high, low).map((width, axis) =>
     axis < dimension ? Math.ceil(width / (steps[axis] * spacing)) + 1 : 1,
@@ -145,7 +146,7 @@ function lattice({ dimension, low, high, depth }: Region, spacing: number, rando
     const point = low.map((start, axis) =>
       axis < dimension ? start + along(axis) * steps[axis] * spacing : 0,
     ) as Vec3;
-    if (depth(point) > MARGIN * spacing) points.push(point);
+    if (region.depth(point) > MARGIN * spacing) points.push(point);
   }
   return points;
 }

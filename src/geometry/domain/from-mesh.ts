@@ -86,7 +86,10 @@ export function flatRegion(mesh: Mesh): MeshRegion {
     const entries = wallOfLoop(arcs, (arc) => runs[arcs.indexOf(arc)].map((_, k, { length }) => k / (length - 1)));
     return entries.map((entry) => ({ entry, vertex: vertexOf.get(entry.point) as number }));
   };
-  return { region: chainRegion(chains), ownWall: () => chains.flatMap((chain, k) => wallOf(chain, loops[k])) };
+  return {
+    region: { ...chainRegion(chains), isTrusted: true },
+    ownWall: () => chains.flatMap((chain, k) => wallOf(chain, loops[k])),
+  };
 }
 
 /** The signed distance to a closed mesh of even triangles. */
@@ -120,6 +123,7 @@ export function solidRegion(given: Mesh): MeshRegion {
   const depth = lazy(() => depthBelow(even(Math.max(2000, Math.min(20_000, nodes.length)))));
   const region: Region = {
     dimension: 3,
+    isTrusted: true,
     ...boundsOf(nodes),
     measure: volumeOf(nodes, triangles),
     depth: (point) => depth()(point),

@@ -25,6 +25,11 @@ export interface Region {
   depth(point: Vec3): number;
   /** Points on the boundary. A corner is listed once for each side that meets there, with the same `point` object. */
   wall(spacing: Spacing, random: () => number): WallPoint[];
+  /**
+   * Skips the checks that the box, the depth, the wall and the measure agree. They assume that the nodes resolve the
+   * wall, so set this for a shape with details finer than the spacing, or whose depth is only rough, as a mesh's is.
+   */
+  isTrusted?: boolean;
 }
 
 export function invalidDomain(reason: string, remedy: string): StippleError {

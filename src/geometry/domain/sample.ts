@@ -8,6 +8,7 @@ import { NO_PERIOD } from "../periodic.js";
 import { MAX_NODES, nodeCount } from "../shapes/options.js";
 import { plus, times, type Vec3 } from "../vec3.js";
 import { visitCells } from "./cells.js";
+import { checkEnclosed, checkMeasure, checkRegion, checkWall } from "./check-region.js";
 import type { Domain, Filling, Wall } from "./contract.js";
 import { type Density, densityOf, fill, pointsOfWall, type Sampling } from "./fill.js";
 import { invalidDomain, type Region, type Spacing, type WallPoint } from "./region.js";
@@ -42,11 +43,11 @@ export function packWall(wall: readonly WallPoint[], placeOf: (point: Vec3) => n
 
 function filled(region: Region, density: Density, random: () => number, sampling: Sampling = "uniform"): Filling {
   const wall = region.wall(density.spacing, random);
+  checkWall(region, wall, density.spacing);
+  const points = fill(region, wall, density, random, sampling);
+  checkEnclosed(region, wall, points, density.spacing);
   const places = new Map(pointsOfWall(wall).map((point, k) => [point, k]));
-  return {
-    points: fill(region, wall, density, random, sampling),
-    wall: packWall(wall, (point) => places.get(point) as number),
-  };
+  return { points, wall: packWall(wall, (point) => places.get(point) as number) };
 }
 
 export function domainOf(
@@ -69,6 +70,7 @@ export function domainOf(
       moment = plus(moment, cell.centre, cell.measure);
     },
   );
+  checkMeasure(region, measure);
   return {
     dimension,
     period,
@@ -105,6 +107,7 @@ export function sampleRegion(
   { nodes, spacing, sampling }: FillOptions,
   context: GeometryContext,
 ): Shape {
+  checkRegion(region);
   const usual = spacing === undefined ? (region.dimension === 1 ? 200 : 4000) : undefined;
   const density = densityOf(region, spacingOf(region, spacing, context), nodes ?? usual);
   if (density.count > MAX_NODES || density.count < 12) {

@@ -164,7 +164,8 @@ export const DOMAINS = OUTLINES.map(({ name, summary, options, regionOf }) =>
     options: { ...options, ...fillOptions, ...(name !== "interval" && { holes: holesOption }) },
     create(given, context) {
       const region = cutOut(regionOf(given, context), (given.holes ?? []) as Holes, context);
-      return sampleRegion(region, given as FillOptions, context);
+      // A config may ask for holes, slits and corners that are far finer than the spacing.
+      return sampleRegion({ ...region, isTrusted: true }, given as FillOptions, context);
     },
   }),
 );
