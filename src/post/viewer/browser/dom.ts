@@ -1,4 +1,5 @@
-import type { Frame } from "../../picture/legend.js";
+// The viewer's helpers for page elements, packed data and canvases.
+import type { PictureSize } from "../../picture/legend.js";
 import { INK, type Pen, TO_BASELINE } from "../../picture/pen.js";
 import type { Packed } from "../payload.js";
 
@@ -17,7 +18,7 @@ export function unpack(packed: Packed): ArrayBuffer {
   return bytes.buffer;
 }
 
-export const frameOf = ({ clientWidth, clientHeight }: HTMLElement): Frame => ({
+export const frameOf = ({ clientWidth, clientHeight }: HTMLElement): PictureSize => ({
   width: clientWidth,
   height: clientHeight,
 });
