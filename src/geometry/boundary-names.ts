@@ -43,7 +43,7 @@ export function bySide<T>(given: Readonly<Record<string, T>>, geometry: Geometry
 export function wholeBoundaries(sides: Record<string, Int32Array>, { boundaryNames = [] }: Shape) {
   const nodesOf = (side: string) => (Object.hasOwn(sides, side) ? [...sides[side]] : []);
   const whole = boundaryNames.map(
-    (own) => [own.spellings[0], Int32Array.from(new Set(own.sides.flatMap(nodesOf))).sort()] as const,
+    (boundary) => [boundary.spellings[0], Int32Array.from(new Set(boundary.sides.flatMap(nodesOf))).sort()] as const,
   );
   return { ...sides, ...Object.fromEntries(whole.filter(([, members]) => members.length > 0)) };
 }

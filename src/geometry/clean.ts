@@ -22,6 +22,7 @@ import { dot, faceNormal, norm, offset, pointAt, squaredDistance, tangential, un
 const WELD_TOLERANCE = 1e-6;
 /** A point is stray when its neighbours are this many times farther from it than theirs are from them. */
 const STRAY_FACTOR = 5;
+/** A point is compared with this many neighbours. Its own reach is the distance to the middle one. */
 const STRAY_NEIGHBOURS = 12;
 
 export interface CleanShape extends Shape {

@@ -1,3 +1,5 @@
+// The contract of a geometry plugin. Its `create` returns a Shape, which may be as little as a list of nodes. The
+// framework reorders the nodes and completes the shape into a Geometry, which is what every other plugin is given.
 import type { Factory, OptionSchemas, Reporter, Trait } from "../core/plugin.js";
 import type { Triple } from "../expressions/scalar.js";
 import type { Share } from "../linalg/halo.js";
@@ -7,12 +9,15 @@ import type { IntrinsicLaplacian } from "./intrinsic.js";
 
 /** A name that a file gives to some sides of the wall. */
 export interface BoundaryName {
-  /** The identifier first. */
+  /** The ways to write the name in a config. The first is an identifier. */
   spellings: string[];
   sides: string[];
 }
 
-/** What a geometry plugin makes. Only the nodes are needed; the rest is derived where it is missing. */
+/**
+ * What a geometry plugin makes. For a surface only the nodes are needed, and the rest is derived where it is missing.
+ * For a domain, describe it as a Region and return what `sampleRegion` makes of that.
+ */
 export interface Shape {
   /** x, y, z of one node after another. */
   nodes: ArrayLike<number>;
@@ -26,7 +31,7 @@ export interface Shape {
   area?: number;
   /** One value per node under each name, for use in expressions. */
   data?: Record<string, ArrayLike<number>>;
-  /** Named sets of nodes. */
+  /** Named parts of the edge of a surface, each as node indices. The rest of the edge is called `edge`. */
   boundaries?: Record<string, ArrayLike<number>>;
   /** Each node's vertex in an input file, or -1. */
   sourceIndex?: ArrayLike<number>;
@@ -36,7 +41,7 @@ export interface Shape {
   boundaryFacets?: Record<string, ArrayLike<number>>;
   /** @internal What a file calls its boundaries, the smallest first. */
   boundaryNames?: readonly BoundaryName[];
-  /** Makes it a domain, which the nodes fill. */
+  /** Makes it a domain, which the nodes fill. `sampleRegion` sets it. */
   domain?: Domain;
   /** @internal The order to put the nodes in, if that is settled already. */
   order?: Int32Array;
@@ -46,8 +51,12 @@ export interface Shape {
   radii?: ArrayLike<number>;
 }
 
+/** What a geometry plugin's `create` is given after its options. */
 export interface GeometryContext {
-  /** Uniform in (0, 1), from the config's seed. */
+  /**
+   * The next number of a sequence that is uniform in (0, 1) and follows from the seed. Use no other, so that runs
+   * repeat.
+   */
   random(): number;
   /** The problem's parameters, which a level set may use. */
   parameters: Readonly<Record<string, number>>;
@@ -60,7 +69,7 @@ export type GeometryPlugin<Schemas extends OptionSchemas = OptionSchemas> = Fact
 
 /** One rank's part of the nodes, with what it knows of the whole. */
 export interface Subdomain extends Share {
-  /** Each node's place in the whole. */
+  /** For each of the rank's nodes, its index in the whole geometry. */
   members: Int32Array;
   whole: { count: number; isQuasiUniform: boolean };
 }
@@ -68,8 +77,9 @@ export interface Subdomain extends Share {
 /** A shape made ready for computing. Its nodes are ordered so that neighbours lie close together in memory. */
 export interface Geometry {
   kind: "surface" | "domain" | "curve";
-  /** 2 for a surface, and 1 for a curve. */
+  /** 2 for a surface and 1 for a curve. For a domain it is 1, 2 or 3, and the coordinates beyond it are zero. */
   dimension: number;
+  /** The number of nodes. Over several ranks it counts those of this rank and of its halo; `nodeCountOf` counts all. */
   count: number;
   /** x, y, z of one node after another. */
   nodes: Float64Array;
@@ -77,39 +87,51 @@ export interface Geometry {
   normals: Float64Array;
   /** Three node indices each, for drawing. */
   triangles: Int32Array;
-  /** The nodes of each boundary. A closed surface has none. */
+  /** The node indices of each side, by its name. A closed surface has none. */
   boundaries: Record<string, Int32Array>;
+  /** Each node's vertex in an input file, or -1. */
   sourceIndex: Int32Array;
-  /** For each node, `size` indices: itself, then the nodes nearest to it that are reached without crossing a gap. */
+  /**
+   * The stencils of all nodes: entries size * i to size * (i + 1) - 1 are node i and then the nodes nearest to it. They
+   * are reached along the `graph`, so a stencil never crosses a gap. Each call computes them anew.
+   */
   neighbours(size: number): Int32Array;
 
   /** @internal What it was prepared from. */
   shape: Shape;
-  /** Each node's place before reordering. Random numbers and ties go by it, so that they survive a shift. */
+  /**
+   * Each node's index in the Shape, before reordering. Seed random numbers and settle ties by it, so that a result does
+   * not depend on the order of the nodes.
+   */
   ids: Int32Array;
   /** @internal */
   data: Record<string, Float64Array>;
   /** The normal as a formula, when the surface is known exactly. */
   normalFormula?: Triple;
+  /** The Shape's `area`, after any scaling. */
   exactArea?: number;
   /** @internal */
   repairs: readonly string[];
-  /** Of a domain that scattered nodes fill. */
+  /** Present on a domain that scattered nodes fill, and so not on a spherical shell of stacked levels. */
   domain?: Domain;
-  /** Of a shell: node k of the sheet, on the unit sphere, is node k + level * sheet.count. */
+  /** Present on a spherical shell. Node k of the sheet, which is the unit sphere, is node k + level * sheet.count. */
   layers?: { sheet: Geometry; radii: Float64Array };
-  /** The boundary, if there is one. On a surface its normals are the co-normals. */
+  /** The whole boundary, if there is one. On a surface its normals are the co-normals: tangent, and out of the edge. */
   wall?: Wall;
-  /** The distance from each node to its neighbours. */
+  /** For each node, the typical distance to its neighbours. */
   spacings: Float64Array;
-  /** The triangles to compute on: those of the mesh, every node's own in a cloud, and none in a domain. */
+  /**
+   * The triangles to compute on, as three node indices each. A mesh has its faces, and a domain has none. A cloud has a
+   * fan of triangles around every node, and these overlap.
+   */
   faces: Int32Array;
   /** @internal Whether these are the nodes of a moving surface, at one time. */
   isMoving?: boolean;
-  /** If these are only the nodes of one rank. */
+  /** Present if these are only the nodes of one rank and of its halo. */
   part?: Subdomain;
   /** Which nodes are next to each other. */
   graph: Graph;
+  /** The edges, weights and nodal areas of the cotangent Laplacian. A domain has no edges, and only rough areas. */
   intrinsic: IntrinsicLaplacian;
 }
 
@@ -135,15 +157,19 @@ export function keptOf(geometry: Geometry): KeptGeometry {
   return { kind, count, nodes, normals, triangles, boundaries, sourceIndex, shape, ids, domain, layers };
 }
 
-/** Over all ranks. */
+/** The number of nodes over all ranks. */
 export const nodeCountOf = ({ part, count }: Geometry) => part?.whole.count ?? count;
 
+/** The traits that a plugin's `supports` must list for it to run on this geometry. */
 export function traitsOf(geometry: Geometry): Trait[] {
   const { kind, layers, wall } = geometry;
   if (layers) return ["layers"];
   return kind === "surface" && wall ? [kind, "boundary"] : [kind];
 }
 
+/**
+ * Declares a geometry plugin. A config loads its file under `plugins`, and chooses it by `geometry: { type: <name> }`.
+ */
 export function defineGeometry<Schemas extends OptionSchemas = Record<never, never>>(plugin: GeometryPlugin<Schemas>) {
   return { ...plugin, kind: "geometry" as const };
 }

@@ -80,7 +80,7 @@ export function cutShape(given: Shape, formula: string, parameters: Record<strin
   });
   const where = (isIn: (original: number, side: number) => boolean) =>
     indicesWhere(sides.length, (k) => isIn(originals[k], sides[k]));
-  const [above, below] = [1, -1].map((own) => where((original, side) => signs[original] === 0 && side === own));
+  const [above, below] = [1, -1].map((wanted) => where((original, side) => signs[original] === 0 && side === wanted));
   if (above.length === 0 || below.length === 0)
     throw refuse("the cut misses the surface", "Give a formula that changes its sign on it.");
   const named = mapValues(shape.boundaries ?? {}, (members) => new Set(Array.from(members)));

@@ -1,3 +1,4 @@
+// The edges of a triangle mesh. Here a side is one of the three of a triangle, and not a part of the wall.
 import { groupBy } from "../core/arrays.js";
 
 /** Side 3f + k of a mesh runs from corner k of face f to the next corner. */

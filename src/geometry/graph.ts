@@ -1,3 +1,4 @@
+// The graph of neighbouring nodes: its connected pieces, and the stencils and patches that grow along it.
 import { groupBy, lazy } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { shortPoint } from "../core/format.js";
@@ -41,7 +42,8 @@ export function piecesOf({ count, start, adjacent }: Graph): { pieceOf: Int32Arr
 
 /** How many links lie between each node and the nearest of some; the number of nodes, if none can be reached. */
 export function layersFrom({ count, start, adjacent }: Graph, sources: ArrayLike<number>): Int32Array {
-  const [layers, reached] = [new Int32Array(count).fill(count), Array.from(sources)];
+  const layers = new Int32Array(count).fill(count);
+  const reached = Array.from(sources);
   for (const node of reached) layers[node] = 0;
   for (const node of reached) {
     for (let k = start[node]; k < start[node + 1]; k++) {

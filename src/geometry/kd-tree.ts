@@ -1,6 +1,8 @@
+// The search for the nearest points to a given one.
 import { indices, pickRows } from "../core/arrays.js";
 import type { Vec3 } from "./vec3.js";
 
+/** A range of up to this many points is scanned. Larger leaves mean more distances to compute, and fewer branches. */
 const LEAF_SIZE = 12;
 
 /** A k-d tree on typed arrays. It is implicit: a range of `order` splits at its middle, along the axis noted there. */

@@ -109,7 +109,7 @@ export function intervalRegion({ nodes, boundaries = {} }: Shape): MeshRegion {
   });
   return {
     region: { ...boxRegion(1, ends[0].point, ends[1].point), wall: () => ends, isTrusted: true },
-    ownWall: () => ends.map((entry, end) => ({ entry, vertex: vertices[end] })),
+    vertexWall: () => ends.map((entry, end) => ({ entry, vertex: vertices[end] })),
   };
 }
 

@@ -1,3 +1,4 @@
+// Finds the point of a triangulated surface that is nearest to a given one, for probes and interpolation.
 import { SmallFit } from "../linalg/small.js";
 import { KdTree } from "./kd-tree.js";
 import { Walker } from "./nearest.js";
@@ -55,7 +56,7 @@ export class Locator {
     const first = pointAt(this.normals, corners[0]);
     const normals = corners
       .map((corner) => pointAt(this.normals, corner))
-      .map((own) => times(own, Math.sign(dot(own, first))));
+      .map((normal) => times(normal, Math.sign(dot(normal, first))));
     const miss = (shares: Vec3) => cross(blend(offsets, shares), blend(normals, shares));
     const ways: Vec3[] = [
       [-1, 1, 0],

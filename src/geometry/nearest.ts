@@ -1,3 +1,4 @@
+// The nearest point on a triangle, and on a mesh by a walk from face to face.
 import { groupBy } from "../core/arrays.js";
 import { cross, dot, minus, plus, pointAt, times, type Vec3 } from "./vec3.js";
 

@@ -1,3 +1,4 @@
+// Normals of meshes and clouds, and the choice of their signs: consistent between neighbours, and outward.
 import { PriorityQueue } from "../core/queue.js";
 import { type Edges, faceOfSide, nextSide, previousSide } from "./edges.js";
 import type { Graph } from "./graph.js";
@@ -27,7 +28,9 @@ export function reverseFace(triangles: Int32Array, face: number): void {
  */
 function pointsInwards(members: readonly number[], positionOf: (k: number) => Vec3, normalOf: (k: number) => Vec3) {
   const origin = positionOf(members[0]);
-  let [area, moment, mean]: [number, Vec3, Vec3] = [0, [0, 0, 0], [0, 0, 0]];
+  let area = 0;
+  let moment: Vec3 = [0, 0, 0];
+  let mean: Vec3 = [0, 0, 0];
   let flux = 0;
   for (const member of members) {
     const [position, normal] = [minus(positionOf(member), origin), normalOf(member)];
@@ -36,6 +39,7 @@ function pointsInwards(members: readonly number[], positionOf: (k: number) => Ve
     mean = plus(mean, normal);
     flux += dot(position, normal);
   }
+  // The flux of (x - centre) through a closed piece is three times its volume, and positive if the normals are outward.
   const aboutCentre = flux - dot(moment, mean) / area;
   if (Math.abs(aboutCentre) > 1e-4 * area ** 1.5) return aboutCentre < 0;
   return (mean.findLast((component) => Math.abs(component) > 0.1 * area) ?? 0) < 0;

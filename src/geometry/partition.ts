@@ -8,7 +8,10 @@ import { type Graph, neighboursIn, PatchGrower } from "./graph.js";
 import { isQuasiUniform } from "./spacing.js";
 import { pointAt } from "./vec3.js";
 
-/** A ghost makes room for whatever is near it, even across a gap. So many nodes of the wall are looked at. */
+/**
+ * A ghost is placed clear of the wall nodes near it, even of those across a gap. So a halo holds this many of the
+ * nearest.
+ */
 const NEAR_ON_WALL = 8;
 
 /** A halo is `rings` stencils deep, each of at most `stencil` nodes. The last ring is idle. */
@@ -22,7 +25,7 @@ export type Packed = Omit<Geometry, "neighbours" | "domain"> & {
   domain?: Omit<Domain, "visitCells" | "refill">;
 };
 
-/** Rising places in the whole. */
+/** The nodes of one rank and of its halo, as rising indices in the whole geometry. */
 interface Members {
   all: Int32Array;
   isIdle: Uint8Array;
@@ -61,7 +64,8 @@ export class Partition {
     const { geometry } = this;
     const { all, isIdle } = this.members[rank];
     const { kind, dimension, intrinsic, domain, normalFormula, exactArea } = geometry;
-    const [places, none] = [placesIn(all, geometry.count), new Int32Array(0)];
+    const places = placesIn(all, geometry.count);
+    const none = new Int32Array(0);
     const wall = geometry.wall && wallWithin(geometry.wall, (node) => (isIdle[places[node]] ? -1 : places[node]));
     const nodes = pickRows(geometry.nodes, all, 3);
     const edges = rowsWithin(intrinsic.ends, 2, places);
@@ -109,15 +113,16 @@ export class Partition {
     // Own nodes are marked 1, and those of ring k with 1 + k.
     marks.fill(0).fill(1, first, end);
     for (let ring = 1; ring <= reach.rings; ring++) {
-      for (const node of front) for (const other of this.around(node, ring < reach.rings)) marks[other] ||= 1 + ring;
+      for (const node of front)
+        for (const other of this.around(node, { crossesGaps: ring < reach.rings })) marks[other] ||= 1 + ring;
       front = indicesWhere(marks.length, (node) => marks[node] === 1 + ring);
     }
     const all = indicesWhere(marks.length, (node) => marks[node] > 0);
     return { all, isIdle: new Uint8Array(all.length).map((_, k) => Number(marks[all[k]] > reach.rings)) };
   }
 
-  /** A node's stencil; and on a wall, what may crowd its ghost. */
-  private around(node: number, crossesGaps: boolean): Int32Array {
+  /** A node's stencil. With `crossesGaps`, a wall node also gets the wall nodes that may crowd its ghost. */
+  private around(node: number, { crossesGaps }: { crossesGaps: boolean }): Int32Array {
     const { patch } = this;
     const found = patch.subarray(0, this.grower.grow(node, patch.length, patch));
     return crossesGaps && this.onWall.has(node) ? Int32Array.of(...found, ...this.nearOnWall()(node)) : found;
@@ -135,7 +140,7 @@ export class Partition {
     const found: number[] = [];
     for (let node = first; node < end; node++) if (this.onWall.has(node) || isAtCut(node)) tried.add(node);
     for (const node of tried) {
-      const near = this.around(node, true);
+      const near = this.around(node, { crossesGaps: true });
       if (!near.some(isOutside)) continue;
       found.push(node);
       for (const other of near) if (!isOutside(other)) tried.add(other);
@@ -145,7 +150,7 @@ export class Partition {
 
   private linksOf(rank: number, places: Int32Array): Link[] {
     const ownedBy = (owner: number, { all }: Members) => {
-      const [from, to] = [owner, owner + 1].map((own) => firstFrom(all, this.firstOf(own)));
+      const [from, to] = [owner, owner + 1].map((boundingRank) => firstFrom(all, this.firstOf(boundingRank)));
       return { from, to, local: all.slice(from, to).map((node) => places[node]) };
     };
     return this.members.flatMap((theirs, peer) => {

@@ -1,3 +1,4 @@
+// Turns the Shape that a geometry plugin made into the Geometry that the other plugins compute on.
 import { groupBy, indices, mapValues, orderBy, pickRows, placesIn, total } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { shortPoint } from "../core/format.js";
@@ -38,7 +39,7 @@ export function prepare(shape: Shape, parameters: Record<string, number> = {}, p
     ? loop(nodes, places, known as Float64Array)
     : shape.triangles
       ? meshSurface(nodes, renumber(shape.triangles), formula && known)
-      : cloudSurface(nodes, ids, known, !formula);
+      : cloudSurface(nodes, ids, known, { needsSigns: !formula });
   const dimension = shape.isCurve ? 1 : 2;
 
   const { centre, factor } = transformOf(placement, nodes, surface.intrinsic.areas, dimension, shape.area);
@@ -84,6 +85,7 @@ export function cloudMesh(cloud: Shape) {
   return { ...mesh, triangles: mesh.triangles as Int32Array };
 }
 
+/** The normals, graph and Laplacian of a mesh. `exact` are normals from a formula, to which the faces are turned. */
 function meshSurface(nodes: Float64Array, triangles: Int32Array, exact?: Float64Array) {
   if (exact) alignFaces(nodes, triangles, exact);
   const edges = new Edges(triangles, nodes.length / 3);
@@ -92,7 +94,13 @@ function meshSurface(nodes: Float64Array, triangles: Int32Array, exact?: Float64
   return { normals, triangles, faces: triangles, graph: graphOf(edges), intrinsic, edges };
 }
 
-function cloudSurface(nodes: Float64Array, ids: Int32Array, known: Float64Array | undefined, needsSigns: boolean) {
+/** The same for a cloud. `known` normals from a file need their signs chosen; those from a formula do not. */
+function cloudSurface(
+  nodes: Float64Array,
+  ids: Int32Array,
+  known: Float64Array | undefined,
+  { needsSigns }: { needsSigns: boolean },
+) {
   const { faces, normals } = triangulateCloud(nodes, ids, known);
   const edges = new Edges(faces, ids.length);
   const graph = graphOf(edges);
@@ -102,9 +110,10 @@ function cloudSurface(nodes: Float64Array, ids: Int32Array, known: Float64Array 
   return { normals, triangles, faces, graph, intrinsic, edges: new Edges(triangles, ids.length) };
 }
 
-/** `order` lists the nodes along the curve. */
+/** The same for a closed curve, along which `order` lists the nodes. */
 function loop(nodes: Float64Array, order: Int32Array, normals: Float64Array) {
-  const [count, none] = [order.length, new Int32Array(0)];
+  const count = order.length;
+  const none = new Int32Array(0);
   const ends = new Int32Array(2 * count).map((_, k) => order[((k + 1) >> 1) % count]);
   const lengths = Float64Array.from(order, (node, k) => distance(nodes, node, ends[2 * k + 1]));
   const areas = new Float64Array(count);

@@ -7,7 +7,8 @@ import { cross, dot, norm, offset, plus, pointAt, unit, type Vec3 } from "./vec3
 /** The named sets, as far as they lie on open edges. The rest of those edges is called `edge`. */
 export function boundariesOf(named: Record<string, Int32Array>, open: Int32Array): Record<string, Int32Array> {
   const taken = new Set(Object.values(named).flatMap((members) => [...members]));
-  const [isOpen, given] = [new Set(open), new Set(named.edge)];
+  const isOpen = new Set(open);
+  const given = new Set(named.edge);
   const edge = open.filter((node) => !taken.has(node) || given.has(node));
   const all = Object.entries({ ...named, edge }).map(
     ([name, members]) => [name, members.filter((node) => isOpen.has(node))] as const,
@@ -40,10 +41,10 @@ export function rimOf(
     }
   }
   const entries = names.flatMap((name, side) => {
-    const own = new Set(boundaries[name]);
+    const members = new Set(boundaries[name]);
     return Array.from(boundaries[name], (node) => {
       const all = spokes.get(node) ?? [];
-      const along = all.some(({ other }) => own.has(other)) ? all.filter(({ other }) => own.has(other)) : all;
+      const along = all.some(({ other }) => members.has(other)) ? all.filter(({ other }) => members.has(other)) : all;
       return { node, side, normal: unit(along.reduce<Vec3>((sum, { outward }) => plus(sum, outward), [0, 0, 0])) };
     });
   });

@@ -5,13 +5,13 @@ import { type Graph, neighboursIn } from "./graph.js";
 import type { Placement } from "./placement.js";
 
 /** Each node is linked to its neighbours in its own level, and to the nodes above and below. */
-function stacked({ count: size, start: own, adjacent: beside }: Graph, levels: number): Graph {
+function stacked({ count: size, start: sheetStart, adjacent: sheetAdjacent }: Graph, levels: number): Graph {
   const count = size * levels;
   const start = new Int32Array(count + 1);
-  const adjacent = new Int32Array(levels * beside.length + 2 * (count - size));
+  const adjacent = new Int32Array(levels * sheetAdjacent.length + 2 * (count - size));
   for (let node = 0, used = 0; node < count; node++) {
     const k = node % size;
-    for (let j = own[k]; j < own[k + 1]; j++) adjacent[used++] = node - k + beside[j];
+    for (let j = sheetStart[k]; j < sheetStart[k + 1]; j++) adjacent[used++] = node - k + sheetAdjacent[j];
     if (node >= size) adjacent[used++] = node - size;
     if (node < count - size) adjacent[used++] = node + size;
     start[node + 1] = used;
@@ -33,7 +33,8 @@ export function prepareShell(shape: Shape, sheet: Geometry, { normalize, scale =
   const normals = new Float64Array(3 * count);
   normals.set(outwards.subarray(0, 3 * size));
   normals.set(sheet.nodes, 3 * top);
-  const [graph, none] = [stacked(sheet.graph, levels), new Int32Array(0)];
+  const graph = stacked(sheet.graph, levels);
+  const none = new Int32Array(0);
   const ids = indices(count).map((node) => node - (node % size) + sheet.ids[node % size]);
   const areas = new Float64Array(count).map(
     (_, node) => step * radiusOf(node) ** 2 * sheet.intrinsic.areas[node % size],

@@ -1,6 +1,12 @@
+// How far apart neighbouring nodes are, and how even that is.
 import type { Geometry } from "./contract.js";
 import { wrappedOffset } from "./periodic.js";
 import { distance, norm } from "./vec3.js";
+
+/**
+ * Nodes are quasi-uniform if each one's shortest edge is above this share of its longest. Random nodes fail the test.
+ */
+const LEAST_EDGE_RATIO = 0.25;
 
 /** For each node, the length of its shortest and of its longest edge. */
 export function edgeLengths({ count, nodes, graph, domain }: Geometry): {
@@ -25,5 +31,5 @@ export function edgeLengths({ count, nodes, graph, domain }: Geometry): {
 export function isQuasiUniform(geometry: Geometry): boolean {
   if (geometry.part) return geometry.part.whole.isQuasiUniform;
   const { shortest, longest } = edgeLengths(geometry);
-  return shortest.every((length, node) => length > 0.25 * longest[node]);
+  return shortest.every((length, node) => length > LEAST_EDGE_RATIO * longest[node]);
 }

@@ -1,3 +1,5 @@
+// Vectors of three numbers, and flat arrays that hold x, y and z of one point after another.
+
 export type Vec3 = [number, number, number];
 
 /** Point `index` of an array of x, y, z triples. */

@@ -1,3 +1,4 @@
+// The triangles that a point cloud is drawn with.
 import { groupBy, listUnder } from "../../core/arrays.js";
 import { Edges, nextSide } from "../edges.js";
 import { alignFaces } from "../orient.js";

@@ -1,3 +1,4 @@
+// The normal at a point of a cloud, and which of its neighbours lie on the same sheet where two sheets are close.
 import { SmallFit, symmetricEigen } from "../../linalg/small.js";
 import { dot, minus, norm, plus, tangentsOf, times, unit, type Vec3 } from "../vec3.js";
 
@@ -21,13 +22,16 @@ function flattestDirection(offsets: readonly Vec3[], count: number): Vec3 {
 
 /** Two sheets are told apart when each is this many times smoother than they are far apart. */
 const CLEAR_GAP = 12;
-/** In units of the patch. */
+/** In radii of the patch: a smaller step in the heights is not taken for a second sheet. */
 const LEAST_GAP = 5e-4;
+/** Fewer points than this are taken for outliers, and not for a sheet. */
 const FEWEST_ON_SHEET = 6;
-/** A point and its neighbours. */
+/** The most points in a patch: a point and its neighbours. */
 export const LARGEST_PATCH = 31;
-/** How many terms each kind of polynomial has. */
-const [CONSTANT, QUADRATIC, CUBIC] = [1, 6, 10];
+/** The number of terms of a polynomial in two variables, for the degrees 0, 2 and 3. */
+const CONSTANT = 1;
+const QUADRATIC = 6;
+const CUBIC = 10;
 
 function inner(a: Float64Array, b: Float64Array, count: number): number {
   let sum = 0;
@@ -38,7 +42,7 @@ function inner(a: Float64Array, b: Float64Array, count: number): number {
 const termsAt = (x: number, y: number) => [1, x, y, x * x, x * y, y * y, x * x * x, x * x * y, x * y * y, y * y * y];
 
 /** Heights over a patch of points. Its polynomials are made orthonormal once, so that each fit is only a projection. */
-class Relief {
+class HeightFit {
   private readonly basis = Array.from({ length: CUBIC }, () => new Float64Array(LARGEST_PATCH));
   private readonly heights = new Float64Array(LARGEST_PATCH);
   private readonly rest = new Float64Array(LARGEST_PATCH);
@@ -112,7 +116,7 @@ class Relief {
   }
 }
 
-const relief = new Relief();
+const heightFit = new HeightFit();
 
 /**
  * The normal at the centre, and which of its neighbours, given as offsets with the nearest first, lie on its sheet.
@@ -128,11 +132,11 @@ export function fitSheet(offsets: readonly Vec3[], known?: Vec3): { normal: Vec3
   const points = [[0, 0, 0] as Vec3, ...offsets].map(
     (to): Vec3 => [dot(to, east) / reach, dot(to, north) / reach, dot(to, up) / reach],
   );
-  relief.load(points);
-  const isSplit = points.length > 2 * CUBIC && (relief.splits(QUADRATIC) || relief.splits(CONSTANT));
+  heightFit.load(points);
+  const isSplit = points.length > 2 * CUBIC && (heightFit.splits(QUADRATIC) || heightFit.splits(CONSTANT));
   if (!isSplit) return { normal: known ?? flattestDirection(offsets, 10), members: all };
 
-  const { sides } = relief;
+  const { sides } = heightFit;
   const fit = new SmallFit(CUBIC + 1);
   for (const [k, [x, y, height]] of points.entries()) fit.add([...termsAt(x, y), sides[k]], height);
   const [, alongEast, alongNorth] = fit.solve();

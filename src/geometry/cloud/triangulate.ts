@@ -5,6 +5,7 @@ import { KdTree } from "../kd-tree.js";
 import { dot, norm, offset, pointAt, setPoint, tangentsOf, unit, type Vec3 } from "../vec3.js";
 import { fitSheet, LARGEST_PATCH } from "./sheet.js";
 
+/** Each of its three corners proposes a triangle, so areas and weights are divided by this. */
 export const CLOUD_COPIES = 3;
 
 /** A corner of a Voronoi cell in the tangent plane. `owner` is the neighbour whose wall starts there, or -1. */

@@ -3,6 +3,9 @@ import { minus, plus, pointAt, type Vec3 } from "../vec3.js";
 import { densityOf, fill } from "./fill.js";
 import { divideCurve, type Region, type Spacing, WALL_STRETCH, type WallPoint } from "./region.js";
 
+/** A graded spacing is sampled at this many points along an edge. More follow a steeper grading, at a cost in time. */
+const EDGE_SAMPLES = 4000;
+
 const SIDES = [
   ["left", "right"],
   ["bottom", "top"],
@@ -68,10 +71,11 @@ function pointsOn(
   if (span.length === 0) return [origin];
   if (span.length === 1) {
     const at = (share: number) => plus(origin, minus(origin.with(span[0], high[span[0]]) as Vec3, origin), share);
-    return divideCurve(at, 4000, spacing, 2)
+    return divideCurve(at, EDGE_SAMPLES, spacing, 2)
       .slice(period?.[span[0]] ? 0 : 1, -1)
       .map(at);
   }
+  // A face is filled as a rectangle in two coordinates, and then put back in its place.
   const flat = (point: Vec3): Vec3 => [point[span[0]], point[span[1]], 0];
   const raised = (point: Vec3) => origin.with(span[0], point[0]).with(span[1], point[1]) as Vec3;
   const face = boxRegion(

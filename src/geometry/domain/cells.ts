@@ -1,4 +1,5 @@
-// A region as small boxes, from a tree that follows the spacing. They seed the nodes, and give them their weights.
+// Covers a region with small boxes, the leaves of a quadtree or octree that follows the spacing. These cells count and
+// seed the nodes, and give them their quadrature weights.
 import { minus, type Vec3 } from "../vec3.js";
 import { invalidDomain, type Region, type Spacing } from "./region.js";
 
@@ -6,9 +7,9 @@ export interface Cell {
   centre: Vec3;
   /** Along each axis; 0 beyond the dimension. */
   sides: Vec3;
-  /** Of its part within the region. */
+  /** The measure of its part within the region. */
   measure: number;
-  /** Of its centre; for a cell deep inside, only a lower bound. */
+  /** The depth of its centre; for a cell deep inside, only a lower bound. */
   depth: number;
   spacing: number;
 }
@@ -19,6 +20,7 @@ export interface Fineness {
   boundary: number;
 }
 
+/** A search that would visit more cells than this is refused, so that a spacing near zero ends in an error. */
 const MOST_CELLS = 4e8;
 
 /** Visits the cells along a space-filling order. `typical` is the mean spacing. */
@@ -34,8 +36,10 @@ export function visitCells(
   const counts = widths.map((width, axis) => (axis < dimension ? Math.ceil(width / (4 * typical)) : 1));
   let budget = MOST_CELLS - counts[0] * counts[1] * counts[2];
 
+  /** `known` is a lower bound of the depth at the centre, from the parent cell. Deep inside, it saves a call of `depth`. */
   const descend = (centre: Vec3, sides: Vec3, known: number): void => {
-    const [reach, longest] = [Math.hypot(...sides) / 2, Math.max(...sides)];
+    const reach = Math.hypot(...sides) / 2;
+    const longest = Math.max(...sides);
     const depth = known > reach + 2 * typical ? known : region.depth(centre);
     // Only small cells are ruled out by distance, as a level set's depth is no true distance far from its zero.
     if (!(depth > -2 * reach)) return;
@@ -44,6 +48,7 @@ export function visitCells(
     if (--budget < 0) throw tooFine();
     if (longest <= (isCut ? fineness.boundary : fineness.inside) * local) {
       const whole = sides.reduce((product, side, axis) => (axis < dimension ? product * side : product), 1);
+      // The part inside is estimated as if the wall were flat, and parallel to a face of the cell.
       const share = Math.min(1, 0.5 + depth / Math.min(...sides.slice(0, dimension)));
       if (share > 0) visit({ centre, sides, measure: share * whole, depth, spacing: local });
       return;

@@ -15,14 +15,14 @@ import { runsBetween, wallOfLoop } from "./outline.js";
 import { type Chain, chainRegion, cornersOf } from "./polygon.js";
 import { invalidDomain, type Region, type WallPoint } from "./region.js";
 import { domainOf, packWall } from "./sample.js";
-import { isClosed, skinOf, volumeOf, wallOfMesh } from "./skin.js";
+import { isClosed, volumeOf, wallOfMesh, wallOfSolid } from "./skin.js";
 
 export type Mesh = CleanShape & { triangles: Int32Array };
 
 /** A mesh as a region, and the wall of the mesh's own vertices. */
 export interface MeshRegion {
   region: Region;
-  ownWall(): { entry: WallPoint; vertex: number }[];
+  vertexWall(): { entry: WallPoint; vertex: number }[];
 }
 
 /**
@@ -69,7 +69,8 @@ function loopsOf({ nodes, triangles }: Mesh): number[][] {
 }
 
 export function flatRegion(mesh: Mesh): MeshRegion {
-  const [loops, nameOf] = [loopsOf(mesh), namer(mesh, 2)];
+  const loops = loopsOf(mesh);
+  const nameOf = namer(mesh, 2);
   const chains = loops.map(
     (loop): Chain => ({
       points: loop.map((vertex) => pointAt(mesh.nodes, vertex)),
@@ -88,24 +89,27 @@ export function flatRegion(mesh: Mesh): MeshRegion {
   };
   return {
     region: { ...chainRegion(chains), isTrusted: true },
-    ownWall: () => chains.flatMap((chain, k) => wallOf(chain, loops[k])),
+    vertexWall: () => chains.flatMap((chain, k) => wallOf(chain, loops[k])),
   };
 }
 
 /** The signed distance to a closed mesh of even triangles. */
 function depthBelow({ nodes, triangles }: Mesh): (point: Vec3) => number {
   const normals = vertexNormals(nodes, new Edges(triangles, nodes.length / 3));
-  const [tree, walker] = [new KdTree(nodes), new Walker(nodes, triangles)];
+  const tree = new KdTree(nodes);
+  const walker = new Walker(nodes, triangles);
   const edge = Math.sqrt(totalArea(nodes, triangles) / (nodes.length / 3));
   return (point) => {
     const [node] = tree.nearest(point, 1);
     const away = minus(point, pointAt(nodes, node));
     const height = dot(away, pointAt(normals, node));
     const distance = Math.sqrt(tree.squaredDistances[0]);
+    // Far from the mesh, and well off its tangent plane, the nearest vertex gives both the distance and the sign.
     if (distance > 2 * edge && Math.abs(height) > 0.5 * distance) return -Math.sign(height) * distance;
     const { cell, weights, point: foot, squaredDistance } = walker.walk(point, walker.cellsAt(node)[0]);
     const blended = () =>
       weights.reduce<Vec3>((sum, weight, k) => plus(sum, pointAt(normals, triangles[3 * cell + k]), weight), [0, 0, 0]);
+    // On an edge or a vertex, the normal of one face may give the wrong sign.
     const outward = Math.min(...weights) > 1e-9 ? faceNormal(nodes, triangles, cell) : blended();
     return (dot(minus(point, foot), outward) > 0 ? -1 : 1) * Math.sqrt(squaredDistance);
   };
@@ -119,7 +123,7 @@ export function solidRegion(given: Mesh): MeshRegion {
   if (!isClosed(triangles, nodes.length / 3))
     throw invalidDomain("the mesh is not closed, so it has no inside", 'Close its holes, or leave "fill" out.');
   const even = (count: number) => facingOut(resample(given, count, SILENT) as Mesh);
-  const wallsOf = (own: Mesh) => wallOfMesh(own.nodes, own.triangles, namer(own, 3));
+  const wallsOf = (surface: Mesh) => wallOfMesh(surface.nodes, surface.triangles, namer(surface, 3));
   const depth = lazy(() => depthBelow(even(Math.max(2000, Math.min(20_000, nodes.length)))));
   const region: Region = {
     dimension: 3,
@@ -128,28 +132,29 @@ export function solidRegion(given: Mesh): MeshRegion {
     measure: volumeOf(nodes, triangles),
     depth: (point) => depth()(point),
     wall: (spacing) =>
-      skinOf(totalArea(nodes, triangles), nodes, (count) => [...wallsOf(even(count)).values()].flat(), spacing),
+      wallOfSolid(totalArea(nodes, triangles), nodes, (count) => [...wallsOf(even(count)).values()].flat(), spacing),
   };
   return {
     region,
-    ownWall: () => [...wallsOf(mesh)].flatMap(([vertex, entries]) => entries.map((entry) => ({ entry, vertex }))),
+    vertexWall: () => [...wallsOf(mesh)].flatMap(([vertex, entries]) => entries.map((entry) => ({ entry, vertex }))),
   };
 }
 
 /** A domain on a mesh's own points. `placeOf` finds a vertex of the wall among them. */
 export function onOwnPoints(
   points: Shape,
-  { region, ownWall }: MeshRegion,
+  { region, vertexWall }: MeshRegion,
   placeOf: (vertex: number) => number,
   context: GeometryContext,
 ): Shape {
-  const entries = ownWall();
+  const entries = vertexWall();
   const places = new Map(entries.map(({ entry, vertex }) => [entry.point, placeOf(vertex)]));
   const wall = packWall(
     entries.map(({ entry }) => entry),
     (point) => places.get(point) as number,
   );
-  const [tree, count] = [new KdTree(points.nodes), points.nodes.length / 3];
+  const tree = new KdTree(points.nodes);
+  const count = points.nodes.length / 3;
   const spacing = (point: Vec3) => {
     const { length } = tree.nearest(point, 3 * region.dimension);
     return 0.7 * Math.sqrt(tree.squaredDistances[length - 1]);
@@ -159,7 +164,7 @@ export function onOwnPoints(
     ...points,
     boundaries: {},
     boundaryFacets: undefined,
-    domain: domainOf(region, wall, { spacing, typical, count }, context.random, false),
+    domain: domainOf(region, wall, { spacing, typical, count }, context.random, { isRandom: false }),
   };
 }
 

@@ -1,4 +1,5 @@
-// The region where a formula is negative.
+// The region where a formula is negative. In the plane its outline is traced on a grid and then moved onto the exact
+// zero set; in space its wall is sampled as an implicit surface.
 import { SILENT } from "../../core/plugin.js";
 import type { GeometryContext } from "../contract.js";
 import type { Box } from "../shapes/contour.js";
@@ -6,10 +7,18 @@ import { compileLevelSet, sampleLevelSet, snapping } from "../shapes/implicit.js
 import { boundsOf, minus, norm, plus, pointAt, totalArea, unit, type Vec3 } from "../vec3.js";
 import { type Loop, outlined, runsBetween, through, turnAt } from "./outline.js";
 import { invalidDomain, type Region } from "./region.js";
-import { isClosed, skinOf } from "./skin.js";
+import { isClosed, wallOfSolid } from "./skin.js";
 
-/** Cells along each side of the grid that traces an outline. */
+/** Cells along each side of the grid that traces an outline. A part that is thinner than a cell may be missed. */
 const CELLS = 600;
+/** Only every so many of the traced points are kept, as the crossings of the grid lie unevenly. */
+const THINNING = 6;
+/** A chain of no more crossings than this would keep too few points for a loop, and is dropped. */
+const SHORTEST_CHAIN = 4 * THINNING;
+/** A corner is sought between two points whose unit normals differ by this much, which is about 29 degrees. */
+const NORMAL_JUMP = 0.5;
+/** In radians: it is kept as a corner if the outline turns by more than this there. */
+const CORNER_TURN = 0.4;
 
 type Formula = ReturnType<typeof compileLevelSet>;
 
@@ -79,12 +88,12 @@ function meeting(formula: Formula, a: Vec3, b: Vec3): Vec3 {
 /** A chain as arcs on the exact outline. Where the gradient jumps, as with max and abs, there is a corner. */
 function loopOn(formula: Formula, traced: readonly Vec3[], step: number): Loop {
   const snap = snapping(formula.withGradient, step);
-  const rough = traced.filter((_, k) => k % 6 === 0).map(snap);
+  const rough = traced.filter((_, k) => k % THINNING === 0).map(snap);
   const normals = rough.map((point) => unit(gradientAt(formula, point)));
   const corners = new Set<Vec3>();
   const points = rough.flatMap((point, k) => {
     const next = (k + 1) % rough.length;
-    if (norm(minus(normals[next], normals[k])) < 0.5) return [point];
+    if (norm(minus(normals[next], normals[k])) < NORMAL_JUMP) return [point];
     const corner = snap(meeting(formula, point, rough[next]));
     corners.add(corner);
     return [point, corner];
@@ -92,7 +101,7 @@ function loopOn(formula: Formula, traced: readonly Vec3[], step: number): Loop {
   const distinct = points.filter(
     (point) => corners.has(point) || [...corners].every((corner) => norm(minus(corner, point)) > step / 2),
   );
-  const sharp = [...distinct.keys()].filter((k) => corners.has(distinct[k]) && turnAt(distinct, k) > 0.4);
+  const sharp = [...distinct.keys()].filter((k) => corners.has(distinct[k]) && turnAt(distinct, k) > CORNER_TURN);
   return runsBetween(distinct.length, sharp).map((run) => {
     const { at } = through(
       run.map((k) => distinct[k]),
@@ -106,7 +115,7 @@ function loopOn(formula: Formula, traced: readonly Vec3[], step: number): Loop {
 }
 
 function planeRegion(formula: Formula, box: Box): Region {
-  const chains = trace(formula, box).filter((chain) => chain.length > 24);
+  const chains = trace(formula, box).filter((chain) => chain.length > SHORTEST_CHAIN);
   if (chains.length === 0)
     throw invalidDomain(
       "the domain is empty",
@@ -134,12 +143,13 @@ function solidRegion(levelSet: string, formula: Formula, box: Box, context: Geom
     dimension: 3,
     low: plus(low, margin, -0.02),
     high: plus(high, margin, 0.02),
+    // To first order, the distance to the zero set of f is |f| / |grad f|. At a critical point only the sign is known.
     depth(point) {
       const values = formula.withGradient(point);
       const depth = -values[0] / Math.hypot(values[1], values[2], values[3]);
       return Number.isNaN(depth) ? -Math.sign(values[0]) * margin[0] || -margin[0] : depth;
     },
-    wall: (spacing) => skinOf(area, survey.nodes, (count) => wallOf(surface(count)), spacing),
+    wall: (spacing) => wallOfSolid(area, survey.nodes, (count) => wallOf(surface(count)), spacing),
   };
 }
 

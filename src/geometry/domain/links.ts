@@ -6,8 +6,14 @@ import { nearestIn, wrappedOffset } from "../periodic.js";
 import { dot, minus, norm, plus, pointAt, setPoint, unit, type Vec3 } from "../vec3.js";
 import type { Extent, Wall } from "./contract.js";
 
-/** By dimension. */
+/** By dimension: how many of its nearest nodes a node may be linked to. It is enough to surround it on even nodes. */
 const CANDIDATES = [0, 4, 10, 18];
+/** A link leaves the domain if its cosine with the outward normal is above this. Chords of a concave wall have less. */
+const STEEP_EXIT = 0.6;
+/** Two normals with a cosine below this face each other, as across a slit. */
+const OPPOSED = -0.7;
+/** A node on the rim of a link's ball does not block it. This margin keeps rounding from deciding that on a lattice. */
+const TIE_MARGIN = 1.001;
 
 /** For each node of the wall, its normals. */
 export function normalsByNode({ members, normals }: Wall): Map<number, Vec3[]> {
@@ -19,22 +25,25 @@ export function normalsByNode({ members, normals }: Wall): Map<number, Vec3[]> {
 /** x, y, z per node: zero off the wall, and at a corner the mean of its sides' normals. */
 export function normalsAtNodes(count: number, wall?: Wall): Float64Array {
   const normals = new Float64Array(3 * count);
-  for (const [node, own] of wall ? normalsByNode(wall) : [])
-    setPoint(normals, node, unit(own.reduce((sum, normal) => plus(sum, normal))));
+  for (const [node, sideNormals] of wall ? normalsByNode(wall) : [])
+    setPoint(normals, node, unit(sideNormals.reduce((sum, normal) => plus(sum, normal))));
   return normals;
 }
 
+/** A search for nearest nodes that looks ten mean spacings across a periodic face. */
 export function searchIn(nodes: Float64Array, { period, measure, dimension }: Extent) {
   return nearestIn(nodes, period, 10 * (measure / (nodes.length / 3)) ** (1 / dimension));
 }
 
 /** Whether the straight `way` from one node to another stays inside, as far as their own normals tell. */
 export function staysInside(normals: ReadonlyMap<number, Vec3[]>, from: number, to: number, way: Vec3): boolean {
-  const [start, end, length] = [normals.get(from), normals.get(to), norm(way)];
+  const start = normals.get(from);
+  const end = normals.get(to);
+  const length = norm(way);
   return !(
-    start?.every((m) => dot(way, m) > 0.6 * length) ||
-    end?.every((n) => dot(way, n) < -0.6 * length) ||
-    start?.every((m) => dot(way, m) > 0 && end?.every((n) => dot(m, n) < -0.7))
+    start?.every((m) => dot(way, m) > STEEP_EXIT * length) ||
+    end?.every((n) => dot(way, n) < -STEEP_EXIT * length) ||
+    start?.every((m) => dot(way, m) > 0 && end?.every((n) => dot(m, n) < OPPOSED))
   );
 }
 
@@ -44,7 +53,8 @@ export function staysInside(normals: ReadonlyMap<number, Vec3[]>, from: number, 
  */
 export function linksOf(nodes: Float64Array, extent: Extent): Graph {
   const count = nodes.length / 3;
-  const [nearest, normals] = [searchIn(nodes, extent), normalsByNode(extent.wall)];
+  const nearest = searchIn(nodes, extent);
+  const normals = normalsByNode(extent.wall);
   const ends: number[] = [];
   for (let node = 0; node < count; node++) {
     const near = Array.from(nearest(pointAt(nodes, node), CANDIDATES[extent.dimension] + 1)).filter(
@@ -53,7 +63,7 @@ export function linksOf(nodes: Float64Array, extent: Extent): Graph {
     const ways = near.map((other) => wrappedOffset(nodes, node, other, extent.period));
     near.forEach((other, k) => {
       const way = ways[k];
-      for (let j = 0; j < k; j++) if (dot(ways[j], way) > 1.001 * dot(ways[j], ways[j])) return;
+      for (let j = 0; j < k; j++) if (dot(ways[j], way) > TIE_MARGIN * dot(ways[j], ways[j])) return;
       if (staysInside(normals, node, other, way)) ends.push(node, other);
     });
   }

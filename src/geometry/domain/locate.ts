@@ -1,10 +1,11 @@
+// Finds where a point lies relative to a domain, for probes and pictures of a result.
 import type { Graph } from "../graph.js";
 import { wrapped } from "../periodic.js";
 import { boundsOf, minus, norm, plus, pointAt, times, type Vec3 } from "../vec3.js";
 import type { Extent } from "./contract.js";
 import { heightAbove, linksOf, searchIn, spacingsOf } from "./links.js";
 
-/** Lengths are in the node's spacings. */
+/** Where a point lies. Its lengths are in spacings of the nearest node. */
 export interface Place {
   /** The nearest node, and the distance to it. */
   node: number;
@@ -47,12 +48,11 @@ export class DomainLocator {
     const distance = norm(away) / spacing;
     const aside = Math.hypot(...away.slice(dimension)) / spacing;
     const height = Math.max(-1, this.height(point) / spacing);
-    // The wall's nearest node may face another way, past a sharp corner or across a slit.
-    const beyond = !this.onWall.has(node)
-      ? Math.min(height, -0.1)
-      : height > 0
-        ? Math.max(height, distance - 1)
-        : height;
+    // The height is taken from one node of the wall, which may face another way past a sharp corner or across a slit.
+    // So a point that is nearest to an inner node counts as inside, and one outside is judged by its distance too.
+    let beyond = height;
+    if (!this.onWall.has(node)) beyond = Math.min(height, -0.1);
+    else if (height > 0) beyond = Math.max(height, distance - 1);
     return { node, distance, beyond: aside > 1e-9 ? Math.max(beyond, aside) : beyond };
   }
 }

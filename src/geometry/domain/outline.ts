@@ -23,7 +23,7 @@ interface Segment {
   after: number;
 }
 
-/** The whole boundary is cut into about this many segments, to measure distances to. */
+/** The whole wall is cut into about this many segments, to measure depths to. The error falls with its square. */
 const SEGMENTS = 8000;
 
 export const rightOf = (direction: Vec3): Vec3 => unit([direction[1], -direction[0], 0]);
@@ -35,7 +35,10 @@ function lengthOf(arc: Arc): number {
   );
 }
 
-/** The weights of a circle's normal favour the shorter chord. At the end of an arc there is only one. */
+/**
+ * The normal of the circle through three points: its tangent is the sum of the two chords, each divided by its squared
+ * length. At the end of an arc there is only one chord.
+ */
 function chordNormal(before: Vec3 | undefined, point: Vec3, after: Vec3 | undefined): Vec3 {
   const chords = [before && minus(point, before), after && minus(after, point)].filter((chord) => chord !== undefined);
   return rightOf(chords.reduce<Vec3>((sum, chord) => plus(sum, chord, 1 / dot(chord, chord)), [0, 0, 0]));
@@ -63,7 +66,8 @@ function segmentsOf(loops: readonly Loop[], countOf: (arc: Arc) => number): Segm
   const segments: Segment[] = [];
   for (const loop of loops) {
     const points = loop.flatMap((arc) => Array.from({ length: countOf(arc) }, (_, k) => arc.at(k / countOf(arc))));
-    const [first, count] = [segments.length, points.length];
+    const first = segments.length;
+    const count = points.length;
     for (const [k, from] of points.entries()) {
       segments.push({
         from,
@@ -76,13 +80,14 @@ function segmentsOf(loops: readonly Loop[], countOf: (arc: Arc) => number): Segm
   return segments;
 }
 
-/** How far along a segment its nearest point lies, and the way from there to the point. */
+/** The point of a segment that is nearest to `point`: its parameter from 0 to 1, and the vector from it to `point`. */
 function approach({ from, to }: Segment, point: Vec3): { along: number; away: Vec3 } {
   const [way, offset] = [minus(to, from), minus(point, from)];
   const along = Math.max(0, Math.min(1, dot(offset, way) / dot(way, way) || 0));
   return { along, away: plus(offset, way, -along) };
 }
 
+/** Refuses an outline in which a segment crosses or touches one of those near it. */
 function checkSimple(segments: readonly Segment[], tree: KdTree): void {
   const side = ({ from, to }: Segment, point: Vec3) => cross(minus(to, from), minus(point, from))[2];
   const straddles = (a: Segment, b: Segment) => side(a, b.from) * side(a, b.to) < 0;
@@ -101,6 +106,7 @@ function checkSimple(segments: readonly Segment[], tree: KdTree): void {
   });
 }
 
+/** The region on the left of some loops. Its depth is the distance to fine segments along them. */
 export function outlined(loops: readonly Loop[], measure?: number): Region {
   const lengths = new Map(loops.flat().map((arc) => [arc, lengthOf(arc)]));
   const step = [...lengths.values()].reduce((a, b) => a + b) / SEGMENTS;
@@ -120,7 +126,9 @@ export function outlined(loops: readonly Loop[], measure?: number): Region {
         segment: segments[k],
         ...approach(segments[k], point),
       }));
-      const { segment, along, away } = near.reduce((best, own) => (norm(own.away) < norm(best.away) ? own : best));
+      const { segment, along, away } = near.reduce((best, candidate) =>
+        norm(candidate.away) < norm(best.away) ? candidate : best,
+      );
       // At the end of a segment, the side is told by its normal and its neighbour's together.
       const other = along === 0 ? segments[segment.before] : along === 1 ? segments[segment.after] : segment;
       return dot(away, plus(normalOf(segment), normalOf(other))) > 0 ? -norm(away) : norm(away);
@@ -138,8 +146,11 @@ export function through(points: readonly Vec3[], name: string): Arc {
     at(share) {
       const wanted = share * reached[points.length - 1];
       let [low, high] = [0, points.length - 1];
-      while (high - low > 1)
-        [low, high] = reached[(low + high) >> 1] <= wanted ? [(low + high) >> 1, high] : [low, (low + high) >> 1];
+      while (high - low > 1) {
+        const middle = (low + high) >> 1;
+        if (reached[middle] <= wanted) low = middle;
+        else high = middle;
+      }
       return plus(
         points[low],
         minus(points[high], points[low]),

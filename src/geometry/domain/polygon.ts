@@ -1,3 +1,5 @@
+// Regions within straight segments: polygons, and the outlines of flat meshes. Corners become nodes, and the runs
+// between them are divided by the spacing.
 import { minus, norm, type Vec3 } from "../vec3.js";
 import { doubleArea, type Loop, outlined, runsBetween, through, turnAt, wallOfLoop } from "./outline.js";
 import { divideCurve, invalidDomain, type Region, type Spacing } from "./region.js";
@@ -8,8 +10,16 @@ export interface Chain {
   names: string[];
 }
 
-/** A chain that turns by more than this has a corner, however finely it is drawn. */
+/**
+ * A chain that turns by more than this has a corner, however finely it is drawn. A gentler turn may belong to a curve.
+ */
 const SHARP_TURN = (35 * Math.PI) / 180;
+/**
+ * In spacings: the nodes resolve segments that are longer, so a vertex between two of them is a corner at any angle.
+ */
+const LONG_SEGMENT = 2.5;
+/** In spacings: of corners that are closer than this, only the first becomes a node, so that nodes do not crowd. */
+const CLOSEST_CORNERS = 0.5;
 
 /** Where names change, or the chain turns sharply. `isVertex` may ask for more. */
 export function cornersOf({ points, names }: Chain, isVertex = (_: number) => false): number[] {
@@ -27,7 +37,7 @@ function loopOf({ points, names }: Chain, corners: readonly number[]): Loop {
   );
 }
 
-/** Every vertex between long sides becomes a node. Of corners that are closer than the nodes, only the first does. */
+/** The vertices that become nodes at this spacing. */
 function resolvedCorners(chain: Chain, spacing: Spacing): number[] {
   const { points } = chain;
   const apart = (a: number, b: number) =>
@@ -35,9 +45,10 @@ function resolvedCorners(chain: Chain, spacing: Spacing): number[] {
   const kept: number[] = [];
   for (const k of cornersOf(
     chain,
-    (j) => turnAt(points, j) > 1e-9 && Math.min(apart(j - 1, j), apart(j, j + 1)) > 2.5,
+    (j) => turnAt(points, j) > 1e-9 && Math.min(apart(j - 1, j), apart(j, j + 1)) > LONG_SEGMENT,
   )) {
-    if (kept.length === 0 || Math.min(apart(kept[kept.length - 1], k), apart(kept[0], k)) > 0.5) kept.push(k);
+    if (kept.length === 0 || Math.min(apart(kept[kept.length - 1], k), apart(kept[0], k)) > CLOSEST_CORNERS)
+      kept.push(k);
   }
   return kept;
 }

@@ -1,3 +1,4 @@
+// Completes the Shape of a domain into a Geometry: moves and scales it, links its nodes, and finds triangles to draw.
 import { mapValues, pickRows } from "../../core/arrays.js";
 import { wholeBoundaries } from "../boundary-names.js";
 import type { Geometry, Shape } from "../contract.js";
@@ -16,7 +17,9 @@ function placed(domain: Domain, centre: Vec3, factor: number): Domain {
     period: times([period[0], period[1], period[2]], factor),
     measure: measure * factor ** dimension,
     visitCells: (visit) =>
-      domain.visitCells((at, sides, own) => visit(moved(at), times(sides, factor), own * factor ** dimension)),
+      domain.visitCells((at, sides, cellMeasure) =>
+        visit(moved(at), times(sides, factor), cellMeasure * factor ** dimension),
+      ),
     refill(ratio) {
       domain.refills[ratio] ??= domain.refill(ratio);
       const { points, wall } = domain.refills[ratio];
@@ -25,9 +28,13 @@ function placed(domain: Domain, centre: Vec3, factor: number): Domain {
   };
 }
 
-/** Triangles outside have all corners on the wall; those that span a periodic side's ragged edge are long. */
+/**
+ * The Delaunay triangles that lie within a plane domain. One that lies outside has all its corners on the wall, so only
+ * those are tested. Along a periodic face, where the nodes end raggedly, any with an edge above `longest` is dropped.
+ */
 export function drawnTriangles(nodes: Float64Array, domain: Extent, longest: (node: number) => number) {
-  const [onWall, height] = [new Set(domain.wall.members), heightAbove(nodes, domain)];
+  const onWall = new Set(domain.wall.members);
+  const height = heightAbove(nodes, domain);
   const isPeriodic = domain.period.some(Boolean);
   return planeTriangles(nodes, (corners, centre) => {
     const side = Math.max(...corners.map((corner, k) => distance(nodes, corner, corners[(k + 1) % 3])));

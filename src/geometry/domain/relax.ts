@@ -5,24 +5,27 @@ import { NO_PERIOD, nearestIn, wrapped } from "../periodic.js";
 import { pointAt, setPoint, type Vec3 } from "../vec3.js";
 import type { Region, Spacing } from "./region.js";
 
-/** By dimension: how many neighbours push a node, and from how many spacings away. */
-const [NEIGHBOURS, RANGE] = [
-  [0, 4, 10, 20],
-  [0, 1.8, 1.6, 1.5],
-];
-/** How far a node moves for a given force, in each round. Neighbours are sought anew for each. */
+/** By dimension: how many neighbours push a node. It is about as many as lie within RANGE. */
+const NEIGHBOURS = [0, 4, 10, 20];
+/** By dimension, in spacings: the range of the force, which is (1 - distance / range)^2. It spans the nearest ring. */
+const RANGE = [0, 1.8, 1.6, 1.5];
+/** In spacings: how far a unit force moves a node, in each round. The steps shrink so that the nodes settle. */
 const STEPS = [0.9, 0.9, 0.7, 0.5];
+/** The sweeps over all nodes in one round. They share one search for neighbours, which is the costly part. */
 const SWEEPS = 10;
-/** In spacings: no node comes nearer to the boundary. */
+/** The force is capped at this, so that a crowded node does not jump past its neighbours. */
+const LARGEST_FORCE = 0.3;
+/** In spacings: no inner node moves nearer than this to the wall, where it would crowd the fixed nodes. */
 export const CLEARANCE = 0.45;
 
-/** Moves the nodes from `fixed` on. Those before them are the boundary's. */
+/** Moves the nodes from index `fixed` on. Those before it are the wall's, which push but do not move. */
 export function relax(nodes: Float64Array, fixed: number, region: Region, spacing: Spacing): void {
   const { dimension, low, period = NO_PERIOD } = region;
   const count = nodes.length / 3;
   const size = Math.min(count, NEIGHBOURS[dimension] + 1);
   const range = RANGE[dimension];
-  const [near, isByWall] = [new Int32Array(size * count), new Uint8Array(count)];
+  const near = new Int32Array(size * count);
+  const isByWall = new Uint8Array(count);
   for (const step of STEPS) {
     const spacings = Float64Array.from({ length: count }, (_, node) => spacing(pointAt(nodes, node)));
     const nearest = nearestIn(nodes, period, 3 * rangeOf(spacings).max);
@@ -46,7 +49,7 @@ export function relax(nodes: Float64Array, fixed: number, region: Region, spacin
         y += force * dy;
         z += force * dz;
       }
-      const reach = step * spacings[node] * Math.min(1, 0.3 / Math.sqrt(x * x + y * y + z * z));
+      const reach = step * spacings[node] * Math.min(1, LARGEST_FORCE / Math.sqrt(x * x + y * y + z * z));
       return [nodes[3 * node] + reach * x, nodes[3 * node + 1] + reach * y, nodes[3 * node + 2] + reach * z];
     };
     for (let sweep = 0; sweep < SWEEPS; sweep++) {

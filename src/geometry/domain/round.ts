@@ -5,11 +5,15 @@ import { fibonacciPoint } from "../shapes/sphere.js";
 import { minus, norm, plus, type Vec3 } from "../vec3.js";
 import { outlined, rightOf, wallOfLoop } from "./outline.js";
 import { divideCurve, invalidDomain, type Region } from "./region.js";
-import { skinOf } from "./skin.js";
+import { wallOfSolid } from "./skin.js";
+
+/** The radius is checked, and the area summed, at this many angles. The trapezoidal rule converges fast on a period. */
+const OUTLINE_SAMPLES = 4096;
 
 const TURN = 2 * Math.PI;
 const direction = (share: number): Vec3 => [Math.cos(TURN * share), Math.sin(TURN * share), 0];
 
+/** A disk in 2 dimensions, or a ball in 3. */
 export function ballRegion(dimension: number, centre: Vec3, radius: number): Region {
   const diagonal: Vec3 = [1, 1, dimension - 2];
   const circle = { name: "outer", at: (share: number) => plus(centre, direction(share), radius), normalAt: direction };
@@ -28,7 +32,7 @@ export function ballRegion(dimension: number, centre: Vec3, radius: number): Reg
     wall: (spacing) =>
       dimension === 2
         ? wallOfLoop([circle], ({ at }) => divideCurve(at, 4000, spacing, 8))
-        : skinOf(
+        : wallOfSolid(
             2 * TURN * radius ** 2,
             sphere(500).flatMap(({ point }) => point),
             sphere,
@@ -47,20 +51,20 @@ export function radiusFormula(text: string | number, parameters: Readonly<Record
 export function polarRegion(centre: Vec3, radiusAt: (angle: number) => ArrayLike<number>): Region {
   // The half turn makes the angle start at -pi, as atan2's does.
   const valuesAt = (share: number) => radiusAt(TURN * (share - 0.5));
-  const radii = Array.from({ length: 4097 }, (_, k) => valuesAt(k / 4096)[0]);
+  const radii = Array.from({ length: OUTLINE_SAMPLES + 1 }, (_, k) => valuesAt(k / OUTLINE_SAMPLES)[0]);
   const fault = radii.findIndex((radius) => !(radius > 0 && radius < Infinity));
   if (fault >= 0)
     throw invalidDomain(
-      `the radius is ${short(radii[fault])} at theta = ${short(TURN * (fault / 4096 - 0.5))}`,
+      `the radius is ${short(radii[fault])} at theta = ${short(TURN * (fault / OUTLINE_SAMPLES - 0.5))}`,
       "Keep it above zero.",
     );
-  if (Math.abs(radii[4096] - radii[0]) > 1e-9 * radii[0])
+  if (Math.abs(radii[OUTLINE_SAMPLES] - radii[0]) > 1e-9 * radii[0])
     throw invalidDomain("the outline does not close", "Give a radius of period 2*pi.");
   const normalAt = (share: number) => {
     const { 0: radius, 1: slope } = valuesAt(share);
     return rightOf(plus(plus([0, 0, 0], direction(share - 0.5), slope), direction(share - 0.25), radius));
   };
-  const area = radii.slice(1).reduce((sum, radius) => sum + (Math.PI * radius * radius) / 4096, 0);
+  const area = radii.slice(1).reduce((sum, radius) => sum + (Math.PI * radius * radius) / OUTLINE_SAMPLES, 0);
   return outlined(
     [[{ name: "outer", at: (share) => plus(centre, direction(share - 0.5), valuesAt(share)[0]), normalAt }]],
     area,

@@ -1,3 +1,4 @@
+// Turns a Region into a Shape: chooses the density of nodes, places them, and builds the Domain that goes with them.
 import { z } from "zod";
 import { StippleError } from "../../core/errors.js";
 import { short, shortPoint } from "../../core/format.js";
@@ -13,6 +14,7 @@ import type { Domain, Filling, Wall } from "./contract.js";
 import { type Density, densityOf, fill, pointsOfWall, type Sampling } from "./fill.js";
 import { invalidDomain, type Region, type Spacing, type WallPoint } from "./region.js";
 
+/** The options of every domain. Spread them into a plugin's `options`, and hand their values to `sampleRegion`. */
 export const fillOptions = {
   nodes: nodeCount
     .optional()
@@ -28,9 +30,25 @@ export const fillOptions = {
 };
 export type FillOptions = z.output<z.ZodObject<typeof fillOptions>>;
 
-/** Cells for quadrature, by dimension. A cut cell errs by the square of its size. */
-const FINENESS = [0.01, 0.07, 0.26].map((boundary, k) => ({ inside: [0.1, 0.4, 0.72][k], boundary }));
+/**
+ * In spacings, for 1, 2 and 3 dimensions: the longest side of a cell for quadrature. A cell that the wall cuts errs by
+ * the square of its size, so those are smaller; but their number grows with the dimension.
+ */
+const FINENESS = [
+  { inside: 0.1, boundary: 0.01 },
+  { inside: 0.4, boundary: 0.07 },
+  { inside: 0.72, boundary: 0.26 },
+];
+/** The measure and the centre are summed over the cells of at most this many nodes, which bounds their cost. */
+const SURVEY_NODES = 3000;
+/** The least that the option `nodes` takes; a spacing is held to it too. */
+const FEWEST_NODES = 12;
+/** With fewer nodes than this for each on the wall, next to none is left inside to carry the equation. */
+const LEAST_NODES_PER_WALL_NODE = 1.05;
+/** Stands for a spacing that is not valid at a point outside the domain. It is so wide that no cell is split for it. */
+const NO_REFINEMENT = 1e30;
 
+/** A list of wall points as flat arrays. `placeOf` gives a point's index among the nodes. */
 export function packWall(wall: readonly WallPoint[], placeOf: (point: Vec3) => number): Wall {
   const names = [...new Set(wall.map(({ name }) => name))];
   return {
@@ -50,16 +68,18 @@ function filled(region: Region, density: Density, random: () => number, sampling
   return { points, wall: packWall(wall, (point) => places.get(point) as number) };
 }
 
+/** The Domain of a region whose nodes have this wall and this density. */
 export function domainOf(
   region: Region,
   wall: Wall,
   { spacing, typical, count }: Density,
   random: () => number,
-  isRandom: boolean,
+  { isRandom }: Pick<Domain, "isRandom">,
 ): Domain {
   const { dimension, period = NO_PERIOD } = region;
-  let [measure, moment]: [number, Vec3] = [0, [0, 0, 0]];
-  const coarse = Math.max(1, count / 3000) ** (1 / dimension);
+  let measure = 0;
+  let moment: Vec3 = [0, 0, 0];
+  const coarse = Math.max(1, count / SURVEY_NODES) ** (1 / dimension);
   visitCells(
     region,
     (point) => coarse * spacing(point),
@@ -95,13 +115,18 @@ function spacingOf(region: Region, given: FillOptions["spacing"], { parameters }
   return (point) => {
     const value = valueAt(point)[0];
     if (value > 0 && value < Infinity) return value;
-    if (region.depth(point) < 0) return 1e30;
+    if (region.depth(point) < 0) return NO_REFINEMENT;
     const reason = `the spacing is ${short(value)} at ${shortPoint(point)}`;
     throw new StippleError("INVALID_VALUE", reason, { ...place, remedy: "Keep it above zero throughout the domain." });
   };
 }
 
-/** Nodes in a region. */
+/**
+ * Fills a region with nodes, and returns the Shape for a geometry plugin's `create` to return. The options are the
+ * values of `fillOptions`, and the context is the one that `create` was given.
+ * A region that lacks a member is refused with PLUGIN_INVALID, and one whose box, depth, wall and measure disagree with
+ * GEOMETRY_INVALID.
+ */
 export function sampleRegion(
   region: Region,
   { nodes, spacing, sampling }: FillOptions,
@@ -110,18 +135,21 @@ export function sampleRegion(
   checkRegion(region);
   const usual = spacing === undefined ? (region.dimension === 1 ? 200 : 4000) : undefined;
   const density = densityOf(region, spacingOf(region, spacing, context), nodes ?? usual);
-  if (density.count > MAX_NODES || density.count < 12) {
-    throw invalidDomain(`this spacing makes ${short(density.count, 2)} nodes`, `It must make 12 to ${MAX_NODES}.`);
+  if (density.count > MAX_NODES || density.count < FEWEST_NODES) {
+    throw invalidDomain(
+      `this spacing makes ${short(density.count, 2)} nodes`,
+      `It must make ${FEWEST_NODES} to ${MAX_NODES}.`,
+    );
   }
   if (sampling === "background" && (typeof spacing === "string" || region.period?.some(Boolean)))
     throw invalidDomain("a background lattice is neither graded nor periodic", "Leave the sampling out.");
   const isRandom = sampling === "random";
   const { points, wall } = filled(region, density, context.random, sampling);
-  if (points.length / 3 < 1.05 * new Set(wall.members).size) {
+  if (points.length / 3 < LEAST_NODES_PER_WALL_NODE * new Set(wall.members).size) {
     throw invalidDomain(
       `the domain is too thin for ${density.count} nodes: all would lie on its boundary`,
       "Use more nodes.",
     );
   }
-  return { nodes: points, domain: domainOf(region, wall, density, context.random, isRandom) };
+  return { nodes: points, domain: domainOf(region, wall, density, context.random, { isRandom }) };
 }

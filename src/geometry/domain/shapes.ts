@@ -11,20 +11,21 @@ import { invalidDomain, named, type Region, withHoles } from "./region.js";
 import { ballRegion, polarRegion, radiusFormula } from "./round.js";
 import { type FillOptions, fillOptions, sampleRegion } from "./sample.js";
 
-interface Outline {
+/** A built-in domain: its options, and the Region that they describe. */
+interface DomainType {
   name: string;
   summary: string;
   options: OptionSchemas;
   regionOf(options: Record<string, unknown>, context: GeometryContext): Region;
 }
 
-function outline<Own extends OptionSchemas>(
+function domainType<Schemas extends OptionSchemas>(
   name: string,
   summary: string,
-  options: Own,
-  regionOf: (options: OptionsOf<Own>, context: GeometryContext) => Region,
-): Outline {
-  return { name, summary, options, regionOf: (given, context) => regionOf(given as OptionsOf<Own>, context) };
+  options: Schemas,
+  regionOf: (options: OptionsOf<Schemas>, context: GeometryContext) => Region,
+): DomainType {
+  return { name, summary, options, regionOf: (given, context) => regionOf(given as OptionsOf<Schemas>, context) };
 }
 
 const AXES = ["x", "y", "z"] as const;
@@ -37,13 +38,13 @@ function box(name: string, dimension: number, sides: string) {
     .union([z.array(axis), axis, z.boolean()])
     .default([])
     .describe("the axes that wrap around, or true for all");
-  return outline(
+  return domainType(
     name,
     `From min to max; its sides are ${sides}`,
     { min: coordinates.default(0), max: coordinates.default(1), periodic },
-    (own) => {
-      const { low, high } = boxOf({ min: own.min, max: own.max }, dimension);
-      const wrapping = own.periodic === true ? AXES.slice(0, dimension) : [own.periodic || []].flat();
+    (given) => {
+      const { low, high } = boxOf({ min: given.min, max: given.max }, dimension);
+      const wrapping = given.periodic === true ? AXES.slice(0, dimension) : [given.periodic || []].flat();
       return boxRegion(
         dimension,
         low,
@@ -54,38 +55,39 @@ function box(name: string, dimension: number, sides: string) {
   );
 }
 
+/** The disk and the annulus, or the ball and the shell. */
 function round(dimension: number, solid: string, hollow: string) {
   const around = (given: z.output<typeof center>, radius: number) =>
     ballRegion(dimension, pointOf(given, dimension, "center"), radius);
   return [
-    outline(solid, "Its boundary is outer", { radius: length.default(1), center }, (own) =>
-      around(own.center, own.radius),
+    domainType(solid, "Its boundary is outer", { radius: length.default(1), center }, (given) =>
+      around(given.center, given.radius),
     ),
-    outline(
+    domainType(
       hollow,
       "Between the boundaries inner and outer",
       { inner: length.default(0.5), outer: length.default(1), center },
-      (own) => {
-        if (own.inner >= own.outer) throw invalidDomain(`the ${hollow} is empty`, "Make inner smaller than outer.");
-        return withHoles(around(own.center, own.outer), [named(around(own.center, own.inner), "inner")]);
+      (given) => {
+        if (given.inner >= given.outer) throw invalidDomain(`the ${hollow} is empty`, "Make inner smaller than outer.");
+        return withHoles(around(given.center, given.outer), [named(around(given.center, given.inner), "inner")]);
       },
     ),
   ];
 }
 
-const OUTLINES: Outline[] = [
+const DOMAIN_TYPES: DomainType[] = [
   box("interval", 1, "left and right"),
   box("rectangle", 2, "left, right, bottom and top"),
   box("box", 3, "left, right (x), bottom, top (y), back and front (z)"),
   ...round(2, "disk", "annulus"),
   ...round(3, "ball", "shell"),
-  outline(
+  domainType(
     "polar",
     "A radius for each angle; its boundary is outer",
     { radius: z.union([z.string(), length]).describe("a formula in theta"), center },
-    (own, { parameters }) => polarRegion(pointOf(own.center, 2, "center"), radiusFormula(own.radius, parameters)),
+    (given, { parameters }) => polarRegion(pointOf(given.center, 2, "center"), radiusFormula(given.radius, parameters)),
   ),
-  outline(
+  domainType(
     "polygon",
     "Straight sides through vertices",
     {
@@ -101,7 +103,7 @@ const OUTLINES: Outline[] = [
         sides,
       ),
   ),
-  outline(
+  domainType(
     "implicit-domain",
     "Where a formula is negative; in space if the formula or the bounds have a z. Its boundary is outer",
     { levelSet: z.string().describe("a formula in x, y and perhaps z"), bounds: boundsOption },
@@ -113,16 +115,16 @@ const OUTLINES: Outline[] = [
   ),
 ];
 
-const holeSchemas = OUTLINES.filter(({ name }) => !["interval", "annulus", "shell"].includes(name)).map(
+const holeSchemas = DOMAIN_TYPES.filter(({ name }) => !["interval", "annulus", "shell"].includes(name)).map(
   ({ name, options }) => {
-    const { periodic: _, ...own } = options;
+    const { periodic: _, ...holeOptions } = options;
     return z.strictObject({
       type: z.literal(name),
       name: z
         .string()
         .regex(/^[^/]+$/)
         .optional(),
-      ...own,
+      ...holeOptions,
     });
   },
 );
@@ -144,8 +146,8 @@ export function regionsOf(
 ): Region[] {
   return holes.map((hole, k) =>
     at({ key: [...key, k] }, () => {
-      const own = (OUTLINES.find(({ name }) => name === hole.type) as Outline).regionOf(hole, context);
-      if (own.dimension === dimension) return named(own, hole.name ?? `${stem}${k + 1}`);
+      const region = (DOMAIN_TYPES.find(({ name }) => name === hole.type) as DomainType).regionOf(hole, context);
+      if (region.dimension === dimension) return named(region, hole.name ?? `${stem}${k + 1}`);
       throw invalidDomain(
         `a ${hole.type} cannot be a hole in ${dimension} dimensions`,
         "Use a shape of the domain's dimension.",
@@ -157,7 +159,7 @@ export function regionsOf(
 export const cutOut = (region: Region, holes: Holes, context: GeometryContext) =>
   withHoles(region, regionsOf(holes, region.dimension, context));
 
-export const DOMAINS = OUTLINES.map(({ name, summary, options, regionOf }) =>
+export const DOMAINS = DOMAIN_TYPES.map(({ name, summary, options, regionOf }) =>
   defineGeometry<OptionSchemas>({
     name,
     summary,

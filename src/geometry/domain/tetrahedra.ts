@@ -9,8 +9,13 @@ export const FACES = [
   [0, 1, 3],
   [0, 2, 1],
 ];
-/** In sizes of the cloud: how far away the first four corners lie, and the jitter that settles ties. */
-const [FAR, JITTER] = [1e3, 1e-8];
+/**
+ * In sizes of the cloud: how far away the four enclosing corners lie. Nearer ones dent the hull; farther ones cost
+ * digits.
+ */
+const FAR = 1e3;
+/** In sizes of the cloud: the random shift of each point, which keeps five points of a lattice off one sphere. */
+const JITTER = 1e-8;
 
 interface Tetrahedron {
   /** In the order that gives a positive volume. */
@@ -98,8 +103,8 @@ export function tetrahedra(nodes: Float64Array): { corners: Int32Array; isOnHull
   );
   const triangulation = new Triangulation(points);
   for (let point = 0; point < count; point++) triangulation.insert(point);
-  const isInner = (own?: Tetrahedron) => own?.corners.every((corner) => corner < count);
-  const kept = triangulation.all.filter((own) => own.removedBy === undefined && isInner(own));
+  const isInner = (tetrahedron?: Tetrahedron) => tetrahedron?.corners.every((corner) => corner < count);
+  const kept = triangulation.all.filter((tetrahedron) => tetrahedron.removedBy === undefined && isInner(tetrahedron));
   return {
     corners: Int32Array.from(kept.flatMap(({ corners }) => corners)),
     isOnHull: Uint8Array.from(kept.flatMap(({ neighbours }) => neighbours.map((other) => Number(!isInner(other))))),

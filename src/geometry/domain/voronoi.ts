@@ -7,7 +7,10 @@ import { cross, dot, minus, norm, plus, tangentsOf, times, unit, type Vec3 } fro
 import type { Domain } from "./contract.js";
 import { normalsByNode, staysInside } from "./links.js";
 
-/** By dimension. */
+/**
+ * By dimension: how many of the nearest nodes may cut a node's cell. Too few would leave it too large; the cost is
+ * quadratic.
+ */
 const NEIGHBOURS = [0, 3, 15, 36];
 /** Linked nodes share at least this much of a usual face, so that no cell is cut off. */
 const LEAST_FACE = 0.01;
@@ -19,7 +22,7 @@ export interface Face {
   area: number;
 }
 
-/** A cell is a cone over each of its faces. */
+/** A cell is a union of cones, one over each face. Each has the volume area * (|way| / 2) / dimension. */
 export function cellVolume(faces: readonly Face[], dimension: number): number {
   return total(faces.map(({ area, way }) => area * norm(way))) / (2 * dimension);
 }
@@ -34,7 +37,10 @@ function clipped(polygon: readonly Vec3[], normal: Vec3, level: number): Vec3[] 
   });
 }
 
-/** Along the axes that a domain lacks, a face is 1 wide. */
+/**
+ * The area of the face that bisects `way`: a square of half-width `reach`, clipped by the bisectors of the `others` and
+ * by the tangent planes of the wall. Along the axes that a domain lacks, a face is 1 wide.
+ */
 function areaOf(way: Vec3, others: readonly Vec3[], walls: readonly Vec3[], dimension: number, reach: number): number {
   const [along, middle] = [unit(way), times(way, 0.5)];
   const axes: Vec3[] = dimension === 3 ? tangentsOf(along) : [cross([0, 0, 1], along), [0, 0, 1]];
@@ -48,12 +54,13 @@ function areaOf(way: Vec3, others: readonly Vec3[], walls: readonly Vec3[], dime
   );
 }
 
-/** For each node, its faces. Two nodes agree on the area of the one between them: the less of what each finds. */
+/** For each node, its faces. Two nodes agree on the area of the one between them: the lesser of what each finds. */
 export function voronoiFaces(geometry: Geometry): Face[][] {
   const { nodes, count, dimension, spacings, graph } = geometry;
   const { wall, period } = geometry.domain as Domain;
   const size = Math.min(NEIGHBOURS[dimension], ...piecesOf(graph).sizes);
-  const [near, normals] = [geometry.neighbours(size), normalsByNode(wall)];
+  const near = geometry.neighbours(size);
+  const normals = normalsByNode(wall);
   const areas = Array.from({ length: count }, () => new Map<number, number>());
   for (let node = 0; node < count; node++) {
     const linked = [...graph.adjacent.subarray(graph.start[node], graph.start[node + 1])];
@@ -61,10 +68,11 @@ export function voronoiFaces(geometry: Geometry): Face[][] {
     const others = [...new Set([...linked, ...near.subarray(size * node + 1, size * (node + 1))])].filter(
       (other) => linked.includes(other) || staysInside(normals, node, other, wayTo(other)),
     );
-    const [ways, own] = [others.map(wayTo), normals.get(node) ?? []];
+    const ways = others.map(wayTo);
+    const sideNormals = normals.get(node) ?? [];
     // The sides of a corner that points inwards do not bound its cell.
-    const walls = own.filter(
-      (normal) => own.length === 1 || linked.every((other) => dot(normal, unit(wayTo(other))) < 0.3),
+    const walls = sideNormals.filter(
+      (normal) => sideNormals.length === 1 || linked.every((other) => dot(normal, unit(wayTo(other))) < 0.3),
     );
     others.forEach((other, k) => {
       const least = linked.includes(other) ? LEAST_FACE * norm(ways[k]) ** (dimension - 1) : 0;
@@ -74,8 +82,8 @@ export function voronoiFaces(geometry: Geometry): Face[][] {
       areas[other].set(node, area);
     });
   }
-  return areas.map((own, node) =>
-    [...own].flatMap(([other, area]) =>
+  return areas.map((areaByNeighbour, node) =>
+    [...areaByNeighbour].flatMap(([other, area]) =>
       area > 0 ? { other, area, way: wrappedOffset(nodes, node, other, period) } : [],
     ),
   );

@@ -1,10 +1,12 @@
+// A triangle mesh with the local edits that remeshing needs: splits, collapses and flips.
 import type { Edges } from "../edges.js";
 import { cross, dot, minus, norm, pointAt, unit, type Vec3 } from "../vec3.js";
 
-/** A place on the surface that is being sampled, with the face or feature edge of the original that it lies on. */
+/** A point on the surface that is being sampled. */
 export interface Site {
   point: Vec3;
-  home: number;
+  /** The face or feature edge of the original mesh that it lies on. A search for a nearby point starts there. */
+  originalCell: number;
 }
 
 export interface Vertex extends Site {
@@ -62,11 +64,16 @@ export class EditableMesh {
   private lastId = 0;
   count = 0;
 
-  /** `homeOf` gives the home of each original vertex. */
-  constructor(nodes: Float64Array, edges: Edges, features: readonly number[], homeOf: (vertex: number) => number) {
+  /** `originalCellOf` gives, for each vertex, a face or feature edge that it lies on. */
+  constructor(
+    nodes: Float64Array,
+    edges: Edges,
+    features: readonly number[],
+    originalCellOf: (vertex: number) => number,
+  ) {
     const { triangles } = edges;
     const vertices = Array.from({ length: edges.vertexCount }, (_, k) =>
-      this.addVertex({ point: pointAt(nodes, k), home: homeOf(k) }),
+      this.addVertex({ point: pointAt(nodes, k), originalCell: originalCellOf(k) }),
     );
     for (let k = 0; k < triangles.length; k += 3)
       this.addFace([vertices[triangles[k]], vertices[triangles[k + 1]], vertices[triangles[k + 2]]]);
@@ -148,8 +155,8 @@ export class EditableMesh {
     this.replaceCorner(second, a, c);
   }
 
-  private addVertex({ point, home }: Site): Vertex {
-    const vertex = { point, home, faces: [], along: [], isCorner: false, id: this.lastId++ };
+  private addVertex({ point, originalCell }: Site): Vertex {
+    const vertex = { point, originalCell, faces: [], along: [], isCorner: false, id: this.lastId++ };
     this.all.push(vertex);
     this.count++;
     return vertex;

@@ -1,3 +1,4 @@
+// The input of the remesher, with its edges and creases. New vertices are projected onto it.
 import { indices } from "../../core/arrays.js";
 import { Edges, faceOfSide } from "../edges.js";
 import { graphOf, piecesOf } from "../graph.js";
@@ -36,34 +37,34 @@ export class Original {
 
   editableCopy(): EditableMesh {
     const { faceWalker, featureWalker } = this;
-    const homeOf = (vertex: number) => featureWalker.cellsAt(vertex)[0] ?? faceWalker.cellsAt(vertex)[0];
-    const mesh = new EditableMesh(this.nodes, this.edges, this.features, homeOf);
+    const originalCellOf = (vertex: number) => featureWalker.cellsAt(vertex)[0] ?? faceWalker.cellsAt(vertex)[0];
+    const mesh = new EditableMesh(this.nodes, this.edges, this.features, originalCellOf);
     for (const vertex of mesh.vertices()) vertex.isCorner = isCorner(vertex);
     return mesh;
   }
 
-  /** The site nearest to `point`, on a feature or anywhere, sought from the homes of the vertices `near`. */
+  /** The site nearest to `point`, on a feature or anywhere, sought from the original cells of the vertices `near`. */
   siteAt(point: Vec3, near: readonly Vertex[], onFeature: boolean): Site {
-    if (this.snap && !onFeature) return { point: this.snap(point), home: 0 };
+    if (this.snap && !onFeature) return { point: this.snap(point), originalCell: 0 };
     const walker = onFeature ? this.featureWalker : this.faceWalker;
-    const starts = new Set(near.flatMap((vertex) => (onFeature ? vertex.home : this.facesNear(vertex))));
+    const starts = new Set(near.flatMap((vertex) => (onFeature ? vertex.originalCell : this.facesNear(vertex))));
     const found = [...starts].map((cell) => walker.walk(point, cell));
     const best = found.reduce((a, b) => (b.squaredDistance < a.squaredDistance ? b : a));
-    return { point: this.snap?.(best.point) ?? best.point, home: best.cell };
+    return { point: this.snap?.(best.point) ?? best.point, originalCell: best.cell };
   }
 
   /** The original vertices around a new one, with the weights that interpolate between them. */
   blendAt(vertex: Vertex): { corners: Int32Array; weights: Vec3 } {
     const walker = vertex.along.length > 0 ? this.featureWalker : this.faceWalker;
-    const { cell, weights } = walker.walk(vertex.point, vertex.home);
+    const { cell, weights } = walker.walk(vertex.point, vertex.originalCell);
     return { corners: walker.cells.subarray(3 * cell, 3 * cell + 3), weights };
   }
 
   /** A walk does not turn back round a sharp wedge, so from a feature it must start on every side. */
-  private facesNear({ home, along, isCorner }: Vertex): number[] {
-    if (along.length === 0) return [home];
+  private facesNear({ originalCell, along, isCorner }: Vertex): number[] {
+    if (along.length === 0) return [originalCell];
     const { edges } = this;
-    const edge = this.features[home];
+    const edge = this.features[originalCell];
     if (isCorner) return [0, 1].flatMap((which) => this.faceWalker.cellsAt(edges.end(edge, which)));
     return Array.from(edges.members.subarray(edges.start[edge], edges.start[edge + 1]), faceOfSide);
   }
@@ -80,7 +81,7 @@ export class Original {
       const side = edges.members[edges.start[edge]];
       const other = edges.across(side);
       if (other < 0) return false;
-      const [a, b] = [side, other].map((own) => unit(faceNormal(nodes, triangles, faceOfSide(own))));
+      const [a, b] = [side, other].map((ofFace) => unit(faceNormal(nodes, triangles, faceOfSide(ofFace))));
       return norm(a) * norm(b) > 0 && dot(a, b) * (triangles[side] === triangles[other] ? -1 : 1) < SHARP;
     });
     const graph = graphOf(new Edges(this.segmentsOf(sharp), edges.vertexCount));

@@ -14,12 +14,23 @@ import {
 } from "./editable-mesh.js";
 import type { Original } from "./original.js";
 
-const [SHAPING_ROUNDS, COUNTING_ROUNDS, POLISHING_ROUNDS] = [4, 4, 3];
-const [TOO_LONG, TOO_SHORT] = [4 / 3, 3 / 4];
+/**
+ * The first rounds bring all edges near to the wanted length. More rounds of any kind give a more even mesh, more
+ * slowly.
+ */
+const SHAPING_ROUNDS = 4;
+/** The next rounds split or collapse single edges, to reach the wanted number of nodes. */
+const COUNTING_ROUNDS = 4;
+/** The last rounds do the same. By then the count is usually met, so they only flip and relax. */
+const POLISHING_ROUNDS = 3;
+/** In wanted lengths: a longer edge is split. At 4/3, its halves are as far from the wanted length as it was. */
+const TOO_LONG = 4 / 3;
+/** In wanted lengths: a shorter edge is collapsed. A higher limit would undo more of the splits. */
+const TOO_SHORT = 3 / 4;
 
 const midpoint = (a: Vertex, b: Vertex) => times(plus(a.point, b.point), 0.5);
-/** Of the two ends of an edge, the freer one gives way. */
-const rank = (vertex: Vertex) => (vertex.isCorner ? 2 : Math.min(1, vertex.along.length));
+/** 0 for a free vertex, 1 on a feature, and 2 at a corner. A collapse removes the end for which this is lower. */
+const fixity = (vertex: Vertex) => (vertex.isCorner ? 2 : Math.min(1, vertex.along.length));
 
 export class Remesher {
   readonly mesh: EditableMesh;
@@ -85,8 +96,8 @@ export class Remesher {
 
   /** Merges the ends of an edge, unless that would harm the mesh or make an edge longer than `longest`. */
   private collapse(a: Vertex, b: Vertex, longest: number): boolean {
-    const [gone, kept] = rank(a) <= rank(b) ? [a, b] : [b, a];
-    const isMutual = rank(gone) === rank(kept) && !kept.isCorner;
+    const [gone, kept] = fixity(a) <= fixity(b) ? [a, b] : [b, a];
+    const isMutual = fixity(gone) === fixity(kept) && !kept.isCorner;
     const target = isMutual ? midpoint(a, b) : kept.point;
     const isNear = (vertex: Vertex) =>
       neighboursOf(vertex).every((other) => norm(minus(other.point, target)) <= longest);
@@ -95,7 +106,7 @@ export class Remesher {
     const site = isMutual ? this.original.siteAt(target, [kept], kept.along.length > 0) : kept;
     if (!canMove(gone, site.point, kept) || !canMove(kept, site.point, gone)) return false;
     this.mesh.collapse(gone, kept);
-    [kept.point, kept.home] = [site.point, site.home];
+    [kept.point, kept.originalCell] = [site.point, site.originalCell];
     return true;
   }
 
@@ -114,13 +125,13 @@ export class Remesher {
   private steerTo(count: number): void {
     const { mesh } = this;
     if (mesh.count === count) return;
-    const isShort = mesh.count < count;
+    const needsMore = mesh.count < count;
     const touched = new Set<Vertex>();
-    for (const { a, b } of mesh.edges().sort((p, q) => (isShort ? q.length - p.length : p.length - q.length))) {
+    for (const { a, b } of mesh.edges().sort((p, q) => (needsMore ? q.length - p.length : p.length - q.length))) {
       if (mesh.count === count) return;
       if (touched.has(a) || touched.has(b)) continue;
-      if (isShort) this.split(a, b);
-      if (isShort || this.collapse(a, b, Infinity)) touched.add(a).add(b);
+      if (needsMore) this.split(a, b);
+      if (needsMore || this.collapse(a, b, Infinity)) touched.add(a).add(b);
     }
   }
 
@@ -133,7 +144,7 @@ export class Remesher {
         [vertex],
         onFeature,
       );
-      if (canMove(vertex, site.point)) [vertex.point, vertex.home] = [site.point, site.home];
+      if (canMove(vertex, site.point)) [vertex.point, vertex.originalCell] = [site.point, site.originalCell];
     }
   }
 }
@@ -145,12 +156,14 @@ function cotangentAt({ point }: Vertex, a: Vertex, b: Vertex): number {
 
 /** A vertex moved within its tangent plane to the centre of mass of its faces. Large faces draw it, which evens them out. */
 function relaxed(vertex: Vertex): Vec3 {
-  let [pull, normal, total]: [Vec3, Vec3, number] = [[0, 0, 0], [0, 0, 0], 0];
+  let pull: Vec3 = [0, 0, 0];
+  let normal: Vec3 = [0, 0, 0];
+  let total = 0;
   for (const face of vertex.faces) {
-    const own = normalOf(face);
-    const area = norm(own);
+    const faceNormal = normalOf(face);
+    const area = norm(faceNormal);
     for (const corner of face) pull = plus(pull, minus(corner.point, vertex.point), area / 2);
-    normal = plus(normal, own, dot(normal, own) < 0 ? -1 : 1);
+    normal = plus(normal, faceNormal, dot(normal, faceNormal) < 0 ? -1 : 1);
     total += area;
   }
   return plus(vertex.point, tangential(pull, unit(normal)), 1 / (total || 1));

@@ -1,3 +1,4 @@
+// New, even nodes on a mesh or a cloud from a file.
 import { mapValues } from "../../core/arrays.js";
 import type { Reporter } from "../../core/plugin.js";
 import type { CleanShape } from "../clean.js";

@@ -1,3 +1,4 @@
+// Even or random nodes on a surface that is known exactly.
 import type { Reporter } from "../../core/plugin.js";
 import { pointAt, pointsFrom, setPoint, type Vec3 } from "../vec3.js";
 import type { EditableMesh } from "./editable-mesh.js";

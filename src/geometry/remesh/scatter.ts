@@ -1,3 +1,4 @@
+// Random nodes on a surface, with a mesh that joins them.
 import { barycentric } from "../nearest.js";
 import { norm, plus, times, type Vec3 } from "../vec3.js";
 import { canMove, type Face, gap, neighboursOf, normalOf, type Vertex } from "./editable-mesh.js";
@@ -32,7 +33,7 @@ export function scatter(remesher: Remesher, snap: (point: Vec3) => Vec3, random:
     for (const point of points) {
       const depth = ([a, b, c]: Face) => Math.min(...barycentric(point, a.point, b.point, c.point));
       const holder = [...parts].reduce((best, part) => (depth(part) > depth(best) ? part : best));
-      for (const part of mesh.splitFace(holder, { point, home: 0 }).faces) parts.add(part);
+      for (const part of mesh.splitFace(holder, { point, originalCell: 0 }).faces) parts.add(part);
     }
   });
   // The points stay on the flat faces until the end: lifting them earlier would fold the slivers that insertion makes.

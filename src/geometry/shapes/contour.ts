@@ -1,3 +1,4 @@
+// A rough mesh of the zero set of a function, from its values on a grid.
 import { areaNormal, dot, minus, plus, pointAt, type Vec3 } from "../vec3.js";
 
 export interface Box {

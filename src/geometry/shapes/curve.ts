@@ -1,3 +1,4 @@
+// The geometry plugin for a closed curve in the plane.
 import { z } from "zod";
 import { total } from "../../core/arrays.js";
 import { defineGeometry } from "../contract.js";
@@ -5,6 +6,7 @@ import { WALL_STRETCH } from "../domain/region.js";
 import { polarRegion, radiusFormula } from "../domain/round.js";
 import { nodeCount } from "./options.js";
 
+/** The length is summed over this many angles, by the trapezoidal rule, which converges fast on a period. */
 const ANGLES = 4096;
 
 export const curve = defineGeometry({

@@ -1,3 +1,4 @@
+// Surfaces on which a formula is zero. A rough mesh is traced on a grid, and then remeshed on the exact surface.
 import { z } from "zod";
 import { StippleError } from "../../core/errors.js";
 import { shortPoint } from "../../core/format.js";
@@ -9,8 +10,12 @@ import { boundsOf, dot, minus, norm, plus, pointAt, totalArea, type Vec3 } from 
 import { type Box, contour } from "./contour.js";
 import { boundsOption, boxOf, samplingOptions } from "./options.js";
 
-/** The grid that finds the surface has this many cells along its longest side. A part thinner than a cell may be missed. */
-const [FEWEST_CELLS, MOST_CELLS] = [40, 160];
+/**
+ * The grid that finds the surface has at least this many cells along its longest side. A thinner part may be missed.
+ */
+const FEWEST_CELLS = 40;
+/** It has at most this many, since its cost is cubic. Between the two limits, its step follows the spacing. */
+const MOST_CELLS = 160;
 
 type Sampling = z.output<z.ZodObject<typeof samplingOptions>>;
 

@@ -1,3 +1,4 @@
+// The list of built-in geometry plugins.
 import type { GeometryPlugin } from "../contract.js";
 import { DOMAINS } from "../domain/shapes.js";
 import { curve } from "./curve.js";

@@ -7,18 +7,18 @@ import { sampleLevelSet } from "./implicit.js";
 import { samplingOptions } from "./options.js";
 
 /** `describe` gives the level set, and how far the shape reaches from the origin along each axis. */
-function levelSetShape<Own extends OptionSchemas>(
+function levelSetShape<Schemas extends OptionSchemas>(
   name: string,
   summary: string,
-  own: Own,
-  describe: (options: OptionsOf<Own>) => { levelSet: string; reach: Vec3 },
+  shapeOptions: Schemas,
+  describe: (options: OptionsOf<Schemas>) => { levelSet: string; reach: Vec3 },
 ) {
   return defineGeometry<OptionSchemas>({
     name,
     summary,
-    options: { ...samplingOptions, ...own },
+    options: { ...samplingOptions, ...shapeOptions },
     create(options, context) {
-      const { levelSet, reach } = describe(options as OptionsOf<Own>);
+      const { levelSet, reach } = describe(options as OptionsOf<Schemas>);
       const box = { low: times(reach, -1.1), high: times(reach, 1.1) };
       return sampleLevelSet(levelSet, box, options as OptionsOf<typeof samplingOptions>, context);
     },

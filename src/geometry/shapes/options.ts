@@ -1,8 +1,10 @@
+// Options that the built-in shapes and domains share: counts of nodes, coordinates and bounds.
 import { z } from "zod";
 import { StippleError } from "../../core/errors.js";
 import type { Vec3 } from "../vec3.js";
 import type { Box } from "./contour.js";
 
+/** A larger count is refused at once, before any time or memory is spent on it. */
 export const MAX_NODES = 5_000_000;
 
 export const nodeCount = z.int().min(12).max(MAX_NODES);
@@ -38,7 +40,7 @@ export const boundsOption = boundsSchema
 /** The lowest and the highest corner. Two lists of three are corners; lists of two are the ranges of the axes. */
 export function cornersOf(bounds: Bounds): Coordinates[] {
   if (!Array.isArray(bounds)) return [bounds.min, bounds.max];
-  const areRanges = bounds.every((own) => typeof own !== "number" && own.length === 2);
+  const areRanges = bounds.every((entry) => typeof entry !== "number" && entry.length === 2);
   return areRanges ? [0, 1].map((end) => bounds.map((range) => (range as number[])[end])) : bounds;
 }
 

@@ -1,3 +1,4 @@
+// The sphere, the hemisphere and the spherical shell.
 import Delaunator from "delaunator";
 import { z } from "zod";
 import { StippleError } from "../../core/errors.js";

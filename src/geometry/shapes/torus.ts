@@ -1,3 +1,4 @@
+// The torus and the half torus.
 import Delaunator from "delaunator";
 import { z } from "zod";
 import { StippleError } from "../../core/errors.js";
@@ -45,7 +46,7 @@ function tubeAngle(fraction: number, ratio: number): number {
 function periodicTriangles(points: readonly number[][], width: number, height: number, isRing: boolean): number[] {
   const margin = 8 * Math.sqrt((width * height) / points.length);
   const plane: number[] = [];
-  const images: { point: number; isHome: boolean }[] = [];
+  const images: { point: number; isOriginal: boolean }[] = [];
   points.forEach(([u, v], point) => {
     for (let tile = 0; tile < 9; tile++) {
       const x = u + ((tile % 3) - 1) * width;
@@ -53,7 +54,7 @@ function periodicTriangles(points: readonly number[][], width: number, height: n
       if ((!isRing && tile % 3 !== 1) || x < -margin || x > width + margin || y < -margin || y > height + margin)
         continue;
       plane.push(x, y);
-      images.push({ point, isHome: tile === 4 });
+      images.push({ point, isOriginal: tile === 4 });
     }
   });
   const { triangles } = new Delaunator(plane);
@@ -61,7 +62,7 @@ function periodicTriangles(points: readonly number[][], width: number, height: n
   for (let k = 0; k < triangles.length; k += 3) {
     // Of a triangle's images, keep the one whose lowest-numbered corner lies in the rectangle itself.
     const [a, b, c] = [0, 1, 2].map((corner) => images[triangles[k + corner]]).sort((p, q) => p.point - q.point);
-    if (a.isHome && a.point < b.point && b.point < c.point) kept.push(a.point, b.point, c.point);
+    if (a.isOriginal && a.point < b.point && b.point < c.point) kept.push(a.point, b.point, c.point);
   }
   return kept;
 }
