@@ -1,8 +1,15 @@
+// Estimates of the outermost eigenvalues of a linear map, by Arnoldi's iteration.
 import { Matrix } from "ml-matrix";
 import { randomAt, streamOf } from "../core/random.js";
 import { eigensystem } from "./decompositions.js";
 import { type LinearMap, orthonormalise } from "./solvers/krylov.js";
 import type { Workspace } from "./workspace.js";
+
+/**
+ * The steps for an estimate of the largest eigenvalue alone. Each costs a product, and the outermost values converge
+ * first.
+ */
+const QUICK_STEPS = 16;
 
 export interface RitzValue {
   real: number;
@@ -35,7 +42,7 @@ export function magnitude({ real, imaginary }: RitzValue): number {
 
 /** The eigenvalue of largest magnitude, to a few per cent. */
 export function fastestMode(workspace: Workspace, size: number, apply: LinearMap): RitzValue {
-  return ritzValues(workspace, size, apply, 16)[0];
+  return ritzValues(workspace, size, apply, QUICK_STEPS)[0];
 }
 
 export function spectralRadius(workspace: Workspace, size: number, apply: LinearMap): number {

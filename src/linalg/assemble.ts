@@ -1,12 +1,19 @@
+// Builds sparse matrices row by row, and their transposes and products.
 import { groupBy } from "../core/arrays.js";
 import { type CompressedRows, paddedLength, SparseMatrix } from "./sparse.js";
 import type { Workspace } from "./workspace.js";
 
-/** Collects the entries of one row, in any order, summing those of one column. */
+/** Rows are gathered in pieces of at most this many entries, which bounds the memory that is reserved and not used. */
+const PIECE_ENTRIES = 2 ** 20;
+
+/** Collects the entries of one row, in any order, and sums those of one column. A RowWriter calls its `add`. */
 export class RowSum {
+  /** @internal The sums, by column. */
   readonly values: Float64Array;
+  /** @internal The first `count` entries are the columns that were added to. */
   readonly columns: Int32Array;
   private readonly present: Uint8Array;
+  /** @internal */
   count = 0;
 
   constructor(width: number) {
@@ -15,6 +22,10 @@ export class RowSum {
     this.present = new Uint8Array(width);
   }
 
+  /**
+   * Adds to the entry in a column, which must be from 0 to the matrix's width - 1. A zero still takes a place in the
+   * pattern.
+   */
   add(column: number, value: number): void {
     if (!this.present[column]) {
       this.present[column] = 1;
@@ -23,6 +34,7 @@ export class RowSum {
     this.values[column] += value;
   }
 
+  /** @internal */
   clear(): void {
     for (let k = 0; k < this.count; k++) {
       this.present[this.columns[k]] = 0;
@@ -35,7 +47,10 @@ export class RowSum {
 /** Adds the entries of a row to `sum`. It must name the same columns whenever it is asked for that row. */
 export type RowWriter = (sum: RowSum, row: number) => void;
 
-/** Builds a matrix row by row. A square one by default stores its diagonal, which factorisations need. */
+/**
+ * Builds a matrix of `rows` by `width`, by calling `write` once for each row, in order. With `hasDiagonal`, which is
+ * the default for a square matrix, every row stores its diagonal entry even if it is zero; the solvers need that.
+ */
 export function assemble(
   workspace: Workspace,
   rows: number,
@@ -51,11 +66,12 @@ export function assemble(
     sum.clear();
     if (hasDiagonal) sum.add(row, 0);
     write(sum, row);
-    const [start, length] = [rowStart[row], paddedLength(sum.count)];
+    const start = rowStart[row];
+    const length = paddedLength(sum.count);
     rowStart[row + 1] = start + length;
     let piece = pieces[pieces.length - 1];
     if (!piece || start + length > piece.start + piece.values.length) {
-      const room = Math.max(length, Math.min(2 ** 20, (length + 4) * (rows - row)));
+      const room = Math.max(length, Math.min(PIECE_ENTRIES, (length + 4) * (rows - row)));
       piece = { columns: new Int32Array(room), values: new Float64Array(room), start };
       pieces.push(piece);
     }
@@ -87,6 +103,7 @@ export function refill({ rows, rowStart, columns, values }: SparseMatrix, sum: R
   }
 }
 
+/** The transpose, as a new matrix. */
 export function transpose(workspace: Workspace, matrix: SparseMatrix): SparseMatrix {
   const { rows, width, columns, values } = matrix;
   const rowOf = matrix.rowsOfEntries();
@@ -121,6 +138,7 @@ export function adopt(workspace: Workspace, size: number, matrix: CompressedRows
   });
 }
 
+/** The matrix product left * right, as a new matrix. */
 export function product(workspace: Workspace, left: SparseMatrix, right: SparseMatrix): SparseMatrix {
   const { rows, rowStart, columns, values } = left;
   return assemble(workspace, rows, right.width, (sum, row) => {

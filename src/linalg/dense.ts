@@ -1,8 +1,13 @@
+// Small dense linear systems, such as those for the weights of one stencil, solved by a WebAssembly kernel.
 import { paddedLength } from "./sparse.js";
 import { address, type Workspace } from "./workspace.js";
 
-/** Room for one small dense system after another, as row-major [A | B]. */
+/**
+ * Solves one small system A X = B after another, in the same memory. For each: call `begin`, write A and B into
+ * `entries`, call `solve`, and read X with `column`.
+ */
 export class DenseSystem {
+  /** [A | B] by rows. `begin` may replace this array, so read it after that call. */
   entries: Float64Array;
   /** Entry (i, j) of A is at i * width + j, and of B at i * width + right + j. */
   width = 0;
@@ -12,7 +17,7 @@ export class DenseSystem {
     this.entries = workspace.vector(0);
   }
 
-  /** Starts a system of zeros. */
+  /** Starts a system of zeros, with `size` unknowns and `rightSides` columns in B. The padding of A is the identity. */
   begin(size: number, rightSides: number): this {
     this.right = paddedLength(size);
     this.width = this.right + paddedLength(rightSides);

@@ -1,14 +1,17 @@
-// One rank's share of the nodes. It owns a run of them, and keeps copies of those around it: its halo. Rows are worked out
-// for the halo too, so that a derivative of a derivative needs no message. A rate or a product is then exchanged once.
+// One rank's share of the nodes, and the messages that keep it up to date. A rank owns a consecutive run of the nodes,
+// and keeps copies of those around it: its halo. It has matrix rows for the inner part of its halo too, so that a
+// derivative of a derivative needs no message. A rate or a product is then exchanged once.
 import { listUnder, quantile, rangeOf, total } from "../core/arrays.js";
 import { type Communicator, type Message, SOLO } from "../core/ranks.js";
 
-/** What passes between this rank and another, as places among this one's nodes. */
+/** What passes between this rank and another, as indices of this one's nodes. */
 export interface Link {
   peer: number;
+  /** The nodes that this rank owns, and that lie in the peer's halo. */
   sent: Int32Array;
   /** For each of those, whether it is idle at the peer, and so has no ghost there. */
   isIdleThere: Uint8Array;
+  /** The nodes of this rank's halo that the peer owns. */
   received: Int32Array;
 }
 
@@ -28,61 +31,76 @@ interface Route {
   buffers: Float64Array[];
 }
 
-/** Operations on arrays that hold a value for each node, or the unknowns of some fields. Without a share, nothing is divided. */
+/**
+ * Operations on arrays that are divided among ranks. Such an array holds one value for each node of this rank and of
+ * its halo, or the unknowns (nodes, then ghosts) of one field after another.
+ * A plugin that sets `distributes` takes its sums and extremes here, and calls `exchange` on what it has computed from
+ * neighbours. All but `owned` send messages, so every rank must make the same calls in the same order. In a single
+ * process they are the plain operations, and `exchange` does nothing.
+ */
 export class Halo {
-  /** The unknowns of one field; and the ghosts among them that this rank owns. */
+  /** The number of unknowns of one field. */
   private width = 0;
+  /** The range of ghosts among them that this rank owns. */
   private ghosts = { from: 0, to: 0 };
   private readonly ofNodes: Route[][];
   private ofUnknowns: Route[][];
   private room = new Float64Array(0);
 
   constructor(
+    /** Sums and maxima of one number from each rank. */
     readonly ranks: Communicator = SOLO,
+    /** Which nodes this rank owns. It is undefined in a single process. */
     readonly share?: Share,
   ) {
     this.ofNodes = this.ofUnknowns = this.routes(() => []);
     this.width = this.count;
   }
 
-  /** Takes note of an operator's ghosts: the node of each one, in rising order. */
+  /**
+   * @internal Takes note of an operator's ghosts. `locations` has the node that each one belongs to, in rising order.
+   */
   setGhosts(locations: readonly number[]): void {
     const { share, count } = this;
     if (!share) return;
     const ghostsAt = new Map<number, number[]>();
     for (const [k, node] of locations.entries()) listUnder(ghostsAt, node, count + k);
-    const before = (node: number) => count + locations.filter((home) => home < node).length;
+    const before = (node: number) => count + locations.filter((location) => location < node).length;
     this.width = count + locations.length;
     this.ghosts = { from: before(share.from), to: before(share.to) };
     this.ofUnknowns = this.routes((node) => ghostsAt.get(node) ?? []);
   }
 
-  /** The values at this rank's own nodes. */
+  /** Of one value per node, a view of those at the nodes that this rank owns. */
   owned(values: Float64Array): Float64Array {
     return this.share ? values.subarray(this.share.from, this.share.to) : values;
   }
 
-  /** Over the nodes of all ranks. */
+  /** The sum of one value per node, over all ranks. */
   total(values: Float64Array): number {
     return this.ranks.sum(total(this.owned(values)));
   }
 
+  /** The least and the largest of one value per node, over all ranks. */
   rangeOf(values: Float64Array): { min: number; max: number } {
     const { min, max } = rangeOf(this.owned(values));
     return { min: -this.ranks.max(-min), max: this.ranks.max(max) };
   }
 
+  /**
+   * The value that this fraction of all nodes lie below. It gathers them on one rank, which is costly.
+   */
   quantile(values: Float64Array, fraction: number): number {
     const whole = this.gather(values);
     return this.ranks.max(this.ranks.rank === 0 ? quantile(whole, fraction) : -Infinity);
   }
 
-  /** Whether an array is divided among the ranks. The others are short, and alike on all. */
+  /** @internal Whether an array is divided among the ranks. The others are short, and alike on all. */
   divides({ length }: Float64Array): boolean {
     return this.share !== undefined && length > 0 && (length === this.count || length % this.width === 0);
   }
 
-  /** The parts of a divided array that this rank owns: each field's nodes, then its ghosts. */
+  /** @internal The parts of a divided array that this rank owns: each field's nodes, then its ghosts. */
   piecesOf(values: Float64Array): Float64Array[] {
     const { from, to } = this.ghosts;
     const width = this.widthOf(values);
@@ -91,7 +109,7 @@ export class Halo {
     );
   }
 
-  /** Brings the copies in the halo up to date. */
+  /** Overwrites the values in the halo with those of the ranks that own them. */
   exchange(values: Float64Array): void {
     if (!this.share) return;
     const width = this.widthOf(values);
@@ -112,7 +130,7 @@ export class Halo {
         for (let k = 0; k < places.length; k++) values[field * width + places[k]] = data[at++];
   }
 
-  /** On the root, the array as a single process would have it. The other ranks get nothing of use. */
+  /** @internal On the root, the array as a single process would have it. The other ranks get nothing of use. */
   gather(values: Float64Array, roomFor = (length: number): Float64Array => new Float64Array(length)): Float64Array {
     if (!this.divides(values)) return values;
     const pieces = this.piecesOf(values);
@@ -127,13 +145,13 @@ export class Halo {
     return whole;
   }
 
-  /** Gathers one array after another into the same memory, as the root goes through them. The other ranks return when it has. */
+  /** @internal Gathers one array after another into the same memory, as the root goes through them. The other ranks return when it has. */
   gatherEach(arrays: readonly Float64Array[]): Iterable<Float64Array> {
     if (!this.share) return arrays;
     return this.ranks.rank === 0 ? this.gathered(arrays) : arrays.map((values) => this.gather(values));
   }
 
-  /** The reverse of `gather`: fills a divided array from the whole, which only the root has. */
+  /** @internal The reverse of `gather`: fills a divided array from the whole, which only the root has. */
   scatter(values: Float64Array, whole: Float64Array): void {
     const pieces = this.piecesOf(values);
     const { spans } = this.layoutOf(values);
@@ -145,11 +163,12 @@ export class Halo {
     this.exchange(values);
   }
 
+  /** @internal The length that a single process would have for this array. */
   wholeLength(values: Float64Array): number {
     return this.divides(values) ? this.layoutOf(values).length : values.length;
   }
 
-  /** Sets each entry by its place in the whole array. */
+  /** Sets each entry from its index in the whole array, so that the values do not depend on the number of ranks. */
   fill(values: Float64Array, valueAt: (place: number) => number): void {
     const spans = this.share && this.layoutOf(values).spans;
     for (const [k, piece] of (spans ? this.piecesOf(values) : [values]).entries()) {
@@ -179,15 +198,15 @@ export class Halo {
   private layoutOf(values: Float64Array) {
     let length = 0;
     const spans = this.piecesOf(values).map((piece) =>
-      this.ranks.all(piece.length).map((own) => {
-        length += own;
-        return { from: length - own, to: length };
+      this.ranks.all(piece.length).map((pieceLength) => {
+        length += pieceLength;
+        return { from: length - pieceLength, to: length };
       }),
     );
     return { length, spans };
   }
 
-  /** What is sent, and what is received. */
+  /** Two lists of routes: of what is sent, and of what is received. */
   private routes(ghostsAt: (node: number) => number[]): Route[][] {
     const links = this.share?.links ?? [];
     const route = (peer: number, nodes: Int32Array, withGhosts: Int32Array): Route[] =>

@@ -16,8 +16,9 @@ export function leastCost(
   levels: readonly number[],
   equalities: number,
 ): number[] | undefined {
-  // The library counts from 1, and has no limit of its own. Each of its rounds reads the first level, so that counts them.
-  let [rounds, first] = [ROUNDS_PER_CONSTRAINT * constraints.length, levels[0]];
+  // The library indexes from 1, and has no limit on its rounds. Each round reads the first level, so a getter counts them.
+  let rounds = ROUNDS_PER_CONSTRAINT * constraints.length;
+  let first = levels[0];
   const counting = Object.defineProperty([0, ...levels], 1, {
     get() {
       if (--rounds < 0) throw new OutOfRounds();

@@ -1,3 +1,4 @@
+// Sparse matrices in compressed rows: as plain arrays, and on the shared memory, where all threads multiply by them.
 import { address, type Workspace } from "./workspace.js";
 
 /** Compressed sparse rows: row i has the entries rowStart[i] to rowStart[i + 1] - 1 of `columns` and `values`. */
@@ -13,8 +14,10 @@ export function paddedLength(entries: number): number {
 }
 
 /**
- * Compressed rows on the shared memory; it need not be square. Each row is sorted by column, then padded with zeros
- * that repeat its last column. Matrices with one pattern share `rowStart` and `columns`.
+ * A matrix of `rows` by `width`, in compressed rows on the shared memory. Make one with `assemble`.
+ * Each row is sorted by column, and then padded to a multiple of four entries with zeros that repeat its last column.
+ * So a column may occur more than once in a row: add entries up, and do not assign them. Matrices with one pattern
+ * share `rowStart` and `columns`.
  */
 export class SparseMatrix implements CompressedRows {
   readonly rows: number;
@@ -29,7 +32,7 @@ export class SparseMatrix implements CompressedRows {
     this.rows = rowStart.length - 1;
   }
 
-  /** out = alpha * A x + beta * y. `out` may be `y`, but not `x`. */
+  /** out = alpha * A x + beta * y. All three must be a workspace's arrays. `out` may be `y`, but not `x`. */
   multiply(out: Float64Array, x: Float64Array, alpha = 1, y = out, beta = 0): void {
     const { rows, rowStart, columns, values } = this;
     this.workspace.run(
@@ -46,7 +49,7 @@ export class SparseMatrix implements CompressedRows {
     );
   }
 
-  /** Another matrix in the same pattern. */
+  /** Another matrix in the same pattern. `values` must be a workspace's array, with zeros in the padding. */
   withValues(values: Float64Array): SparseMatrix {
     return new SparseMatrix(this.workspace, this.width, this.rowStart, this.columns, values);
   }
@@ -58,6 +61,7 @@ export class SparseMatrix implements CompressedRows {
     return sum;
   }
 
+  /** The infinity norm of the matrix, over the rows of this rank. */
   largestRowNorm(): number {
     let largest = 0;
     for (let row = 0; row < this.rows; row++) largest = Math.max(largest, this.rowNorm(row));
@@ -89,7 +93,9 @@ export class SparseMatrix implements CompressedRows {
   }
 }
 
-/** The product of a matrix with the values of the nodes from `firstNode` on, in ordinary memory. */
+/**
+ * Returns A x as a new array, where x[firstNode + i] = field[i]. It takes arrays in any memory, and runs on one thread.
+ */
 export function applyRows({ rowStart, columns, values }: CompressedRows, field: ArrayLike<number>, firstNode = 0) {
   const out = new Float64Array(rowStart.length - 1);
   for (let row = 0; row < out.length; row++) {

@@ -6,7 +6,10 @@ import { eigensystem } from "./decompositions.js";
 import { type LinearMap, orthonormalise } from "./solvers/krylov.js";
 import type { Workspace } from "./workspace.js";
 
-const [MOST_ROUNDS, SETTLED] = [200, 1e-10];
+/** The iteration stops after this many rounds even if it has not settled; `residual` then tells how far it got. */
+const MOST_ROUNDS = 200;
+/** It has settled when no eigenvalue's magnitude changes by this share in a round. */
+const SETTLED = 1e-10;
 
 /** For a complex pair, the vectors are the real and the imaginary part. `residual` is the last round's relative change. */
 export interface Eigenpair extends RitzValue {
@@ -15,10 +18,12 @@ export interface Eigenpair extends RitzValue {
 
 export function leadingEigenpairs(workspace: Workspace, size: number, apply: LinearMap, count: number): Eigenpair[] {
   return workspace.borrow((space) => {
-    const [width, stream] = [Math.min(size, 2 * count + 6), streamOf(0, "subspace")];
-    const [basis, images] = [space.vectors(width, size), space.vectors(width, size)];
-    for (const [k, image] of images.entries())
-      for (let i = 0; i < size; i++) image[i] = randomAt(stream, k * size + i) - 0.5;
+    // Value k converges like |value[width] / value[k]|^round, so the subspace is wider than what is asked for.
+    const width = Math.min(size, 2 * count + 6);
+    const stream = streamOf(0, "subspace");
+    const [basis, products] = [space.vectors(width, size), space.vectors(width, size)];
+    for (const [k, product] of products.entries())
+      for (let i = 0; i < size; i++) product[i] = randomAt(stream, k * size + i) - 0.5;
     let values: (RitzValue & { shares: number[] })[] = [];
     for (
       let round = 0;
@@ -26,11 +31,11 @@ export function leadingEigenpairs(workspace: Workspace, size: number, apply: Lin
       round++
     ) {
       for (const [k, vector] of basis.entries()) {
-        vector.set(images[k]);
+        vector.set(products[k]);
         orthonormalise(space, basis, k);
-        apply(images[k], vector);
+        apply(products[k], vector);
       }
-      const small = new Matrix(basis.map((vector) => images.map((image) => space.dot(vector, image))));
+      const small = new Matrix(basis.map((vector) => products.map((product) => space.dot(vector, product))));
       const found = eigensystem(small);
       if (!found) return [];
       const { realEigenvalues, imaginaryEigenvalues, eigenvectorMatrix } = found;
@@ -51,7 +56,7 @@ export function leadingEigenpairs(workspace: Workspace, size: number, apply: Lin
     }
     return values.map(({ shares, ...value }) => {
       const vector = new Float64Array(size);
-      for (const [k, share] of shares.entries()) for (let i = 0; i < size; i++) vector[i] += share * images[k][i];
+      for (const [k, share] of shares.entries()) for (let i = 0; i < size; i++) vector[i] += share * products[k][i];
       return { ...value, vector };
     });
   });

@@ -1,3 +1,4 @@
+// The memory that the threads and the WebAssembly kernels share, and the vector arithmetic on it.
 import { platform } from "#platform";
 import { Halo } from "./halo.js";
 import { Engine } from "./threads/engine.js";
@@ -8,11 +9,14 @@ import { type KernelName, MAX_THREADS } from "./threads/job-queue.js";
 const ROWS_PER_THREAD = 1500;
 /** A thread takes as long to start as the weights of about this many nodes take to make. */
 const NODES_PER_THREAD = 1000;
+/** The most vectors that one call of `combine` takes. Their coefficients and addresses go in tables of this length. */
 const MAX_TERMS = 128;
 
 /**
- * Arrays on the memory that threads share, and arithmetic on them. The arithmetic takes only such arrays, or views
- * of them. All are given back together when the workspace closes.
+ * Allocates arrays on the memory that threads share, and does arithmetic on them. A plugin gets one in its context.
+ * The arithmetic, and the product with a SparseMatrix, take only arrays from a workspace or views of them; `copyOf`
+ * brings any other in. The arrays are not garbage-collected, but freed together when their workspace closes. So
+ * allocate once, in `create`, and use `borrow` for temporaries.
  */
 export class Workspace {
   /** @internal The most that may be used, and how many of them the problem has work for. */
@@ -27,7 +31,10 @@ export class Workspace {
   private closed = false;
   /** @internal An array of several fields is shared out field by field, so that each thread keeps to the same nodes. */
   fieldLength = 0;
-  /** Over several ranks, products and norms count each node once, and are the same on all. */
+  /**
+   * How the nodes are divided among ranks. By it, `dot`, `norm` and `measure` count each node once, and agree on all
+   * ranks.
+   */
   halo = new Halo();
 
   /** @internal */
@@ -51,8 +58,9 @@ export class Workspace {
   }
 
   /**
-   * out = sum of coefficients[k] * vectors[k]. `out` may be one of the vectors. Terms with coefficient 0 are not read.
-   * Returns the norm of `out`, which costs nothing more.
+   * out = sum of coefficients[k] * vectors[k], for at most 128 terms. `out` may be one of the vectors, and a term with
+   * the coefficient 0 is not read. Returns the Euclidean norm of `out`, which costs nothing more; over several ranks it
+   * is that of this rank's array alone.
    */
   combine(out: Float64Array, coefficients: ArrayLike<number>, vectors: readonly Float64Array[]): number {
     if (coefficients.length > MAX_TERMS) throw new RangeError(`combine takes at most ${MAX_TERMS} terms`);
@@ -75,6 +83,7 @@ export class Workspace {
     return this.halo.share ? this.norm(out) : norm;
   }
 
+  /** The inner product, over all ranks. */
   dot(x: Float64Array, y: Float64Array): number {
     const { halo } = this;
     if (!halo.divides(x)) return this.plainDot(x, y);
@@ -84,11 +93,12 @@ export class Workspace {
     );
   }
 
-  /** The Euclidean norm. */
+  /** The Euclidean norm, over all ranks. */
   norm(x: Float64Array): number {
     return Math.sqrt(this.dot(x, x));
   }
 
+  /** `count` new arrays of zeros. */
   vectors(count: number, length: number): Float64Array[] {
     return Array.from({ length: count }, () => this.vector(length));
   }
@@ -99,6 +109,7 @@ export class Workspace {
     return new Int32Array(this.engine.heap.memory.buffer, start, length);
   }
 
+  /** A new array with these values. */
   copyOf(values: ArrayLike<number>): Float64Array {
     const copy = this.vector(values.length);
     copy.set(values);
@@ -128,15 +139,16 @@ export class Workspace {
     return Math.max(1, Math.min(this.team, Math.floor(rows / ROWS_PER_THREAD)));
   }
 
-  /** A workspace that can be closed before this one. */
+  /** A workspace for arrays with a shorter life. Close it when they are done with; or it closes with this one. */
   child(): Workspace {
     const child = new Workspace(this.threads, this);
-    [child.fieldLength, child.halo] = [this.fieldLength, this.halo];
+    child.fieldLength = this.fieldLength;
+    child.halo = this.halo;
     this.children.add(child);
     return child;
   }
 
-  /** Lends `work` a workspace for its temporaries. */
+  /** Runs `work` with a child workspace, which is closed when it returns. Its arrays must not be kept. */
   borrow<T>(work: (scratch: Workspace) => T): T {
     const scratch = this.child();
     try {
@@ -148,10 +160,11 @@ export class Workspace {
 
   /** @internal The memory held, with that of its children. */
   get bytes(): number {
-    const own = this.blocks.reduce((sum, block) => sum + block.end - block.start, 0);
-    return [...this.children].reduce((sum, child) => sum + child.bytes, own);
+    const held = this.blocks.reduce((sum, block) => sum + block.end - block.start, 0);
+    return [...this.children].reduce((sum, child) => sum + child.bytes, held);
   }
 
+  /** Frees all arrays of this workspace and of its children. A plugin closes only those that it made with `child`. */
   close(): void {
     if (this.closed) return;
     this.closed = true;
@@ -166,6 +179,10 @@ export class Workspace {
     return this.run("dot", rows, rows, x.length, address(x), address(y, x.length));
   }
 
+  /**
+   * The number of rows to share among threads: the length of one field if the array holds whole fields, or else all of
+   * it.
+   */
   private rowsIn({ length }: Float64Array): number {
     return length % this.fieldLength === 0 ? this.fieldLength : length;
   }

@@ -52,9 +52,10 @@ function fillPolynomials(patch: Patch): void {
 /** The functional of exp(-eps^2 |x|^2) U_k(x . x_i), less the exponential, for each member i. */
 function fillStage(patch: Patch, stage: i32, out: usize): void {
   const twice = 2 * patch.flatness;
-  const own = curve(patch, patch.x, patch.y, patch.z);
+  const curvedAtCentre = curve(patch, patch.x, patch.y, patch.z);
   const plain =
-    patch.value - twice * (slope(patch, patch.x, patch.y, patch.z) + patch.xx + patch.yy + patch.zz - twice * own);
+    patch.value -
+    twice * (slope(patch, patch.x, patch.y, patch.z) + patch.xx + patch.yy + patch.zz - twice * curvedAtCentre);
   const k = stage as f64;
   for (let i = 0; i < patch.size; i++) {
     const x = real(patch.xs, i);
@@ -74,7 +75,7 @@ function fillStage(patch: Patch, stage: i32, out: usize): void {
     const first = k * below + twice * value;
     const second = k * (k - 1) * lowest + twice * first;
     const curved = curve(patch, x, y, z);
-    const mixed = curve(patch, x + patch.x, y + patch.y, z + patch.z) - curved - own;
+    const mixed = curve(patch, x + patch.x, y + patch.y, z + patch.z) - curved - curvedAtCentre;
     setReal(out, i, plain * value + (slope(patch, x, y, z) - twice * mixed) * first + curved * second);
   }
 }

@@ -1,3 +1,4 @@
+// The polynomial part of a stencil's system: the monomials at its nodes, and a functional applied to them.
 import { swapRows } from "./dense";
 import { clear, integer, real, realAt, setReal } from "./memory";
 import { addReal, Patch, POWERS, roundUp } from "./patch";

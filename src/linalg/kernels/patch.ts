@@ -93,7 +93,9 @@ export class Patch {
   rank: i32;
 }
 
+/** The doubles that are set aside for a Patch record. Its tables follow it in memory. */
 export const PATCH_LENGTH = 24;
+/** The doubles in the table of each coordinate's powers. */
 export const POWERS = 24;
 
 export function roundUp(count: i32): i32 {

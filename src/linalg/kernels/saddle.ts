@@ -43,17 +43,17 @@ export function chooseBasics(patch: Patch): void {
   const last = patch.lower + (patch.rank as usize) * stride;
   for (let k = 0; k < patch.rank; k++) {
     pivot(patch, k);
-    const own = patch.lower + (k as usize) * stride;
+    const pivotRow = patch.lower + (k as usize) * stride;
     const start = ((k + 1) as usize) << 3;
-    const inverse = f64x2.splat(1 / real(own, k));
-    for (let at = start; at < end; at += 16) v128.store(own + at, f64x2.mul(v128.load(own + at), inverse));
+    const inverse = f64x2.splat(1 / real(pivotRow, k));
+    for (let at = start; at < end; at += 16) v128.store(pivotRow + at, f64x2.mul(v128.load(pivotRow + at), inverse));
     // Two rows at a time; an odd one out is paired with the row of zeros after the last.
     for (let first = patch.lower; first < last; first += 2 * stride) {
       const second = first + stride;
-      const a = f64x2.splat(first === own ? 0 : real(first, k));
-      const b = f64x2.splat(second === own ? 0 : real(second, k));
+      const a = f64x2.splat(first === pivotRow ? 0 : real(first, k));
+      const b = f64x2.splat(second === pivotRow ? 0 : real(second, k));
       for (let at = start; at < end; at += 16) {
-        const pair = v128.load(own + at);
+        const pair = v128.load(pivotRow + at);
         v128.store(first + at, f64x2.sub(v128.load(first + at), f64x2.mul(a, pair)));
         v128.store(second + at, f64x2.sub(v128.load(second + at), f64x2.mul(b, pair)));
       }

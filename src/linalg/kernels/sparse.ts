@@ -1,3 +1,4 @@
+// The product of a sparse matrix with a vector.
 import { integer, laneSum, real, realAt, setReal } from "./memory";
 
 /** out = alpha * A x + beta * y, for A in compressed rows whose lengths are multiples of 4. With beta = 0, y is not read. */

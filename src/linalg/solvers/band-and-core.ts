@@ -9,7 +9,7 @@ import { gmres, type LinearMap } from "./krylov.js";
 import { factorsOf } from "./least-squares.js";
 import { multilevel } from "./multilevel.js";
 
-/** Two sets of unknowns that overlap, and have all between them. */
+/** Two sets of unknowns that overlap, and together hold them all. */
 export interface Regions {
   band: Int32Array;
   core: Int32Array;
@@ -89,7 +89,7 @@ export function bandAndCoreSolver(
     return (
       target === 0 ||
       iteration.improve(x, left, {
-        apply: (out, own) => matrix.multiply(out, own),
+        apply: (out, direction) => matrix.multiply(out, direction),
         precondition,
         target,
         maxProducts: 2000,

@@ -1,3 +1,5 @@
+// Incomplete LU factors without fill, as a preconditioner and a smoother. This file orders the rows and lays out the
+// patterns; kernels/ilu.ts does the arithmetic.
 import { groupBy, placesIn } from "../../core/arrays.js";
 import { paddedLength, type SparseMatrix } from "../sparse.js";
 import type { KernelName } from "../threads/job-queue.js";
@@ -27,19 +29,30 @@ function partition(matrix: SparseMatrix, count: number): { blocks: number; start
   return isThin ? { blocks: count, start, members } : partition(matrix, count >> 1);
 }
 
-/** The pattern of L, or with `side` -1 that of U. A row's entries come nearer and nearer to the diagonal. */
-function triangle(workspace: Workspace, matrix: SparseMatrix, order: Int32Array, places: Int32Array, side: 1 | -1) {
+/**
+ * The row starts and columns of one factor, and room for its values in single precision. Within a row, the entries come
+ * nearer and nearer to the diagonal.
+ */
+function triangle(
+  workspace: Workspace,
+  matrix: SparseMatrix,
+  order: Int32Array,
+  places: Int32Array,
+  factor: "L" | "U",
+) {
+  const side = factor === "L" ? 1 : -1;
   const { rows, rowStart, columns } = matrix;
   const start = workspace.integers(rows + 1);
   for (let place = 0; place < rows; place++) {
     let count = 0;
     for (let k = rowStart[order[place]], before = -1; k < rowStart[order[place] + 1] && columns[k] > before; k++) {
       before = columns[k];
+      // The sign bit counts the columns on this side of the diagonal, without a branch.
       count += (side * (places[before] - place)) >>> 31;
     }
     start[place + 1] = start[place] + paddedLength(count);
   }
-  const own = workspace.integers(start[rows]);
+  const factorColumns = workspace.integers(start[rows]);
   for (let place = 0; place < rows; place++) {
     const [first, last] = [rowStart[order[place]], rowStart[order[place] + 1] - 1];
     let end = start[place];
@@ -49,12 +62,13 @@ function triangle(workspace: Workspace, matrix: SparseMatrix, order: Int32Array,
       if (key >= side * place || column === before) continue;
       // An insertion sort: only the separator's columns are out of order.
       let at = end++;
-      for (; at > start[place] && side * places[own[at - 1]] > key; at--) own[at] = own[at - 1];
-      own[at] = before = column;
+      for (; at > start[place] && side * places[factorColumns[at - 1]] > key; at--)
+        factorColumns[at] = factorColumns[at - 1];
+      factorColumns[at] = before = column;
     }
-    for (; end < start[place + 1]; end++) own[end] = own[end - 1];
+    for (; end < start[place + 1]; end++) factorColumns[end] = factorColumns[end - 1];
   }
-  return [start, own, workspace.integers(own.length)];
+  return [start, factorColumns, workspace.integers(factorColumns.length)];
 }
 
 /**
@@ -75,7 +89,7 @@ export class IncompleteLu {
     const arrays = [
       ...[start, order, places].map((array) => workspace.integersOf(array)),
       workspace.vector(matrix.rows),
-      ...([1, -1] as const).flatMap((side) => triangle(workspace, matrix, order, places, side)),
+      ...(["L", "U"] as const).flatMap((factor) => triangle(workspace, matrix, order, places, factor)),
     ];
     this.record = address(workspace.integersOf(arrays.map((array) => address(array))));
     this.blocks = blocks;

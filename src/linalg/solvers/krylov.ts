@@ -1,3 +1,4 @@
+// Krylov iterations for nonsymmetric systems, given only the product with a vector: BiCGStab and GMRES.
 import type { Workspace } from "../workspace.js";
 
 /** out = (some matrix) x. */
@@ -11,7 +12,7 @@ export interface KrylovProblem {
   target: number;
   /** Give up after this many products. */
   maxProducts: number;
-  /** Of the first residual, if it is known. */
+  /** The norm of the first residual, if it is known. */
   residualNorm?: number;
 }
 
@@ -25,16 +26,16 @@ export function bicgstab(space: Workspace, size: number): KrylovSolver {
   const [shadow, p, v, t, z] = space.vectors(5, size);
   return {
     improve(x, r, { apply, precondition, target, maxProducts, residualNorm = space.norm(r) }) {
-      /** Sets image = A P^-1 direction, and returns P^-1 direction. */
-      const product = (image: Float64Array, direction: Float64Array) => {
+      /** Sets applied = A P^-1 direction, and returns P^-1 direction. */
+      const product = (applied: Float64Array, direction: Float64Array) => {
         precondition?.(z, direction);
-        apply(image, precondition ? z : direction);
+        apply(applied, precondition ? z : direction);
         return precondition ? z : direction;
       };
       /** Moves x and its residual along a direction, and returns the residual's norm. */
-      const move = (length: number, direction: Float64Array, image: Float64Array) => {
+      const move = (length: number, direction: Float64Array, applied: Float64Array) => {
         space.combine(x, [1, length], [x, direction]);
-        return space.measure(r, [1, -length], [r, image]);
+        return space.measure(r, [1, -length], [r, applied]);
       };
       // From a good guess one product is often enough, so the first residual is not copied until more are needed.
       let rho = residualNorm ** 2;

@@ -1,3 +1,4 @@
+// Sparse least-squares problems, as oversampled operators make them.
 import { StippleError } from "../../core/errors.js";
 import { short } from "../../core/format.js";
 import { assemble, transpose } from "../assemble.js";
@@ -19,10 +20,17 @@ export function factorsOf(workspace: Workspace, matrix: SparseMatrix, locations:
 
 /** Added to the diagonal of the normal equations, relatively, so that columns which hardly matter cannot break them. */
 const REGULARISATION = 1e-14;
+/**
+ * The preconditioner is exact but for rounding and the regularisation, so this limit only ends an iteration that
+ * stalls.
+ */
+const MOST_STEPS = 200;
 
 /**
- * Minimises |A x - b| by conjugate gradients, preconditioned with the factors of A^T A. The residual is always taken
- * with A itself, which wins back the digits that the normal equations lose.
+ * Factors A^T A once, and returns a function that sets x to the minimiser of |A x - b|. Both must be a workspace's
+ * arrays, x of A's width and b of its rows. `locations` tells where the unknowns of x lie.
+ * The method is conjugate gradients, preconditioned with those factors. The residual is always taken with A itself,
+ * which wins back the digits that the normal equations lose.
  */
 export function leastSquaresSolver(
   workspace: Workspace,
@@ -41,22 +49,22 @@ export function leastSquaresSolver(
   });
   const factors = factorsOf(workspace, normal, locations);
   factors.factor(normal.values);
-  const [residual, image] = workspace.vectors(2, rows);
+  const [residual, product] = workspace.vectors(2, rows);
   const [gradient, smoothed, direction] = workspace.vectors(3, width);
   return (x, b) => {
     x.fill(0);
     residual.set(b);
-    for (let step = 0, before = Infinity; step < 200; step++) {
+    for (let step = 0, before = Infinity; step < MOST_STEPS; step++) {
       adjoint.multiply(gradient, residual);
       factors.solve(smoothed, gradient);
       const energy = workspace.dot(gradient, smoothed);
-      // That is about the square of what further steps could take off the residual.
+      // This energy is about the square of what further steps could take off the residual.
       if (!(energy > Math.max(1e-10 * workspace.norm(residual), 1e-15 * workspace.norm(b)) ** 2)) return;
       workspace.combine(direction, [1, energy / before], [smoothed, direction]);
-      matrix.multiply(image, direction);
-      const length = workspace.dot(gradient, direction) / workspace.dot(image, image);
+      matrix.multiply(product, direction);
+      const length = workspace.dot(gradient, direction) / workspace.dot(product, product);
       workspace.combine(x, [1, length], [x, direction]);
-      workspace.combine(residual, [1, -length], [residual, image]);
+      workspace.combine(residual, [1, -length], [residual, product]);
       before = energy;
     }
   };

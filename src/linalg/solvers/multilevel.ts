@@ -11,9 +11,14 @@ import type { LinearMap } from "./krylov.js";
 import { SparseLu } from "./sparse-lu.js";
 import { Prolongation, subsample } from "./subsample.js";
 
+/**
+ * A level of up to this many rows is solved directly. Its factors are cheap, and each further level is less accurate.
+ */
 const COARSEST = 1500;
+/** Coarsening has stalled if it keeps this share of the rows. That level is then solved directly too. */
+const STALLED = 0.7;
 
-/** I + scale * matrix, with one unknown at each point. Those that are not at home are ghosts. */
+/** I + scale * matrix, with one unknown at each point. An unknown whose location is another point is a ghost. */
 export interface System {
   matrix: SparseMatrix;
   scale: number;
@@ -63,7 +68,7 @@ function rowWeights(system: System, diagonal: Float64Array): Float64Array {
   return weights;
 }
 
-/** The way to the next level and back. */
+/** The prolongation `up` from the next coarser level, the restriction `down` to it, and its points. */
 function transfers(space: Workspace, system: System, depth: number) {
   const { matrix, scale, locations } = system;
   const { rows, rowStart, columns, values } = matrix;
@@ -101,7 +106,7 @@ function transfers(space: Workspace, system: System, depth: number) {
   return { up, down, points: pickRows(locations.points, kept, 3) };
 }
 
-/** down (I + scale * matrix) up - I. */
+/** The coarse matrix C, for which I + C = down (I + scale * matrix) up. */
 function galerkin(space: Workspace, { matrix, scale }: System, up: SparseMatrix, down: SparseMatrix): SparseMatrix {
   return space.borrow((scratch) => {
     const raised = product(scratch, matrix, up);
@@ -116,14 +121,15 @@ function galerkin(space: Workspace, { matrix, scale }: System, up: SparseMatrix,
 }
 
 /** An approximate inverse of a coarse system: an exact one, if it is small or coarsening has stalled. */
-function coarseSolver(space: Workspace, system: System, depth: number, hasShrunk: boolean): LinearMap {
+function coarseSolver(space: Workspace, system: System, depth: number, finerRows: number): LinearMap {
   const { matrix, locations } = system;
-  if (matrix.rows <= COARSEST || !hasShrunk) {
+  if (matrix.rows <= COARSEST || matrix.rows >= STALLED * finerRows) {
     const lu = new SparseLu(space, matrix, dissect(matrix, locations));
     lu.factor(matrix.values, 1);
     return lu.solve;
   }
   const ilu = new IncompleteLu(space, matrix);
+  // The diagonal is boosted until no pivot collapses.
   [1, 1.1, 2].some((boost) => ilu.factor(1, boost));
   return cycleOf(space, system, { apply: (out, x) => matrix.multiply(out, x, 1, x, 1), smooth: ilu.solve }, depth);
 }
@@ -132,7 +138,7 @@ function coarseSolver(space: Workspace, system: System, depth: number, hasShrunk
 function cycleOf(space: Workspace, system: System, { apply, smooth }: Sweeps, depth: number): LinearMap {
   const { up, down, points } = transfers(space, system, depth);
   const coarse = { matrix: galerkin(space, system, up, down), scale: 1, locations: { points, locationOf: Number } };
-  const solveCoarse = coarseSolver(space, coarse, depth + 1, down.rows < 0.7 * up.rows);
+  const solveCoarse = coarseSolver(space, coarse, depth + 1, up.rows);
   const residual = space.vector(up.rows);
   const [load, correction] = space.vectors(2, down.rows);
   const findResidual = (x: Float64Array, b: Float64Array) => {
@@ -154,11 +160,11 @@ function cycleOf(space: Workspace, system: System, { apply, smooth }: Sweeps, de
 /** Whether a few cycles take most of a smooth and rough error away. They may not with strong drift, or at fourth order. */
 function contracts(space: Workspace, size: number, cycle: LinearMap, apply: LinearMap): boolean {
   return space.borrow((scratch) => {
-    const [error, image, found] = scratch.vectors(3, size);
+    const [error, applied, found] = scratch.vectors(3, size);
     for (let k = 0; k < size; k++) error[k] = randomAt(1, k);
     const sizes = Array.from({ length: 3 }, () => {
-      apply(image, error);
-      cycle(found, image);
+      apply(applied, error);
+      cycle(found, applied);
       return scratch.combine(error, [1, -1], [error, found]);
     });
     return sizes[2] < 0.9 * sizes[1] || sizes[2] < 1e-9;

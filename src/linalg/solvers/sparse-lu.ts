@@ -4,8 +4,12 @@ import { paddedLength, type SparseMatrix } from "../sparse.js";
 import { address, type Workspace } from "../workspace.js";
 import type { Dissection } from "./dissection.js";
 
-/** Pivots are applied to the rest of a front this many at a time. */
+/**
+ * Pivots are applied to the rest of a front this many at a time, so that each pass over it does more work per entry.
+ */
 const PANEL = 64;
+/** A front's update takes one thread for each so many rows. With fewer, the threads' meeting outweighs their work. */
+const UPDATE_ROWS_PER_THREAD = 120;
 
 /** A front's counts are padded to multiples of four, with a dummy unknown that stays zero. */
 interface Factors {
@@ -20,6 +24,7 @@ interface Factors {
   lower: Float64Array;
 }
 
+/** The Schur complement that a front leaves for its parent, by rows. */
 interface Update {
   unknowns: Int32Array;
   values: Float64Array;
@@ -71,10 +76,10 @@ export class SparseLu {
       };
     });
     this.table = workspace.integersOf(
-      this.fronts.flatMap((own) => [
-        own.pivots,
-        own.size,
-        ...[own.unknowns, own.pivotRows, own.upper, own.lower].map((part) => part.byteOffset),
+      this.fronts.flatMap((factors) => [
+        factors.pivots,
+        factors.size,
+        ...[factors.unknowns, factors.pivotRows, factors.upper, factors.lower].map((part) => part.byteOffset),
       ]),
     );
     const rowOf = pattern.rowsOfEntries();
@@ -88,23 +93,18 @@ export class SparseLu {
 
   /** Factors diagonal * I + (the matrix with these values). */
   factor(values: Float64Array, diagonal = 0): void {
-    const { rows, rowStart, columns } = this.pattern;
+    const { rows, columns } = this.pattern;
     const { scales, entries, rowOf } = this;
-    for (let row = 0; row < rows; row++) {
-      let [largest, own] = [0, diagonal];
-      for (let k = rowStart[row]; k < rowStart[row + 1]; k++) {
-        if (columns[k] === row) own += values[k];
-        else largest = Math.max(largest, Math.abs(values[k]));
-      }
-      scales[row] = 1 / (Math.max(largest, Math.abs(own)) || 1);
-    }
+    this.scaleRows(values, diagonal);
     const places = new Int32Array(rows + 1);
     const updates: Update[] = [];
     this.workspace.borrow((scratch) => {
       const room = scratch.vector(this.fronts.reduce((most, { size }) => Math.max(most, size * (size + 4)), 0));
-      this.fronts.forEach((own, k) => {
-        const { pivots, size, unknowns } = own;
-        const [stride, front] = [size + 4, room.fill(0, 0, size * (size + 4))];
+      this.fronts.forEach((factors, k) => {
+        const { pivots, size, unknowns } = factors;
+        // After its entries, each row of a front carries its row number, which follows it through the swaps.
+        const stride = size + 4;
+        const front = room.fill(0, 0, size * stride);
         for (let i = 0; i < size; i++) places[unknowns[i]] = i;
         for (let i = 0; i < pivots; i++) {
           front[i * stride + i] = unknowns[i] === rows ? 1 : diagonal * scales[unknowns[i]];
@@ -114,8 +114,9 @@ export class SparseLu {
           const entry = entries.members[j];
           front[places[rowOf[entry]] * stride + places[columns[entry]]] += scales[rowOf[entry]] * values[entry];
         }
-        for (const update of updates.splice(updates.length - own.children)) extendAdd(front, stride, update, places);
-        updates.push(this.eliminate(own, front));
+        for (const update of updates.splice(updates.length - factors.children))
+          extendAdd(front, stride, update, places);
+        updates.push(this.eliminate(factors, front));
       });
     });
   }
@@ -136,14 +137,29 @@ export class SparseLu {
     out.set(x.subarray(0, scales.length));
   };
 
+  /** Finds the scales that make the largest magnitude in each row 1. */
+  private scaleRows(values: Float64Array, diagonal: number): void {
+    const { rows, rowStart, columns } = this.pattern;
+    for (let row = 0; row < rows; row++) {
+      let largest = 0;
+      let onDiagonal = diagonal;
+      for (let k = rowStart[row]; k < rowStart[row + 1]; k++) {
+        if (columns[k] === row) onDiagonal += values[k];
+        else largest = Math.max(largest, Math.abs(values[k]));
+      }
+      this.scales[row] = 1 / (Math.max(largest, Math.abs(onDiagonal)) || 1);
+    }
+  }
+
   /** Factors a front's pivots, stores them, and returns what is left for its parent. */
   private eliminate({ pivots, size, unknowns, pivotRows, upper, lower }: Factors, front: Float64Array): Update {
     const { workspace } = this;
-    const [stride, left] = [size + 4, size - pivots];
+    const stride = size + 4;
+    const left = size - pivots;
     for (let first = 0; first < pivots; first += PANEL) {
       const last = Math.min(pivots, first + PANEL);
       workspace.runInParts("frontPanel", 1, 1, [address(front), size, pivots, first, last]);
-      const parts = Math.max(1, Math.min(workspace.team, Math.floor((size - last) / 120)));
+      const parts = Math.max(1, Math.min(workspace.team, Math.floor((size - last) / UPDATE_ROWS_PER_THREAD)));
       workspace.runInParts("frontUpdate", (size - last) / 4, parts, [address(front), size, first, last]);
     }
     const values = new Float64Array(left * left);

@@ -4,8 +4,10 @@ import { indices } from "../../core/arrays.js";
 import type { RowSum } from "../assemble.js";
 import type { CompressedRows } from "../sparse.js";
 
-/** The paper's c, and the number of nodes that it interpolates from. */
-const [REACH, SOURCES] = [1.5, 5];
+/** The paper's c: a kept node removes those within this many times the distance to its nearest neighbour. */
+const REACH = 1.5;
+/** The number of coarse nodes that a fine one is interpolated from, as in the paper. */
+const SOURCES = 5;
 
 export interface CoarseLevel {
   points: Float64Array;
@@ -21,7 +23,8 @@ function gap(points: Float64Array, a: number, b: number): number {
 
 /** The moving front: in turn, each node that is left removes the later ones within `reach` times its nearest distance. */
 function sweep({ points, links: { rowStart, columns } }: CoarseLevel, order: Int32Array, reach: number): Int32Array {
-  const [isSettled, kept] = [new Uint8Array(rowStart.length - 1), [] as number[]];
+  const isSettled = new Uint8Array(rowStart.length - 1);
+  const kept: number[] = [];
   for (const node of order) {
     if (isSettled[node]) continue;
     kept.push(node);
@@ -93,16 +96,16 @@ export class Prolongation {
     for (let k = links.rowStart[via]; k < links.rowStart[via + 1]; k++) {
       const other = links.columns[k];
       if (places[other] < 0) continue;
-      const own = gap(points, node, other);
-      let isNew = this.count < SOURCES || own < gaps[SOURCES - 1];
+      const distance = gap(points, node, other);
+      let isNew = this.count < SOURCES || distance < gaps[SOURCES - 1];
       for (let j = 0; isNew && j < this.count; j++) isNew = sources[j] !== other;
       if (!isNew) continue;
       let place = this.count < SOURCES ? this.count++ : SOURCES - 1;
-      for (; place > 0 && gaps[place - 1] > own; place--) {
+      for (; place > 0 && gaps[place - 1] > distance; place--) {
         gaps[place] = gaps[place - 1];
         sources[place] = sources[place - 1];
       }
-      gaps[place] = own;
+      gaps[place] = distance;
       sources[place] = other;
     }
   }

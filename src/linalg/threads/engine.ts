@@ -1,3 +1,4 @@
+// Owns the shared memory and the worker threads, and runs kernels on them.
 import { platform } from "#platform";
 import { StippleError } from "../../core/errors.js";
 import { type Block, Heap } from "./heap.js";

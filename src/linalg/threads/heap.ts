@@ -1,7 +1,10 @@
+// Allocation on the one WebAssembly memory that all threads share.
 import { StippleError } from "../../core/errors.js";
 import { memoryRefused } from "../../core/out-of-memory.js";
 
+/** The bytes in a page of WebAssembly memory. */
 const PAGE = 65536;
+/** The pages in 4 GiB, which is all that 32-bit addresses reach. */
 const MAX_PAGES = 65536;
 /** A cache line, so that no two arrays share one. */
 const ALIGNMENT = 64;

@@ -1,3 +1,4 @@
+// How the main thread hands a kernel to the workers and waits for them, by atomic flags in a shared buffer.
 import { loopKernel } from "./loop-kernel.js";
 
 /** The exports of kernels/index.ts, and `loop`. A kernel's number is its place here. */
@@ -18,21 +19,36 @@ const KERNELS = [
 export type KernelName = (typeof KERNELS)[number];
 type Kernel = (...args: number[]) => number;
 
+/** The buffer has a line for each of this many threads. */
 export const MAX_THREADS = 64;
+/** As many doubles as fit the two lines for arguments. */
 const MAX_ARGUMENTS = 16;
 /** A spinning thread answers within a microsecond, a sleeping one in about a hundred. It sleeps after this many looks. */
 const SPINS = 30_000;
-/**
- * Waiting STALL_MS longer than one's own part took means that a worker lost its core to another program. Once such waits
- * fill a third of WINDOW_MS, spinning only wastes a busy machine, and the main thread does all parts for SOLO_MS.
- */
-const [STALL_MS, WINDOW_MS, SOLO_MS] = [0.5, 60, 400];
+/** If the main thread waits this much longer than its part took, a worker has lost its core to another program. */
+const STALL_MS = 0.5;
+/** Once such waits fill a third of this time, the machine is busy, and spinning only wastes it. */
+const WINDOW_MS = 60;
+/** The main thread then does all parts itself for this long, before it tries the workers again. */
+const SOLO_MS = 400;
 
-// The queue is laid out in 64-byte lines, so that threads do not write to each other's.
+// The buffer is laid out in 64-byte lines, so that threads do not write to each other's.
 // Line 0 describes the job, line 1 tracks it, lines 2 and 3 hold its arguments, and each part then has one line.
-const [GROWTH, KERNEL, ITEMS, PARTS, ARGUMENT_COUNT] = [0, 1, 2, 3, 4];
-const [PENDING, FAILED] = [16, 17];
+/** Indices of 32-bit integers in line 0. The first holds the size of the shared memory, in pages. */
+const MEMORY_PAGES = 0;
+const KERNEL = 1;
+const ITEMS = 2;
+const PARTS = 3;
+const ARGUMENT_COUNT = 4;
+/** Indices of 32-bit integers in line 1: the number of unfinished parts, and whether one of them has trapped. */
+const PENDING = 16;
+const FAILED = 17;
+/** The index of the first argument, counted in doubles: the start of line 2. */
 const ARGUMENTS = 16;
+/**
+ * A part's line has two integers, for whether it is unclaimed and whether its thread sleeps, and then its result as a
+ * double.
+ */
 const openFlag = (part: number) => 16 * (4 + part);
 const sleepFlag = (part: number) => openFlag(part) + 1;
 const resultSlot = (part: number) => 8 * (4 + part) + 1;
@@ -44,9 +60,9 @@ export interface QueueMemory {
 }
 
 /**
- * The queue through which threads share a job. A job is cut into contiguous parts; part k is meant for
- * thread k, but whoever claims it first does it. So a worker that is still starting, or has no core, delays nobody,
- * and the result depends only on the number of parts.
+ * Shares one job at a time among the threads. A job is cut into contiguous parts; part k is meant for thread k, but
+ * whoever claims it first does it. So a worker that is still starting, or has no core, delays nobody, and the result
+ * depends only on the number of parts.
  */
 export class JobQueue {
   private readonly kernels: Kernel[];
@@ -86,7 +102,7 @@ export class JobQueue {
     return flags[FAILED] ? undefined : sum;
   }
 
-  /** A worker's whole life. */
+  /** The endless loop of a worker: it waits for its part to be opened, and claims it. */
   serve(part: number): never {
     for (;;) {
       this.awaitChange(openFlag(part), 0, sleepFlag(part));
@@ -110,7 +126,10 @@ export class JobQueue {
     }
     const now = performance.now();
     if (now - waitingSince < ownTime + STALL_MS) return;
-    if (now - this.windowStart > WINDOW_MS) [this.windowStart, this.stalledMs] = [now, 0];
+    if (now - this.windowStart > WINDOW_MS) {
+      this.windowStart = now;
+      this.stalledMs = 0;
+    }
     this.stalledMs += Math.min(now - waitingSince, WINDOW_MS / 10);
     if (this.stalledMs > WINDOW_MS / 3) this.soloUntil = now + SOLO_MS;
   }
@@ -137,12 +156,12 @@ export class JobQueue {
 
   /** Tells the other threads that the memory has a new size. */
   announceGrowth(): void {
-    this.flags[GROWTH] = this.shared.memory.buffer.byteLength / 65536;
+    this.flags[MEMORY_PAGES] = this.shared.memory.buffer.byteLength / 65536;
   }
 
   /** A thread checks bulk writes against the memory size that it last saw; growing by nothing refreshes that. */
   private catchUpWithMemory(): void {
-    if (this.pagesSeen < this.flags[GROWTH]) this.pagesSeen = this.shared.memory.grow(0);
+    if (this.pagesSeen < this.flags[MEMORY_PAGES]) this.pagesSeen = this.shared.memory.grow(0);
   }
 
   private awaitChange(flag: number, value: number, asleep: number): void {

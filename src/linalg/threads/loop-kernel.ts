@@ -1,7 +1,7 @@
 // The one kernel that is JavaScript: it runs a part of a loop that shared-loop.ts has put on the shared memory.
 type Loop = (arrays: Float64Array[], from: number, to: number, time: number) => void;
 
-/** Each thread keeps this many compiled loops. */
+/** Each thread keeps this many compiled loops, and then starts afresh, so that a long process does not pile them up. */
 const KEPT = 256;
 
 /** The table has two entries for each array: where it starts, in doubles, and its length. */

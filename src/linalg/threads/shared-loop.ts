@@ -1,5 +1,5 @@
-// Generated loops on all threads. A worker never leaves the queue to read a message, so it takes the loop's source from
-// the shared memory, like everything else.
+// Runs generated loops on all threads. A worker waits on the job queue and never returns to its event loop, so it
+// cannot be sent a message; it reads the loop's source from the shared memory.
 import { isShared, type Workspace } from "../workspace.js";
 
 /** Works on the entries [from, to) of its arrays. */
