@@ -1,3 +1,5 @@
+// Small helpers for typed arrays, lists and records.
+
 /** 0, 1, ..., count - 1. */
 export function indices(count: number): Int32Array {
   const all = new Int32Array(count);

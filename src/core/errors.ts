@@ -1,3 +1,5 @@
+// The one error class for faults that a user can act on, with its codes and exit statuses.
+
 /** Every error code, with its exit status: 2 for bad input, 3 for a simulation that failed. */
 const EXIT_STATUS = {
   USAGE: 2,

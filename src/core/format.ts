@@ -1,3 +1,5 @@
+// Numbers, points, counts and sizes as short text for messages.
+
 /** A number for people: `digits` significant digits, and an exponent only when it is very small or large. */
 export function short(value: number, digits = 4): string {
   if (!Number.isFinite(value) || value === 0) return String(value);

@@ -1,7 +1,9 @@
+// Weights of Lagrange interpolation and differentiation in one variable.
+
 /** The weights that give, from values at `times`, the value of their interpolating polynomial at `at`. */
 export function valueWeights(times: readonly number[], at: number): number[] {
-  return times.map((own, j) =>
-    times.reduce((product, time, k) => (k === j ? product : (product * (at - time)) / (own - time)), 1),
+  return times.map((timeJ, j) =>
+    times.reduce((product, time, k) => (k === j ? product : (product * (at - time)) / (timeJ - time)), 1),
   );
 }
 

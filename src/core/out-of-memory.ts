@@ -1,3 +1,4 @@
+// Recognises an allocation that the system refused, and makes the error for it.
 import { platform } from "#platform";
 import { StippleError } from "./errors.js";
 import { byteSize } from "./format.js";

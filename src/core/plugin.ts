@@ -1,3 +1,4 @@
+// What all kinds of plugin have in common: a name, options and a factory; and the registry that finds them by name.
 import type { z } from "zod";
 import { messageOf, StippleError } from "./errors.js";
 import { unknownName } from "./suggest.js";

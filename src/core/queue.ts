@@ -1,3 +1,5 @@
+// A priority queue of integers, for searches along a graph.
+
 /** A binary heap of integers; the one with the least key comes out first. */
 export class PriorityQueue {
   private keys = new Float64Array(256);

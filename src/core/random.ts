@@ -1,3 +1,5 @@
+// Random numbers that follow from a seed, with a separate stream for each purpose.
+
 /** The 32-bit finaliser of MurmurHash3: every input bit reaches every output bit. */
 function scramble(value: number): number {
   let bits = Math.imul(value ^ (value >>> 16), 0x85ebca6b);

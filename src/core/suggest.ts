@@ -1,3 +1,4 @@
+// Suggests the nearest known name for one that is misspelt.
 import { type ErrorDetails, StippleError } from "./errors.js";
 
 /** Insertions, deletions, substitutions and swaps of neighbours that turn `a` into `b`. */
