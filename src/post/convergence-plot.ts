@@ -1,9 +1,12 @@
+// Plots the errors of a convergence study as SVG.
 import type { Study } from "../runs/converge.js";
 import { writeOutput } from "./output.js";
 import { drawChart } from "./picture/chart.js";
 import { svgOf } from "./picture/svg.js";
 
-const [WIDTH, HEIGHT] = [680, 440];
+/** The size of the plot, in pixels. */
+const WIDTH = 680;
+const HEIGHT = 440;
 
 /** Writes one log-log chart per field, one below the other, and returns the path. */
 export function plotStudy({ variable, levels, orders }: Study, path: string, force?: boolean): string {

@@ -1,3 +1,5 @@
+// Rows of CSV text.
+
 /** A cell of text. One that a spreadsheet would take for a formula gets the apostrophe that keeps it text. */
 function cell(text: string): string {
   const inert = /^[=+\-@\t\r]/.test(text) ? `'${text}` : text;
@@ -6,4 +8,4 @@ function cell(text: string): string {
 
 /** Numbers are written with all their digits. */
 export const csvRow = (cells: readonly (number | string)[]) =>
-  `${cells.map((own) => (typeof own === "string" ? cell(own) : own)).join(",")}\n`;
+  `${cells.map((value) => (typeof value === "string" ? cell(value) : value)).join(",")}\n`;

@@ -1,3 +1,4 @@
+// The summary of a result that `stipple info` prints.
 import { statSync } from "node:fs";
 import { mapValues, rangeOf, total } from "../core/arrays.js";
 import { boundsOf, type Vec3 } from "../geometry/vec3.js";

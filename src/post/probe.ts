@@ -1,3 +1,4 @@
+// Interpolates a result's fields at given points.
 import { rangeOf } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { short, shortPoint } from "../core/format.js";

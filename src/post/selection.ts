@@ -1,3 +1,4 @@
+// Chooses the fields and the saved times of a result that a command works on.
 import { StippleError } from "../core/errors.js";
 import { short } from "../core/format.js";
 import type { Reporter } from "../core/plugin.js";

@@ -1,3 +1,4 @@
+// What an exporter is given, and what it must provide.
 import type { ResultReader } from "../../io/result/reader.js";
 
 export interface ExportJob {

@@ -1,3 +1,4 @@
+// The exporter for CSV.
 import { csvRow } from "../csv.js";
 import { writeOutput } from "../output.js";
 import type { Exporter } from "./contract.js";

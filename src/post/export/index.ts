@@ -1,3 +1,4 @@
+// Exports a result in another format.
 import { existsSync, statSync } from "node:fs";
 import { basename, extname, join } from "node:path";
 import { StippleError } from "../../core/errors.js";

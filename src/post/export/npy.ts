@@ -1,3 +1,4 @@
+// The exporter for NumPy's format.
 import { join } from "node:path";
 import { StippleError } from "../../core/errors.js";
 import { checkReplaceable, type Write, writeOutput } from "../output.js";

@@ -1,3 +1,4 @@
+// The exporter for PLY meshes.
 import { rangeOf } from "../../core/arrays.js";
 import { StippleError } from "../../core/errors.js";
 import { MARK, writeOutput } from "../output.js";
@@ -24,7 +25,9 @@ export const ply: Exporter = {
     const header = [
       ...["ply", "format binary_little_endian 1.0", `comment ${MARK}: ${fields[0]} at t = ${result.times[frames[0]]}`],
       `element vertex ${mesh.count}`,
-      ...["double x", "double y", "double z", "float nx", "float ny", "float nz"].map((own) => `property ${own}`),
+      ...["double x", "double y", "double z", "float nx", "float ny", "float nz"].map(
+        (declaration) => `property ${declaration}`,
+      ),
       ...["red", "green", "blue"].map((name) => `property uchar ${name}`),
       ...fields.map((name) => `property double ${TAKEN.includes(name) ? `${name}_field` : name}`),
       ...[`element face ${triangles.length / 3}`, "property list uchar int vertex_indices", "end_header\n"],

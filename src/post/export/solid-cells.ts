@@ -15,10 +15,10 @@ export function solidTetrahedra(nodes: Float64Array, domain: Extent): Int32Array
   const spacing = Math.cbrt((3 * domain.measure) / nodes.length);
   const { corners } = tetrahedra(nodes.map((value, k) => value + SHAKE * spacing * randomAt(1, k)));
   const [onWall, height] = [new Set(domain.wall.members), heightAbove(nodes, domain)];
-  const isInside = (own: Int32Array) => {
-    if (!own.every((corner) => onWall.has(corner))) return true;
-    const [a, b, c] = [1, 2, 3].map((k) => offset(nodes, own[0], own[k]));
-    const centre = own.reduce<Vec3>((sum, corner) => plus(sum, pointAt(nodes, corner), 1 / 4), [0, 0, 0]);
+  const isInside = (tetrahedron: Int32Array) => {
+    if (!tetrahedron.every((corner) => onWall.has(corner))) return true;
+    const [a, b, c] = [1, 2, 3].map((k) => offset(nodes, tetrahedron[0], tetrahedron[k]));
+    const centre = tetrahedron.reduce<Vec3>((sum, corner) => plus(sum, pointAt(nodes, corner), 1 / 4), [0, 0, 0]);
     return Math.abs(dot(a, cross(b, c))) > FLAT * norm(a) * norm(b) * norm(c) && height(centre) < 0;
   };
   const isKept = new Uint8Array(corners.length / 4).map((_, k) => Number(isInside(corners.subarray(4 * k, 4 * k + 4))));

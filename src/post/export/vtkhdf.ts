@@ -1,3 +1,4 @@
+// The exporter for VTKHDF, which is VTK's format within HDF5.
 import { type Group, loadHdf5 } from "../../io/result/hdf5.js";
 import { replaceFile } from "../output.js";
 import { cellsOf } from "./cells.js";

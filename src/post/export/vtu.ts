@@ -1,3 +1,4 @@
+// The exporter for VTK's XML unstructured grids.
 import { basename } from "node:path";
 import { escapeMarkup } from "../../io/markup.js";
 import { checkReplaceable, MARK, stemOf, type Write, writeOutput } from "../output.js";

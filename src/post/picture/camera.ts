@@ -1,3 +1,4 @@
+// The viewpoint and the lighting of a picture.
 import { StippleError } from "../../core/errors.js";
 import { unknownName } from "../../core/suggest.js";
 import { cross, norm, unit, type Vec3 } from "../../geometry/vec3.js";

@@ -1,3 +1,4 @@
+// A Pen that draws into an array of pixels.
 import { readFileSync } from "node:fs";
 import { lazy } from "../../core/arrays.js";
 import { packageFile } from "../../platform/package.js";

@@ -1,3 +1,4 @@
+// Line charts with axes.
 import { rangeOf } from "../../core/arrays.js";
 import { short } from "../../core/format.js";
 import { type Box, FAINT, GRID, type Pen } from "./pen.js";
@@ -108,7 +109,19 @@ export function drawChart(pen: Pen, box: Box, { curves, x, y, cursor }: Chart, s
       FAINT,
       size / 10,
     );
-  let keyEnd = right;
+  drawCurves(pen, curves, { xs, ys }, [right, box.y + 0.8 * size], size);
+  return xs.place;
+}
+
+/** Draws each curve, and its entry in a key that ends at the pixel `keyCorner`. */
+function drawCurves(
+  pen: Pen,
+  curves: Chart["curves"],
+  { xs, ys }: Record<"xs" | "ys", ReturnType<typeof scaleOf>>,
+  keyCorner: readonly [number, number],
+  size: number,
+): void {
+  let keyEnd = keyCorner[0];
   for (const [k, curve] of [...curves.entries()].reverse()) {
     const colour = PALETTE[k % PALETTE.length];
     const points = Array.from(curve.x, (value, j) => [xs.place(value), ys.place(curve.y[j])]).filter(([a, b]) =>
@@ -116,9 +129,7 @@ export function drawChart(pen: Pen, box: Box, { curves, x, y, cursor }: Chart, s
     );
     pen.line(points, colour, size / 6.5);
     for (const [a, b] of curve.hasDots || points.length === 1 ? points : []) pen.dot(a, b, size / 3.5, colour);
-    if (curves.length > 1 || curve.hasDots)
-      pen.text(curve.label, keyEnd, box.y + 0.8 * size, { size, colour, align: "end" });
+    if (curves.length > 1 || curve.hasDots) pen.text(curve.label, keyEnd, keyCorner[1], { size, colour, align: "end" });
     keyEnd -= size * (1 + 0.5 * curve.label.length);
   }
-  return xs.place;
 }

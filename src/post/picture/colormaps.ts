@@ -1,6 +1,8 @@
+// The colour maps, as tables of colours.
 import * as d3 from "d3-scale-chromatic";
 import { unknownName } from "../../core/suggest.js";
 
+/** The colours in a table: as many as one byte can index. */
 export const LEVELS = 256;
 
 const MAPS = new Map<string, (share: number) => string>([

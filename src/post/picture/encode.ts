@@ -1,12 +1,18 @@
+// Encodes pixels as PNG and GIF files.
 import { crc32 } from "node:zlib";
 import gifenc from "gifenc";
 import { PNG } from "pngjs";
 import { MARK } from "../output.js";
 import type { PictureSize } from "./legend.js";
 
-const [FRAME_MS, LAST_FRAME_MS] = [80, 1500];
-/** The signature and IHDR of a PNG; the header, full palette and looping block of a GIF. Our mark goes after them. */
-const [PNG_HEAD, GIF_HEAD] = [33, 13 + 768 + 19];
+/** How long an animation shows each frame. */
+const FRAME_MS = 80;
+/** It rests on the last frame, so that the final state can be seen before it repeats. */
+const LAST_FRAME_MS = 1500;
+/** The bytes of a PNG's signature and IHDR chunk. Our mark goes after them. */
+const PNG_HEAD = 33;
+/** The bytes of a GIF's header, full palette and looping block. Our mark goes after them. */
+const GIF_HEAD = 13 + 768 + 19;
 
 const inserted = (file: Uint8Array, at: number, block: Uint8Array) =>
   Buffer.concat([file.subarray(0, at), block, file.subarray(at)]);

@@ -1,3 +1,4 @@
+// The layout of a picture, with its caption and its colour bar.
 import { short } from "../../core/format.js";
 import { drawChart } from "./chart.js";
 import { LEVELS } from "./colormaps.js";

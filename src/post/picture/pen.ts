@@ -1,3 +1,5 @@
+// The drawing operations that charts and legends use, so that they serve pixels, SVG and the browser alike.
+
 export interface Box {
   x: number;
   y: number;
@@ -21,6 +23,11 @@ export interface Pen {
   text(text: string, x: number, y: number, style: TextStyle): void;
 }
 
-export const [INK, FAINT, GRID] = ["#1f2430", "#667085", "#e4e7ec"];
+/** The colour of text. */
+export const INK = "#1f2430";
+/** The colour of lesser labels and marks. */
+export const FAINT = "#667085";
+/** The colour of a chart's grid. */
+export const GRID = "#e4e7ec";
 /** From the middle of a digit down to its baseline, as a share of the size. */
 export const TO_BASELINE = 0.355;

@@ -6,6 +6,7 @@ import type { Box } from "./pen.js";
 import { levelOf, type Range } from "./scale.js";
 import type { Scene } from "./scene.js";
 
+/** Barycentric weights are kept as 16-bit integers, in which this stands for 1. */
 const WHOLE = 65535;
 /** A brightness of this many units leaves a colour as it is. */
 const PLAIN = 200;

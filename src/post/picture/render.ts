@@ -1,3 +1,4 @@
+// Draws a result as a PNG picture or a GIF animation.
 import { extname } from "node:path";
 import { rangeOf } from "../../core/arrays.js";
 import { StippleError } from "../../core/errors.js";
@@ -25,7 +26,12 @@ export interface RenderOptions extends CameraOptions, SceneOptions, Destination,
   zoom?: number;
 }
 
-const [SMALLEST, LARGEST, MOST_FRAMES] = [120, 4096, 200];
+/** In pixels: the least side of a picture, which must leave room for its legend. */
+const SMALLEST = 120;
+/** In pixels: the largest side, which bounds the memory for drawing. */
+const LARGEST = 4096;
+/** An animation is thinned to this many frames, which bounds its size and the time to draw it. */
+const MOST_FRAMES = 200;
 
 function frameOf({ size: [width, height] = [800, 600], zoom = 1 }: RenderOptions): PictureSize {
   if (!(zoom > 0)) throw new StippleError("USAGE", `cannot zoom by ${zoom}`, { remedy: "Give more than 0." });

@@ -1,3 +1,4 @@
+// Ranges of values, with their colour levels and ticks.
 import { tickStep, ticks } from "d3-array";
 import { StippleError } from "../../core/errors.js";
 import { short } from "../../core/format.js";

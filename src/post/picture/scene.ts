@@ -1,3 +1,4 @@
+// Turns a result's geometry into triangles to draw, with a way to sample a field at their vertices.
 import { indices, pickRows, placesIn, quantile } from "../../core/arrays.js";
 import { StippleError } from "../../core/errors.js";
 import { DomainLocator } from "../../geometry/domain/locate.js";
@@ -90,17 +91,17 @@ function bandScene(mesh: StoredMesh): Scene {
   const { shape, ids } = mesh.shape();
   const order = placesIn(ids, shape.nodes.length / 3);
   const width = BAND * placed(nodes).radius;
-  const own = new Int32Array(2 * order.length).map((_, vertex) => order[vertex >> 1]);
-  const points = pointsFrom(own.length, (vertex) =>
-    plus(pointAt(nodes, own[vertex]), pointAt(normals, own[vertex]), vertex % 2 ? width : -width),
+  const nodeOf = new Int32Array(2 * order.length).map((_, vertex) => order[vertex >> 1]);
+  const points = pointsFrom(nodeOf.length, (vertex) =>
+    plus(pointAt(nodes, nodeOf[vertex]), pointAt(normals, nodeOf[vertex]), vertex % 2 ? width : -width),
   );
   return {
     ...placed(points),
-    normals: Float32Array.from(pointsFrom(own.length, () => [0, 0, 1])),
+    normals: Float32Array.from(pointsFrom(nodeOf.length, () => [0, 0, 1])),
     facing: [0, 0, 1],
-    triangles: new Int32Array(3 * own.length).map((_, k) => (Math.floor(k / 3) + (k % 3)) % own.length),
-    nodes: own,
-    sample: (values) => pickRows(values, own),
+    triangles: new Int32Array(3 * nodeOf.length).map((_, k) => (Math.floor(k / 3) + (k % 3)) % nodeOf.length),
+    nodes: nodeOf,
+    sample: (values) => pickRows(values, nodeOf),
   };
 }
 
@@ -144,8 +145,10 @@ function sceneOf(mesh: StoredMesh, { slice }: SceneOptions): Scene {
   return domain.period.some(Boolean) ? slicedScene(mesh, "z=0") : nodalScene(mesh, upwards);
 }
 
-/** So many frames, and points of each, tell where moving nodes go. */
-const [OUTLINE_FRAMES, OUTLINE_POINTS] = [40, 2000];
+/** The extent of moving nodes is taken from at most this many frames, since each must be read from the file. */
+const OUTLINE_FRAMES = 40;
+/** It is taken from at most this many nodes of each, which is enough to frame a picture. */
+const OUTLINE_POINTS = 2000;
 
 export interface Scenes {
   /** The same object for frames that share their nodes. All have one centre and radius. */
@@ -166,12 +169,14 @@ export function scenesOf(result: ResultReader, frames: readonly number[], option
     Float64Array.from(thinned(frames, OUTLINE_FRAMES).flatMap((frame) => somePoints(result.meshAt(frame)))),
   );
   const at = (frame: number) => {
-    const own = sceneOf(result.meshAt(frame), options);
+    const scene = sceneOf(result.meshAt(frame), options);
     return {
-      ...own,
+      ...scene,
       centre,
       radius,
-      positions: own.positions.map((value, k) => (own.centre[k % 3] + own.radius * value - centre[k % 3]) / radius),
+      positions: scene.positions.map(
+        (value, k) => (scene.centre[k % 3] + scene.radius * value - centre[k % 3]) / radius,
+      ),
     };
   };
   return { at, outline: positions };

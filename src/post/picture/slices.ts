@@ -4,8 +4,12 @@ import { short } from "../../core/format.js";
 import { minus, plus, type Vec3 } from "../../geometry/vec3.js";
 
 const NAMES = ["x", "y", "z"];
-/** Of a plane's grid, along each side. */
-const [FEWEST_CELLS, MOST_CELLS] = [60, 300];
+/** A plane's grid has at least this many cells along its longest side, so that its outline is smooth on few nodes. */
+const FEWEST_CELLS = 60;
+/**
+ * It has at most this many, as each grid point costs an interpolation. Between the limits, a cell is half a spacing.
+ */
+const MOST_CELLS = 300;
 /** A plane that lies in the wall still counts as inside, by this many spacings. */
 const SLACK = 1e-6;
 
@@ -49,7 +53,7 @@ function addPlane(sheet: Sheet, { axis, at }: Plane, solid: Solid): void {
   const [a, b] = [(axis + 1) % 3, (axis + 2) % 3];
   const longest = Math.max(high[a] - low[a], high[b] - low[b]);
   const step = Math.max(longest / MOST_CELLS, Math.min(longest / FEWEST_CELLS, solid.spacing / 2));
-  const [columns, rows] = [a, b].map((own) => Math.ceil((high[own] - low[own]) / step));
+  const [columns, rows] = [a, b].map((along) => Math.ceil((high[along] - low[along]) / step));
   const grid = Array.from({ length: (columns + 1) * (rows + 1) }, (_, k) => {
     const point: Vec3 = [at, at, at];
     point[a] = low[a] + ((high[a] - low[a]) * (k % (columns + 1))) / columns;
@@ -63,7 +67,7 @@ function addPlane(sheet: Sheet, { axis, at }: Plane, solid: Solid): void {
     if (!vertices.has(key)) {
       const share = inner === outer ? 0 : from.level / (from.level - to.level);
       vertices.set(key, sheet.points.push(plus(from.point, minus(to.point, from.point), share)) - 1);
-      sheet.normals.push(NAMES.map((_, own) => Number(own === axis)) as Vec3);
+      sheet.normals.push(NAMES.map((_, along) => Number(along === axis)) as Vec3);
     }
     return vertices.get(key) as number;
   };

@@ -1,3 +1,4 @@
+// A Pen that writes SVG.
 import { escapeMarkup } from "../../io/markup.js";
 import { MARK } from "../output.js";
 import { INK, type Pen, TO_BASELINE } from "./pen.js";

@@ -1,3 +1,4 @@
+// Writes a result as one HTML page, thinning its frames and its mesh to fit a given size.
 import { readFileSync } from "node:fs";
 import { basename } from "node:path";
 import { mapValues } from "../../core/arrays.js";
@@ -26,9 +27,16 @@ export interface ViewOptions extends CameraOptions, SceneOptions, Destination, P
 /** Frames are dropped down to this many before any vertex is. */
 const FEWEST_FRAMES = 20;
 const MOST_DIAGNOSTICS = 1000;
-/** In base64: a vertex with its normal, its node and its triangles; one value; and what goes with each frame of a field. */
-const [VERTEX_BYTES, VALUE_BYTES, FRAME_BYTES] = [76, 16 / 3, 140];
-const [SMALLEST_SIZE, LARGEST_SIZE] = [2, 400];
+/** The size in base64 of a vertex, with its normal, its node and its triangles. */
+const VERTEX_BYTES = 76;
+/** The size in base64 of one value of 4 bytes. */
+const VALUE_BYTES = 16 / 3;
+/** The size of what goes with each frame of a field, beside its values. */
+const FRAME_BYTES = 140;
+/** In MB: the least size that a page may be limited to, and the default. The viewer's script must fit in it too. */
+const SMALLEST_SIZE = 2;
+/** In MB: the largest. A page is built as one string, and V8 limits those to about 512 MB. */
+const LARGEST_SIZE = 400;
 
 const pack = (array: Float32Array | Int32Array) =>
   Buffer.from(array.buffer, array.byteOffset, array.byteLength).toString("base64");
@@ -96,11 +104,11 @@ function payloadOf(result: ResultReader, options: ViewOptions, fixedBytes: numbe
     notes: [summary.join(" · "), ...thinning],
     colormap,
     camera: cameraOf(options, scene.facing),
-    meshes: [...new Set(shown)].map((own) => ({
-      positions: pack(own.positions),
-      normals: pack(own.normals),
-      triangles: pack(own.triangles),
-      nodes: pack(own.nodes),
+    meshes: [...new Set(shown)].map((shownScene) => ({
+      positions: pack(shownScene.positions),
+      normals: pack(shownScene.normals),
+      triangles: pack(shownScene.triangles),
+      nodes: pack(shownScene.nodes),
     })),
     centre: scene.centre,
     radius: scene.radius,

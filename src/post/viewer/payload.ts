@@ -1,3 +1,4 @@
+// The data that a viewer page carries, as its writer and its script both see it.
 import type { Vec3 } from "../../geometry/vec3.js";
 import type { Camera } from "../picture/camera.js";
 

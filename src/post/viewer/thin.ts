@@ -1,3 +1,4 @@
+// Makes a scene coarser by merging the vertices in each cell of a grid.
 import { indices, indicesWhere, pickRows } from "../../core/arrays.js";
 import { totalArea } from "../../geometry/vec3.js";
 import type { Scene } from "../picture/scene.js";
@@ -12,9 +13,9 @@ function leadersOf({ positions, normals }: Scene, cell: number): Int32Array {
     const first = firsts.get(key) ?? vertex;
     let agreement = 0;
     for (let axis = 0; axis < 3; axis++) agreement += normals[3 * vertex + axis] * normals[3 * first + axis];
-    const own = agreement < 0 ? -1 - key : key;
-    if (!firsts.has(own)) firsts.set(own, vertex);
-    return firsts.get(own) as number;
+    const sidedKey = agreement < 0 ? -1 - key : key;
+    if (!firsts.has(sidedKey)) firsts.set(sidedKey, vertex);
+    return firsts.get(sidedKey) as number;
   });
 }
 

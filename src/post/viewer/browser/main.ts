@@ -10,6 +10,7 @@ import { profileOn } from "./profile.js";
 import { Stage } from "./stage.js";
 import type { View } from "./view.js";
 
+/** How long each frame is shown while playing. */
 const FRAME_MS = 80;
 const PLOTS: Record<string, string[]> = {
   "least and greatest value": ["min", "max"],
@@ -18,17 +19,22 @@ const PLOTS: Record<string, string[]> = {
 };
 
 const payload: Payload = JSON.parse(element("data").textContent ?? "");
-const verticesOf = (own: PackedMesh) => ({
-  mesh: own,
-  nodes: new Int32Array(unpack(own.nodes)),
-  positions: new Float32Array(unpack(own.positions)),
+const verticesOf = (packed: PackedMesh) => ({
+  mesh: packed,
+  nodes: new Int32Array(unpack(packed.nodes)),
+  positions: new Float32Array(unpack(packed.positions)),
 });
 let { mesh, nodes, positions } = verticesOf(payload.meshes[0]);
-const [field, colormap, range, style, diagnostic] = ["field", "colormap", "range", "style", "diagnostic"].map(
-  element<HTMLSelectElement>,
-);
-const [scene, legend, chart] = ["scene", "legend", "chart"].map(element<HTMLCanvasElement>);
-const [slider, picked] = [element<HTMLInputElement>("time"), element("picked")];
+const field = element<HTMLSelectElement>("field");
+const colormap = element<HTMLSelectElement>("colormap");
+const range = element<HTMLSelectElement>("range");
+const style = element<HTMLSelectElement>("style");
+const diagnostic = element<HTMLSelectElement>("diagnostic");
+const scene = element<HTMLCanvasElement>("scene");
+const legend = element<HTMLCanvasElement>("legend");
+const chart = element<HTMLCanvasElement>("chart");
+const slider = element<HTMLInputElement>("time");
+const picked = element("picked");
 const last = payload.times.length - 1;
 
 let pointer: { x: number; y: number } | undefined;

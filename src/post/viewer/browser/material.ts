@@ -1,3 +1,4 @@
+// The material that colours a surface by a field in the viewer.
 import { DoubleSide, ShaderMaterial, type Uniform } from "three";
 import { CREASE_COSINE, LIGHTING } from "../../picture/camera.js";
 

@@ -1,3 +1,4 @@
+// The viewer's plot of a field along an interval.
 import { drawProfile } from "../../picture/legend.js";
 import { frameOf, penOn } from "./dom.js";
 import type { View } from "./view.js";

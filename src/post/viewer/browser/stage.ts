@@ -1,3 +1,4 @@
+// The viewer's 3D view, drawn with three.js.
 import * as three from "three";
 import { OrbitControls } from "three/addons/controls/OrbitControls.js";
 import { totalArea } from "../../../geometry/vec3.js";
@@ -8,6 +9,7 @@ import { frameOf, penOn, unpack } from "./dom.js";
 import { fieldMaterial } from "./material.js";
 import type { View } from "./view.js";
 
+/** From the camera to the scene's centre, in its radii. A nearer camera has a stronger perspective. */
 const DISTANCE = 7;
 
 /** The shape, drawn with WebGL. */
@@ -60,9 +62,9 @@ export class Stage implements View {
       normal: new three.BufferAttribute(new Float32Array(unpack(mesh.normals)), 3),
       share: this.shares,
     };
-    for (const own of [this.surface, this.points]) {
-      own.geometry.dispose();
-      own.geometry = Object.assign(new three.BufferGeometry(), { attributes });
+    for (const drawn of [this.surface, this.points]) {
+      drawn.geometry.dispose();
+      drawn.geometry = Object.assign(new three.BufferGeometry(), { attributes });
     }
     this.surface.geometry.setIndex(new three.BufferAttribute(new Uint32Array(unpack(mesh.triangles)), 1));
   }

@@ -1,3 +1,4 @@
+// What the viewer's controls ask of a view of the field.
 import type { Legend } from "../../picture/legend.js";
 import type { PackedMesh } from "../payload.js";
 
