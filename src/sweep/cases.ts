@@ -6,6 +6,7 @@ import { unknownName } from "../core/suggest.js";
 import { withConfig } from "../runs/load.js";
 import { fingerprints } from "../runs/plugin-files.js";
 
+/** A larger sweep is refused, so that a mistyped range does not fill the memory or the disk. */
 const MOST_CASES = 100_000;
 
 export interface Axis {

@@ -53,7 +53,7 @@ function claim(folder: string): void {
 
 /** Another shard may end a case meanwhile, and have its newer summary replaced by this one. So the outcomes are read again. */
 function summarise(config: string, cases: readonly Case[], { axes, output }: SweepOptions): Row[] {
-  const read = () => cases.map((own) => ({ ...own, outcome: readOutcome(stemIn(output, own.name)) }));
+  const read = () => cases.map((sweepCase) => ({ ...sweepCase, outcome: readOutcome(stemIn(output, sweepCase.name)) }));
   for (let rows = read(); ; ) {
     writeOutput(filesIn(output).table, true, (write) => writeTable(write, axes, rows));
     writeOutput(filesIn(output).sheet, false, (write) => writeSheet(write, basename(config), output, axes, rows));
@@ -69,13 +69,13 @@ export async function sweep(config: string, options: SweepOptions): Promise<Swee
   colourTable(look.colormap);
   const cases = await casesOf(config, axes, options.set, look.field);
   claim(output);
-  const own = cases
+  const shardCases = cases
     .filter((_, k) => k % shard.count === shard.index)
     .map(({ name, set }) => ({ config, set, stem: stemIn(output, name), threads, look }));
-  for (const { stem } of retry ? own : [])
+  for (const { stem } of retry ? shardCases : [])
     if (readOutcome(stem)?.status === "failed") rmSync(`${stem}.json`, { force: true });
-  const jobs = own.filter(({ stem }) => !readOutcome(stem));
-  report.notice(`${counted(own.length, "case")}, of which ${jobs.length} to run`);
+  const jobs = shardCases.filter(({ stem }) => !readOutcome(stem));
+  report.notice(`${counted(shardCases.length, "case")}, of which ${jobs.length} to run`);
   let ran = 0;
   const tell = (job: Job) => {
     const outcome = readOutcome(job.stem);
@@ -87,7 +87,7 @@ export async function sweep(config: string, options: SweepOptions): Promise<Swee
   await runJobs(jobs, options.jobs, tell, signal);
   const statuses = summarise(config, cases, options).map(({ outcome }) => outcome?.status ?? "missing");
   const [complete, failed, missing] = ["complete", "failed", "missing"].map(
-    (status) => statuses.filter((own) => own === status).length,
+    (status) => statuses.filter((other) => other === status).length,
   );
   if (signal?.aborted)
     throw new StippleError("INTERRUPTED", `interrupted, with ${counted(missing, "case")} missing`, {

@@ -9,8 +9,12 @@ import { run } from "../runs/run.js";
 import { type Outcome, writeOutcome } from "./outcome.js";
 import type { Job } from "./pool.js";
 
-/** The workers of a sweep that was just killed may still be closing their results. */
-const [BUSY_TRIES, BUSY_MS] = [20, 500];
+/**
+ * A busy result is tried this many times, since the workers of a sweep that was just killed may still be closing it.
+ */
+const BUSY_TRIES = 20;
+/** The pause between those tries. */
+const BUSY_MS = 500;
 const PICTURE = [360, 270] as const;
 
 const controller = new AbortController();
