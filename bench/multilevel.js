@@ -28,8 +28,8 @@ export function poisson(geometry, { hasLevels = true } = {}) {
       exact[k] = Math.sin(3 * nodes[3 * k] + 1) * Math.cos(2 * nodes[3 * k + 1] + nodes[3 * k + 2]);
     for (const row of wall?.members ?? []) exact[row] = 0;
     matrix.multiply(b, exact, -1, exact, 1);
-    const homes = hasLevels ? { points: nodes, homeOf: Number } : undefined;
-    const solver = new ShiftedSolver(workspace, matrix, { homes, isIterative: true });
+    const locations = hasLevels ? { points: nodes, locationOf: Number } : undefined;
+    const solver = new ShiftedSolver(workspace, matrix, { locations, isIterative: true });
     const [first, again] = [0, 1].map(() => {
       const [products, began] = [solver.products, performance.now()];
       solver.solve(x.fill(0), b, 1, 1e-10);

@@ -11,7 +11,7 @@ const CASES = [
 
 function assemblySeconds(geometry, options) {
   const [workspace, started] = [new Workspace(1), performance.now()];
-  rbfFd.create({ order: 8, ...options }, { geometry, workspace, slopes: [] }).matrix("lap");
+  rbfFd.create({ order: 8, ...options }, { geometry, workspace, conditionKinds: [] }).matrix("lap");
   workspace.close();
   return (performance.now() - started) / 1000;
 }

@@ -2,8 +2,10 @@
 // the present nodes, so a step is
 //
 //     u - c dt A u = sum of a_j (state j) + c dt N(the states, extrapolated), with A and N those of the new time.
-import { extrapolationOf, formulaAfter, LIMITS, type Order } from "./backward-differences.js";
+
+import { formulaAfter, LIMITS, type Order } from "./backward-differences.js";
 import type { IntegratorContext, Stepper } from "./contract.js";
+import { extrapolationOf } from "./multistep.js";
 
 export const USUAL_PATH_ORDER = 3;
 /** By order: the first step, as a share of the usual one. It is of first order, and the next ones double, so the start costs no order. */

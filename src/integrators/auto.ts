@@ -13,7 +13,7 @@ const FEWEST_STEPS = 50;
 
 function choose({ system, dt, duration, stiffness, orders }: IntegratorContext): [IntegratorPlugin, string] {
   if (orders.some((order) => order < 1)) return [fbqf, "a time derivative is fractional"];
-  if (system.isMoving)
+  if (system.firstPlace)
     return [sbdf(USUAL_PATH_ORDER), "the surface moves, and it needs only one new operator for a step"];
   const { implicit, explicit, isDispersive } = stiffness();
   if (dt !== undefined) {

@@ -23,9 +23,6 @@ export function formulaAfter(lengths: ArrayLike<number>, dt: number): Formula {
   return backwardDifferences(times);
 }
 
-/** The weights that extrapolate the states to the new time. */
-export const extrapolationOf = ({ explicit, implicit }: Formula) => explicit.map((weight) => weight / implicit);
-
 /** By order: how far the stability region of the explicit part reaches along the negative axis, and the safe ratio of steps. */
 export const LIMITS = {
   1: { stabilityLimit: 2, maxGrowth: 2 },

@@ -31,10 +31,10 @@ export interface System {
   /** Whether A is one fixed matrix, and no state is changed between steps. Only then may a solve be given a `cachedProduct`. */
   cachesProducts?: boolean;
   /**
-   * Whether the state ends with the places of a surface's nodes. Each rate or solve at new places then costs a new operator.
-   * When the nodes are laid anew, the stepper is made anew, with an empty history.
+   * On a surface that moves, the state ends with the places of the nodes, and this is the index of the first. Each rate or
+   * solve at new places costs a new operator. When the nodes are laid anew, the stepper is made anew, with an empty history.
    */
-  isMoving?: boolean;
+  firstPlace?: number;
 }
 
 /** What may save a solve some work. */

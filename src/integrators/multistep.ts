@@ -10,6 +10,9 @@ export interface Formula {
   lagged?: number;
 }
 
+/** The weights that extrapolate the states to the new time, in a formula of backward differences. */
+export const extrapolationOf = ({ explicit, implicit }: Formula) => explicit.map((weight) => weight / implicit);
+
 export interface MultistepMethod {
   order: number;
   stabilityLimit: number;
@@ -40,6 +43,27 @@ function stepsWithoutProduct(depth: number, tolerance: number): number {
 function startSystem(system: System, order: number): System {
   const shortcuts = { share: 1e-3 ** Math.max(1, order - 1) };
   return { ...system, solve: (x, b, shift, time, tolerance) => system.solve(x, b, shift, time, tolerance, shortcuts) };
+}
+
+/**
+ * Backward differences hold at the new time. On a surface that moves, the places are stepped explicitly, so `known` has the
+ * new surface before the solve. N of the fields is then taken on it, at the extrapolated fields, as in steps along paths.
+ * That costs no more operators, and a source is not extrapolated. `trial` and `rate` are overwritten.
+ */
+function retakeRate(
+  { system, workspace }: IntegratorContext,
+  [known, trial, rate]: readonly Float64Array[],
+  past: readonly Float64Array[],
+  formula: Formula,
+  time: number,
+  dt: number,
+): void {
+  const places = known.slice(system.firstPlace);
+  workspace.combine(trial, extrapolationOf(formula), past);
+  trial.set(places, system.firstPlace);
+  system.explicitRate(rate, trial, time + dt);
+  workspace.combine(known, [dt * formula.implicit, ...formula.states], [rate, ...past]);
+  known.set(places, system.firstPlace);
 }
 
 /** The first steps are taken by ark4, whose order is no lower, so the start costs no accuracy. */
@@ -90,6 +114,8 @@ function multistepper(method: MultistepMethod, context: IntegratorContext): Step
         [dt * (formula.lagged ?? 0), ...formula.states, ...formula.explicit.map((weight) => dt * weight)],
         [known, ...past.slice(0, formula.states.length), ...pastRates],
       );
+      if (system.firstPlace && !formula.lagged)
+        retakeRate(context, [known, next, pastRates[order]], past, formula, time, dt);
       const guess = valueWeights(times, 1);
       workspace.combine(next, guess, past);
       const tolerance = solverTolerance(order, totalMiss[0] / taken[0]);

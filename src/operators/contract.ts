@@ -21,16 +21,16 @@ export interface OperatorContext {
    * For each entry of `geometry.wall`: NATURAL or GIVEN if some field has a condition on a derivative there, and
    * otherwise 0. An operator that uses ghosts needs them only at the entries that are not 0.
    */
-  slopes: ArrayLike<number>;
+  conditionKinds: ArrayLike<number>;
   /** Whether the equations have first derivatives and no others, so that no diffusion damps the finest modes. */
   isTransport?: boolean;
   /** In a domain that moves, the operator is made anew at each step. This keeps the last step's weights for reuse. */
   rowMemory?: RowMemory;
 }
 
-/** In `slopes`: the condition is the default one, that nothing flows through the wall. */
+/** In `conditionKinds`: the condition is the default one, that nothing flows through the wall. */
 export const NATURAL = 1;
-/** In `slopes`: any other condition on a derivative, such as Neumann's or Robin's. It outranks NATURAL. */
+/** In `conditionKinds`: any other condition on a derivative, such as Neumann's or Robin's. It outranks NATURAL. */
 export const GIVEN = 2;
 
 /**

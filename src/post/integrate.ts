@@ -79,7 +79,7 @@ async function tableOf(
   const workspace = new Workspace();
   try {
     const discretization = lazy(
-      () => discretize(setup, geometry, workspace, report, { slopes: [], diffuses: false }).discretization,
+      () => discretize(setup, geometry, workspace, report, { conditionKinds: [], diffuses: false }).discretization,
     );
     const all = collocationPoints(
       { geometry, weights: workspace.copyOf(mesh.weights()), workspace },

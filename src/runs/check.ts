@@ -52,10 +52,10 @@ function worstStencils({ geometry: { count, nodes, spacings }, operators }: Disc
   return worst.slice(0, WORST_SHOWN).map((node) => ({ node, at: pointAt(nodes, node), ratio: norms[node] / median }));
 }
 
-function spectrumOf(discretization: Discretization, { slopes }: Demands) {
+function spectrumOf(discretization: Discretization, { conditionKinds }: Demands) {
   const { geometry, operators, workspace } = discretization;
   if (!operators.dofs.hasNodes) return { eigenvalues: [], stable: true };
-  const diffusion = diffusionOf(discretization, plainConditions(geometry, slopes));
+  const diffusion = diffusionOf(discretization, plainConditions(geometry, conditionKinds));
   const growth = growthRate(diffusion, workspace);
   const lowest =
     geometry.count <= MOST_NODES_FOR_SOLVES ? eigenvaluesNearZero(diffusion, workspace, ARNOLDI_STEPS) : [];

@@ -14,7 +14,7 @@ import { NATURAL } from "../operators/contract.js";
 import { lowestModes } from "../operators/spectrum.js";
 import { diffusionOf, homogeneous, plainConditions } from "../system/diffusion.js";
 import { buildGeometry, discretize } from "../system/discretize.js";
-import { slopesOn } from "../system/placed-conditions.js";
+import { conditionKindsOn } from "../system/placed-conditions.js";
 import { symbolsOf } from "../system/shape-symbols.js";
 import { type LoadOptions, reporterFor, withConfig } from "./load.js";
 import { withoutAbsolutePaths } from "./portable-paths.js";
@@ -80,7 +80,7 @@ export function eigenmodes(config: string | Config, options: EigenmodeOptions = 
       });
     const workspace = new Workspace(threads);
     try {
-      const demands = { slopes: slopesOn(geometry.wall, conditions), diffuses: true };
+      const demands = { conditionKinds: conditionKindsOn(geometry.wall, conditions), diffuses: true };
       const { discretization, decisions } = discretize(setup, geometry, workspace, report, demands);
       const pairs = discretization.operators.dofs.hasNodes
         ? lowestModes(diffusionOf(discretization, conditions), workspace, count)

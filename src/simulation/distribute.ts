@@ -140,8 +140,8 @@ export class Whole {
     const normals = isRefined && [0, 1, 2].map((axis) => halo.gather(columnOf(part.geometry.normals, axis)));
     return onRoot(halo.ranks, () => {
       const whole = { geometry: this.geometry as Geometry, workspace: new Workspace(threads), report: part.report };
-      const slopes = new Uint8Array(whole.geometry.wall?.members.length ?? 0);
-      const context = { ...whole, geometry: { ...whole.geometry }, slopes };
+      const conditionKinds = new Uint8Array(whole.geometry.wall?.members.length ?? 0);
+      const context = { ...whole, geometry: { ...whole.geometry }, conditionKinds };
       const built = lazy(() => instantiate("operator", settledChoice(setup.operator, operator), context, []).product);
       if (normals) whole.geometry.normals = interleaved(normals);
       try {

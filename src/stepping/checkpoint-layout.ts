@@ -63,7 +63,7 @@ function fromLevels(
   const stabilizers = rest.splice(0, dynamics.memory.length);
   const levels = Array.from(clock, () => rest.splice(0, unknowns));
   const lengths = clock.subarray(1);
-  if (dynamics.system.isMoving)
+  if (dynamics.system.firstPlace)
     return { ...fromSurface(state, rest, clock.length), memory: stabilizers, restartsStepper: true };
 
   // The memory of integrators/along-paths.ts. Its states are carried before they are used, which reads only their nodal values.

@@ -17,8 +17,11 @@ const ALWAYS_SUSPECT = 3000;
 /** Beyond this many, the search would take longer than most runs. */
 const MOST_SUSPECT = 20_000;
 
-/** No flux on the sides where `slopes` marks any entry, and the value zero on the rest. */
-export function plainConditions({ wall, kind, dimension, spacings }: Geometry, slopes: ArrayLike<number>): Condition[] {
+/** No flux on the sides where `conditionKinds` marks any entry, and the value zero on the rest. */
+export function plainConditions(
+  { wall, kind, dimension, spacings }: Geometry,
+  conditionKinds: ArrayLike<number>,
+): Condition[] {
   const gradient = triple((axis) => (kind !== "domain" || axis < dimension ? discrete(AXES[axis], field(0)) : ZERO));
   const slope = multiply(
     data(() => spacings),
@@ -26,7 +29,7 @@ export function plainConditions({ wall, kind, dimension, spacings }: Geometry, s
   );
   return (wall?.names ?? []).map((_, side): Condition => {
     const mark = wall?.sides.reduce(
-      (most, ofEntry, entry) => (ofEntry === side ? Math.max(most, slopes[entry]) : most),
+      (most, ofEntry, entry) => (ofEntry === side ? Math.max(most, conditionKinds[entry]) : most),
       0,
     );
     return {

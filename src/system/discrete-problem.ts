@@ -12,7 +12,7 @@ import { type Demands, discretize } from "./discretize.js";
 import { type EvaluationPoints, equationPoints, nodesAmong } from "./evaluation-points.js";
 import type { Decision } from "./instantiate.js";
 import { Layout } from "./layout.js";
-import { slopesOn } from "./placed-conditions.js";
+import { conditionKindsOn } from "./placed-conditions.js";
 import type { RowContext } from "./rows.js";
 import type { Run } from "./setup.js";
 import { symbolsOf } from "./shape-symbols.js";
@@ -30,7 +30,7 @@ function demandsOf({ unknowns, conditions }: Model, { wall }: Geometry): Demands
   const operations = reachable(unknowns.map(({ equation }) => equation));
   const diffuses = operations.some(isSecondOrder);
   return {
-    slopes: slopesOn(wall, conditions),
+    conditionKinds: conditionKindsOn(wall, conditions),
     diffuses,
     isTransport: !diffuses && operations.some(({ varies }) => varies & OPERATORS),
   };

@@ -33,7 +33,7 @@ export function buildGeometry(setup: SpaceSetup, report: Reporter): { geometry: 
 /** What a problem asks of the operator. */
 export interface Demands {
   /** As in OperatorContext. */
-  slopes: ArrayLike<number>;
+  conditionKinds: ArrayLike<number>;
   /** Whether the Laplacian's spectrum matters. */
   diffuses: boolean;
   isTransport?: boolean;
@@ -52,21 +52,24 @@ function growthOf(
   operator: Operator,
   operators: Operators,
   { geometry, workspace, report }: OperatorContext,
-  slopes: ArrayLike<number>,
+  conditionKinds: ArrayLike<number>,
 ) {
   // Each product with a mass matrix is a solve, which would make this take longer than most runs.
   if (operator.isStable || operators.dofs.test) return undefined;
   return workspace.borrow((scratch) => {
     const weights = scratch.copyOf(geometry.intrinsic.areas);
     return growthRate(
-      diffusionOf({ geometry, operators, weights, workspace: scratch, report }, plainConditions(geometry, slopes)),
+      diffusionOf(
+        { geometry, operators, weights, workspace: scratch, report },
+        plainConditions(geometry, conditionKinds),
+      ),
       scratch,
     );
   });
 }
 
 /** The chosen operator; or if its Laplacian has a growing mode, what it offers in its place. */
-function stableOperator(setup: SpaceSetup, context: OperatorContext, { slopes, diffuses }: Demands) {
+function stableOperator(setup: SpaceSetup, context: OperatorContext, { conditionKinds, diffuses }: Demands) {
   let made = instantiate("operator", setup.operator, context, ["matrix"]);
   for (;;) {
     const { product, decision } = made;
@@ -76,7 +79,9 @@ function stableOperator(setup: SpaceSetup, context: OperatorContext, { slopes, d
       checkDistributes("operator", settledChoice(setup.operator, decision));
       context.workspace.halo.setGhosts([...ghostOwners(operators.dofs).values()].sort((a, b) => a - b));
     }
-    const rate = diffuses ? at({ key: ["operator"] }, () => growthOf(product, operators, context, slopes)) : undefined;
+    const rate = diffuses
+      ? at({ key: ["operator"] }, () => growthOf(product, operators, context, conditionKinds))
+      : undefined;
     const { fallback } = product;
     if (rate !== undefined && fallback) {
       made = instantiate(
@@ -113,7 +118,12 @@ export function discretize(
   workspace.fieldLength = geometry.count;
   const { operators, decision } = stableOperator(
     setup,
-    { ...context, slopes: demands.slopes, isTransport: demands.isTransport, rowMemory: demands.rowMemory },
+    {
+      ...context,
+      conditionKinds: demands.conditionKinds,
+      isTransport: demands.isTransport,
+      rowMemory: demands.rowMemory,
+    },
     demands,
   );
   workspace.fieldLength = operators.dofs.unknowns.length / 3;
@@ -139,8 +149,8 @@ export function withDiscretization<T>(
   const { geometry } = buildGeometry(setup, report);
   const workspace = new Workspace(threads);
   try {
-    const slopes = new Uint8Array(geometry.wall?.members.length ?? 0).fill(isInsulated ? NATURAL : 0);
-    return work(discretize(setup, geometry, workspace, report, { slopes, diffuses: true }));
+    const conditionKinds = new Uint8Array(geometry.wall?.members.length ?? 0).fill(isInsulated ? NATURAL : 0);
+    return work(discretize(setup, geometry, workspace, report, { conditionKinds, diffuses: true }));
   } finally {
     workspace.close();
   }

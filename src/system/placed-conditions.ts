@@ -25,7 +25,7 @@ function entriesOf({ field, side, kind }: Condition, all: readonly Condition[], 
 }
 
 /** For each entry of a wall, what kind of condition on its slope any field has there. An operator gives those entries ghosts. */
-export function slopesOn(wall: Wall | undefined, conditions: readonly Condition[]): Uint8Array {
+export function conditionKindsOn(wall: Wall | undefined, conditions: readonly Condition[]): Uint8Array {
   const marks = new Uint8Array(wall?.members.length ?? 0);
   for (const condition of conditions) {
     for (const entry of wall && condition.kind === "slope" ? entriesOf(condition, conditions, wall) : [])

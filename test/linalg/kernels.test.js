@@ -188,7 +188,7 @@ describe("direct solvers agree with ml-matrix", () => {
     { length: 3 * SIDE * SIDE },
     (_, k) => [Math.floor(k / 3) % SIDE, Math.floor(k / 3 / SIDE), 0][k % 3],
   );
-  const homes = { points, homeOf: (unknown) => unknown };
+  const locations = { points, locationOf: (unknown) => unknown };
   /** Each row couples the points near one of the grid's; no diagonal dominates, so pivoting is needed. */
   const local = (rows) => {
     const isNear = (a, b) => Math.hypot(points[3 * a] - points[3 * b], points[3 * a + 1] - points[3 * b + 1]) < 2.1;
@@ -202,7 +202,7 @@ describe("direct solvers agree with ml-matrix", () => {
   test("LU by nested dissection", () => {
     const [space, dense, b] = [workspace(), local(SIDE * SIDE), randoms(SIDE * SIDE)];
     const [matrix, x] = [sparseOf(space, dense), new Float64Array(b.length)];
-    const factors = factorsOf(space, matrix, homes);
+    const factors = factorsOf(space, matrix, locations);
     factors.factor(matrix.values);
     factors.solve(x, Float64Array.from(b));
     expect(largestDifference(x, solve(dense, Matrix.columnVector(b)).to1DArray())).toBeLessThan(1e-7);
@@ -211,7 +211,7 @@ describe("direct solvers agree with ml-matrix", () => {
   test("least squares", () => {
     const [space, dense, b] = [workspace(), local(2 * SIDE * SIDE), randoms(2 * SIDE * SIDE)];
     const x = space.vector(SIDE * SIDE);
-    leastSquaresSolver(space, sparseOf(space, dense), homes)(x, space.copyOf(b));
+    leastSquaresSolver(space, sparseOf(space, dense), locations)(x, space.copyOf(b));
     expect(largestDifference(x, solve(dense, Matrix.columnVector(b)).to1DArray())).toBeLessThan(1e-9);
   });
 });

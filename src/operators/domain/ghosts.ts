@@ -122,7 +122,7 @@ function regularWeights(stencils: Stencils, basis: Basis, rows: number): SparseM
  * `stencil` are those of the extrapolation to the ghosts, which serves the fields that have no such condition.
  */
 export function withGhosts(
-  { geometry, workspace, slopes }: OperatorContext,
+  { geometry, workspace, conditionKinds }: OperatorContext,
   basis: Basis,
   stencil: number,
   { isAllowed = true }: { isAllowed?: boolean } = {},
@@ -131,7 +131,8 @@ export function withGhosts(
   const domain = geometry.domain as Domain;
   const { wall, period } = domain;
   const entriesAt = new Map<number, number[]>();
-  for (const [entry, node] of wall.members.entries()) if (isAllowed && slopes[entry]) listUnder(entriesAt, node, entry);
+  for (const [entry, node] of wall.members.entries())
+    if (isAllowed && conditionKinds[entry]) listUnder(entriesAt, node, entry);
   const ghosts = [...entriesAt]
     .sort(([a], [b]) => a - b)
     .flatMap(([node, entries]) => ghostsAt(node, entries, geometry, domain));

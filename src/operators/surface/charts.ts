@@ -73,7 +73,7 @@ export function chartsOn(
   const stencils = new Stencils(workspace, patches, targets);
   const kept = workspace.borrow((scratch) => {
     const all = stencils.weights(basis, [...KEPT, ...SECOND].map(functionalOf), {
-      homeOf: (k) => (k < KEPT.length ? workspace : scratch),
+      workspaceOf: (k) => (k < KEPT.length ? workspace : scratch),
     });
     const second = all.slice(KEPT.length);
     targets.patchOf.forEach((patch, row) => {

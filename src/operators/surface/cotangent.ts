@@ -76,11 +76,11 @@ export const cotangent = defineOperator({
   summary: "The intrinsic Delaunay Laplacian; second order, and without growing modes on any mesh or cloud",
   distributes: true,
   supports: ["surface", "boundary"],
-  create(_, { geometry, workspace, slopes }) {
+  create(_, { geometry, workspace, conditionKinds }) {
     const laplacian = lazy(() => cotangentLaplacian(geometry, workspace));
     const plain = (derivative: Derivative) =>
       derivative === "lap" ? laplacian() : gradientComponent(geometry, workspace, AXES_OF[derivative][0][0]);
-    const conditioned = new Set(geometry.wall?.members.filter((_, entry) => slopes[entry] === GIVEN));
+    const conditioned = new Set(geometry.wall?.members.filter((_, entry) => conditionKinds[entry] === GIVEN));
     const matrix = withConormals(plain, geometry, conditioned, edgeFlux(geometry, laplacian), workspace);
     return { order: 2, isStable: true, dofs: { isInsulated: true }, matrix };
   },

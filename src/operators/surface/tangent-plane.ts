@@ -112,7 +112,11 @@ export class TangentPlaneOperator implements Operator {
     const { geometry, normals, stencils, order } = this;
     if (geometry.normalFormula) return this;
     const slopes = this.workspace.borrow((scratch) =>
-      slopesOver(geometry.nodes, normals, stencils.weights({ degree: order }, GRADIENT, { homeOf: () => scratch })),
+      slopesOver(
+        geometry.nodes,
+        normals,
+        stencils.weights({ degree: order }, GRADIENT, { workspaceOf: () => scratch }),
+      ),
     );
     const tilted = (node: number) => unit(minus(pointAt(normals, node), pointAt(slopes, node)));
     // A singular stencil gives no unit vector. It keeps its normal here, and `matrix` refuses it later.
@@ -126,8 +130,8 @@ export class TangentPlaneOperator implements Operator {
   remainingSlopes(): Float64Array {
     const { geometry, workspace, stencils, settings } = this;
     return workspace.borrow((scratch) => {
-      const homeOf = (k: number) => (k === 0 ? workspace : scratch);
-      const [laplacian, ...gradient] = stencils.weights(basisOf(settings), [LAPLACIAN, ...GRADIENT], { homeOf });
+      const workspaceOf = (k: number) => (k === 0 ? workspace : scratch);
+      const [laplacian, ...gradient] = stencils.weights(basisOf(settings), [LAPLACIAN, ...GRADIENT], { workspaceOf });
       this.laplacian = laplacian;
       return slopesOver(geometry.nodes, this.normals, gradient);
     });

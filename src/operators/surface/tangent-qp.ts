@@ -137,7 +137,7 @@ export const tangentQp = defineOperator({
       .optional()
       .describe("the nodes that a stencil starts with; by default twice the polynomials, and at least 20"),
   },
-  create({ order, degree = usualDegree(order), ...options }, { geometry, workspace, slopes }) {
+  create({ order, degree = usualDegree(order), ...options }, { geometry, workspace, conditionKinds }) {
     const polynomials = monomialCount(degree, 2);
     const { stencil = Math.max(FEWEST, 2 * polynomials) } = options;
     if (stencil <= polynomials) {
@@ -161,7 +161,7 @@ export const tangentQp = defineOperator({
       found.set(node, row);
       for (let k = 0; k < row.members.length; k++) sum.add(row.members[k], weight * row.weights[k]);
     };
-    const conditioned = new Set(geometry.wall?.members.filter((_, entry) => slopes[entry]));
+    const conditioned = new Set(geometry.wall?.members.filter((_, entry) => conditionKinds[entry]));
     const matrix = withConormals(matricesFrom(workspace, rows), geometry, conditioned, addConormal, workspace);
     return { settings: { degree, stencil }, order: degree, normals, matrix };
   },

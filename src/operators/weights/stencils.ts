@@ -52,7 +52,7 @@ export interface Targets {
 
 export interface WeightOptions {
   /** The workspace to make the matrix of each functional in, by its index; by default that of the stencils. */
-  homeOf?(functional: number): Workspace;
+  workspaceOf?(functional: number): Workspace;
   /** One flag per row. Rows with a 1 are not solved for, and are left zero. */
   isKnown?: Uint8Array;
 }
@@ -133,12 +133,12 @@ export class Stencils {
   weights(
     basis: Basis,
     functionals: readonly Functional[],
-    { homeOf = (_: number) => this.workspace, isKnown = this.idleRows() }: WeightOptions = {},
+    { workspaceOf = (_: number) => this.workspace, isKnown = this.idleRows() }: WeightOptions = {},
   ): SparseMatrix[] {
-    const values = functionals.map((_, k) => homeOf(k).vector(this.columns.length));
+    const values = functionals.map((_, k) => workspaceOf(k).vector(this.columns.length));
     this.workspace.borrow((scratch) => this.solve(scratch, basis, functionals, values, { isKnown }));
     const width = this.patches.nodes.length / 3;
-    return values.map((weights, k) => new SparseMatrix(homeOf(k), width, this.rowStart, this.columns, weights));
+    return values.map((weights, k) => new SparseMatrix(workspaceOf(k), width, this.rowStart, this.columns, weights));
   }
 
   /**

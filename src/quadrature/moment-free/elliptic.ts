@@ -21,7 +21,7 @@ function neumannProblem({ geometry, workspace, report, operators }: QuadratureCo
   const { count, wall, domain, spacings, dimension } = geometry;
   const options = { order: degree, degree };
   const operator = domain
-    ? collocation(options, { geometry, workspace, report, slopes: domain.wall.sides.map(() => GIVEN) })
+    ? collocation(options, { geometry, workspace, report, conditionKinds: domain.wall.sides.map(() => GIVEN) })
     : operators.stencils && operators.order === degree
       ? { matrix: (name: Derivative) => operators.matrix(name) }
       : new TangentPlaneOperator(options, geometry, workspace);

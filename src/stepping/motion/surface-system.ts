@@ -62,8 +62,8 @@ function smoothingRate(
 
 /** It serves one mesh. */
 export class SurfaceSystem implements SteppedSystem {
-  readonly isMoving = true;
   readonly size: number;
+  readonly firstPlace: number;
   readonly names: readonly string[];
   /** At the places that were last asked for. */
   equations: StabilizedSystem;
@@ -80,6 +80,7 @@ export class SurfaceSystem implements SteppedSystem {
     time: number,
   ) {
     this.size = state.length;
+    this.firstPlace = problem.layout.size;
     this.names = [...problem.layout.names, "the nodes' places"];
     this.equations = rebuilder.stabilize(problem, state.subarray(0, problem.layout.size), time);
     this.velocity = lazy(() => velocityOn(problem));
