@@ -4,23 +4,20 @@ const project = (name, test) => ({ extends: true, test: { name, ...test } });
 
 /** Studies of whole methods, examples and crashes. They take minutes each on a slow machine. */
 const LONG = [
-  ...[
-    "examples",
-    "docs",
-    "cli/check",
-    "cli/{signals,sweep}",
-    "platform/limits",
-    "runs/{safety,faults,journal}",
-    "geometry/robustness",
-    "linalg/multilevel",
-  ],
-  ...[
-    "operators/{accuracy,contract,surfaces}",
-    "domains/{conditions,steady}",
-    "quadrature/results",
-    "shocks/*",
-    "moving/*",
-  ],
+  "examples",
+  "docs",
+  "cli/{check,signals}",
+  "geometry/robustness",
+  "linalg/multilevel",
+  "operators/{accuracy,contract,surfaces}",
+  "platform/limits",
+  "post/{integrals,moving}",
+  "runs/{safety,faults,journal}",
+  "simulation/kinds",
+  "stabilizers/shocks",
+  "stepping/{motion,steady}",
+  "sweep/sweep",
+  "system/conditions",
 ].map((name) => `test/${name}.test.js`);
 
 export default defineConfig({

@@ -58,6 +58,8 @@ const CHECKS = {
   pum: errorBelow(1e-2),
   "direct-pum": errorBelow(2e-4),
   "weak-form": errorBelow(5e-4),
+  "own-operator": errorBelow(1e-4),
+  "own-domain": errorBelow(5e-5),
   gaussian: errorBelow(1e-4),
   unfitted: errorBelow(1e-6),
   subdiffusion: errorBelow(1e-5),

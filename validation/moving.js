@@ -1,5 +1,5 @@
 // Nodes that move, unfitted boundaries and fractional time.
-import { COUPLED, speciesError } from "../test/moving/support.js";
+import { COUPLED, speciesError } from "../test/support-moving.js";
 import { each, errorsOf, example, isNear, orders, refined, small, solved, started } from "./support.js";
 
 const SHANKAR = "`semi-lagrangian` (Shankar et al. 2021)";

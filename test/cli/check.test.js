@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { patternOf } from "../../dist/src/analysis/pattern-scale.js";
-import { joined, lattice, obj, potato } from "../geometry/formats.js";
+import { joined, lattice, obj, potato } from "../io/formats.js";
 import { example, folderWith, sphere, started, stipple } from "../support.js";
 
 test("check finds the sphere's spectrum, and the explicit step that goes with it", () => {

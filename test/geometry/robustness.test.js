@@ -2,8 +2,8 @@
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { randomSequence } from "../../dist/src/core/random.js";
+import { joined, lattice, obj, potato, xyz } from "../io/formats.js";
 import { finalError, finished, folderWith, heatOn, largestDifference, sphere, started } from "../support.js";
-import { joined, lattice, obj, potato, xyz } from "./formats.js";
 
 const fileOf = (name, content) => ({ file: join(folderWith({ [name]: content }), name) });
 const diffusing = (geometry, initial, end, nu = 1) => ({

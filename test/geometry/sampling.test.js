@@ -4,8 +4,8 @@ import { randomSequence } from "../../dist/src/core/random.js";
 import { Edges } from "../../dist/src/geometry/edges.js";
 import { KdTree } from "../../dist/src/geometry/kd-tree.js";
 import { survey } from "../../dist/src/geometry/survey.js";
+import { FORMATS, lattice, obj, potato } from "../io/formats.js";
 import { failureOf, finalError, folderWith, heatOn, started } from "../support.js";
-import { FORMATS, lattice, obj, potato } from "./formats.js";
 
 const on = (geometry, initial = "0") =>
   started({ geometry, fields: { u: { equation: "lap(u)", initial } }, time: { end: 1 } });

@@ -4,8 +4,8 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { run } from "../../dist/src/index.js";
-import { heatIn, missOfMean } from "../domains/support.js";
 import { finalError, finished, folderWith, heatOn, ROOT, regionsAbove, started } from "../support.js";
+import { heatIn, missOfMean } from "../support-domains.js";
 import { data } from "./support.js";
 
 const AREAS = { "spot.obj": 5.70952, "cow.obj": 108.845, "fandisk.obj": 60.6691, "stanford-bunny.obj": 0.0571288 };

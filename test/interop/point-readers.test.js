@@ -2,7 +2,7 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { readShape } from "../../dist/src/io/readers/index.js";
-import { potato } from "../geometry/formats.js";
+import { potato } from "../io/formats.js";
 import { cornersOf } from "../io/point-files.js";
 import { folderWith, largestDifference } from "../support.js";
 import { python } from "./support.js";

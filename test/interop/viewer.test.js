@@ -4,8 +4,8 @@ import { pathToFileURL } from "node:url";
 import { chromium } from "playwright-core";
 import { PNG } from "pngjs";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
-import { SWELLING } from "../moving/support.js";
 import { resultOf, twoFields } from "../support.js";
+import { SWELLING } from "../support-moving.js";
 import { data } from "./support.js";
 
 let browser;

@@ -2,8 +2,8 @@ import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { check } from "../../dist/src/runs/check.js";
-import { FORMATS, potato } from "../geometry/formats.js";
 import { failureOf, folderWith } from "../support.js";
+import { FORMATS, potato } from "./formats.js";
 import { read } from "./point-files.js";
 
 const mesh = potato();

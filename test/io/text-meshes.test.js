@@ -1,7 +1,7 @@
 // OBJ, PLY, OFF and STL as they really come: wrapped, commented, and with faults that do not touch the surface.
 import { expect, test } from "vitest";
-import { FORMATS, potato } from "../geometry/formats.js";
 import { failureOf, largestDifference } from "../support.js";
+import { FORMATS, potato } from "./formats.js";
 import { cornersOf, read } from "./point-files.js";
 
 const mesh = potato(3);

@@ -1,9 +1,9 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { eigenmodes, openResult } from "../../dist/src/index.js";
-import { CONDITIONS, heatIn, orderOver } from "../domains/support.js";
-import { lattice, obj } from "../geometry/formats.js";
+import { lattice, obj } from "../io/formats.js";
 import { example, failureOf, finalError, finished, folderWith, resultOf, sphere, stipple } from "../support.js";
+import { CONDITIONS, heatIn, orderOver } from "../support-domains.js";
 
 test.each([
   ["loi", 3e-4],

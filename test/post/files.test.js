@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { readShape } from "../../dist/src/io/readers/index.js";
 import { csvRow } from "../../dist/src/post/csv.js";
 import { colourTable } from "../../dist/src/post/picture/colormaps.js";
-import { lattice, obj } from "../geometry/formats.js";
+import { lattice, obj } from "../io/formats.js";
 import { failureOf, folderWith, resultOf, sphere, stipple, twoFields } from "../support.js";
 import { payloadOf, picture } from "./support.js";
 

@@ -4,7 +4,7 @@ import h5wasm from "h5wasm/node";
 import { expect, test } from "vitest";
 import { randomSequence } from "../../dist/src/core/random.js";
 import { openResult } from "../../dist/src/index.js";
-import { FORMATS, potato } from "../geometry/formats.js";
+import { FORMATS, potato } from "../io/formats.js";
 import {
   example,
   failureOf,

@@ -3,7 +3,7 @@ import { basename, join } from "node:path";
 import { expect, test } from "vitest";
 import { resume, run } from "../../dist/src/index.js";
 import { STABILIZERS } from "../../dist/src/stabilizers/index.js";
-import { lattice, obj, potato } from "../geometry/formats.js";
+import { lattice, obj, potato } from "../io/formats.js";
 import { example, failureOf, folderWith, PLAIN_INTEGRATORS, ROOT, sphere, stipple, twoFields } from "../support.js";
 import { contentOf, expectSameInParts } from "./support.js";
 

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { example, failureOf, finalError, finished, largestDifference, sphere, started } from "../support.js";
-import { CONDITIONS, heatIn, orderOver, SMOOTH } from "./support.js";
+import { CONDITIONS, heatIn, orderOver, SMOOTH } from "../support-domains.js";
 
 const steady = (geometry, u, more) => ({ geometry, fields: { u }, steady: true, ...more });
 const DISK = { type: "disk", nodes: 600 };

@@ -2,10 +2,10 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { payloadOf, picture } from "../post/support.js";
 import { expectSameInParts } from "../runs/support.js";
 import { resultOf, started } from "../support.js";
-import { CROSSING, SWELLING } from "./support.js";
+import { CROSSING, SWELLING } from "../support-moving.js";
+import { payloadOf, picture } from "./support.js";
 
 test.each([
   ["a surface", SWELLING],

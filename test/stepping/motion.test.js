@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { example, failureOf, finalError, finished, fittedOrder, sphere, started } from "../support.js";
-import { COUPLED, speciesError } from "./support.js";
+import { COUPLED, speciesError } from "../support-moving.js";
 
 const { PI, sin, cos, hypot } = Math;
 

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { finalError, finished, fittedOrder, folderWith, largestDifference, PLAIN_INTEGRATORS } from "../support.js";
-import { CONDITIONS, heatIn, missOfMean, orderOver, polygon, SMOOTH } from "./support.js";
+import { CONDITIONS, heatIn, missOfMean, orderOver, polygon, SMOOTH } from "../support-domains.js";
 
 const square = (nodes, more) => ({ type: "rectangle", nodes, ...more });
 

@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { lattice, obj, potato } from "../geometry/formats.js";
+import { lattice, obj, potato } from "../io/formats.js";
 import { failureOf, folderWith, started } from "../support.js";
-import { polygon } from "./support.js";
+import { polygon } from "../support-domains.js";
 
 const { PI } = Math;
 const on = (geometry, boundary) =>

@@ -1,4 +1,4 @@
-import { finished, fittedOrder, started } from "../support.js";
+import { finished, fittedOrder, started } from "./support.js";
 
 export const CONDITIONS = {
   dirichlet: { dirichlet: "exact" },

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { readSod, SOD } from "../../validation/sod.js";
 import { advection, energyGrowth, fastestGrowth } from "../../validation/spectrum.js";
-import { orderOver } from "../domains/support.js";
 import { example, failureOf, finalError, finished, resultOf, sphere, started } from "../support.js";
+import { orderOver } from "../support-domains.js";
 
 const LINE = { type: "interval", min: -1, max: 1, nodes: 400 };
 const burgersError = async (set) =>
