@@ -43,3 +43,22 @@ function encodingOf(bytes: Uint8Array): string {
 export function decodeText(bytes: Uint8Array): string {
   return new TextDecoder(encodingOf(bytes)).decode(bytes).replace(/\r\n?/g, "\n");
 }
+
+/**
+ * As `decodeText`, for the tables that spreadsheets save: bytes that are not UTF-8 are read as Windows-1252. Each run of
+ * bytes beyond ASCII is judged alone, so that one stray byte does not garble the rest of a file in UTF-8.
+ */
+export function decodeLegacyText(bytes: Uint8Array): { text: string; isLegacy: boolean } {
+  const text = decodeText(bytes);
+  if (!text.includes("\ufffd") || encodingOf(bytes) !== "utf-8") return { text, isLegacy: false };
+  const [modern, legacy] = [new TextDecoder(), new TextDecoder("windows-1252")];
+  const parts: string[] = [];
+  for (let start = 0, end = 0; start < bytes.length; start = end) {
+    while (end < bytes.length && bytes[end] >> 7 === bytes[start] >> 7) end++;
+    const run = bytes.subarray(start, end);
+    const part = modern.decode(run);
+    // In one call, some releases of Node take Windows-1252 for Latin-1; in a stream they do not.
+    parts.push(part.includes("\ufffd") ? legacy.decode(run, { stream: true }) : part);
+  }
+  return { text: parts.join("").replace(/\r\n?/g, "\n"), isLegacy: true };
+}

@@ -4,7 +4,8 @@ import type { Reporter } from "../../core/plugin.js";
 import { suggestion } from "../../core/suggest.js";
 import type { Shape } from "../../geometry/contract.js";
 import { shapeOfColumns } from "./columns.js";
-import type { ReadContext } from "./contract.js";
+import type { FileShape, ReadContext } from "./contract.js";
+import { checkExportedPoints, lacksCells, PLY_KIND_COMMENT, PLY_NEXT_VERTEX } from "./exports.js";
 import { CORRECT_VERTEX, Faces } from "./faces.js";
 import { headOf, invalidFile, LARGEST, Lines, quoted, reporterFor } from "./lines.js";
 import { BinarySource, type NumberSource, type NumberType } from "./source.js";
@@ -31,6 +32,9 @@ const TYPES = new Map<string, NumberType>([
 const FORMATS = ["ascii", "binary_little_endian", "binary_big_endian"];
 /** Scanners write long comments into the header, but none of this many bytes. */
 const LONGEST_HEADER = 2 ** 20;
+
+/** How the first comment of a file from `stipple export` starts. */
+const EXPORT_COMMENT = "comment Made by Stipple";
 
 interface Element {
   name: string;
@@ -169,10 +173,30 @@ function binaryHeaderLength(bytes: Buffer): number | undefined {
 
 export const isPly = (bytes: Buffer) => /^\s*ply[ \t]*\n\s*(format|comment|obj_info)\s/i.test(headOf(bytes));
 
-export function readPly(bytes: Buffer, context: ReadContext): Shape {
+/** The curve whose vertices each name the next. */
+function asCurve({ nodes, data: given = {} }: Shape): FileShape {
+  const { [PLY_NEXT_VERTEX]: successors = [], ...data } = given;
+  const next = Array.from(successors);
+  if (next.length === 0 || !next.every((vertex) => Number.isInteger(vertex) && vertex >= 0 && vertex < next.length))
+    throw invalidFile(`the property ${PLY_NEXT_VERTEX} of this curve is missing, or names no vertex`);
+  return { nodes, data, segments: next.flatMap((successor, vertex) => [vertex, successor]) };
+}
+
+/** An export without faces, as the kind of shape that its header gives. Those of earlier releases give none. */
+function asExported(shape: Shape, header: string): FileShape {
+  const isOfKind = (kind: string) => header.includes(`${PLY_KIND_COMMENT} ${kind}`);
+  if (isOfKind("solid")) throw lacksCells("solid");
+  if (isOfKind("curve")) return asCurve(shape);
+  if (!isOfKind("points")) checkExportedPoints(shape.nodes);
+  return shape;
+}
+
+export function readPly(bytes: Buffer, context: ReadContext): FileShape {
   const report = reporterFor(context);
   const length = binaryHeaderLength(bytes);
   if (length === undefined) return withAnyWrapping((wrapping) => readText(bytes, wrapping, report));
   const { format, elements } = readHeader(new Lines(bytes.subarray(0, length), bytes.length));
-  return readElements(new BinarySource(bytes, length, format === "binary_little_endian"), elements, report);
+  const shape = readElements(new BinarySource(bytes, length, format === "binary_little_endian"), elements, report);
+  const header = bytes.toString("latin1", 0, length);
+  return header.includes(EXPORT_COMMENT) && !shape.triangles ? asExported(shape, header) : shape;
 }

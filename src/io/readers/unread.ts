@@ -88,6 +88,32 @@ const UNREAD_FORMATS: readonly UnreadFormat[] = [
     remedy: MESHIO,
   },
   { what: "another solver's mesh", suffixes: "cgns cas foam case plt", remedy: PARAVIEW },
+  { what: "a binary Medit mesh", suffixes: "meshb", remedy: MESHIO },
+  { what: "a binary Tecplot file", suffixes: "szplt", mark: /^#!(TDV|SZPLT)/, remedy: PARAVIEW },
+  {
+    what: "a file of an OpenFOAM case",
+    suffixes: "",
+    mark: /^FoamFile\s*\{|\| OpenFOAM: The Open Source/m,
+    remedy: PARAVIEW,
+  },
+  {
+    what: "a LAMMPS dump",
+    suffixes: "lammpstrj",
+    mark: /^ITEM: (TIME|UNITS)/,
+    remedy: 'Save the rows of one frame as a .txt file, with the names that follow "ITEM: ATOMS" as its header.',
+  },
+  {
+    what: "a LAMMPS data file",
+    suffixes: "lmp",
+    mark: /^ *\d+ atoms\s[\s\S]*^ *\d+ atom types/m,
+    remedy: 'Save the rows under "Atoms" alone, with a header that names x, y and z.',
+  },
+  {
+    what: "a raster of heights",
+    suffixes: "grd",
+    mark: /^\s*(ncols\s+\d+\s+nrows\s|DSAA\s)/i,
+    remedy: 'Convert it with "gdal_translate -of XYZ FILE points.xyz".',
+  },
   { what: "a mesh in I-DEAS format", suffixes: "unv", remedy: 'Convert it with "gmsh FILE -save -o mesh.msh".' },
   { what: "a VTK grid or multiblock file", suffixes: "vtr vts vtm", remedy: PARAVIEW },
   {

@@ -1,7 +1,9 @@
 // The exporter for NumPy's format.
 import { join } from "node:path";
 import { StippleError } from "../../core/errors.js";
+import { CELLS_ARRAY } from "../../io/readers/exports.js";
 import { checkReplaceable, type Write, writeOutput } from "../output.js";
+import { cellsOf } from "./cells.js";
 import type { Exporter, ExportJob } from "./contract.js";
 
 /** The head of a version 1.0 file: a Python dict, padded so that the data starts at a multiple of 64 bytes. */
@@ -52,6 +54,10 @@ function writeArrays({ result, fields, frames, path, force }: ExportJob): string
     ["weights", table(mesh.weights())],
     ["triangles", table(mesh.triangles(), 3)],
   ]);
+  if (mesh.triangles().length === 0) {
+    const { connectivity, offsets } = cellsOf(mesh);
+    files.set(CELLS_ARRAY, table(connectivity, offsets[1]));
+  }
   // Some file systems do not tell u from U.
   const isTaken = (name: string) => [...files.keys()].some((other) => other.toLowerCase() === name.toLowerCase());
   for (const [k, name] of fields.entries()) files.set(isTaken(name) ? `${name}-field${k}` : name, series(name));

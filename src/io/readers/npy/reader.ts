@@ -2,6 +2,7 @@
 import type { Reporter } from "../../../core/plugin.js";
 import type { Shape } from "../../../geometry/contract.js";
 import type { Format, ReadContext } from "../contract.js";
+import { checkExportedPoints } from "../exports.js";
 import { invalidFile, reporterFor } from "../lines.js";
 import type { Table } from "../tables/contract.js";
 import { shapeOfTable } from "../tables/points.js";
@@ -39,7 +40,9 @@ function readNpy(bytes: Buffer, context: ReadContext): Shape {
   const array = new NpyArray(bytes);
   if (array.count === 0) return { nodes: [] };
   const table = array.hasRecords ? tableOfRecords(array) : tableOfNumbers(array, context.columns !== undefined, report);
-  return shapeOfTable(table, context.columns, report);
+  const shape = shapeOfTable(table, context.columns, report);
+  if (array.header.isFromStipple && !context.columns) checkExportedPoints(shape.nodes, "Give its folder as the file.");
+  return shape;
 }
 
 export const npy: Format = { name: "NumPy", suffixes: [".npy"], hasColumns: true, recognises: isNpy, read: readNpy };

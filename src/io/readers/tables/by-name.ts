@@ -2,7 +2,7 @@
 import { rangeOf } from "../../../core/arrays.js";
 import type { Reporter } from "../../../core/plugin.js";
 import { type Column, labelOf, labelsOf, type Table } from "./contract.js";
-import { lengthUnitOf, MEANINGS, placesOf, positionsIn } from "./headings.js";
+import { lengthUnitOf, MEANINGS, placesOf, positionsIn, verticalsIn } from "./headings.js";
 import { ambiguous, asList, type Cartesian, type Geographic, type Placement, referenceTo } from "./placement.js";
 
 /** Radii that differ by more than this factor may be the sizes of things at the points, such as craters. */
@@ -18,6 +18,28 @@ function rivalOf(column: Column, { columns }: Table): Column | undefined {
   return columns.find((other) => other.heading === column.heading && differs(other));
 }
 
+/** R calls a column of row numbers X, and adds a number to the heading of the true X. */
+function checkForRenamedAxis(table: Table, axes: readonly Column[]): void {
+  const [first, ...others] = axes;
+  const renamed = table.columns.find(({ heading }) => heading.replace(/\.\d+$/, ".") === `${first.heading}.`);
+  if (!renamed || !first.values.every((value, row) => value === first.values[0] + row)) return;
+  const reason = `column ${labelOf(first)} may number the rows, and column ${labelOf(renamed)} be the coordinate`;
+  throw ambiguous(table, reason, asList([renamed, ...others], table), asList(axes, table));
+}
+
+/** With two axes the points lie in a plane, although another column may be meant to lift them out of it. */
+function warnOfThirdAxis(table: Table, axes: readonly Column[], report: Reporter): void {
+  const next = table.columns[Math.max(...axes.map(({ number }) => number))];
+  const suspects = verticalsIn(headingsOf(table)).map((place) => table.columns[place]);
+  if (next && !next.heading) suspects.push(next);
+  const third = suspects.find((column) => !axes.includes(column) && column.values.some(Number.isFinite));
+  if (!third) return;
+  const [raised, flat] = [[...axes, third], axes].map((columns) => `"columns: ${asList(columns, table)}"`);
+  report.warn(
+    `column ${labelOf(third)} is taken as data, so the shape is flat; add ${raised} to the geometry if it is z, or ${flat} if it is not`,
+  );
+}
+
 function cartesian(table: Table, report: Reporter): Cartesian | undefined {
   const [axes, others] = positionsIn(headingsOf(table)).map((places) => places.map((place) => table.columns[place]));
   if (!axes) return undefined;
@@ -27,6 +49,8 @@ function cartesian(table: Table, report: Reporter): Cartesian | undefined {
   }
   const repeated = axes.find((column) => rivalOf(column, table));
   if (repeated) throw ambiguous(table, `two columns have the heading ${labelOf(repeated)}`, asList(axes, table));
+  checkForRenamedAxis(table, axes);
+  if (axes.length === 2) warnOfThirdAxis(table, axes, report);
   const units = new Set(axes.map(({ heading, unit }) => lengthUnitOf(unit ? ` ${unit}` : heading)).filter(Boolean));
   if (units.size > 1) report.warn(`columns ${labelsOf(axes)} are in different units, which are not converted`);
   return { axes };

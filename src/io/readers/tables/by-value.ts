@@ -1,12 +1,11 @@
 // The positions of a table whose headings, if it has any, do not name them.
 import { rangeOf } from "../../../core/arrays.js";
 import type { Reporter } from "../../../core/plugin.js";
-import { type Column, labelOf, labelsOf, type Table } from "./contract.js";
+import { type Column, FEWEST_NUMBERED_ROWS, isWhole, labelOf, labelsOf, type Table } from "./contract.js";
 import { keyOf, MEANINGS, normalsIn } from "./headings.js";
+import { checkLeadingColumns } from "./leading-columns.js";
 import { ambiguous, asList, type Cartesian, referenceTo } from "./placement.js";
 
-/** In fewer rows, coordinates may well count up by chance. */
-const FEWEST_NUMBERED_ROWS = 5;
 /** Distinct whole numbers that fill at least this share of their range are no coordinates of points on a surface. */
 const DENSE_NUMBERING = 0.1;
 /** Printed normals have unit length to within this. */
@@ -18,7 +17,6 @@ const SHARE_OF_GLOBE = 0.85;
 /** A number with something about it, such as "(1.5", "3;" or "2 mm". It is a damaged position, and no label. */
 const SPOILT_NUMBER = /^[^\p{L}\d]*\d[\d.,' ]*(e[+-]?\d+)?([kcm]?m|in|[^\p{L}\d]*)$/iu;
 
-const isWhole = ({ values }: Column) => values.every(Number.isInteger);
 const means = (pattern: RegExp) => (column: Column) => pattern.test(keyOf(column.heading));
 
 function holdsNumbers({ values, texts }: Column): boolean {
@@ -65,9 +63,13 @@ function isNumbering(table: Table, candidates: readonly Column[], place: number)
 function candidatesIn(table: Table): Column[] {
   const { columns } = table;
   const normals = normalsIn(columns.map(({ heading }) => heading)) ?? [];
+  // R and pandas write no heading over an index, which may have several levels and need not be whole.
+  const firstHeaded = columns.findIndex(({ heading }) => heading);
+  const isUnheaded = (column: Column) => column.number <= firstHeaded;
   const isIndex = (column: Column) =>
-    isWhole(column) &&
-    (means(MEANINGS.rowNumber)(column) || (column.number === 1 && !column.heading && columns[1]?.heading));
+    isWhole(column)
+      ? means(MEANINGS.rowNumber)(column) || isUnheaded(column)
+      : isUnheaded(column) && columns.length - firstHeaded >= 3;
   const isTime = (column: Column) =>
     means(MEANINGS.time)(column) && column.values.every((time, row, times) => row === 0 || time >= times[row - 1]);
   const candidates = columns.filter(
@@ -111,17 +113,6 @@ function chooseAmong(table: Table, candidates: readonly Column[], report: Report
   return first;
 }
 
-/** Whole numbers before three columns of scattered fractions may be tags, such as the number of a part. */
-function checkForTags(table: Table, candidates: readonly Column[]): void {
-  const [first, ...next] = candidates.slice(0, 4);
-  const isScattered = (column: Column) => !isWhole(column) && 2 * new Set(column.values).size > column.values.length;
-  if (next.length < 3 || first.values.length < FEWEST_NUMBERED_ROWS || !isWhole(first) || !next.every(isScattered))
-    return;
-  if (candidates.length === 6 && areUnitVectors(candidates.slice(3))) return;
-  const reason = `column ${labelOf(first)} holds only whole numbers, which may be tags or coordinates`;
-  throw ambiguous(table, reason, asList(next, table), asList(candidates.slice(0, 3), table));
-}
-
 function warnOfGlobe(table: Table, axes: readonly Column[], report: Reporter): void {
   const spans = ({ values }: Column, low: number, high: number) => {
     const { min, max } = rangeOf(values);
@@ -143,6 +134,10 @@ function checkHeadings(table: Table, axes: readonly Column[]): void {
     const reason = `column ${labelOf(angle)} seems to hold angles, but not latitudes beside longitudes`;
     throw ambiguous(table, reason, "{ lat: 1, lon: 2 }", asList(axes, table));
   }
+  if (means(MEANINGS.north)(axes[0]) && means(MEANINGS.east)(axes[1])) {
+    const reason = `columns ${labelsOf(axes.slice(0, 2))} may be a northing and an easting, which are y and x`;
+    throw ambiguous(table, reason, asList([axes[1], axes[0], ...axes.slice(2)], table), asList(axes, table));
+  }
   const axisOf = ({ heading }: Column) => MEANINGS.axis.exec(keyOf(heading))?.[2];
   const misplaced = axes.find((column, k) => axisOf(column) && axisOf(column) !== "xyz"[k]);
   if (misplaced)
@@ -154,7 +149,8 @@ export function placementByValue(table: Table, report: Reporter): Cartesian {
   if (candidates.length < 2) throw ambiguous(table, "fewer than two of its columns look like positions", "[1, 2, 3]");
   const axes = chooseAmong(table, candidates, report);
   checkHeadings(table, axes);
-  if (axes[0] === candidates[0]) checkForTags(table, candidates);
+  const hasNormals = candidates.length === 6 && areUnitVectors(candidates.slice(3));
+  if (axes[0] === candidates[0] && !hasNormals) checkLeadingColumns(table, candidates, report);
   warnOfGlobe(table, axes, report);
   return { axes };
 }

@@ -25,6 +25,11 @@ export interface Table {
   mayHeaderBeTitle?: boolean;
 }
 
+/** In fewer rows, coordinates may well count up by chance. */
+export const FEWEST_NUMBERED_ROWS = 5;
+
+export const isWhole = ({ values }: Column) => values.every(Number.isInteger);
+
 export const rowCountOf = ({ columns }: Table) => columns[0]?.values.length ?? 0;
 
 /** A column as it goes into a message: by its heading, or else by its number. */

@@ -42,12 +42,14 @@ function knownHeadings(text: string, layout: Layout, knows: KnowsHeadings): stri
   return known.find(({ length }) => length === filledWidth(layout.typical)) ?? known[0];
 }
 
-/** Pandas numbers the columns that have no names: ",0,1,2" with its index, and "0,1,2" without. */
+/** Pandas numbers the columns that have no names: ",0,1,2" with its index, ",,0,1,2" with two levels, and "0,1,2" without. */
 function isNumberedHeader(cells: readonly string[], { separator, typical }: Layout): boolean {
   const countsFrom = (first: number, numbers: readonly string[]) => numbers.every((cell, k) => cell === `${first + k}`);
   if (cells.length !== typical.length) return false;
-  const hasIndex = typical[0] !== "" && (cells[0] === "" || (!isNumber(cells[0]) && isNumber(typical[0])));
-  if (hasIndex) return countsFrom(0, cells.slice(1)) || countsFrom(1, cells.slice(1));
+  const levels = cells.findIndex(isNumber);
+  const isLevel = (cell: string, k: number) => typical[k] !== "" && (cell === "" || isNumber(typical[k]));
+  if (levels > 0 && cells.slice(0, levels).some(isLevel))
+    return countsFrom(0, cells.slice(levels)) || countsFrom(1, cells.slice(levels));
   return separator !== SPACES && countsFrom(0, cells) && typical.filter((cell) => /\d[.,]\d/.test(cell)).length >= 2;
 }
 
@@ -76,7 +78,8 @@ function plainHeadings(record: TextRecord | undefined, layout: Layout): string[]
   const shortfall = filledWidth(layout.typical) - cells.length;
   const isQuotedAsR = shortfall === 1 && record?.text.startsWith('"');
   const fits = shortfall === 0 || isQuotedAsR || (shortfall < 0 && cells.length === layout.typical.length);
-  return fits && !cells.some(isNumber) ? cells : [];
+  const holdsSettings = layout.separator === SPACES && cells.some((cell) => /^\w+=\S/.test(cell));
+  return fits && !holdsSettings && !cells.some(isNumber) ? cells : [];
 }
 
 /** What stands between the header and the first sound row: units, or a row that is damaged and must not be lost. */
@@ -98,6 +101,9 @@ export function headerOf(records: readonly TextRecord[], layout: Layout, knows: 
     if (headings) return { headings, count, ...belowHeader(records, k, start, layout) };
   }
   const first = cellsOf(records[start]?.text ?? "", layout.separator);
+  // With many levels of index, a numbered header has too few numbers to pass for a row.
+  const above = cellsOf(records[start - 1]?.text ?? "", layout.separator);
+  if (!isNumber(above[0]) && isNumberedHeader(above, layout)) return { headings: above, count, start };
   const headings = plainHeadings(records[start - 1], layout);
   if (headings.length === 0 && isNumberedHeader(first, layout)) return { headings: first, count, start: start + 1 };
   return { headings, count, start };

@@ -2,6 +2,7 @@
 import { listUnder } from "../../../core/arrays.js";
 
 const AXES = ["x", "y", "z"];
+const MAP_NAMES = ["easting", "northing", "elevation"];
 /** Spellings of the three positions, in the order in which they are preferred. All come before any other. */
 const POSITION_NAMES = [
   AXES,
@@ -9,7 +10,7 @@ const POSITION_NAMES = [
   ["posx", "posy", "posz"],
   ["positionx", "positiony", "positionz"],
   ["points0", "points1", "points2"],
-  ["easting", "northing", "elevation"],
+  MAP_NAMES,
 ];
 const NORMAL_NAMES = [
   ["nx", "ny", "nz"],
@@ -25,6 +26,12 @@ const PLACE_WORD =
 const AXIS_HEADING = new RegExp(`^(${PLACE_WORD}{0,2})([xyz])(${PLACE_WORD}{0,2})(?:in)?${LENGTH_UNIT}?$`);
 const NUMBERED_AXIS_HEADING = new RegExp(`^(${PLACE_WORD}|x|xyz)([0-3])${LENGTH_UNIT}?$`);
 const MAP_AXES = [/^(?:utm)?(?:east(?:ing)?|rechtswert)m?$/, /^(?:utm)?(?:north(?:ing)?|hochwert)m?$/];
+const HEIGHT_WORD = "(?:h|ht|alt|altitude|elev|elevation|height|höhe|hoehe|cota|up)";
+/** A z with a word that says the same, as in "Height z". */
+const HEIGHT_AND_Z = new RegExp(`^(?:(?:${HEIGHT_WORD}|depth)z|z(?:${HEIGHT_WORD}|depth))${LENGTH_UNIT}?$`);
+/** One word of a heading that suggests a third coordinate, without proving it. */
+const VERTICAL_WORD =
+  /^(?:z|z[sb0]|z(?:bed|top|bot|surf|val).*|el|ht|rl|alt|altitude|elev.*|.*height|.*höhe|hoehe|hauteur|altura|cota|up|.*depth|tiefe|level|bathy.*|topo.*|slice)$/;
 const ANGLE_UNIT = "(?:in)?(?:deg(?:rees?)?|dd|rad(?:ians?)?)?";
 
 /** Patterns for the key of a heading. */
@@ -34,7 +41,10 @@ export const MEANINGS = {
     `^(?:decimal|geo|gps)?(?:lon|lons|long|lng|longitudes?|longitud|länge)${ANGLE_UNIT}(?:e|east)?$`,
   ),
   radius: new RegExp(`^(?:r|radius)${LENGTH_UNIT}?$`),
-  height: new RegExp(`^(?:z|h|alt|altitude|elev|elevation|height|höhe|up)${LENGTH_UNIT}?$`),
+  height: new RegExp(`^(?:z|${HEIGHT_WORD})${LENGTH_UNIT}?$`),
+  /** Surveyors' short headings. Alone they prove nothing, as E and N also stand for much else. */
+  east: new RegExp(`^(?:e|ost|est|este)${LENGTH_UNIT}?$`),
+  north: new RegExp(`^(?:n|nord|norte)${LENGTH_UNIT}?$`),
   depth: new RegExp(`^depth${LENGTH_UNIT}?$`),
   /** Of polar and spherical coordinates, whose conventions differ from field to field. */
   angle: new RegExp(
@@ -97,22 +107,69 @@ function familiesIn(headings: readonly string[]): number[][] {
   });
 }
 
+/** The places of headings with a z whose like with an x is missing: Z_mm beside x and y, but not flow_z beside flow_x. */
+function withoutComponents(headings: readonly string[], places: readonly number[]): number[] {
+  const keys = new Set(headings.map(keyOf));
+  const isComponent = (key: string) => key !== "z" && key.includes("z") && keys.has(key.replace("z", "x"));
+  return places.filter((place) => !isComponent(keyOf(headings[place])));
+}
+
+/** Two axes with the one heading that is a z in another spelling; or else with the first of `heights`. */
+function withThirdAxis(headings: readonly string[], axes: number[], heights: readonly number[]): number[] {
+  if (axes.length === 3) return axes;
+  const isZ = (key: string) => AXIS_HEADING.exec(key)?.[2] === "z" || HEIGHT_AND_Z.test(key);
+  const named = withoutComponents(
+    headings,
+    [...headings.keys()].filter((k) => isZ(keyOf(headings[k]))),
+  );
+  return [...axes, ...(named.length === 1 ? named : heights.slice(0, 1))];
+}
+
+/** E and N side by side, in either order, with a height after them. */
+function surveyAxesIn(headings: readonly string[]): number[][] {
+  const [[east], [north]] = [MEANINGS.east, MEANINGS.north].map((pattern) => placesOf(headings, pattern));
+  if (Math.abs(east - north) !== 1 || namesAngles(headings)) return [];
+  const height = Math.max(east, north) + 1;
+  const key = keyOf(headings[height] ?? "");
+  return MEANINGS.height.test(key) || /^(u|rl|el|level)$/.test(key) ? [[east, north, height]] : [];
+}
+
 /** Every set of places that the headings offer as x, y and perhaps z. With more than one, the choice is open. */
 export function positionsIn(headings: readonly string[]): number[][] {
+  const heights = [MEANINGS.height, MEANINGS.depth].flatMap((pattern) => placesOf(headings, pattern));
   for (const names of POSITION_NAMES) {
     const places = placesOfNames(headings, names);
-    if (places) return [places];
+    // Beside a plain x and y, a height or a depth is as often a field on a flat domain.
+    if (places) return [withThirdAxis(headings, places, names === MAP_NAMES ? heights : [])];
   }
-  const heights = [MEANINGS.height, MEANINGS.depth].flatMap((pattern) => placesOf(headings, pattern));
-  return familiesIn(headings).map((places) => (places.length === 2 ? [...places, ...heights.slice(0, 1)] : places));
+  const families = familiesIn(headings).map((places) => withThirdAxis(headings, places, heights));
+  return families.length > 0 ? families : surveyAxesIn(headings);
+}
+
+/** The places of the headings that may stand over a third coordinate. */
+export function verticalsIn(headings: readonly string[]): number[] {
+  const wordsOf = (heading: string) =>
+    heading
+      .replace(/(?<=\p{Ll})(?=\p{Lu})/gu, " ")
+      .toLowerCase()
+      .split(/\P{L}+/u);
+  const isVertical = (heading: string) =>
+    MEANINGS.height.test(keyOf(heading)) || wordsOf(heading).some((word) => VERTICAL_WORD.test(word));
+  return withoutComponents(
+    headings,
+    [...headings.keys()].filter((k) => isVertical(headings[k])),
+  );
 }
 
 export function normalsIn(headings: readonly string[]): number[] | undefined {
   return NORMAL_NAMES.map((names) => placesOfNames(headings, names)).find((places) => places !== undefined);
 }
 
+function namesAngles(cells: readonly string[]): boolean {
+  return [MEANINGS.latitude, MEANINGS.longitude].every((pattern) => placesOf(cells, pattern).length > 0);
+}
+
 /** Whether these cells name positions, and so are a header. */
 export function namesPositions(cells: readonly string[]): boolean {
-  const has = (pattern: RegExp) => placesOf(cells, pattern).length > 0;
-  return positionsIn(cells).length > 0 || (has(MEANINGS.latitude) && has(MEANINGS.longitude));
+  return positionsIn(cells).length > 0 || namesAngles(cells);
 }

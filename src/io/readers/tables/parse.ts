@@ -1,5 +1,5 @@
 // Reads text as a table of numbers. What its columns mean is left to the caller.
-import { decodeText } from "../../../config/files.js";
+import { decodeLegacyText } from "../../../config/files.js";
 import { indices } from "../../../core/arrays.js";
 import { counted } from "../../../core/format.js";
 import type { Reporter } from "../../../core/plugin.js";
@@ -9,7 +9,9 @@ import { type Head, headerOf, type KnowsHeadings } from "./header.js";
 import { type Layout, layoutOf } from "./layout.js";
 import { ColumnBuilder } from "./numbers.js";
 import { cellsOf, filledWidth, recordsOf, SPACES, type TextRecord } from "./records.js";
+import { joinScans } from "./scans.js";
 import { endsWithSummary, footerLength, isSubtotal } from "./summaries.js";
+import { tecplotHeadOf } from "./tecplot.js";
 
 /** A table may have this many times more cells than its text has letters, as rows may end early. */
 const MOST_CELLS_PER_LETTER = 16;
@@ -20,7 +22,8 @@ const noRows = () => invalidFile("it has no rows of numbers", "Give rows of two 
 function checkWidth(cells: readonly string[], line: number, width: number, { typical }: Layout, head: Head): void {
   const isShort = head.headings.length === 0 && cells.length < filledWidth(typical);
   if (!isShort && filledWidth(cells) <= width) return;
-  throw invalidFile(`this row has ${counted(cells.length, "column")}, not ${width}`, "Correct or remove it.", line);
+  const remedy = "Correct or remove it. If the file holds more than one table, save that of the points alone.";
+  throw invalidFile(`this row has ${counted(cells.length, "column")}, not ${width}`, remedy, line);
 }
 
 /** The columns of these rows, less subtotals and repeats of the header. */
@@ -78,6 +81,14 @@ function warnOfSummaries([first, ...others]: readonly TextRecord[], report: Repo
   report.warn(`line ${first.line} is left out as a total or a remark${more}: ${quoted(first.text.trim())}`);
 }
 
+/** The code page is a guess, which matters only if a heading depends on it. */
+function tellOfEncoding({ headings }: Head, report: Reporter): void {
+  const message = "it is not UTF-8, so it is read as Windows-1252";
+  const heading = headings.find((text) => /\P{ASCII}/u.test(text));
+  if (heading) report.warn(`${message}; if the heading ${quoted(heading)} looks wrong, save the file as UTF-8`);
+  else report.notice(message);
+}
+
 /** Whether this text has rows of numbers, and mostly those. */
 export function looksLikeTable(text: string): boolean {
   const records = recordsOf(text).filter(({ isComment }) => !isComment);
@@ -88,11 +99,14 @@ export function looksLikeTable(text: string): boolean {
 }
 
 export function parseTable(bytes: Uint8Array, report: Reporter, knows: KnowsHeadings = () => false): Table {
-  const records = recordsOf(decodeText(bytes));
+  const { text, isLegacy } = decodeLegacyText(bytes);
+  const records = recordsOf(text);
   const layout = layoutOf(records);
   if (!layout) throw noRows();
-  const head = headerOf(records, layout, knows);
-  const rows = records.slice(head.start).filter(({ isComment }) => !isComment);
+  const head = tecplotHeadOf(records, layout) ?? headerOf(records, layout, knows);
+  if (isLegacy) tellOfEncoding(head, report);
+  const body = records.slice(head.start).filter(({ isComment }) => !isComment);
+  const { rows, count } = joinScans(body, head.count, layout, report);
   const footer = rows.splice(rows.length - footerLength(rows, layout));
   const width = Math.max(layout.typical.length, head.headings.length);
   if (width * rows.length > MOST_CELLS_PER_LETTER * bytes.length)
@@ -101,7 +115,7 @@ export function parseTable(bytes: Uint8Array, report: Reporter, knows: KnowsHead
   if (lines.length === 0) throw noRows();
   warnOfSummaries([...subtotals, ...footer], report);
   const table = withoutLastSummary(tableOf(contents, lines, layout, head), report);
-  if (head.count !== undefined && head.count !== rowCountOf(table))
-    report.warn(`a line above the rows says ${head.count}, but there are ${rowCountOf(table)}; is the file cut short?`);
+  if (count !== undefined && count !== rowCountOf(table))
+    report.warn(`a line above the rows says ${count}, but there are ${rowCountOf(table)}; is the file cut short?`);
   return table;
 }
