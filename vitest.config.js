@@ -15,7 +15,7 @@ const LONG = [
   "runs/{safety,faults,journal}",
   "simulation/kinds",
   "stabilizers/shocks",
-  "stepping/{motion,steady}",
+  "stepping/*",
   "sweep/sweep",
   "system/conditions",
 ].map((name) => `test/${name}.test.js`);

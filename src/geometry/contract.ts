@@ -93,7 +93,8 @@ export interface Geometry {
   sourceIndex: Int32Array;
   /**
    * The stencils of all nodes: entries size * i to size * (i + 1) - 1 are node i and then the nodes nearest to it. They
-   * are reached along the `graph`, so a stencil never crosses a gap. Each call computes them anew.
+   * are reached along the `graph`, so a stencil never crosses a gap. Each call returns a new array. On a surface
+   * that moves, they are the nearest at the time when the nodes were laid.
    */
   neighbours(size: number): Int32Array;
 

@@ -87,5 +87,5 @@ function fromSurface(fields: Float64Array, [triangles, , ...others]: readonly Fl
   const state = new Float64Array(fields.length + places.length);
   state.set(fields);
   state.set(places, fields.length);
-  return { state, motion: [triangles, ...others.slice(0, -2 * levels)] };
+  return { state, motion: [triangles, places, ...others.slice(0, -2 * levels)] };
 }

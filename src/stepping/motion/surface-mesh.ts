@@ -4,6 +4,7 @@ import { StippleError } from "../../core/errors.js";
 import { short, shortPoint } from "../../core/format.js";
 import { SILENT } from "../../core/plugin.js";
 import type { Geometry } from "../../geometry/contract.js";
+import { neighboursIn } from "../../geometry/graph.js";
 import { prepare } from "../../geometry/prepare.js";
 import { resample } from "../../geometry/remesh/resample.js";
 import { MAX_NODES } from "../../geometry/shapes/options.js";
@@ -24,12 +25,16 @@ export class SurfaceMesh {
   private data: Record<string, Float64Array>;
   /** Each node's links when it was laid. */
   private laid: { shortest: Float64Array; longest: Float64Array };
+  /** The places at which the nodes were laid, and the stencils found there, by their size. */
+  private laidAt: Float64Array;
+  private readonly stencils = new Map<number, Int32Array>();
   private readonly areaPerNode: number;
 
   constructor(origin: Geometry) {
     this.triangles = origin.triangles;
     this.data = origin.data;
     this.laid = edgeLengths(origin);
+    this.laidAt = origin.nodes;
     this.areaPerNode = total(origin.intrinsic.areas) / origin.count;
   }
 
@@ -37,11 +42,20 @@ export class SurfaceMesh {
     return this.laid.shortest.length;
   }
 
-  /** The surface with its nodes at these places. Its `curvature` is left for the operator to fill in. */
+  /**
+   * The surface with its nodes at these places. Its `curvature` is left for the operator to fill in. Each stencil keeps the
+   * members that it had when the nodes were laid: a change of one would make the rates jump, and cost an integrator its order.
+   */
   geometryAt(nodes: Float64Array): Geometry {
     const { triangles, count } = this;
     const data = { ...this.data, curvature: new Float64Array(count) };
-    return Object.assign(prepare({ nodes, triangles, order: indices(count), data }), { isMoving: true });
+    const geometry = prepare({ nodes, triangles, order: indices(count), data });
+    const neighbours = (size: number) => {
+      const members = this.stencils.get(size) ?? neighboursIn(this.laidAt, geometry.graph, geometry.ids)(size);
+      this.stencils.set(size, members);
+      return members.slice();
+    };
+    return Object.assign(geometry, { isMoving: true, neighbours });
   }
 
   /** A triangle that faces against its corners has turned over. */
@@ -81,16 +95,21 @@ export class SurfaceMesh {
     this.triangles = fresh.triangles;
     this.data = mapValues(this.data, (values) => applyRows(rows, values));
     this.laid = edgeLengths(fresh);
+    this.laidAt = fresh.nodes;
+    this.stencils.clear();
     return rows;
   }
 
   save(): Float64Array[] {
-    return [Float64Array.from(this.triangles), this.laid.shortest, this.laid.longest, ...Object.values(this.data)];
+    const { triangles, laidAt, laid, data } = this;
+    return [Float64Array.from(triangles), laidAt, laid.shortest, laid.longest, ...Object.values(data)];
   }
 
-  load([triangles, shortest, longest, ...columns]: readonly Float64Array[]): void {
+  load([triangles, laidAt, shortest, longest, ...columns]: readonly Float64Array[]): void {
     this.triangles = Int32Array.from(triangles);
     this.laid = { shortest, longest };
+    this.laidAt = laidAt;
+    this.stencils.clear();
     this.data = mapValues(this.data, () => columns.shift() as Float64Array);
   }
 }

@@ -1,6 +1,8 @@
 // The dynamics of a closed surface whose nodes move with it. Between steps it is examined, and its nodes may be laid anew.
+import { indices } from "../../core/arrays.js";
 import { short } from "../../core/format.js";
 import type { Geometry } from "../../geometry/contract.js";
+import { neighboursIn } from "../../geometry/graph.js";
 import { columnOf, interleaved } from "../../geometry/vec3.js";
 import { applyRows } from "../../linalg/sparse.js";
 import type { Workspace } from "../../linalg/workspace.js";
@@ -124,10 +126,15 @@ export class SurfaceDynamics implements Dynamics, Motion {
   /** The operator was chosen for the first shape, and may grow modes on one that its stencils do not resolve. */
   private warnOfBends(time: number): void {
     const { geometry, operators } = this.equations.problem.discretization;
-    const fault =
-      !this.hasWarned &&
-      operators.stencils &&
-      sharpTurn(geometry, operators.stencils.rowStart, operators.stencils.columns);
+    if (this.hasWarned || !operators.stencils) return;
+    // The nodes that are nearest now, which are those that the stencils will have when the nodes are next laid.
+    const size = operators.stencils.rowStart[1];
+    const nearest = neighboursIn(geometry.nodes, geometry.graph, geometry.ids)(size);
+    const fault = sharpTurn(
+      geometry,
+      indices(geometry.count + 1).map((node) => node * size),
+      nearest,
+    );
     if (!fault) return;
     this.hasWarned = true;
     this.run.report.warn(
