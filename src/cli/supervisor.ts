@@ -1,5 +1,6 @@
 // A thread that is factoring a matrix or placing nodes hears no signal. So a long command runs on a thread of its own, and
 // the main thread only listens: it asks the command to stop in good order, and ends it by force if that takes too long.
+import { existsSync } from "node:fs";
 import { SHARE_ENV, Worker } from "node:worker_threads";
 import type { Held } from "../io/result/output.js";
 import { packageFile } from "../platform/package.js";
@@ -52,10 +53,9 @@ export async function supervise(args: string[]): Promise<number> {
 
   const endByForce = () => {
     if (lastResort || status !== undefined) return;
-    const kept =
-      locks.length > 0
-        ? '\n  The frames saved so far are kept, and "stipple resume" goes on from the last checkpoint.'
-        : "";
+    const kept = locks.some(({ path }) => existsSync(`${path}.journal`))
+      ? '\n  The frames saved so far are kept, and "stipple resume" goes on from the last checkpoint.'
+      : "";
     process.stderr.write(
       `${process.stderr.isTTY ? "\r\x1b[K" : ""}error [INTERRUPTED]: interrupted in the middle of a set-up or a step${kept}\n`,
     );

@@ -1,3 +1,4 @@
+import { statSync } from "node:fs";
 import { isPluginFile } from "../config/plugins.js";
 import type { Config } from "../config/schema.js";
 import { mapValues, pickRows } from "../core/arrays.js";
@@ -41,16 +42,32 @@ function extended({ config, times, path }: ResultReader, until?: number) {
 }
 
 /** Frames that are added to a half-written file could spoil those that it has. */
-function checkCommitted({ isInDoubt, path }: ResultReader): void {
-  if (!isInDoubt) return;
+function checkCommitted({ isInDoubt, isTorn, path }: ResultReader): void {
+  if (!isInDoubt && !isTorn) return;
   const journal = journalOf(path);
-  throw new StippleError(
-    "FILE_INVALID",
-    `the run of ${path} was cut off, and ${journal} cannot undo its last changes`,
-    {
-      remedy: `Put the result's own journal there. Or keep a copy of the result, delete ${journal}, and go on as it is.`,
-    },
-  );
+  const otherwise = isTorn
+    ? `start a new run from its last whole frame, with initial: { file: ${path} }`
+    : `keep a copy of the result, delete ${journal}, and go on as it is`;
+  const fault = isInDoubt ? `${journal} cannot undo` : `there is no ${journal} to undo`;
+  throw new StippleError("FILE_INVALID", `the run of ${path} was cut off, and ${fault} its last changes`, {
+    remedy: `Put the result's own journal there. Or ${otherwise}.`,
+  });
+}
+
+/**
+ * A lock guards a name, and a hard link gives the file a second one. Returns a check, to be made just before writing, that
+ * no run has the file open under another name, or has changed it since now.
+ */
+function watchOtherNames({ path, isLeftOpen }: ResultReader): () => void {
+  const before = onOutput(path, () => statSync(path));
+  return () => {
+    const { nlink, mtimeMs } = onOutput(path, () => statSync(path));
+    if (nlink === 1 || (!isLeftOpen && mtimeMs === before.mtimeMs)) return;
+    const reason = `${path} has a second name, a hard link, under which a run may be writing it`;
+    throw new StippleError("OUTPUT_BUSY", reason, {
+      remedy: "Once no run writes it, delete the other name; or make a true copy, and resume that.",
+    });
+  };
 }
 
 /** The simulation at its checkpoint, from the result alone. */
@@ -71,18 +88,18 @@ function restored(
       remedy: "Run the simulation again.",
     });
   const { plugins, ...space } = storedSpace(result, result.mesh);
-  const own = {
+  const stored = {
     ...config,
     ...space,
     problem: config.problem && { ...config.problem, type: located(config.problem.type) },
     plugins: [...(config.plugins ?? []).map(located), ...(options.plugins ?? []), ...plugins],
   };
-  return withConfig(own, options, (resolved) => {
+  return withConfig(stored, options, (resolved) => {
     const setup = resolved.setup();
-    const fieldOf = (stored: object) =>
-      Object.keys(setup.problem.fields).find((name) => setup.problem.fields[name].initial === stored);
-    const readStored = (stored: object, { part }: Geometry) => {
-      const values = result.frame(result.fieldNamed(fieldOf(stored)), result.frameAt(setup.time.start));
+    const fieldOf = (source: object) =>
+      Object.keys(setup.problem.fields).find((name) => setup.problem.fields[name].initial === source);
+    const readStored = (source: object, { part }: Geometry) => {
+      const values = result.frame(result.fieldNamed(fieldOf(source)), result.frameAt(setup.time.start));
       return part ? pickRows(values, part.members) : values;
     };
     const simulation = Simulation.build(
@@ -150,16 +167,18 @@ export async function resume(output: string, options: ResumeOptions = {}): Promi
   return writing(followLink(output), ranks, async (lock) => {
     // The root has now undone whatever a dead writer left. If it may write the file, the others may read.
     onRoot(ranks, () => onOutput(output, () => withFile(output, "r+", () => {})));
-    const { config, first, simulation } = await reading(async (result) => {
+    const { config, first, simulation, checkOtherNames } = await reading(async (result) => {
       checkCommitted(result);
       const config = extended(result, options.until);
       const first = Object.fromEntries(
         result.fieldNames.map((name) => [name, result.diagnostics(name).integral.at(0)]),
       );
-      return { config, first, simulation: await restored(result, config, options, report) };
+      const checkOtherNames = watchOtherNames(result);
+      return { config, first, checkOtherNames, simulation: await restored(result, config, options, report) };
     });
     try {
       onRoot(ranks, () => checkRoom(simulation, output));
+      onRoot(ranks, checkOtherNames);
       report.notice(`going on from t = ${short(simulation.time, 6)}`);
       const integrals = mapValues(simulation.diagnostics(), ({ integral }, name) => first[name] ?? integral);
       const snapshot = simulation.snapshot();

@@ -48,9 +48,10 @@ async function* said(task, mode, folder) {
   expect((await ended)[0]).toBe(0);
 }
 
-function digestOf(folder) {
+function digestOf(folder, isTaken = () => true) {
   const hash = createHash("sha1");
-  for (const name of readdirSync(folder).sort()) hash.update(name).update(readFileSync(join(folder, name)));
+  for (const name of readdirSync(folder).filter(isTaken).sort())
+    hash.update(name).update(readFileSync(join(folder, name)));
   return hash.digest("hex");
 }
 
@@ -115,6 +116,21 @@ async function expectNothingLost(folder, whole, saved, isReadFirst) {
   rmSync(folder, { recursive: true });
 }
 
+/** The result alone is copied. It is read and resumed rightly, or is refused; no wrong frame is ever shown. */
+async function expectNoWrongFrame(folder, whole) {
+  if (!existsSync(resultIn(folder))) return "absent";
+  const output = resultIn(folderWith({ "a.h5": readFileSync(resultIn(folder)) }));
+  try {
+    expectStartOf(whole, await framesAt(output), 0);
+    await resume(output, { until: UNTIL, onMessage() {} });
+  } catch (error) {
+    if (error.code !== "FILE_INVALID") throw error;
+    return "refused";
+  }
+  expect(await framesAt(output)).toEqual(whole);
+  return "resumed";
+}
+
 test.each(Object.keys(STARTS))(
   "a kill at any call of %s loses nothing, and readers beside it see whole frames",
   async (task) => {
@@ -141,6 +157,10 @@ test.each(Object.keys(STARTS))(
       expectStartOf(whole, framesOf(reader), 0);
       reader.close();
     }
+    const alone = new Map(states.map(({ copy }) => [digestOf(copy, (name) => name === "a.h5"), copy]));
+    const outcomes = [];
+    for (const copy of alone.values()) outcomes.push(await expectNoWrongFrame(copy, whole));
+    expect(outcomes).toEqual(expect.arrayContaining(["refused", "resumed"]));
     for (const [k, { copy, reported }] of states.entries())
       await expectNothingLost(copy, whole, Math.max(reported, STARTS[task].frames), k % 2 === 0);
   },

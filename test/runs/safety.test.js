@@ -1,6 +1,6 @@
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, statSync } from "node:fs";
+import { existsSync, linkSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, onTestFinished, test } from "vitest";
@@ -188,3 +188,19 @@ test.skipIf(process.platform !== "linux")(
     expect([late.threads, late.files, late.shared]).toEqual([early.threads, early.files, early.shared]);
   },
 );
+
+test("a run cannot be resumed under a second name while it is written", async () => {
+  const folder = folderWith();
+  const [output, other] = ["a.h5", "b.h5"].map((name) => join(folder, name));
+  const fields = { u: { equation: "-u", initial: 1 } };
+  const config = { geometry: { type: "interval", nodes: 20 }, fields, time: { end: 1 }, output: { every: 0.25 } };
+  let refusal;
+  const onProgress = ({ frames }) => {
+    if (frames < 2 || refusal) return;
+    linkSync(output, other);
+    refusal = stipple(folder, "resume", "b.h5");
+  };
+  await run(config, { output, onProgress });
+  expect(refusal.stderr).toMatch(/OUTPUT_BUSY.*hard link/);
+  expect((await resume(other, { until: 2 })).fields.u.max).toBeCloseTo(Math.exp(-2), 5);
+});

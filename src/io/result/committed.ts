@@ -85,6 +85,13 @@ export class CommittedState implements Storage {
     return this.finding.kind === "proven" ? this.finding.undo.size : this.noting(() => fstatSync(this.result).size);
   }
 
+  /** Whether the file goes on beyond the end that its superblock gives. A transaction writes the superblock last. */
+  overruns(): boolean {
+    const superblock = Buffer.alloc(48);
+    this.read(superblock, 0);
+    return this.size() > extentIn(superblock);
+  }
+
   read(bytes: Uint8Array, position: number): number {
     return this.noting(() => {
       const { length } = readInto(this.result, bytes, position);

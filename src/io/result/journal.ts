@@ -3,6 +3,7 @@
 // the old ones go into <result>.journal. Putting them back gives that state again, on the disk or in a reader.
 import { randomUUID } from "node:crypto";
 import { closeSync, fstatSync, ftruncateSync, openSync, rmSync, statSync } from "node:fs";
+import { StippleError } from "../../core/errors.js";
 import { readAt, readInto, tidy, writeWhole } from "./bytes.js";
 import { encodeHead, encodeRecord, fingerprintOf, HEAD_BYTES, type Head, journalOf } from "./journal-format.js";
 import type { Lock } from "./lock.js";
@@ -107,7 +108,9 @@ export class JournalledFile implements Storage {
   private presentState() {
     const { size, ino } = fstatSync(this.result);
     if (statSync(this.lock.path, { throwIfNoEntry: false })?.ino !== ino)
-      throw new Error("it was deleted, moved or replaced during the run");
+      throw new StippleError("OUTPUT_FAILED", `${this.lock.path} was deleted, moved or replaced during the run`, {
+        remedy: 'If it was moved, go on with "stipple resume" where it is now. Otherwise run the simulation again.',
+      });
     return { size, fingerprint: fingerprintOf(size, (position, length) => readAt(this.result, position, length)) };
   }
 

@@ -35,6 +35,10 @@ export class ReadOnlyFile {
     return this.state?.finding ?? { kind: "none" };
   }
 
+  overruns(): boolean {
+    return this.read(() => this.state?.overruns() ?? false);
+  }
+
   /** Runs `work`, and again if a writer overtakes it. No group or dataset may be kept beyond it. */
   read<T>(work: (file: File) => T): T {
     for (let tries = 1; ; tries++) {

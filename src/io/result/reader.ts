@@ -17,6 +17,7 @@ import { isBeingWritten } from "./lock.js";
 import { groupOfFrame, StoredMesh } from "./mesh.js";
 import { NAME_A_RESULT, ReadOnlyFile } from "./read-only-file.js";
 import { repairIfAbandoned } from "./repair.js";
+import { wholeFramesIn } from "./torn.js";
 import { readTree } from "./tree.js";
 
 /** The parts of a result's complete config that are read again. */
@@ -59,12 +60,17 @@ export function followLink(path: string): string {
 /** What a writer changes, and so must be read from one state. */
 function headOf(file: File) {
   const { status, version, formatVersion } = file.attrs;
+  const config = JSON.parse(String(entryIn<Dataset>(file, "config").value)) as StoredConfig;
+  const times = entryIn<Dataset>(file, "time").value as Float64Array;
+  // A run that is extended gets its new end and its new status in one transaction, of which only a part may be there.
+  const isHalfExtended = status.value === "complete" && (times.at(-1) ?? Infinity) < (config.time?.end ?? -Infinity);
   return {
-    status: status.value as Status,
+    status: isHalfExtended ? "running" : (status.value as Status),
+    isHalfExtended,
     version: String(version.value),
     formatVersion: Number(formatVersion.value),
-    config: JSON.parse(String(entryIn<Dataset>(file, "config").value)) as StoredConfig,
-    times: entryIn<Dataset>(file, "time").value as Float64Array,
+    config,
+    times,
     fieldNames: entryIn<Group>(file, "fields").keys(),
   };
 }
@@ -83,6 +89,10 @@ export class ResultReader {
   readonly isMoving: boolean;
   /** Whether its writer was cut off, and the journal that would undo its last changes cannot be used. */
   readonly isInDoubt: boolean;
+  /** Whether it shows signs of such changes. A frame that is half written is left out of `times`. */
+  readonly isTorn: boolean;
+  /** Whether the file itself says that it is being written. It goes on saying so when its writer is killed. */
+  readonly isLeftOpen: boolean;
   readonly sourceIndex = lazy(() => this.array<Int32Array>("sourceIndex"));
   private readonly realPath: string;
   private readonly file: ReadOnlyFile;
@@ -105,11 +115,15 @@ export class ResultReader {
       const { finding } = this.file;
       const isAtRest = !wasLive && !isLive();
       this.status = head.status === "running" && isAtRest ? "interrupted" : head.status;
-      this.isInDoubt = head.status === "running" && finding.kind === "unusable";
+      this.isLeftOpen = head.status === "running";
+      this.isInDoubt = this.isLeftOpen && finding.kind === "unusable";
+      const isUnguarded = this.isLeftOpen && finding.kind !== "proven";
+      const whole = isUnguarded ? this.file.read((file) => wholeFramesIn(file, head.fieldNames)) : undefined;
+      this.isTorn = whole !== undefined && (whole.hasPart || head.isHalfExtended || this.file.overruns());
       this.version = head.version;
       this.formatVersion = head.formatVersion;
       this.config = head.config;
-      this.times = head.times;
+      this.times = head.times.subarray(0, whole?.count);
       this.fieldNames = head.fieldNames;
       this.mesh = this.meshIn("");
       this.isMoving = this.config.motion !== undefined;
@@ -218,6 +232,10 @@ export class ResultReader {
       const risk = this.isInDoubt ? "; the run was cut off, so its last frame may be half written" : "";
       report.warn(`${journalOf(this.path)} ${finding.why}, and is not used${risk}`);
     }
+    if (finding.kind === "none" && this.isTorn)
+      report.warn(
+        `${this.path} was cut off while it was written, and ${journalOf(this.path)} is missing; only its whole frames are read`,
+      );
     if (finding.kind === "proven" && this.status === "interrupted")
       report.notice(
         `${this.path} was left open by its run. If that has ended, "stipple info --repair" makes it safe for other programs`,
