@@ -32,11 +32,11 @@ const operandsOf = (node: Scalar) => node.args.filter((arg) => node.op !== "deri
 
 /**
  * Compiles expressions into loops, with matrix products and integrals between them. What depends on position alone
- * is computed here, once.
+ * is computed here, once, if something else in the program changes, or if the program `isHot`.
  */
-export function compile(expressions: readonly Scalar[], host: Host): Program {
+export function compile(expressions: readonly Scalar[], host: Host, { isHot = false } = {}): Program {
   const outs = expressions.map((_, k) => k);
-  const plan = new Plan(host, expressions.length);
+  const plan = new Plan(host, expressions.length, isHot);
   plan.schedule(expressions, outs);
   const { slots, steps, fieldSlots } = plan;
   return (arrays, fields, time) => {
@@ -66,6 +66,7 @@ class Plan {
   constructor(
     private readonly host: Host,
     outputs: number,
+    private readonly isHot: boolean,
   ) {
     this.slots = Array.from({ length: outputs }, () => new Float64Array(0));
   }
@@ -73,7 +74,7 @@ class Plan {
   /** Adds the steps that compute `nodes` into `targets`: first the global operations that they use, then one loop. */
   schedule(nodes: readonly Scalar[], targets: readonly number[], steps = this.steps): void {
     const dynamic = steps === this.steps && nodes.some(isDynamic);
-    const inputs = this.inputsOf(nodes, dynamic);
+    const inputs = this.inputsOf(nodes, dynamic || (steps === this.steps && this.isHot));
     const globals = inputs.filter(isGlobal);
     this.store(globals.flatMap(operandsOf));
     this.store(inputs);

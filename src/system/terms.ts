@@ -77,7 +77,11 @@ export function compileTerms(all: readonly RowTerm[], workspace: Workspace): Add
   const programs = [...new Set(all.map(({ points }) => points))].map((points) => {
     const terms = all.filter((term) => term.points === points);
     const expressions = terms.map(({ expression }) => expression);
-    return { terms, outs: terms.map(() => points.vector(points.count)), run: compile(expressions, points) };
+    return {
+      terms,
+      outs: terms.map(() => points.vector(points.count)),
+      run: compile(expressions, points, { isHot: true }),
+    };
   });
   return (out, fields, time, sign = 1) => {
     for (const { terms, outs, run } of programs) {
