@@ -2,14 +2,14 @@
 import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { expect } from "vitest";
 import { run } from "../../dist/src/index.js";
 import { finalError, finished, folderWith, heatOn, ROOT, regionsAbove, started } from "../support.js";
 import { heatIn, missOfMean } from "../support-domains.js";
-import { data } from "./support.js";
+import { data, HAS_DATA, testWithData as test } from "./support.js";
 
 const AREAS = { "spot.obj": 5.70952, "cow.obj": 108.845, "fandisk.obj": 60.6691, "stanford-bunny.obj": 0.0571288 };
-const FILES = readdirSync(data(".")).filter((name) => name !== "README.md");
+const FILES = HAS_DATA ? readdirSync(data(".")).filter((name) => name !== "README.md") : ["each file"];
 const surfaceOf = (name, more) => ({
   file: data(name),
   normalize: true,

@@ -7,6 +7,9 @@ import { folderWith, ROOT } from "../support.js";
 
 const sh = (cwd, command, ...args) => execFileSync(command, args, { cwd, encoding: "utf8", stdio: "pipe" });
 
+/** The examples that import only "stipple-pde/plugin". */
+const OWN_PLUGINS = ["own-operator", "own-domain"];
+
 const PROJECT = {
   "package.json": '{ "type": "module", "private": true }',
   "c.yaml": "geometry: { type: sphere, nodes: 4000 }\nproblem: ./mine.ts\ntime: { end: 0.5 }",
@@ -41,10 +44,16 @@ function checkout() {
 function expectWorkingInstall(source) {
   const project = folderWith(PROJECT);
   sh(project, "npm", "install", source);
-  const summary = JSON.parse(sh(project, "npx", "--no", "--", "stipple", "run", "c.yaml", "--json"));
-  expect(summary.fields.u.error.l2).toBeLessThan(1e-5);
+  const errorOf = (config) =>
+    JSON.parse(sh(project, "npx", "--no", "--", "stipple", "run", config, "--json")).fields.u.error.l2;
+  expect(errorOf("c.yaml")).toBeLessThan(1e-5);
   const tsc = join(ROOT, "node_modules", ".bin", "tsc");
-  expect(sh(project, tsc, "--strict", "--noEmit", "--module", "nodenext", "--target", "es2022", "program.ts")).toBe("");
+  for (const name of OWN_PLUGINS) {
+    for (const file of [`${name}.ts`, `${name}.yaml`]) cpSync(join(ROOT, "configs", file), join(project, file));
+    expect(errorOf(`${name}.yaml`)).toBeLessThan(1e-4);
+  }
+  const files = ["program", ...OWN_PLUGINS].map((name) => `${name}.ts`);
+  expect(sh(project, tsc, "--strict", "--noEmit", "--module", "nodenext", "--target", "es2022", ...files)).toBe("");
 }
 
 test("a fresh clone starts twice, and its packed file installs and runs", () => {

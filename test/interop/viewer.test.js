@@ -6,7 +6,7 @@ import { PNG } from "pngjs";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { resultOf, twoFields } from "../support.js";
 import { SWELLING } from "../support-moving.js";
-import { data } from "./support.js";
+import { data, testWithData } from "./support.js";
 
 let browser;
 beforeAll(async () => {
@@ -78,7 +78,7 @@ test("every control changes the picture, and a picked value is the file's", asyn
   await page.getByText("4 / 5").waitFor();
 });
 
-test("a bare cloud fits a phone", async () => {
+testWithData("a bare cloud fits a phone", async () => {
   const result = await resultOf(twoFields({ file: data("frog-cloud.xyz") }));
   const page = await opened(await result.view(), { width: 390, height: 800 });
   expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(390);
