@@ -35,7 +35,7 @@ function mergeSection(layers: readonly Layer[], section: "parameters" | "define"
   const sources = layers.map((layer) =>
     mapValues<Expression, Source>(layer[section] ?? {}, (text, name) => sourceOf(text, layer, [section, name])),
   );
-  return Object.fromEntries(sources.flatMap((own) => Object.entries(own)));
+  return Object.fromEntries(sources.flatMap((source) => Object.entries(source)));
 }
 
 function initialOf(name: string, { initial }: FieldDefinition, layer: Layer, constants: Scope): Merged["initial"] {
@@ -63,7 +63,9 @@ function conditionsOf(field: string, { boundary = {} }: FieldDefinition, layer: 
   return mapValues(boundary, (given, name) =>
     [given]
       .flat()
-      .map((own, k) => conditionOf(own, layer, ["fields", field, "boundary", name, ...(own === given ? [] : [k])])),
+      .map((condition, k) =>
+        conditionOf(condition, layer, ["fields", field, "boundary", name, ...(condition === given ? [] : [k])]),
+      ),
   );
 }
 

@@ -41,7 +41,7 @@ const condition = z
     laplacianNeumann: term.optional().describe("the normal derivative of lap(u), for a field of fourth order"),
   })
   .refine(
-    (own) => Object.keys(own).length === 1,
+    (condition) => Object.keys(condition).length === 1,
     "Give one of dirichlet, neumann and robin; for two conditions, a list.",
   );
 

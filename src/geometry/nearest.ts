@@ -26,7 +26,7 @@ export interface Nearest {
 }
 
 /** The point of a triangle that is nearest to p. With c = b, that of a segment. */
-export function nearestOnTriangle(p: Vec3, a: Vec3, b: Vec3, c: Vec3): Nearest {
+function nearestOnTriangle(p: Vec3, a: Vec3, b: Vec3, c: Vec3): Nearest {
   const at = (weights: Vec3): Nearest => {
     const point = plus(plus(a, times(minus(b, a), weights[1])), minus(c, a), weights[2]);
     const away = minus(p, point);

@@ -17,7 +17,7 @@ export const EXPONENTIALS = 128;
 /**
  * The step in the logarithm of the rates. A smaller one is more accurate, and needs more exponentials for that span.
  */
-export const RATE_STEP = 0.35;
+const RATE_STEP = 0.35;
 /** Solutions start like t^a, and a start like r^6 leaves the formula its order. */
 const GRADING = 6;
 

@@ -124,7 +124,7 @@ function shapeOf(read: FileShape, shape: CleanShape, given: Options, context: Ge
 }
 
 function refuseOptions(keys: readonly (keyof Options)[], given: Options, what: string): void {
-  const key = keys.find((own) => (own === "holes" ? given.holes.length > 0 : given[own]));
+  const key = keys.find((name) => (name === "holes" ? given.holes.length > 0 : given[name]));
   if (!key) return;
   const details = { key: ["geometry", key], remedy: `Leave "${key}" out.` };
   throw new StippleError("UNSUPPORTED", `${given.file} is ${what}, which takes no "${key}"`, details);

@@ -111,8 +111,8 @@ export async function integrate(
   report: Reporter,
 ): Promise<Integrals> {
   const tables: number[][][] = [];
-  for (const own of result.isMoving ? frames.map((frame) => [frame]) : [frames])
-    tables.push(await tableOf(result, texts, { frames: own, boundary }, report));
+  for (const onOneMesh of result.isMoving ? frames.map((frame) => [frame]) : [frames])
+    tables.push(await tableOf(result, texts, { frames: onOneMesh, boundary }, report));
   const integrals = Object.fromEntries(texts.map((text, k) => [text, tables.flat().map((row) => row[k])]));
   return { time: frames.map((frame) => result.times[frame]), integrals };
 }

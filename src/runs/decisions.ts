@@ -19,7 +19,9 @@ export function completeConfig(
   file: string,
 ) {
   const { parameters, define, fields, manufacture, steady, boundary, momentum, positive, save } = setup.problem;
-  const lists = Object.entries({ boundary, momentum, positive, save }).filter(([, own]) => Object.keys(own).length > 0);
+  const lists = Object.entries({ boundary, momentum, positive, save }).filter(
+    ([, list]) => Object.keys(list).length > 0,
+  );
   return {
     geometry: decisions.geometry.config,
     ...resolved.origins,
@@ -54,7 +56,7 @@ export function completeConfig(
 function describeValue(value: unknown): string {
   if (isRecord(value))
     return Object.values(value)
-      .filter((own) => own !== undefined)
+      .filter((part) => part !== undefined)
       .map(describeValue)
       .join(" ");
   return typeof value === "number" ? short(value, 6) : String(value);

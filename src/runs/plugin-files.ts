@@ -26,7 +26,7 @@ export function findAgain(files: Provenance["files"], output: string, allowsChan
       resolve(dirname(output), expandHome(name)),
     );
     const places = [fromResult, resolve(expandHome(path)), beside].filter((place) => existsSync(place));
-    const place = places.find((own) => hashOf(own) === hash) ?? (allowsChange ? places[0] : undefined);
+    const place = places.find((path) => hashOf(path) === hash) ?? (allowsChange ? places[0] : undefined);
     if (place) return [written, place];
     const [reason, remedy] =
       places.length > 0

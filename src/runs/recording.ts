@@ -81,7 +81,7 @@ export async function recorded(
   // After a crash the checkpoint may be a frame behind. That frame comes out the same again, and is not saved twice.
   const onFrame = () => {
     const { time } = simulation;
-    const values = simulation.values().map((own) => halo.gather(own));
+    const values = simulation.values().map((part) => halo.gather(part));
     const frame = { time, nodes: simulation, values, diagnostics: simulation.diagnostics() };
     if (writer && !(time <= (writer.times.at(-1) as number))) writer.append(frame);
     if (!simulation.done) checkpoint();
@@ -112,6 +112,9 @@ export async function recorded(
     steps,
     time,
     seconds: { setup: (ready - began) / 1000, stepping: (ended - ready) / 1000, total: (ended - began) / 1000 },
-    fields: mapValues(simulation.diagnostics(), (own, name) => ({ ...own, drift: own.integral - integrals[name] })),
+    fields: mapValues(simulation.diagnostics(), (field, name) => ({
+      ...field,
+      drift: field.integral - integrals[name],
+    })),
   };
 }

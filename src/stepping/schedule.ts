@@ -6,7 +6,7 @@ import type { Setup } from "../system/setup.js";
 
 /** Enough frames for a smooth animation. */
 const DEFAULT_INTERVALS = 50;
-export const MAX_FRAMES = 1_000_000;
+const MAX_FRAMES = 1_000_000;
 
 /** The shortest step that moves a clock at this time by about its own length: some sixteen units in the last place. */
 export const clockResolution = (time: number) => 16 * Number.EPSILON * Math.abs(time);

@@ -4,14 +4,14 @@ import { heatAt } from "./mesh-support.js";
 
 /** An octahedron, stretched so that no two axes are alike. */
 export const POINTS = [1, -1].flatMap((sign) => [0, 1, 2].map((axis) => [0, 0, 0].with(axis, sign * (axis + 1))));
-export const FACES = ["012", "132", "342", "402", "105", "315", "435", "045"].map((face) => [...face].map(Number));
+const FACES = ["012", "132", "342", "402", "105", "315", "435", "045"].map((face) => [...face].map(Number));
 export const AREA = 28;
 const HEAT = POINTS.map(heatAt);
 const ENDS = FACES.map((_, k) => 3 * k + 3);
 const TYPES = FACES.map(() => 5);
 
 /** `type` is as in Buffer's methods: Int32, Float, Double, UInt8, BigUInt64. */
-export function bytesOf(type, values, order = "LE") {
+function bytesOf(type, values, order = "LE") {
   const size = { UInt8: 1, Int16: 2, Int32: 4, UInt32: 4, Float: 4 }[type] ?? 8;
   const bytes = Buffer.alloc(size * values.length);
   const write = `write${type}${size > 1 ? order : ""}`;
@@ -19,7 +19,7 @@ export function bytesOf(type, values, order = "LE") {
   return bytes;
 }
 
-export const joined = (...parts) => Buffer.concat(parts.map((part) => Buffer.from(part)));
+const joined = (...parts) => Buffer.concat(parts.map((part) => Buffer.from(part)));
 const lines = (rows) => rows.map((row) => `${[row].flat().join(" ")}\n`).join("");
 
 function legacyVtk(isBinary, version) {

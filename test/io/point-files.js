@@ -35,7 +35,7 @@ export const cornersOf = ({ nodes, triangles }) =>
 const MOST_MEMORY = 2 ** 26;
 
 /** Whether these bytes give a shape that holds together, or else an error for bad input, within a cap on memory. */
-export function isReadOrRefused(path, bytes) {
+function isReadOrRefused(path, bytes) {
   const before = process.memoryUsage().arrayBuffers;
   let isSound;
   try {

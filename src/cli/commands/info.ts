@@ -8,7 +8,7 @@ import { table } from "../terminal.js";
 function describe(info: Info, describeDecision: (decision: Decision) => string): string[] {
   const { file, bytes, status, version, nodes, measure, bounds, boundaries, frames, time, fields, config } = info;
   const choices = (key: string) =>
-    [config[key] ?? []].flat().map((own) => describeDecision({ config: own as Decision["config"] }));
+    [config[key] ?? []].flat().map((choice) => describeDecision({ config: choice as Decision["config"] }));
   const shown = (value?: number) => (value === undefined ? "" : short(value, 6));
   const edges = Object.entries(boundaries).map(([name, count]) => `${name} (${counted(count, "node")})`);
   const hasErrors = Object.values(fields).some(({ error }) => error !== undefined);

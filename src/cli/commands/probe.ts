@@ -39,7 +39,8 @@ async function sitesOf({ at, from, to, points }: { at?: string[]; from?: string;
 
 function* rowsOf(frames: Iterable<ProbeFrame>, columns: readonly (readonly number[])[]): Generator<number[]> {
   for (const { time, fields } of frames) {
-    for (const [k, own] of columns.entries()) yield [time, ...own, ...Object.values(fields).map((values) => values[k])];
+    for (const [k, place] of columns.entries())
+      yield [time, ...place, ...Object.values(fields).map((values) => values[k])];
   }
 }
 

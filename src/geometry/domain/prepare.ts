@@ -32,7 +32,7 @@ function placed(domain: Domain, centre: Vec3, factor: number): Domain {
  * The Delaunay triangles that lie within a plane domain. One that lies outside has all its corners on the wall, so only
  * those are tested. Along a periodic face, where the nodes end raggedly, any with an edge above `longest` is dropped.
  */
-export function drawnTriangles(nodes: Float64Array, domain: Extent, longest: (node: number) => number) {
+function drawnTriangles(nodes: Float64Array, domain: Extent, longest: (node: number) => number) {
   const onWall = new Set(domain.wall.members);
   const height = heightAbove(nodes, domain);
   const isPeriodic = domain.period.some(Boolean);

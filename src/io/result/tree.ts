@@ -16,7 +16,9 @@ export function writeTree(group: Group, tree: unknown): void {
       return { $dataset: String(count++) };
     }
     if (Array.isArray(value)) return value.map(outline);
-    return isRecord(value) ? Object.fromEntries(Object.entries(value).map(([key, own]) => [key, outline(own)])) : value;
+    return isRecord(value)
+      ? Object.fromEntries(Object.entries(value).map(([key, child]) => [key, outline(child)]))
+      : value;
   };
   group.create_attribute("outline", JSON.stringify(outline(tree)));
 }

@@ -2,12 +2,11 @@
 // layouts are stated again by the caller, operators/weights/stencils.ts.
 import { clear, integer, real, realAt, setReal } from "./memory";
 
-/** The kinds of basis. */
+/** The kinds of basis. The inverse multiquadric is kind 4, and is what is left when none of these matches. */
 export const LEAST_SQUARES = 0;
 export const POLYHARMONIC = 1;
 export const GAUSSIAN = 2;
 export const MULTIQUADRIC = 3;
-export const INVERSE_MULTIQUADRIC = 4;
 
 /** A functional's coefficients: of the value, the gradient (3), and the second derivatives xx, yy, zz, xy, xz, yz. */
 export const COEFFICIENTS = 10;

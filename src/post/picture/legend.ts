@@ -17,7 +17,7 @@ export interface PictureSize {
   height: number;
 }
 
-export const textSizeFor = ({ width, height }: PictureSize) => Math.max(11, Math.min(width, height) / 36);
+const textSizeFor = ({ width, height }: PictureSize) => Math.max(11, Math.min(width, height) / 36);
 const isUpright = ({ width, height }: PictureSize) => height > 1.05 * width;
 
 /** The part of a picture that the legend leaves free. The bar is at the right, or in an upright picture at the bottom. */

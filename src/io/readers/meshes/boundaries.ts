@@ -54,6 +54,6 @@ export function boundariesOf(
   return {
     boundaries: Object.fromEntries([...corners].map(([side, members]) => [side, [...new Set(members)]])),
     boundaryFacets: Object.fromEntries(corners),
-    boundaryNames: sidesOfGroup.map((own, k) => ({ spellings: spellingsOf(k), sides: own })),
+    boundaryNames: sidesOfGroup.map((members, k) => ({ spellings: spellingsOf(k), sides: members })),
   };
 }

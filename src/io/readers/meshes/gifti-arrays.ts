@@ -41,7 +41,7 @@ const OLD_WORDS = new Map([
 function choice<Word extends string>(array: XmlElement, key: string, words: readonly Word[], otherwise = ""): Word {
   const given = array.attributes[key] ?? otherwise;
   const plain = OLD_WORDS.get(given) ?? given.replace("NIFTI_TYPE_", "");
-  const word = words.find((own) => own.toLowerCase() === plain.toLowerCase());
+  const word = words.find((known) => known.toLowerCase() === plain.toLowerCase());
   if (word) return word;
   const remedy = "Save it again, as with: gifti_tool -infile old.gii -encoding BASE64GZIP -write_gifti new.gii";
   throw invalidFile(`an array with the ${key} ${quoted(given)} is not read`, remedy);
@@ -59,7 +59,7 @@ function valuesOf(array: XmlElement, text: string, count: number, what: string):
 
 function nameIn(array: XmlElement): string {
   const entries = childrenOf(childOf(array, "MetaData"), "MD");
-  const entry = entries.find((own) => ownText(childOf(own, "Name")).trim() === "Name");
+  const entry = entries.find((item) => ownText(childOf(item, "Name")).trim() === "Name");
   return ownText(childOf(entry, "Value")).trim();
 }
 

@@ -14,7 +14,7 @@ import { childOf, childrenOf, ownText, rootOf, type XmlElement } from "./xml.js"
 
 /** The one array of triples that has this intent, if there is one. */
 function triplesOf(arrays: readonly GiftiArray[], intent: string): GiftiArray | undefined {
-  const [array, second] = arrays.filter((own) => own.intent === intent);
+  const [array, second] = arrays.filter((candidate) => candidate.intent === intent);
   if (second) throw invalidFile(`it has several arrays of the intent ${intent}`, "Save one surface to a file.");
   if (array && array.width !== 3) throw invalidFile(`its ${intent} array has ${array.width} columns, not 3`);
   return array;
@@ -63,10 +63,14 @@ function labelNames(root: XmlElement): Map<number, string> {
 
 /** Whether the file gives a matrix, other than the identity, that takes its points into another space. */
 function hasTransform(root: XmlElement): boolean {
-  const transforms = childrenOf(root, "DataArray").flatMap((own) => childrenOf(own, "CoordinateSystemTransformMatrix"));
+  const transforms = childrenOf(root, "DataArray").flatMap((candidate) =>
+    childrenOf(candidate, "CoordinateSystemTransformMatrix"),
+  );
   const entriesOf = (transform: XmlElement) => ownText(childOf(transform, "MatrixData")).match(/\S+/g) ?? [];
   // Every fifth entry of a 4 by 4 matrix lies on its diagonal.
-  return transforms.some((own) => entriesOf(own).some((word, k) => parseNumber(word) !== Number(k % 5 === 0)));
+  return transforms.some((transform) =>
+    entriesOf(transform).some((word, k) => parseNumber(word) !== Number(k % 5 === 0)),
+  );
 }
 
 function readGifti(bytes: Buffer, report: Reporter): CellMesh {

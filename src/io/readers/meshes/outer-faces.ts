@@ -44,7 +44,7 @@ export function outerFacesOf(
   for (const { kind, corners } of cells) {
     for (const face of kind.faces ?? []) {
       // A hexahedron with repeated corners stands for a prism or a pyramid, and has fewer or smaller faces.
-      const distinct = face.map((k) => corners[k]).filter((corner, k, own) => own.indexOf(corner) === k);
+      const distinct = face.map((k) => corners[k]).filter((corner, k, all) => all.indexOf(corner) === k);
       if (distinct.length >= 3) all.add(distinct);
     }
   }

@@ -12,7 +12,7 @@ const DECIMAL_OR_THOUSANDS = /^[+\u2212-]?[1-9]\d{0,2}[.,]\d{3}$/;
 const MISSING = /^([+-]?(nan|inf|infinity)|na|n\/a|null|#[A-Z/0]+[!?]?)$/i;
 
 /** The value of a cell, or NaN. */
-export function numberIn(cell: string): number {
+function numberIn(cell: string): number {
   const plain = parseNumber(cell);
   if (!Number.isNaN(plain)) return plain;
   if (DECIMAL_COMMA.test(cell)) return parseNumber(cell.replace(",", "."));

@@ -66,7 +66,7 @@ class HdfReader {
     const runs = lists.map((list, k) => this.runs(list, k, partCount));
     let before = 0;
     return Array.from(counts, (count, part) => {
-      const piece = { ...this.points(before, count), runs: runs.map((own) => own[part]), cellArrays: [] };
+      const piece = { ...this.points(before, count), runs: runs.map((byPart) => byPart[part]), cellArrays: [] };
       before += count;
       return piece;
     });

@@ -55,7 +55,9 @@ function pointsOfCell({ offsets, connectivity }: CellRun, cell: number, pointCou
 /** `firstNode` is the place of the piece's first point in the whole. */
 function addCells(cells: Cells, piece: Piece, firstNode: number): void {
   const labels = valuesOf(piece.cellArrays, LABEL_TITLES);
-  const [cellFlags, pointFlags] = [piece.cellArrays, piece.pointArrays].map((own) => valuesOf(own, [FLAGS_TITLE]));
+  const [cellFlags, pointFlags] = [piece.cellArrays, piece.pointArrays].map((arrays) =>
+    valuesOf(arrays, [FLAGS_TITLE]),
+  );
   let place = 0;
   for (const run of piece.runs) {
     for (let cell = 0; cell < run.offsets.length - 1; cell++, place++) {
@@ -85,9 +87,9 @@ function sharedArrays(pieces: readonly Piece[], leftOut: string[]): PointArray[]
   if (pieces.length === 1) return pieces[0].pointArrays;
   const keyOf = ({ title, width }: PointArray) => `${width} ${title}`;
   const byPiece = pieces.map(({ pointArrays }) => new Map(pointArrays.map((array) => [keyOf(array), array])));
-  return [...new Map(byPiece.flatMap((own) => [...own]))].flatMap(([key, array]) => {
-    if (byPiece.every((own) => own.has(key)))
-      return { ...array, values: joined(byPiece.map((own) => own.get(key)?.values ?? [])) };
+  return [...new Map(byPiece.flatMap((ofPiece) => [...ofPiece]))].flatMap(([key, array]) => {
+    if (byPiece.every((ofPiece) => ofPiece.has(key)))
+      return { ...array, values: joined(byPiece.map((ofPiece) => ofPiece.get(key)?.values ?? [])) };
     leftOut.push(`the point data ${quoted(array.title)}, which only some pieces have`);
     return [];
   });

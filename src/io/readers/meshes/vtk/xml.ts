@@ -24,7 +24,7 @@ const titleOf = (array: XmlElement) => array.attributes.Name ?? "data";
 function runOf(file: VtkXmlFile, list: XmlElement | undefined, count: number, type?: number): CellRun {
   if (count === 0) return { offsets: [0], connectivity: [], types: [] };
   const named = (name: string, length: number) => {
-    const array = childrenOf(list, "DataArray").find((own) => titleOf(own) === name);
+    const array = childrenOf(list, "DataArray").find((child) => titleOf(child) === name);
     if (!array) throw invalidFile(`a piece has ${count} cells, but no array "${name}"`);
     return file.numbers(array, length);
   };
