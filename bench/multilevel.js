@@ -11,12 +11,12 @@ export function poisson(geometry, { hasLevels = true } = {}) {
     fields: { u: { equation: "0", initial: 0, boundary } },
     time: { end: 1 },
   };
-  return started(config, {}, ({ stage }) => {
+  return started(config, {}, ({ problem }) => {
     const {
       operators,
       geometry: { nodes, count, wall },
       workspace,
-    } = stage.discretization;
+    } = problem.discretization;
     const laplacian = operators.matrix("lap");
     const { rowStart, columns, values } = laplacian;
     // The system is I - matrix.

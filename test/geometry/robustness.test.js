@@ -158,7 +158,7 @@ test("repairs are made and told", async () => {
   expect(messages.join("\n")).toMatch(/1 unused vertex\n.*1 duplicate point\n.*2 degenerate.*\n.*reversed 1 face/);
   expect([geometry.count, geometry.boundaries]).toEqual([mesh.points.length, {}]);
   const cloud = await started(diffusing(fileOf("a.xyz", xyz({ points: [...egg.points, [30, 0, 0]] })), "x", 1));
-  expect(cloud.messages).toEqual(["repair: dropped 1 stray point"]);
+  expect(cloud.messages).toEqual(["a.xyz: x, y and z are columns 1, 2 and 3", "repair: dropped 1 stray point"]);
 });
 
 test("a forced operator with growing modes gets a warning, and auto avoids it", async () => {
