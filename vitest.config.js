@@ -1,4 +1,5 @@
 import { defineConfig } from "vitest/config";
+import { BaseSequencer } from "vitest/node";
 
 const project = (name, test) => ({ extends: true, test: { name, ...test } });
 
@@ -12,7 +13,8 @@ const LONG = [
   "operators/{accuracy,contract,surfaces}",
   "platform/limits",
   "post/{integrals,moving}",
-  "runs/{safety,faults,journal}",
+  "quadrature/rules",
+  "runs/{safety,faults,journal,resume}",
   "simulation/kinds",
   "stabilizers/shocks",
   "stepping/*",
@@ -20,9 +22,20 @@ const LONG = [
   "system/conditions",
 ].map((name) => `test/${name}.test.js`);
 
+/** The slowest files start first, so that both workers end at about the same time. */
+const SLOWEST = /(examples|faults|accuracy|mpi|package|data|commands|geometry\/contract)\.test\.js$/;
+
+class SlowestFirst extends BaseSequencer {
+  async sort(files) {
+    return (await super.sort(files)).sort((a, b) => SLOWEST.test(b.moduleId) - SLOWEST.test(a.moduleId));
+  }
+}
+
 export default defineConfig({
   test: {
     maxWorkers: 2,
+    sequence: { sequencer: SlowestFirst },
+    tags: [{ name: "study", description: "More cases of a test, which only npm run validate has time for" }],
     // Test files share a process, so that the package is loaded and compiled once.
     isolate: false,
     testTimeout: 300_000,

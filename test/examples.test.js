@@ -1,7 +1,7 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { example, finished, ROOT, regionsAbove } from "./support.js";
+import { example, finished, ROOT, regionsAbove, STUDY } from "./support.js";
 
 const between = (value, low, high) => {
   expect(value).toBeGreaterThan(low);
@@ -152,6 +152,14 @@ const RESIZED = {
 
 const names = readdirSync(join(ROOT, "configs")).flatMap((file) => (file.endsWith(".yaml") ? file.slice(0, -5) : []));
 
-test.each(names)("configs/%s.yaml", async (name) => {
-  CHECKS[name](await finished(example(name), RESIZED[name]));
+const showsWhatItShould = async (name) => CHECKS[name](await finished(example(name), RESIZED[name]));
+/** It builds over a thousand operators. */
+const SLOW = "turing-growth";
+
+test.each(names.filter((name) => name !== SLOW))("configs/%s.yaml", showsWhatItShould);
+test.each([SLOW])("configs/%s.yaml", STUDY, showsWhatItShould);
+
+test(`configs/${SLOW}.yaml starts to grow at its speed`, async () => {
+  const run = await finished(example(SLOW), { ...RESIZED[SLOW], "time.end": 10 });
+  expect(Math.hypot(...run.geometry.nodes.subarray(0, 3))).toBeCloseTo(0.55 + 10 * (0.0008 - 0.00004 / 0.55), 3);
 });

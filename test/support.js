@@ -15,6 +15,9 @@ export const PLAIN_INTEGRATORS = INTEGRATORS.map(({ name }) => name).filter(
   (name) => !["fbqf", "semi-lagrangian"].includes(name),
 );
 
+/** The options of a test that only `npm run validate` runs. */
+export const STUDY = { tags: ["study"] };
+
 export const ROOT = fileURLToPath(new URL("..", import.meta.url));
 export const BIN = join(ROOT, "bin", "stipple.js");
 export const example = (name) => join(ROOT, "configs", `${name}.yaml`);

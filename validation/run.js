@@ -1,4 +1,5 @@
 // npm run validate [-- study ...]: runs the studies, and rewrites their rows of the table in docs/validation.md.
+import { spawnSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import * as domains from "./domains.js";
 import * as moving from "./moving.js";
@@ -31,7 +32,7 @@ function record(name, rows) {
   const lines = [
     ...HEAD,
     ...Object.keys(STUDIES).flatMap(rowsOf),
-    ...old.filter((row) => !row.includes("npm run validate")),
+    ...old.filter((row) => !Object.keys(STUDIES).some((study) => row.includes(commandOf(study)))),
   ];
   writeFileSync(
     PAGE,
@@ -40,9 +41,13 @@ function record(name, rows) {
 }
 
 const asked = process.argv.slice(2);
-const unknown = asked.find((name) => !Object.hasOwn(STUDIES, name));
-if (unknown) throw new Error(`no study "${unknown}"; there are: ${Object.keys(STUDIES).join(", ")}`);
-for (const name of asked.length > 0 ? asked : Object.keys(STUDIES)) {
+/** The tests with the tag "study": further public meshes, more ranks and a slow example. They write no rows. */
+const TAGGED = "more-cases";
+const all = [...Object.keys(STUDIES), TAGGED];
+const unknown = asked.find((name) => !all.includes(name));
+if (unknown) throw new Error(`no study "${unknown}"; there are: ${all.join(", ")}`);
+const names = asked.length > 0 ? asked : all;
+for (const name of names.filter((study) => study !== TAGGED)) {
   const rows = [];
   for await (const { method, problem, paper = "", ours, isMet } of STUDIES[name]()) {
     rows.push(`| ${[method, problem, paper, isMet ? ours : `${ours} (**short**)`, commandOf(name)].join(" | ")} |`);
@@ -50,4 +55,11 @@ for (const name of asked.length > 0 ? asked : Object.keys(STUDIES)) {
     if (!isMet) process.exitCode = 1;
   }
   record(name, rows);
+}
+if (names.includes(TAGGED)) {
+  const { status } = spawnSync("npx vitest run --tagsFilter study", {
+    shell: true,
+    stdio: "inherit",
+  });
+  if (status !== 0) process.exitCode = 1;
 }

@@ -4,7 +4,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
 import { run } from "../../dist/src/index.js";
-import { finalError, finished, folderWith, heatOn, ROOT, regionsAbove, started } from "../support.js";
+import { finalError, finished, folderWith, heatOn, ROOT, regionsAbove, STUDY, started } from "../support.js";
 import { heatIn, missOfMean } from "../support-domains.js";
 import { data, HAS_DATA, testWithData as test } from "./support.js";
 
@@ -17,7 +17,7 @@ const surfaceOf = (name, more) => ({
   ...more,
 });
 
-test.each(Object.keys(AREAS))("heat on %s agrees with refined finite elements", async (name) => {
+async function agreesWithElements(name) {
   const vertices = readFileSync(data(name), "utf8").match(/^v .*/gm).join("\n");
   const folder = folderWith({ "bare.obj": vertices });
   const geometries = [{ file: data(name) }, { file: data(name), nodes: 8000 }, { file: join(folder, "bare.obj") }];
@@ -35,7 +35,11 @@ test.each(Object.keys(AREAS))("heat on %s agrees with refined finite elements", 
   const [own, resampled, bare = 0] = JSON.parse(execFileSync("/usr/bin/python3", [script, data(name), ...results]));
   expect(Math.max(own, resampled)).toBeLessThan(0.02);
   expect(bare).toBeLessThan(0.05);
-});
+}
+
+const AGREES = "heat on %s agrees with refined finite elements";
+test.each(["spot.obj", "cow.obj"])(AGREES, agreesWithElements);
+test.each(["fandisk.obj", "stanford-bunny.obj"])(AGREES, STUDY, agreesWithElements);
 
 test("heat on maximal-determinant nodes, whose normals are estimated", async () => {
   expect(await finalError(heatOn({ file: data("sphere-md-4096.xyz") }))).toBeLessThan(1e-4);
@@ -55,16 +59,24 @@ test.each(FILES)("noise on %s decays and keeps its mean", async (name) => {
   expect(Math.abs(integral - before.integral) / (4 * Math.PI)).toBeLessThan(2e-3);
 });
 
-const CLOSED = ["spot.obj", "cow.obj", "fandisk.obj", "spot.ply", "torus.STL", "multibody.stl", "ballA.off"];
+async function formsSpots(name, nodes) {
+  const simulation = await finished({ geometry: surfaceOf(name, { nodes }), problem: "turing", time: { end: 600 } });
+  const { min, max } = simulation.diagnostics().u;
+  const spots = regionsAbove(simulation.field("u"), simulation.geometry.triangles, 5);
+  expect([min > -8 && min < -3, max > 10 && max < 22, spots >= 10 && spots <= 35]).toEqual([true, true, true]);
+}
 
-test.each([...CLOSED.map((name) => [name, 8000]), ["spot.obj"], ["frog-cloud.xyz"]])(
-  "Turing spots form on %s (nodes: %s)",
-  async (name, nodes) => {
-    const simulation = await finished({ geometry: surfaceOf(name, { nodes }), problem: "turing", time: { end: 600 } });
-    const { min, max } = simulation.diagnostics().u;
-    const spots = regionsAbove(simulation.field("u"), simulation.geometry.triangles, 5);
-    expect([min > -8 && min < -3, max > 10 && max < 22, spots >= 10 && spots <= 35]).toEqual([true, true, true]);
-  },
+const SPOTS = "Turing spots form on %s (nodes: %s)";
+test.each([
+  ["spot.obj", 8000],
+  ["multibody.stl", 8000],
+  ["spot.obj", undefined],
+  ["frog-cloud.xyz", undefined],
+])(SPOTS, formsSpots);
+test.each(["cow.obj", "fandisk.obj", "spot.ply", "torus.STL", "ballA.off"].map((name) => [name, 8000]))(
+  SPOTS,
+  STUDY,
+  formsSpots,
 );
 
 test.each([undefined, 8000])("a blob carried round Spot stays bounded (nodes: %s)", async (nodes) => {
@@ -94,7 +106,7 @@ test("rbf-fd on Spot's own vertices gets a warning", async () => {
   expect(messages.join()).toMatch(/growing mode/);
 });
 
-test("insulated heat in Woody tends to its mean, on its own vertices and over ten seeds", async () => {
+test("insulated heat in Woody tends to its mean, on its own vertices and over ten seeds", STUDY, async () => {
   for (let seed = 0; seed <= 10; seed++) {
     const geometry = { file: data("woody.obj"), normalize: true, nodes: seed > 0 ? 1500 : undefined };
     expect(await missOfMean(geometry, seed)).toBeLessThan(1e-3);

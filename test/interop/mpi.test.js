@@ -3,9 +3,9 @@ import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { openResult, run } from "../../dist/src/index.js";
-import { BIN, example, folderWith, largestDifference, ROOT, sphere } from "../support.js";
+import { BIN, example, folderWith, largestDifference, ROOT, STUDY, sphere } from "../support.js";
 
 const launch = (ranks, args) => ["mpirun.mpich", ["-n", String(ranks), process.execPath, BIN, ...args]];
 const mpirun = (cwd, ranks, ...args) => spawnSync(...launch(ranks, args), { cwd, encoding: "utf8", timeout: 400_000 });
@@ -94,30 +94,26 @@ const POINTS = Array.from({ length: 3000 }, (_, k) => {
   return `${1.2 * Math.sqrt(1 - z * z) * Math.cos(angle)} ${Math.sqrt(1 - z * z) * Math.sin(angle)} ${z}\n`;
 }).join("");
 
-describe.each([
-  [EXPLICIT, 1e-10],
-  [IMPLICIT, 1e-7],
-])("2 and 4 ranks match one, in group %#", (configs, bound) => {
-  test.each(Object.entries(configs))("%s", async (_, config) => {
-    const folder = folderWith({ "a.json": JSON.stringify(config), "points.xyz": POINTS });
-    const { output, steps } = await run(join(folder, "a.json"), { output: join(folder, "1.h5"), threads: 1 });
-    for (const ranks of [2, 4]) {
-      const { status, stdout, stderr } = mpirun(
-        folder,
-        ranks,
-        "run",
-        "a.json",
-        "--mpi",
-        "--json",
-        "--output",
-        `${ranks}.h5`,
-      );
-      expect(status, stderr).toBe(0);
-      expect([JSON.parse(stdout).steps, stderr.match(/^geometry:/gm).length]).toEqual([steps, 1]);
-      await expectAlike([output, join(folder, `${ranks}.h5`)], bound);
-    }
-  });
-});
+const CASES = [
+  ...Object.entries(EXPLICIT).map(([name, config]) => ({ name, config, bound: 1e-10 })),
+  ...Object.entries(IMPLICIT).map(([name, config]) => ({ name, config, bound: 1e-7 })),
+];
+
+async function matchesOneRank({ config, bound, ranks }) {
+  const folder = folderWith({ "a.json": JSON.stringify(config), "points.xyz": POINTS });
+  const { output, steps } = await run(join(folder, "a.json"), { output: join(folder, "1.h5"), threads: 1 });
+  const { status, stdout, stderr } = mpirun(folder, ranks, "run", "a.json", "--mpi", "--json", "--output", "n.h5");
+  expect(status, stderr).toBe(0);
+  expect([JSON.parse(stdout).steps, stderr.match(/^geometry:/gm).length]).toEqual([steps, 1]);
+  await expectAlike([output, join(folder, "n.h5")], bound);
+}
+
+// Each case is run on 2 ranks and on 4. One of the two is left to the study, and mostly the slower.
+const ON_FOUR = [BURGERS, TURING];
+const withRanks = (isStudy) =>
+  CASES.map((entry) => ({ ...entry, ranks: ON_FOUR.includes(entry.config) === isStudy ? 2 : 4 }));
+test.each(withRanks(false))("$ranks ranks match one: $name", matchesOneRank);
+test.each(withRanks(true))("$ranks ranks match one: $name", STUDY, matchesOneRank);
 
 test.each([
   ["a surface", TURING, 1e-7],

@@ -171,6 +171,8 @@ test.each(Object.keys(STARTS))("an error at any call of %s loses nothing, and is
   const trials = [];
   for await (const trial of said(task, "fail", folder)) trials.push(trial);
   expect(trials.length).toBeGreaterThan(50);
+  // Many failures leave the same files.
+  const examined = new Set();
   for (const [k, { copy, name, reported, error }] of trials.entries()) {
     if (error)
       expect(error, `call ${k}, ${name}`).toMatchObject({
@@ -178,6 +180,9 @@ test.each(Object.keys(STARTS))("an error at any call of %s loses nothing, and is
         message: expect.stringContaining("EIO"),
       });
     else if (task !== "repair") expect(reported, `call ${k}, ${name}`).toBe(STARTS[task].frames === 0 ? 2 : 3);
-    await expectNothingLost(copy, whole, Math.max(reported, STARTS[task].frames), k % 2 === 0);
+    const state = `${digestOf(copy)} ${reported} ${k % 2}`;
+    if (!examined.has(state))
+      await expectNothingLost(copy, whole, Math.max(reported, STARTS[task].frames), k % 2 === 0);
+    examined.add(state);
   }
 });

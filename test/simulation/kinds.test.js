@@ -1,9 +1,10 @@
 // Every kind of problem, crossed with every command and every integrator. A cell works, and is right, or is refused for its true cause.
+import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { INTEGRATORS } from "../../dist/src/integrators/index.js";
-import { failureOf, finalError, folderWith, sphere, stipple } from "../support.js";
+import { failureOf, finalError, folderWith, ROOT, sphere } from "../support.js";
 import { HEUN } from "./support.js";
 
 const END = 0.1;
@@ -136,14 +137,17 @@ describe.each(Object.keys(KINDS))("a %s problem", (kind) => {
     const { folder } = configOf(kind);
     const { at, ...known } = AT_THE_END[kind];
     const { nodes } = KINDS[kind].geometry;
-    for (const [line, expectRight] of COMMANDS) {
-      const words = line.replace("AT", at).replace("NODES", `${nodes},${2 * nodes}`);
-      const { status, json, stderr } = stipple(folder, ...words.split(" "), "--json");
+    const lines = COMMANDS.map(
+      ([line]) => `${line.replace("AT", at).replace("NODES", `${nodes},${2 * nodes}`)} --json`,
+    );
+    const script = join(ROOT, "test", "simulation", "commands-in-turn.js");
+    const outcomes = JSON.parse(execFileSync(process.execPath, [script, ...lines], { cwd: folder, encoding: "utf8" }));
+    for (const [k, line] of lines.entries()) {
+      const { status, stdout, stderr } = outcomes[k];
       const refusal = kind === "steady" && /^resume|--dt/.test(line);
-      if (refusal)
-        expect([words, status, stderr]).toEqual([words, 2, expect.stringMatching(/a steady (problem|state)/)]);
-      else expect([words, status], stderr).toEqual([words, 0]);
-      if (!refusal) expectRight(json, { ...known, folder });
+      if (refusal) expect([line, status, stderr]).toEqual([line, 2, expect.stringMatching(/a steady (problem|state)/)]);
+      else expect([line, status], stderr).toEqual([line, 0]);
+      if (!refusal) COMMANDS[k][1](JSON.parse(stdout), { ...known, folder });
     }
   });
 });
