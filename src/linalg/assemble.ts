@@ -28,6 +28,10 @@ export class RowSum {
    */
   add(column: number, value: number): void {
     if (!this.present[column]) {
+      if (this.present[column] === undefined)
+        throw new RangeError(
+          `a row has no column ${column}; they are whole numbers from 0 to ${this.present.length - 1}`,
+        );
       this.present[column] = 1;
       this.columns[this.count++] = column;
     }

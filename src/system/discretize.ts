@@ -8,10 +8,12 @@ import { cutShape } from "../geometry/cut.js";
 import { prepare } from "../geometry/prepare.js";
 import { Workspace } from "../linalg/workspace.js";
 import { NATURAL, type Operator, type OperatorContext } from "../operators/contract.js";
+import { OPERATORS } from "../operators/index.js";
 import { Operators } from "../operators/operators.js";
 import { growthRate } from "../operators/spectrum.js";
 import type { QuadratureContext } from "../quadrature/contract.js";
 import type { Discretization } from "../stabilizers/contract.js";
+import { withCheckedMatrices } from "./check-operator.js";
 import { diffusionOf, plainConditions } from "./diffusion.js";
 import { checkDistributes, checkSupport, type Decision, instantiate, settledChoice } from "./instantiate.js";
 import { ghostOwners } from "./layout.js";
@@ -74,7 +76,10 @@ function stableOperator(setup: SpaceSetup, context: OperatorContext, { condition
   for (;;) {
     const { product, decision } = made;
     context.geometry.normals = product.normals ?? context.geometry.normals;
-    const operators = new Operators(product, context.workspace, context.geometry);
+    const { plugin } = setup.operator;
+    const isBuiltIn = OPERATORS.some(({ name }) => name === plugin.name);
+    const checked = isBuiltIn ? product : withCheckedMatrices(product, plugin.name, context.geometry);
+    const operators = new Operators(checked, context.workspace, context.geometry);
     if (context.geometry.part) {
       checkDistributes("operator", settledChoice(setup.operator, decision));
       context.workspace.halo.setGhosts([...ghostOwners(operators.dofs).values()].sort((a, b) => a - b));
