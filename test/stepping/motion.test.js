@@ -71,6 +71,17 @@ test.each([
     "BLOW_UP",
     /"body\d" and "body\d" collide/,
   ],
+  [
+    {
+      geometry: sphere(200),
+      motion: { velocity: -1, dilution: false },
+      fields: { u: { equation: "0", initial: 1 } },
+      integrator: { dt: 0.07 },
+      time: { end: 1.05 },
+    },
+    "BLOW_UP",
+    /shrinks to nothing before t = 1.05/,
+  ],
   [towards("[1, 0]", [0.9, 0]), "INVALID_VALUE", /collide.*Move them apart/s],
   [towards("[u, 0]", [0, 0]), "INVALID_VALUE", /velocity of bodies must be given/],
   [

@@ -61,6 +61,7 @@ export class SurfaceDynamics implements Dynamics, Motion {
   }
 
   endStep(state: Float64Array, time: number): void {
+    this.mesh.checkCollapse(this.system.placesOf(state), time);
     this.system.at(state, time).endStep(this.system.fieldsOf(state), time);
   }
 
