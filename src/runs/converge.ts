@@ -3,6 +3,7 @@ import type { Overrides } from "../config/document.js";
 import type { Config } from "../config/schema.js";
 import { mapValues } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
+import type { Reporter } from "../core/plugin.js";
 import { applyRows } from "../linalg/sparse.js";
 import { isFractional } from "../model/problem.js";
 import { interpolation } from "../operators/interpolate/index.js";
@@ -140,12 +141,16 @@ function accurateStepping(config: string | Config, steps: readonly number[], opt
 }
 
 /** Keeps a finished run's fields, and returns how to bring them to the nodes of another. Where nodes move, those may differ. */
-function referenceOf(reference: Simulation): (other: Simulation) => Record<string, Float64Array> {
+function referenceOf(reference: Simulation, report: Reporter): (other: Simulation) => Record<string, Float64Array> {
   const fields = Object.fromEntries(reference.fieldNames.map((name) => [name, reference.field(name)]));
   const { geometry, operators } = reference.problem.discretization;
   return ({ geometry: { nodes }, spacing }) => {
     const isNear = (value: number, k: number) => Math.abs(value - geometry.nodes[k]) < SAME_NODE * spacing;
     if (nodes.length === geometry.nodes.length && nodes.every(isNear)) return fields;
+    report.warn(
+      "the nodes end up elsewhere than those of the reference run, so this level's error includes that in space, " +
+        "and the order may show too low. End the run before the nodes are laid anew, or use more of them.",
+    );
     const rows = interpolation(samplingOf(geometry, operators.order), nodes);
     return mapValues(fields, (values) => applyRows(rows, values));
   };
@@ -156,7 +161,9 @@ export async function convergeInTime(config: string | Config, steps: readonly nu
   const oneInterval = { "output.every": Number.MAX_VALUE };
   const accurate = await accurateStepping(config, steps, options);
   reporterFor(options).notice("reference run");
-  const referenceOn = await finished(config, options, { ...oneInterval, ...accurate }, referenceOf);
+  const referenceOn = await finished(config, options, { ...oneInterval, ...accurate }, (run) =>
+    referenceOf(run, reporterFor(options)),
+  );
   const settings = steps.map((dt) => ({ ...oneInterval, ...withFixedStep(dt) }));
   return study(config, options, "dt", settings, (simulation) =>
     mapValues(referenceOn(simulation), (values, name) =>

@@ -2,7 +2,9 @@
 import { expect, test } from "vitest";
 import { defineProblem } from "../../dist/src/index.js";
 import { check } from "../../dist/src/runs/check.js";
+import { convergeInTime } from "../../dist/src/runs/converge.js";
 import { failureOf, finalError, finished, largestDifference, sphere, started } from "../support.js";
+import { SWELLING } from "../support-moving.js";
 
 const LINE = { type: "interval", min: 0, max: 1, nodes: 30 };
 
@@ -55,4 +57,12 @@ test("a problem plugin carries its motion", async () => {
   const run = await finished(config, { "parameters.speed": 0.5 });
   expect(Math.hypot(...run.geometry.nodes.subarray(0, 3))).toBeCloseTo(1.2, 4);
   expect(run.diagnostics().u.error.l2).toBeLessThan(1e-3);
+});
+
+test("converge says so where the nodes are laid anew, and its errors are not those in time alone", async () => {
+  const warnings = [];
+  const onMessage = (text, level) => level === "warning" && warnings.push(text);
+  const swelling = { ...SWELLING, geometry: sphere(100), motion: { velocity: "1 + 0.3*z" }, time: { end: 0.6 } };
+  await convergeInTime(swelling, [0.15, 0.1], { threads: 1, onMessage });
+  expect(warnings.join()).toMatch(/error includes that in space/);
 });
