@@ -1,4 +1,5 @@
-// Builds dist/: the WebAssembly kernels, the TypeScript, the command's bundle, the viewer's script, the letters of pictures, the JSON Schema.
+// Builds dist/: the WebAssembly kernels, the TypeScript, the command's bundle, the viewer's script, the letters of
+// pictures, and the JSON Schema.
 import { spawnSync } from "node:child_process";
 import { copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";

@@ -25,7 +25,10 @@ import { pass } from "../../expressions/traverse.js";
 import type { Conservation } from "../contract.js";
 import { type ConditionContext, linearCondition, refuseCondition, type Written } from "./written.js";
 
-/** A linear flux has no residual viscosity to catch the modes that one-sided stencils feed at an inflow, so its term is this much stronger. */
+/**
+ * A linear flux has no residual viscosity to catch the modes that one-sided stencils feed at an inflow, so its term is
+ * this much stronger.
+ */
 const LINEAR_FIRMNESS = 3;
 
 /** An expression with these values in place of some fields. */

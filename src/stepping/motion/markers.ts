@@ -20,7 +20,10 @@ import type { WallPoint } from "../../geometry/domain/region.js";
 import { KdTree } from "../../geometry/kd-tree.js";
 import { distance, dot, minus, plus, pointAt, pointsFrom, unit, type Vec3 } from "../../geometry/vec3.js";
 
-/** In spacings, in the plane and in space: the markers that become nodes are at least this far apart, which makes them as dense as the rest. */
+/**
+ * In spacings, in the plane and in space: the markers that become nodes are at least this far apart, which makes them
+ * as dense as the rest.
+ */
 const APART = [0.95, 0.8];
 /** Likewise: neighbouring markers that are farther apart than this leave a hole in the wall. */
 const TORN = [1, 2];

@@ -7,7 +7,10 @@ import type { Workspace } from "../../linalg/workspace.js";
 /** Of the state's norm: the step of a finite difference, about the root of the rounding error. */
 const NUDGE = 1e-7;
 
-/** The spectral radii of the Jacobians of A u and of N, by Arnoldi's iteration on finite differences. Each is found when it is first read. */
+/**
+ * The spectral radii of the Jacobians of A u and of N, by Arnoldi's iteration on finite differences. Each is found
+ * when it is first read.
+ */
 export function stiffnessOf(system: System, workspace: Workspace, state: Float64Array, time: number): Stiffness {
   const fastestModeOf = (rate: System["rate"]) =>
     workspace.borrow((scratch) => {
