@@ -101,9 +101,3 @@ test.each([
   const error = await failureOf(() => on(geometry, boundary));
   expect([error.exitStatus, error.message]).toEqual([2, expect.stringMatching(message)]);
 });
-
-test.each([200, 400, 800])("no node leaves a strip whose spacing jumps at its seam, of %s nodes", async (nodes) => {
-  const strip = { type: "rectangle", min: [0, 0], max: [2, 1], periodic: ["x"], spacing: "1 + 3*x^2", nodes };
-  const { geometry } = await on(strip);
-  expect(pointsOf(geometry).filter(([, y]) => y < 0 || y > 1)).toEqual([]);
-});

@@ -20,18 +20,6 @@ export const CLEARANCE = 0.45;
 
 /** Moves the nodes from index `fixed` on. Those before it are the wall's, which push but do not move. */
 export function relax(nodes: Float64Array, fixed: number, region: Region, spacing: Spacing): void {
-  const start = nodes.slice();
-  // The depth is costly, so it is asked for only beside the wall's nodes. Where the spacing jumps, another node may slip out.
-  repel(nodes, fixed, region, spacing, { watchesAll: false });
-  for (let node = fixed; node < nodes.length / 3; node++) {
-    if (!(region.depth(pointAt(nodes, node)) < 0)) continue;
-    nodes.set(start);
-    repel(nodes, fixed, region, spacing, { watchesAll: true });
-    return;
-  }
-}
-
-function repel(nodes: Float64Array, fixed: number, region: Region, spacing: Spacing, { watchesAll = false }): void {
   const { dimension, low, period = NO_PERIOD } = region;
   const count = nodes.length / 3;
   const size = Math.min(count, NEIGHBOURS[dimension] + 1);
@@ -44,7 +32,7 @@ function repel(nodes: Float64Array, fixed: number, region: Region, spacing: Spac
     for (let node = fixed; node < count; node++) {
       const found = nearest(pointAt(nodes, node), size);
       near.set(found, size * node);
-      isByWall[node] = Number(watchesAll || found.some((other) => other < fixed));
+      isByWall[node] = Number(found.some((other) => other < fixed));
     }
     const pushed = (node: number): Vec3 => {
       let [x, y, z] = [0, 0, 0];
