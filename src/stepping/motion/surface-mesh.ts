@@ -4,12 +4,13 @@ import { StippleError } from "../../core/errors.js";
 import { short, shortPoint } from "../../core/format.js";
 import { SILENT } from "../../core/plugin.js";
 import type { Geometry } from "../../geometry/contract.js";
+import { volumeOf } from "../../geometry/domain/skin.js";
 import { neighboursIn } from "../../geometry/graph.js";
 import { prepare } from "../../geometry/prepare.js";
 import { resample } from "../../geometry/remesh/resample.js";
 import { MAX_NODES } from "../../geometry/shapes/options.js";
 import { edgeLengths } from "../../geometry/spacing.js";
-import { cross, dot, faceNormal, pointAt } from "../../geometry/vec3.js";
+import { dot, faceNormal, pointAt } from "../../geometry/vec3.js";
 import { applyRows } from "../../linalg/sparse.js";
 import { type Interpolation, interpolation } from "../../operators/interpolate/index.js";
 import { samplingOf } from "../../operators/interpolate/rows.js";
@@ -19,16 +20,6 @@ import type { Discretization } from "../../stabilizers/contract.js";
 const STRAIN = 1.5;
 /** A surface that shrinks keeps enough nodes for its stencils to lie flat. */
 const FEWEST_NODES = 200;
-
-/** Six times the volume within the triangles, by the divergence theorem. It is negative if they face inwards. */
-function signedVolume(nodes: Float64Array, triangles: Int32Array): number {
-  let volume = 0;
-  for (let k = 0; k < triangles.length; k += 3) {
-    const [a, b, c] = [0, 1, 2].map((corner) => pointAt(nodes, triangles[k + corner]));
-    volume += dot(a, cross(b, c));
-  }
-  return volume;
-}
 
 export class SurfaceMesh {
   private triangles: Int32Array;
@@ -82,7 +73,7 @@ export class SurfaceMesh {
 
   /** A surface that shrinks to a point within a step comes out of it inside out, with no fold to show for it. */
   checkCollapse(places: Float64Array, time: number): void {
-    if (!(signedVolume(this.laidAt, this.triangles) * signedVolume(places, this.triangles) <= 0)) return;
+    if (!(volumeOf(this.laidAt, this.triangles) * volumeOf(places, this.triangles) <= 0)) return;
     const remedy = "End the run sooner.";
     throw new StippleError("BLOW_UP", `the surface shrinks to nothing before t = ${short(time, 6)}`, { remedy });
   }
