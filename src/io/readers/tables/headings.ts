@@ -22,7 +22,8 @@ const NORMAL_NAMES = [
 const LENGTH_UNIT = "(?:[kcmunµμ]?m|(?:milli|centi|kilo|micro)?met(?:er|re)s?|microns?|in|inch(?:es)?|ft|feet|px)";
 /** Words that may stand beside an axis and still leave it a position, unlike "velocity" or "error". */
 const PLACE_WORD =
-  "(?:[ck]oord(?:inat[ea]?)?[ns]?|pos(?:ition)?s?|points?|pts?|loc(?:ation)?|vertex|vertices|node|cent(?:er|re|roid)|axis|world|global|value)";
+  "(?:[ck]oord(?:inat[ea]?)?[ns]?|pos(?:ition)?s?|points?|pts?|loc(?:ation)?|" +
+  "vertex|vertices|node|cent(?:er|re|roid)|axis|world|global|value)";
 const AXIS_HEADING = new RegExp(`^(${PLACE_WORD}{0,2})([xyz])(${PLACE_WORD}{0,2})(?:in)?${LENGTH_UNIT}?$`);
 const NUMBERED_AXIS_HEADING = new RegExp(`^(${PLACE_WORD}|x|xyz)([0-3])${LENGTH_UNIT}?$`);
 const MAP_AXES = [/^(?:utm)?(?:east(?:ing)?|rechtswert)m?$/, /^(?:utm)?(?:north(?:ing)?|hochwert)m?$/];
@@ -30,8 +31,10 @@ const HEIGHT_WORD = "(?:h|ht|alt|altitude|elev|elevation|height|höhe|hoehe|cota
 /** A z with a word that says the same, as in "Height z". */
 const HEIGHT_AND_Z = new RegExp(`^(?:(?:${HEIGHT_WORD}|depth)z|z(?:${HEIGHT_WORD}|depth))${LENGTH_UNIT}?$`);
 /** One word of a heading that suggests a third coordinate, without proving it. */
-const VERTICAL_WORD =
-  /^(?:z|z[sb0]|z(?:bed|top|bot|surf|val).*|el|ht|rl|alt|altitude|elev.*|.*height|.*höhe|hoehe|hauteur|altura|cota|up|.*depth|tiefe|level|bathy.*|topo.*|slice)$/;
+const VERTICAL_WORD = new RegExp(
+  "^(?:z|z[sb0]|z(?:bed|top|bot|surf|val).*|el|ht|rl|alt|altitude|elev.*|.*height|.*höhe|hoehe|hauteur|altura|cota|up|" +
+    ".*depth|tiefe|level|bathy.*|topo.*|slice)$",
+);
 const ANGLE_UNIT = "(?:in)?(?:deg(?:rees?)?|dd|rad(?:ians?)?)?";
 
 /** Patterns for the key of a heading. */
