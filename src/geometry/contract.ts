@@ -6,6 +6,8 @@ import type { Share } from "../linalg/halo.js";
 import type { Domain, Wall } from "./domain/contract.js";
 import type { Graph } from "./graph.js";
 import type { IntrinsicLaplacian } from "./intrinsic.js";
+import type { Triangulation } from "./triangulation/contract.js";
+import type { Vec3 } from "./vec3.js";
 
 /** A name that a file gives to some sides of the wall. */
 export interface BoundaryName {
@@ -41,6 +43,8 @@ export interface Shape {
   boundaryFacets?: Record<string, ArrayLike<number>>;
   /** @internal What a file calls its boundaries, the smallest first. */
   boundaryNames?: readonly BoundaryName[];
+  /** @internal The cells of a solid from a file, as four node indices each. */
+  tetrahedra?: ArrayLike<number>;
   /** Makes it a domain, which the nodes fill. `sampleRegion` sets it. */
   domain?: Domain;
   /** @internal The order to put the nodes in, if that is settled already. */
@@ -71,7 +75,7 @@ export type GeometryPlugin<Schemas extends OptionSchemas = OptionSchemas> = Fact
 export interface Subdomain extends Share {
   /** For each of the rank's nodes, its index in the whole geometry. */
   members: Int32Array;
-  whole: { count: number; isQuasiUniform: boolean };
+  whole: { count: number; isQuasiUniform: boolean; low: Vec3 };
 }
 
 /** A shape made ready for computing. Its nodes are ordered so that neighbours lie close together in memory. */
@@ -130,6 +134,10 @@ export interface Geometry {
   isMoving?: boolean;
   /** Present if these are only the nodes of one rank and of its halo. */
   part?: Subdomain;
+  /** @internal The Shape's tetrahedra, in the order of these nodes. */
+  ownCells?: Int32Array;
+  /** @internal On a rank's part: fetches its cells from the root, which has the whole shape. */
+  cellsOfPart?(): Triangulation;
   /** Which nodes are next to each other. */
   graph: Graph;
   /** The edges, weights and nodal areas of the cotangent Laplacian. A domain has no edges, and only rough areas. */

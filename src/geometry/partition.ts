@@ -6,7 +6,8 @@ import type { Domain, Wall } from "./domain/contract.js";
 import { searchIn } from "./domain/links.js";
 import { type Graph, neighboursIn, PatchGrower } from "./graph.js";
 import { isQuasiUniform } from "./spacing.js";
-import { pointAt } from "./vec3.js";
+import type { Triangulation } from "./triangulation/contract.js";
+import { boundsOf, pointAt } from "./vec3.js";
 
 /**
  * A ghost is placed clear of the wall nodes near it, even of those across a gap. So a halo holds this many of the
@@ -21,7 +22,7 @@ export interface Reach {
 }
 
 /** A part as plain data, which can be sent. */
-export type Packed = Omit<Geometry, "neighbours" | "domain"> & {
+export type Packed = Omit<Geometry, "neighbours" | "domain" | "cellsOfPart"> & {
   domain?: Omit<Domain, "visitCells" | "refill">;
 };
 
@@ -56,7 +57,7 @@ export class Partition {
     this.onWall = new Set(domain?.wall.members);
     this.patch = new Int32Array(reach.stencil);
     this.marks = new Uint8Array(count);
-    this.whole = { count, isQuasiUniform: isQuasiUniform(geometry) };
+    this.whole = { count, isQuasiUniform: isQuasiUniform(geometry), low: boundsOf(nodes).low };
     this.members = Array.from({ length: size }, (_, rank) => this.membersOf(rank));
   }
 
@@ -99,6 +100,20 @@ export class Partition {
       },
       domain: domain && { ...extent, wall: wall as Wall, refills: {} },
       part: { from, to, isIdle, links: this.linksOf(rank, places), members: all, whole: this.whole },
+    };
+  }
+
+  /** The cells that lie within a rank's part. */
+  cellsWithin(rank: number, { corners, facets, sides }: Triangulation): Triangulation {
+    const size = this.geometry.dimension + 1;
+    const { kept, table } = rowsWithin(corners, size, placesIn(this.members[rank].all, this.geometry.count));
+    const cellPlaces = placesIn(kept, corners.length / size);
+    const cellOf = (facet: number) => cellPlaces[Math.floor(facets[facet] / size)];
+    const within = indicesWhere(facets.length, (facet) => cellOf(facet) >= 0);
+    return {
+      corners: table,
+      facets: within.map((facet) => size * cellOf(facet) + (facets[facet] % size)),
+      sides: within.map((facet) => sides[facet]),
     };
   }
 

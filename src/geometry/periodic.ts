@@ -19,7 +19,7 @@ export function wrappedOffset(points: ArrayLike<number>, from: number, to: numbe
 }
 
 /** The points, followed by their images within `margin` of a periodic side; and the point that each one is. */
-function withImages(points: Float64Array, period: Vec3, margin: number): { all: number[]; originals: number[] } {
+export function withImages(points: Float64Array, period: Vec3, margin: number): { all: number[]; originals: number[] } {
   const { low, high } = boundsOf(points);
   const all = Array.from(points);
   const originals = Array.from({ length: points.length / 3 }, (_, k) => k);

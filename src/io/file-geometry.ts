@@ -49,12 +49,13 @@ function flattened(shape: CleanShape): Mesh | undefined {
 }
 
 /** The corners of a volume mesh's cells, and the place among them of each vertex of its cleaned skin. */
-function cellPoints({ nodes, data = {}, cellNodes = [] }: FileShape, skin: Mesh) {
+function cellPoints({ nodes, data = {}, cellNodes = [], tetrahedra = [] }: FileShape, skin: Mesh) {
   const places = placesIn(cellNodes, nodes.length / 3);
   const points = {
     nodes: pickRows(nodes, cellNodes, 3),
     data: mapValues(data, (values) => pickRows(values, cellNodes)),
     sourceIndex: cellNodes,
+    tetrahedra: Int32Array.from(tetrahedra, (node) => places[node]),
   };
   return { points, placeOf: (vertex: number) => places[skin.sourceIndex?.[vertex] as number] };
 }

@@ -40,6 +40,8 @@ export interface Domain {
   isMeasureExact?: boolean;
   /** Whether the nodes were drawn at random, and so have clusters and gaps. */
   isRandom: boolean;
+  /** Whether the nodes are those of a mesh from a file, whose cells may be stretched. */
+  hasOwnCells?: boolean;
   /** Covers the domain with boxes that are smaller than the spacing. It throws on one rank's part of a domain. */
   visitCells(visit: VisitCell): void;
   /**

@@ -164,7 +164,10 @@ export function onOwnPoints(
     ...points,
     boundaries: {},
     boundaryFacets: undefined,
-    domain: domainOf(region, wall, { spacing, typical, count }, context.random, { isRandom: false }),
+    domain: {
+      ...domainOf(region, wall, { spacing, typical, count }, context.random, { isRandom: false }),
+      hasOwnCells: true,
+    },
   };
 }
 

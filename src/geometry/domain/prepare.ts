@@ -85,6 +85,7 @@ export function prepareDomain(
     domain,
     wall,
     faces: none,
+    ownCells: shape.tetrahedra && renumber(shape.tetrahedra),
     intrinsic: { ends: none, weights: new Float64Array(0), areas: spacings.map((spacing) => spacing ** dimension) },
   };
 }

@@ -28,6 +28,21 @@ export const HEXAHEDRON = solid(8, "0321 4567 0154 1265 2376 3047");
 export const PENTAGONAL_PRISM = solid(10, "04321 56789 0165 1276 2387 3498 4059");
 export const HEXAGONAL_PRISM = solid(12, "054321 6789ab 0176 1287 2398 34a9 45ba 506b");
 
+/**
+ * A volume cell as tetrahedra: cones from its lowest node over the faces that lack it. Each face is cut from its own lowest
+ * node, so that neighbours cut it alike (Dompierre, Labbé, Vallet and Camarero 1999).
+ */
+export function tetrahedraOf({ faces = [] }: CellKind, corners: readonly number[]): number[] {
+  const apex = Math.min(...corners);
+  return faces.flatMap((face) => {
+    const ring = [...new Set(face.map((k) => corners[k]))];
+    if (ring.includes(apex)) return [];
+    const first = ring.indexOf(Math.min(...ring));
+    const at = (step: number) => ring[(first + step) % ring.length];
+    return ring.slice(2).flatMap((_, k) => [apex, at(0), at(k + 1), at(k + 2)]);
+  });
+}
+
 const NO_LABELS: readonly number[] = [];
 
 export class Cells {

@@ -8,7 +8,7 @@ import type { FileShape } from "../file-shape.js";
 import { invalidFile, LARGEST } from "../lines.js";
 import { Polygons } from "../polygons.js";
 import { boundariesOf } from "./boundaries.js";
-import type { CellMesh, Cells } from "./cells.js";
+import { type CellMesh, type Cells, tetrahedraOf } from "./cells.js";
 import { type Group, groupsOf } from "./groups.js";
 import { IndexLists } from "./index-lists.js";
 import { outerFacesOf } from "./outer-faces.js";
@@ -132,6 +132,7 @@ class ShapeBuilder {
     if (apart > 0) leftOut.push(`${counted(apart, "point")} of faces that belong to no volume cell`);
     return {
       triangles: trianglesOf(nodes, faces),
+      tetrahedra: [...this.bulk()].flatMap(({ kind, corners }) => tetrahedraOf(kind, corners)),
       cellNodes: [...inCells].filter((node) => this.twins[node] === node),
       ...this.boundaries(
         (cell) => placeOf.get(cell),
