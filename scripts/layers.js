@@ -28,7 +28,7 @@ export const DOOR = "src/plugin.ts";
 const PLUGINS =
   /^(problems|src\/(operators|quadrature|stabilizers|integrators|geometry\/shapes))\/|^src\/geometry\/domain\/shapes/;
 const FRAMEWORK =
-  /\/contract\.ts$|^src\/quadrature\/boundary|^src\/operators\/(operators\.ts|spectrum\.ts|weights\/(stencils|row-memory)|interpolate\/)/;
+  /\/contract\.ts$|^src\/quadrature\/boundary|^src\/operators\/(operators\.ts|spectrum\.ts|elements\/(space|quadrature)|weights\/(stencils|row-memory)|interpolate\/)/;
 
 /** Plain algorithms that plugins share with the framework. They are held to the door too, so a user could copy them. */
 const HELPERS = new RegExp(
@@ -36,6 +36,7 @@ const HELPERS = new RegExp(
     "core/(arrays|format|gauss|lagrange|special|suggest|queue|random|ranks)",
     "linalg/(small|quadratic-program|quadprog.d|decompositions|arnoldi|solvers/(anderson|krylov))",
     "geometry/(vec3|periodic|edges|kd-tree|graph|rim|spacing|nearest|orient|remesh/(?!resample).*)",
+    "geometry/triangulation/(faces|simplex)",
     "geometry/domain/(boxes|cells|fill|relax|level-set|links|outline|polygon|region|round|skin|tetrahedra|voronoi)",
   ].join("|")})\\.ts$`,
 );

@@ -26,6 +26,8 @@ export {
 export type { Domain, Extent, Wall } from "./geometry/domain/contract.js";
 export { divideCurve, type Region, type Spacing, type WallPoint } from "./geometry/domain/region.js";
 export { type FillOptions, fillOptions, sampleRegion } from "./geometry/domain/sample.js";
+export type { Triangulation } from "./geometry/triangulation/contract.js";
+export { triangulationOf } from "./geometry/triangulation/index.js";
 export type { Vec3 } from "./geometry/vec3.js";
 export {
   defineIntegrator,
@@ -47,12 +49,15 @@ export { defineProblem, type ProblemContext, type ProblemPlugin } from "./model/
 export {
   type DofLayout,
   defineOperator,
+  type FindJumps,
   GIVEN,
   NATURAL,
   type Operator,
   type OperatorContext,
   type OperatorPlugin,
+  type WeakFormNeed,
 } from "./operators/contract.js";
+export type { ElementMesh, Elements } from "./operators/elements/contract.js";
 export { Operators } from "./operators/operators.js";
 export { growthRate, surfaceDiffusion } from "./operators/spectrum.js";
 export { type Basis, type Kernel, monomialCount } from "./operators/weights/basis.js";

@@ -8,8 +8,20 @@ import type { RowWriter } from "../linalg/assemble.js";
 import type { Regions } from "../linalg/solvers/band-and-core.js";
 import type { CompressedRows, SparseMatrix } from "../linalg/sparse.js";
 import type { Workspace } from "../linalg/workspace.js";
+import type { Elements } from "./elements/contract.js";
 import type { RowMemory } from "./weights/row-memory.js";
 import type { Stencils, Targets } from "./weights/stencils.js";
+
+/** Given two nodes for each of some edges, marks those along which a coefficient of the fluxes jumps. */
+export type FindJumps = (ends: Int32Array) => Uint8Array;
+
+/** Why a problem is better solved in weak form. */
+export interface WeakFormNeed {
+  /** In words that follow "because". */
+  reason: string;
+  /** Whether collocation would be wrong however many nodes it had, and not only less accurate. */
+  isEssential: boolean;
+}
 
 /** What an operator's `create` is given. */
 export interface OperatorContext {
@@ -24,6 +36,11 @@ export interface OperatorContext {
   conditionKinds: ArrayLike<number>;
   /** Whether the equations have first derivatives and no others, so that no diffusion damps the finest modes. */
   isTransport?: boolean;
+  /** Whether the problem may be solved in weak form; and why it should be, if it should. Both take some work to find out. */
+  allowsWeakForm?(): boolean;
+  weakFormNeed?(): WeakFormNeed | undefined;
+  /** Absent where there is no problem, and so no flux. */
+  findJumps?: FindJumps;
   /** In a domain that moves, the operator is made anew at each step. This keeps the last step's weights for reuse. */
   rowMemory?: RowMemory;
 }
@@ -94,6 +111,8 @@ export interface Operator extends Choices {
   normals?: Float64Array;
   /** The stencils behind the matrices, if there is one per node. Hyperviscosity reuses them. */
   stencils?: Stencils;
+  /** Giving these asks for the weak form. `matrix` then serves only for what is saved or measured at the nodes. */
+  elements?: Elements;
   /** How the unknowns and evaluation points differ from the nodes. */
   dofs?: Partial<DofLayout>;
   /** For matrices that are too large to keep: writes the derivative of `values` to `out`, without a matrix. */

@@ -8,6 +8,7 @@ import { leastSquares } from "./domain/least-squares.js";
 import { pum } from "./domain/pum.js";
 import { unfitted } from "./domain/unfitted.js";
 import { weakForm } from "./domain/weak-form.js";
+import { galerkin } from "./galerkin/index.js";
 import { rbfFd } from "./rbf-fd.js";
 import { constantAlongNormal } from "./surface/constant-along-normal.js";
 import { cotangent } from "./surface/cotangent.js";
@@ -18,6 +19,7 @@ import { tangentQp } from "./surface/tangent-qp.js";
 export const OPERATORS: readonly OperatorPlugin[] = [
   autoOperator,
   rbfFd,
+  galerkin,
   cotangent,
   loi,
   constantAlongNormal,

@@ -7,6 +7,7 @@ import { addRow, adopt, assemble, type RowWriter } from "../linalg/assemble.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import { isShared, type Workspace } from "../linalg/workspace.js";
 import type { DofLayout, Operator } from "./contract.js";
+import { ElementSpace } from "./elements/space.js";
 import type { Stencils } from "./weights/stencils.js";
 
 /** Writes a derivative of `values` to `out`. The two may be the same array. */
@@ -36,6 +37,8 @@ export class Operators {
   readonly valuesAt?: Operator["valuesAt"];
   /** The unknowns and evaluation points, with the defaults filled in. */
   readonly dofs: DofLayout;
+  /** @internal Present if the equations are solved in weak form. */
+  readonly space?: ElementSpace;
   private readonly count: number;
   private readonly matrices = new Map<Derivative, SparseMatrix>();
   /** An input and an output on the shared memory, for a caller's arrays that are not on it. */
@@ -55,6 +58,7 @@ export class Operators {
     this.order = operator.order ?? 2;
     this.stencils = operator.stencils;
     this.valuesAt = operator.valuesAt;
+    this.space = operator.elements && new ElementSpace(operator.elements, geometry, workspace);
     this.dofs = { unknowns: nodes, hasNodes: true, ghostOf, evaluationPoints: nodes, wall, ...operator.dofs };
   }
 
@@ -70,7 +74,15 @@ export class Operators {
 
   /** Whether each node has one equation, with no test matrix, and the matrices are stored. */
   get isCollocated(): boolean {
-    return this.isNodal && !this.dofs.test && !this.operator.apply;
+    return this.isNodal && !this.dofs.test && !this.operator.apply && !this.space;
+  }
+
+  /**
+   * Present in weak form: the weights that it conserves; and for each node the measure by which its equation is divided. A load
+   * conserves if its sum with the `measures` is zero.
+   */
+  get weakForm(): { weights: Float64Array; measures: Float64Array } | undefined {
+    return this.space && { weights: this.space.weights(), measures: this.space.measures };
   }
 
   /** One row per evaluation point and one column per unknown. It is made once and shared, so do not change it. */

@@ -8,6 +8,7 @@ import { cornersOf } from "./chains.js";
 import { conserved } from "./conserved.js";
 import { defineQuadrature, type Quadrature, type QuadratureContext } from "./contract.js";
 import { layers } from "./layers.js";
+import { mass } from "./mass.js";
 import { momentFree } from "./moment-free/index.js";
 import { surface } from "./surface.js";
 import { voronoi } from "./voronoi.js";
@@ -78,6 +79,7 @@ export const autoQuadrature = defineQuadrature({
   summary: "moment-free or surface on a smooth shape of up to 20000 nodes; otherwise cells, voronoi or conserved",
   create(_, context) {
     const { geometry, operators } = context;
+    if (operators.weakForm) return ruleFrom(mass, {}, context);
     if (geometry.layers) return ruleFrom(layers, {}, context);
     return (
       (geometry.count <= MOST_FOR_HIGH_ORDER && operators.order > 2 && soundHighOrder(context)) || lowOrder(context)

@@ -6,6 +6,7 @@ import { cells } from "./cells.js";
 import { conserved } from "./conserved.js";
 import type { QuadraturePlugin } from "./contract.js";
 import { layers } from "./layers.js";
+import { mass } from "./mass.js";
 import { momentFree } from "./moment-free/index.js";
 import { sphere } from "./sphere.js";
 import { surface } from "./surface.js";
@@ -20,6 +21,7 @@ export const QUADRATURES: readonly QuadraturePlugin[] = [
   momentFree,
   voronoi,
   conserved,
+  mass,
   cells,
   layers,
 ];

@@ -1,0 +1,50 @@
+// The operator galerkin: the weak form, on Lagrange elements whose further points are tied to the nodes by RBF-FD interpolation.
+// It has the unknowns of collocation. It conserves, and its diffusion is symmetric, on any nodes.
+import { z } from "zod";
+import { triangulationOf } from "../../geometry/triangulation/index.js";
+import { defineOperator } from "../contract.js";
+import { monomialCount } from "../weights/basis.js";
+import { nodalMatrices } from "./nodal.js";
+import type { Rung } from "./patches.js";
+import { tiedElements } from "./ties.js";
+
+/** A patch has this many nodes for each polynomial. Fewer make one-sided patches unsound, and more widen the matrices. */
+const NODES_PER_POLYNOMIAL = Number(process.env.NPP ?? 1.6);
+
+/** Each degree from the highest down to 2. Along a curve, a patch is centred on its node and needs no spare nodes. */
+function rungsOf(highest: number, dimension: number): Rung[] {
+  const degrees = Array.from({ length: highest - 1 }, (_, k) => highest - k);
+  if (dimension === 1)
+    return degrees.map((degree) => ({ degree, size: degree + 1 + (degree === highest ? degree % 2 : 0) }));
+  return degrees.map((degree) => ({
+    degree,
+    size: Math.round(NODES_PER_POLYNOMIAL * monomialCount(degree, dimension)),
+  }));
+}
+
+export const galerkin = defineOperator({
+  name: "galerkin",
+  summary:
+    "The weak form on the cells between the nodes; it conserves, and is right at jumps, at corners and for waves",
+  supports: ["surface", "boundary", "curve", "domain"],
+  distributes: true,
+  options: {
+    order: z.int().min(2).max(4).default(4).describe("errors fall like spacing^order"),
+    degree: z.int().min(2).max(4).optional().describe("of the polynomials that interpolate; by default order - 1"),
+    upwind: z
+      .boolean()
+      .default(true)
+      .describe("whether steady equations are tested upwind, where drift outruns diffusion"),
+  },
+  create({ order, degree = Math.max(2, order - 1), upwind }, { geometry, workspace, findJumps }) {
+    const options = { degree: order - 1, rungsFor: (dimension: number) => rungsOf(degree, dimension), findJumps };
+    const elements = tiedElements(geometry, triangulationOf(geometry), options, workspace);
+    return {
+      order,
+      settings: order > 2 ? { degree } : {},
+      isStable: true,
+      elements: { ...elements, upwinds: upwind },
+      matrix: nodalMatrices(elements, geometry, workspace),
+    };
+  },
+});
