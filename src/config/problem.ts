@@ -52,11 +52,12 @@ function initialOf(name: string, { initial }: FieldDefinition, layer: Layer, con
 
 function conditionOf(given: BoundaryCondition, layer: Layer, key: Key): ConditionSource {
   const [[kind, value]] = Object.entries(given);
-  const isSlope = /neumann/i.test(kind);
+  const isSlope = /neumann|influx/i.test(kind);
   const parts = "robin" in given ? given.robin : { a: Number(!isSlope), b: Number(isSlope), value };
   const source = (part: "a" | "b" | "value") =>
     sourceOf(parts[part], layer, [...key, kind, ...("robin" in given ? [part] : [])]);
-  return { a: source("a"), b: source("b"), value: source("value"), isOnLaplacian: kind.startsWith("laplacian"), given };
+  const subject = kind === "influx" ? kind : kind.startsWith("laplacian") ? "laplacian" : "field";
+  return { a: source("a"), b: source("b"), value: source("value"), subject, given };
 }
 
 function conditionsOf(field: string, { boundary = {} }: FieldDefinition, layer: Layer): FieldSources["boundary"] {

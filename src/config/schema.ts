@@ -37,12 +37,13 @@ const condition = z
     dirichlet: term.optional().describe("u, or exact"),
     neumann: term.optional().describe("du/dn, or exact"),
     robin: z.strictObject({ a: term, b: term, value: term }).optional().describe("a*u + b*du/dn = value"),
+    influx: term.optional().describe("what enters per unit of wall and time, or exact"),
     laplacian: term.optional().describe("lap(u), for a field of fourth order"),
     laplacianNeumann: term.optional().describe("the normal derivative of lap(u), for a field of fourth order"),
   })
   .refine(
     (condition) => Object.keys(condition).length === 1,
-    "Give one of dirichlet, neumann and robin; for two conditions, a list.",
+    "Give one of dirichlet, neumann, robin and influx; for two conditions, a list.",
   );
 
 const fieldSchema = z.strictObject({

@@ -72,7 +72,12 @@ export abstract class Calculus {
   /** div(k grad f). */
   abstract diffusion(k: Scalar, f: Scalar): Scalar;
   /** The direction that rotations are about; none in space. */
-  protected abstract get upright(): Triple | undefined;
+  abstract get upright(): Triple | undefined;
+
+  /** What dx(f), dy(f) or dz(f) means where the user writes it. */
+  written(axis: number, f: Scalar): Scalar {
+    return this.along(axis, f);
+  }
 
   gradient(f: Scalar): Triple {
     return triple((axis) => this.along(axis, f));
@@ -119,7 +124,7 @@ export class SurfaceCalculus extends Calculus {
     }, this.share),
   );
 
-  protected get upright(): Triple {
+  get upright(): Triple {
     return this.normal;
   }
 

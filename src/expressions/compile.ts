@@ -1,6 +1,6 @@
 import { compileLoop, type Loop } from "./loop.js";
 import { type Derivative, FIELDS, isGlobal, isPrimitive, type Scalar, SPACE, TIME } from "./scalar.js";
-import { numbering, pass } from "./traverse.js";
+import { identities, pass } from "./traverse.js";
 
 /** The points and operators that compiled expressions run on. */
 export interface Host {
@@ -170,14 +170,4 @@ class Plan {
   private newSlot(values: Float64Array): number {
     return this.slots.push(values) - 1;
   }
-}
-
-/** Numbers nodes so that two get the same number when they are built alike, as lap(u) written twice is. */
-function identities(): (node: Scalar) => number {
-  const numberOf = numbering();
-  const identityOf: (node: Scalar) => number = pass(({ args, varies: _, ...operation }) => {
-    const details = Object.values(operation).map(numberOf);
-    return numberOf(`${details}(${args.map(identityOf)})`);
-  });
-  return identityOf;
 }

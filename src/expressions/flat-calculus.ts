@@ -5,7 +5,6 @@ import { chainRule, slopeThrough } from "./chain-rule.js";
 import {
   AXES,
   add,
-  apply,
   type Derivative,
   discrete,
   dot,
@@ -16,12 +15,11 @@ import {
   type Scalar,
   SPACE,
   sum,
-  TIME,
   type Triple,
   triple,
   ZERO,
 } from "./scalar.js";
-import { pass, reachable } from "./traverse.js";
+import { pass } from "./traverse.js";
 
 /** What cannot be done with symbols. */
 export interface FlatTools {
@@ -29,8 +27,6 @@ export interface FlatTools {
   auxiliary(derivative: Derivative, field: Scalar): Scalar;
   /** The derivative of values that are given at the nodes. */
   slopeOfData(axis: number, data: Scalar): Scalar;
-  /** The logarithm of a diffusivity, smoothed over a few nodes so that it conducts as much across its jumps. */
-  smoothLogarithm(k: Scalar): Scalar;
 }
 
 const SECOND: Derivative[][] = [
@@ -38,14 +34,6 @@ const SECOND: Derivative[][] = [
   ["dxy", "dyy", "dyz"],
   ["dxz", "dyz", "dzz"],
 ];
-const STEPS = ["select", "sign", "floor", "less", "atMost", "equal"];
-
-/** Whether a coefficient is fixed, and may jump from place to place. */
-function mayJump(k: Scalar): boolean {
-  const jumps = (node: Scalar) =>
-    node.op === "data" || (node.op === "primitive" && STEPS.includes(node.name) && node.args[0].varies & SPACE);
-  return !(k.varies & (TIME | FIELDS)) && reachable([k]).some(jumps);
-}
 
 export class FlatCalculus extends Calculus {
   /** By whether first derivatives of fields are marked as parts of diffusion, and by axis. */
@@ -60,7 +48,7 @@ export class FlatCalculus extends Calculus {
     super(OUTWARD);
   }
 
-  protected get upright(): Triple | undefined {
+  get upright(): Triple | undefined {
     return this.dimension < 3 ? [ZERO, ZERO, ONE] : undefined;
   }
 
@@ -68,11 +56,8 @@ export class FlatCalculus extends Calculus {
     return this.rules[0][axis](f);
   }
 
-  /** Where k may jump, this is k (lap f + grad(log k) . grad f): the integral across the jump is then right. */
   diffusion(k: Scalar, f: Scalar): Scalar {
-    if (!(mayJump(k) && f.varies & FIELDS)) return add(multiply(k, this.laplacian(f)), this.coupling(k, f));
-    const logarithm = this.tools.smoothLogarithm(k);
-    return multiply(apply("exp", logarithm), add(this.laplacian(f), this.coupling(logarithm, f)));
+    return add(multiply(k, this.laplacian(f)), this.coupling(k, f));
   }
 
   /** grad(a) . grad(b), as a part of diffusion. */

@@ -32,14 +32,12 @@ export function fluxDivergence(
   { rest, gradients }: Vector,
   calculus: Calculus,
   axes: number,
-  isSmooth: boolean,
+  isByCalculus: boolean,
 ): Scalar {
-  const along = (part: Scalar, axis: number): Scalar => {
-    if (isSmooth || !(part.varies & FIELDS) || axis >= axes) return calculus.along(axis, part);
-    return ofNodalValues(part, axis);
-  };
+  const along = (part: Scalar, axis: number): Scalar =>
+    part.varies & FIELDS && axis < axes ? ofNodalValues(part, axis) : calculus.along(axis, part);
   return sum([
-    ...rest.map(along),
+    ...(isByCalculus ? [calculus.divergence(rest)] : rest.map(along)),
     ...gradients.map(({ coefficient, potential }) => calculus.diffusion(coefficient, potential)),
   ]);
 }

@@ -103,7 +103,7 @@ export const LIBRARY: ReadonlyMap<string, LibraryFunction> = new Map([
   fixed("div", 1, divergence),
   fixed("curl", 1, curl),
   componentwise("lap", (f, calculus) => calculus.diffusion(ONE, f)),
-  ...AXES.map((name, axis) => componentwise(name, (f, calculus) => calculus.along(axis, f))),
+  ...AXES.map((name, axis) => componentwise(name, (f, calculus) => calculus.written(axis, f))),
   componentwise("across", (f, calculus) => calculus.across(f)),
   componentwise("integral", integral),
   fixed("noise", 0, (call) => call.noise()),

@@ -104,7 +104,7 @@ function splitNode(node: Scalar, split: Splitter, splitOperand: Splitter): Split
   const isGiven = (arg: Scalar) => !(arg.varies & FIELDS);
   const scaled = (operand: Scalar, coefficient: Scalar) => wrap({ kind: "scale", coefficient }, split(operand));
   if (node.op === "field") return { terms: [{ field: node.index, steps: [] }], rest: ZERO };
-  if (node.op === "derivative" && !node.isFlux)
+  if (node.op === "derivative" && !node.isFlux && !node.isDivergence)
     return wrap({ kind: "derivative", derivative: node.derivative, isDiffusive: node.isDiffusive }, splitOperand(a));
   if (node.op === "diffusion" && isGiven(a)) return wrap({ kind: "diffusion", coefficient: a }, splitOperand(b));
   if (node.op !== "primitive") return undefined;

@@ -49,8 +49,9 @@ type Operation =
   /**
    * `isDiffusive` marks a first derivative that is a part of div(k grad u): it is stiff, and no transport.
    * `isFlux` marks one that is a part of div(flux): it is taken of the flux's values at the nodes, and never expanded.
+   * `isDivergence` marks one that was written as a part of div(G), in an equation that is not expanded yet.
    */
-  | { op: "derivative"; derivative: Derivative; isDiffusive?: boolean; isFlux?: boolean }
+  | { op: "derivative"; derivative: Derivative; isDiffusive?: boolean; isFlux?: boolean; isDivergence?: boolean }
   /** div(k grad u), with args = [k, u]. */
   | { op: "diffusion" }
   | { op: "integral" };
@@ -163,6 +164,32 @@ export function diffusion(coefficient: Scalar, operand: Scalar): Scalar {
   if (!(operand.varies & SPACE)) return ZERO;
   const args = [coefficient, operand];
   return { op: "diffusion", args, varies: appliedBits(args, operand) };
+}
+
+/** A component of div(G) as it was written. It is kept even if G is constant, as that still flows through a wall. */
+export function divergenceAlong(axis: number, component: Scalar): Scalar {
+  if (isConstant(component, 0)) return ZERO;
+  const varies = SPACE | appliedBits([component], component);
+  return { op: "derivative", derivative: AXES[axis], isDivergence: true, args: [component], varies };
+}
+
+/** div(coefficient * grad(potential)) as it was written. */
+export function writtenDiffusion(coefficient: Scalar, potential: Scalar): Scalar {
+  if (isConstant(coefficient, 0) || !(potential.varies & SPACE)) return ZERO;
+  return { op: "diffusion", args: [coefficient, potential], varies: appliedBits([coefficient, potential], potential) };
+}
+
+/** The same operation on other arguments, with zeros and constants worked out. */
+export function withArguments(node: Scalar, args: readonly Scalar[]): Scalar {
+  const [a, b, c] = args;
+  if (args.every((arg, k) => arg === node.args[k])) return node;
+  if (node.op === "integral") return integral(a);
+  if (node.op !== "primitive")
+    return { ...node, args, varies: isGlobal(node) ? SPACE | appliedBits(args, b ?? a) : variesOf(args) };
+  if (node.name === "add") return add(a, b);
+  if (node.name === "multiply") return multiply(a, b);
+  if (node.name === "divide") return divide(a, b);
+  return node.name === "select" ? select(a, b, c) : apply(node.name, ...args);
 }
 
 export function integral(integrand: Scalar): Scalar {

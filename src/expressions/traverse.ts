@@ -1,6 +1,6 @@
 // Walks over the graph of an expression, in time that is linear in its nodes, and on a stack of bounded depth.
 import { MOST_OPERATIONS, tooManyOperations } from "./limits.js";
-import type { Scalar } from "./scalar.js";
+import { type Scalar, withArguments } from "./scalar.js";
 
 /** Passes run within one another, each a few calls deep for a node, and all must fit the stack. */
 const DEEPEST = 100;
@@ -40,6 +40,14 @@ export function pass<T>(visit: (node: Scalar) => T): (node: Scalar) => T {
   };
 }
 
+/** Copies expressions, with what `replace` returns in place of a node. Where that is nothing, it goes on into the arguments. */
+export function rewriting(replace: (node: Scalar) => Scalar | undefined): (node: Scalar) => Scalar {
+  const rewritten: (node: Scalar) => Scalar = pass(
+    (node) => replace(node) ?? withArguments(node, node.args.map(rewritten)),
+  );
+  return rewritten;
+}
+
 /** Every node that the roots depend on, each after its arguments. */
 export function reachable(roots: readonly Scalar[]): Scalar[] {
   const order: Scalar[] = [];
@@ -76,4 +84,14 @@ export function sharing(): (node: Scalar) => Scalar {
     return first;
   });
   return share;
+}
+
+/** Numbers nodes so that two get the same number when they are built alike, as lap(u) written twice is. */
+export function identities(): (node: Scalar) => number {
+  const numberOf = numbering();
+  const identityOf: (node: Scalar) => number = pass(({ args, varies: _, ...operation }) => {
+    const details = Object.values(operation).map(numberOf);
+    return numberOf(`${details}(${args.map(identityOf)})`);
+  });
+  return identityOf;
 }

@@ -11,6 +11,10 @@ import type { FieldSources, StoredValues } from "./problem.js";
 export interface ShapeSymbols {
   /** How many of x, y and z vary. */
   axes: number;
+  /** Whether it is a domain, and not a surface or a curve. */
+  isFlat: boolean;
+  /** An expression's least and largest value at the nodes, with arbitrary values in place of the fields and their derivatives. */
+  rangeOf(expression: Scalar): { min: number; max: number };
   /** What derivatives mean there. In a domain, one of third or fourth order asks for an auxiliary field. */
   calculusWith(auxiliary: FlatTools["auxiliary"]): Calculus;
   /** By name, the values that the shape has at each point, such as the columns of its file. */
@@ -41,8 +45,24 @@ export interface FieldModel {
 
 /** A field that stands for a second derivative of the unknown `of`, so that this can be differentiated again. */
 export interface Auxiliary {
+  /** In weak form it is `lap`; or `value`, for the divergence of any other flux. */
   derivative: Derivative;
   of: number;
+}
+
+/** What streamline upwinding adds to a steady equation's flux; and the diffusivity that it makes up for, which may be zero. */
+export interface Upwinding {
+  flux: Triple;
+  lacking: Scalar;
+}
+
+/** capacity du/dt = div(flux) + capacity source. These hold the fields and their first derivatives, but no higher ones. */
+export interface WeakForm {
+  flux: Triple;
+  source: Scalar;
+  capacity: Scalar;
+  /** Undefined if the equation has no drift. */
+  upwinding(): Upwinding | undefined;
 }
 
 /** An unknown of the system: one of the problem's fields, or after them, an auxiliary one. */
@@ -52,16 +72,25 @@ export interface Unknown {
   /** Whether equation = 0 holds, in place of du/dt = equation. */
   isSteady: boolean;
   auxiliary?: Auxiliary;
+  /** In a model for the weak form. `equation` is then not expanded, and serves only to be looked at. */
+  weak?: WeakForm;
 }
 
 export interface Condition {
   /** The unknown that it constrains, and the place of its side among the wall's names. */
   field: number;
   side: number;
-  /** `value` and `slope`: the residual is zero. `inflow`: it is added to the equation, and draws the field to its value. */
+  /**
+   * `value` and `slope`: the residual is zero. `inflow`: it draws the field to its value; it is added to the equation, or in weak
+   * form to the flux through the wall.
+   */
   kind: "value" | "slope" | "inflow";
   residual: Scalar;
-  /** No flux, because nothing was said. Some operators hold that by themselves. */
+  /** With the kind `slope`: what that makes du/dn. */
+  slope?: Scalar;
+  /** If it says that n . G = value, for the flux G of the equation of `field`. That may be another field than the one above. */
+  influx?: { field: number; value: Scalar; isDefault: boolean };
+  /** No slope, because nothing was said. Some operators hold that by themselves. */
   isNatural?: boolean;
 }
 
@@ -86,4 +115,17 @@ export interface Model extends ModelEquations {
   /** By name: what must stay above zero, and what is saved beside the fields. */
   positive: Map<string, Scalar>;
   saved: Map<string, Scalar>;
+}
+
+export interface WeakModel extends Model {
+  /** What holds no field, and had its derivative taken as a formula. */
+  differentiated: readonly Scalar[];
+  /** Whether every flux was written as a number times a gradient, as in lap(u^3 - u). */
+  hasOnlyLaplacians: boolean;
+}
+
+/** A problem, for either kind of operator. */
+export interface Models {
+  collocated: Model;
+  weak(): WeakModel;
 }

@@ -1,63 +1,91 @@
 // Lowers a problem from its text to a model. Every expression is type-checked here, before any operator is built.
+// For collocation the derivatives are expanded. For the weak form, and for the fluxes through walls, they are kept as written.
+import { lazy } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { type Calculus, rateAlong } from "../expressions/calculus.js";
 import { fluxDivergence, nodalDivergence, speedBound } from "../expressions/flux.js";
+import { expansionBy, FormalCalculus } from "../expressions/formal-calculus.js";
 import {
   add,
   apply,
   discrete,
+  divide,
   FIELDS,
   field,
   multiply,
   type Scalar,
+  SPACE,
   subtract,
   type Triple,
   triple,
   ZERO,
 } from "../expressions/scalar.js";
 import type { Scope, Source } from "../expressions/scope.js";
+import { reachable } from "../expressions/traverse.js";
 import { Vector } from "../expressions/values.js";
 import { lowerConditions } from "./conditions/lower.js";
-import type { Auxiliary, Conservation, FieldModel, Model, ShapeSymbols, Unknown } from "./contract.js";
+import type { ConditionContext } from "./conditions/written.js";
+import type {
+  Auxiliary,
+  Conservation,
+  FieldModel,
+  Model,
+  Models,
+  ShapeSymbols,
+  Unknown,
+  WeakModel,
+} from "./contract.js";
 import { asFields, Names } from "./names.js";
 import type { FieldSources, Problem } from "./problem.js";
+import { balancer, wholeFlux } from "./weak/balance.js";
+import { WeakEquations } from "./weak/equations.js";
+import { FirstOrder } from "./weak/first-order.js";
 
+/** A problem's names, with one meaning of its derivatives. */
 interface Lowering {
   problem: Problem;
   shape: ShapeSymbols;
   calculus: Calculus;
+  scope: Scope;
 }
 
 /** Of a surface that moves. A scalar is the speed along the normal. */
-function velocityIn(scope: Scope, { problem, shape, calculus }: Lowering): Triple | undefined {
+function velocityIn({ problem, shape, calculus, scope }: Lowering): Triple | undefined {
   if (!shape.isMoving || !problem.motion) return undefined;
   const value = scope.value(problem.motion.velocity);
   return value instanceof Vector ? value.components : triple((axis) => multiply(value, calculus.normal[axis]));
 }
 
 /** The rate at which a surface thins its fields out as it grows: the divergence of its velocity. */
-function dilutionIn(scope: Scope, lowering: Lowering): Scalar {
-  const velocity = lowering.problem.motion?.dilution && velocityIn(scope, lowering);
+function dilutionIn(lowering: Lowering): Scalar {
+  const velocity = lowering.problem.motion?.dilution && velocityIn(lowering);
   return velocity ? nodalDivergence(velocity) : ZERO;
 }
 
 /** equation - div(flux) - u div(velocity). Newton's method needs the flux's divergence by the chain rule. */
-function rightSide(name: string, { equation, flux, steady }: FieldSources, scope: Scope, lowering: Lowering): Scalar {
-  const { calculus, shape, problem } = lowering;
-  const outflow = flux ? fluxDivergence(scope.vector(flux), calculus, shape.axes, problem.steady) : ZERO;
-  const thinning = steady ? ZERO : multiply(dilutionIn(scope, lowering), scope.lookUp(name) as Scalar);
+function rightSide(name: string, { equation, flux, steady }: FieldSources, lowering: Lowering): Scalar {
+  const { calculus, shape, problem, scope } = lowering;
+  const isByCalculus = problem.steady || calculus instanceof FormalCalculus;
+  const outflow = flux ? fluxDivergence(scope.vector(flux), calculus, shape.axes, isByCalculus) : ZERO;
+  const thinning = steady ? ZERO : multiply(dilutionIn(lowering), scope.lookUp(name) as Scalar);
   return subtract(scope.scalar(equation), add(outflow, thinning));
 }
 
-function conservationOf(fields: readonly FieldModel[], scope: Scope, axes: number): Conservation | undefined {
-  const fluxes = fields.flatMap(({ sources: { flux } }, index) =>
-    flux ? { field: index, components: scope.vector(flux).rest } : [],
-  );
+function conservationOf(
+  { problem, scope, shape }: Lowering,
+  finish: (node: Scalar) => Scalar,
+): Conservation | undefined {
+  const all = Object.values(problem.fields);
+  const fluxes = all.flatMap(({ flux }, index) => {
+    const rest = flux && scope.vector(flux).rest;
+    return rest ? { field: index, components: triple((axis) => finish(rest[axis])) } : [];
+  });
   if (fluxes.length === 0) return undefined;
-  const given = fields.flatMap(({ sources: { waveSpeed } }) =>
-    waveSpeed ? apply("abs", scope.scalar(waveSpeed)) : [],
-  );
-  return { fluxes, speed: given.length > 0 ? given.reduce((a, b) => apply("max", a, b)) : speedBound(fluxes, axes) };
+  const given = all.flatMap(({ waveSpeed }) => (waveSpeed ? apply("abs", finish(scope.scalar(waveSpeed))) : []));
+  return {
+    fluxes,
+    speed: given.length > 0 ? given.reduce((a, b) => apply("max", a, b)) : speedBound(fluxes, shape.axes),
+  };
 }
 
 function refuseManufacture(name: string): never {
@@ -66,18 +94,18 @@ function refuseManufacture(name: string): never {
 }
 
 /** The forcing is what the exact solution leaves over: its time derivative less its right side, both found exactly. */
-function withForcing(fields: readonly FieldModel[], names: Names, lowering: Lowering): FieldModel[] {
+function forcingsOf(fields: readonly FieldModel[], names: Names, lowering: Lowering): Scalar[] {
+  if (!lowering.problem.manufacture) return fields.map(() => ZERO);
   const solutions = fields.map(({ name, exact }): [string, Scalar] => [name, exact ?? refuseManufacture(name)]);
   if (fields.some(({ sources }) => sources.caputo)) {
     const details = { key: ["manufacture"], remedy: "Write the forcing into the equation." };
     throw new StippleError("UNSUPPORTED", "a fractional derivative of a formula is not known", details);
   }
-  const atSolution = names.scopeWith(solutions);
-  const velocity = velocityIn(atSolution, lowering) ?? triple(() => ZERO);
-  return fields.map((model, index) => {
-    const rate = lowering.problem.steady || model.sources.steady ? ZERO : rateAlong(solutions[index][1], velocity);
-    const forcing = subtract(rate, rightSide(model.name, model.sources, atSolution, lowering));
-    return { ...model, equation: add(model.equation, forcing) };
+  const atSolution = { ...lowering, scope: names.scopeWith(solutions) };
+  const velocity = velocityIn(atSolution) ?? triple(() => ZERO);
+  return fields.map(({ name, sources }, index) => {
+    const rate = lowering.problem.steady || sources.steady ? ZERO : rateAlong(solutions[index][1], velocity);
+    return subtract(rate, rightSide(name, sources, atSolution));
   });
 }
 
@@ -103,43 +131,153 @@ function withoutFields(scope: Scope, source: Source): Scalar {
   throw new StippleError("EXPRESSION_TYPE", "this cannot depend on the fields", { ...source.place, remedy });
 }
 
-function fieldsOf(scope: Scope, names: Names, lowering: Lowering): FieldModel[] {
+function fieldsOf(names: Names, lowering: Lowering): FieldModel[] {
   const { problem, shape } = lowering;
   // Where fields cannot be used, a field's name means the file's column of that name, as in `initial: temperature`.
   const given = names.scopeWith(asFields(Object.keys(problem.fields)).filter(([name]) => !shape.data.has(name)));
-  const fields = Object.entries(problem.fields).map(([name, sources]) => ({
+  return Object.entries(problem.fields).map(([name, sources]) => ({
     name,
     sources,
-    equation: rightSide(name, sources, scope, lowering),
+    equation: rightSide(name, sources, lowering),
     exact: sources.exact && withoutFields(given, sources.exact),
     initial: "text" in sources.initial ? withoutFields(given, sources.initial) : shape.stored(sources.initial),
   }));
-  return problem.manufacture ? withForcing(fields, names, lowering) : fields;
 }
 
-export function lowerProblem(problem: Problem, shape: ShapeSymbols): Model {
-  const fieldNames = Object.keys(problem.fields);
-  const names = new Names(problem, shape, fieldNames.length);
-  const { calculus } = names;
-  const lowering = { problem, shape, calculus };
-  const scope = names.scopeWith(asFields(fieldNames));
-  // A fault in a definition is reported even if nothing uses it.
-  for (const name of Object.keys(problem.define)) scope.lookUp(name);
-  const fields = fieldsOf(scope, names, lowering);
-  const unknownsSoFar = () => unknownsOf(fields, names.auxiliaries, problem.steady);
-  const conservation = conservationOf(fields, scope, shape.axes);
-  const conditions = lowerConditions({ ...lowering, scope, fields, conservation, unknowns: unknownsSoFar() });
+/** What is evaluated at the nodes, beside the equations. */
+function observedIn(
+  lowering: Lowering,
+  finish: (node: Scalar) => Scalar,
+): Pick<Model, "velocity" | "positive" | "saved"> {
+  const { problem, scope } = lowering;
   const listedUnder = (key: "positive" | "save") =>
-    new Map(problem[key].map((text) => [text, scope.scalar({ text, place: { key: [key] } })]));
+    new Map(problem[key].map((text) => [text, finish(scope.scalar({ text, place: { key: [key] } }))]));
+  const velocity = velocityIn(lowering);
   return {
-    fields,
-    conditions,
-    calculus,
-    conservation,
-    velocity: velocityIn(scope, lowering),
+    velocity: velocity && triple((axis) => finish(velocity[axis])),
     positive: listedUnder("positive"),
     saved: listedUnder("save"),
-    // The conditions and these lists may have asked for further auxiliary fields.
-    unknowns: unknownsSoFar(),
   };
+}
+
+const isOtherFlux = (node: Scalar) =>
+  node.op === "derivative" ? node.isDivergence : node.op === "diffusion" && node.args[0].varies & SPACE;
+
+const asItIs = (node: Scalar) => node;
+
+class ProblemLowering {
+  private readonly names: Names;
+  private readonly expanded: Lowering;
+  private readonly formal: Lowering;
+  private readonly fields: FieldModel[];
+  private readonly forcings: Scalar[];
+  /** The equations as they were written, without any forcing. */
+  private readonly written = lazy(() => this.fields.map(({ name, sources }) => rightSide(name, sources, this.formal)));
+
+  constructor(
+    private readonly problem: Problem,
+    private readonly shape: ShapeSymbols,
+  ) {
+    const fieldNames = Object.keys(problem.fields);
+    const names = new Names(problem, shape, fieldNames.length);
+    const loweringBy = (calculus: Calculus) => ({
+      problem,
+      shape,
+      calculus,
+      scope: names.scopeWith(asFields(fieldNames), calculus),
+    });
+    this.names = names;
+    this.expanded = loweringBy(names.calculus);
+    this.formal = loweringBy(new FormalCalculus(names.calculus, shape));
+    // A fault in a definition is reported even if nothing uses it.
+    for (const name of Object.keys(problem.define)) this.expanded.scope.lookUp(name);
+    this.fields = fieldsOf(names, this.expanded);
+    this.forcings = forcingsOf(this.fields, names, this.expanded);
+  }
+
+  collocated(): Model {
+    const { names, expanded, problem } = this;
+    const fields = this.forced(this.fields.map(({ equation }) => equation));
+    const unknownsSoFar = () => unknownsOf(fields, names.auxiliaries, problem.steady);
+    const conservation = conservationOf(expanded, asItIs);
+    const firstOrder = new FirstOrder(names.calculus, expansionBy(names.calculus));
+    const fluxOf = (index: number) => triple((axis) => firstOrder.of(this.writtenFluxes()[index][axis]));
+    const conditions = this.conditions({
+      ...expanded,
+      fields,
+      conservation,
+      unknowns: unknownsSoFar(),
+      fluxOf,
+      finish: asItIs,
+      isWeak: false,
+    });
+    // The conditions, and what is observed, may ask for further auxiliary fields.
+    return {
+      fields,
+      conditions,
+      calculus: names.calculus,
+      conservation,
+      ...observedIn(expanded, asItIs),
+      unknowns: unknownsSoFar(),
+    };
+  }
+
+  weak(): WeakModel {
+    const { names, formal, problem, shape } = this;
+    const fields = this.forced(this.written());
+    const calculi = { formal: formal.calculus, actual: names.calculus };
+    const equations = new WeakEquations(unknownsOf(fields, [], problem.steady), shape, calculi);
+    const { unknowns, firstOrder } = equations;
+    const differentiated = [...firstOrder.differentiated];
+    // At the nodes, matrices take the derivatives of whatever holds a field.
+    const atNodes = expansionBy(formal.calculus, (node) => (node.varies & FIELDS ? undefined : firstOrder.of(node)));
+    const conservation = conservationOf(formal, atNodes);
+    const fluxOf = (index: number) => {
+      const { flux, capacity } = unknowns[index].weak as NonNullable<Unknown["weak"]>;
+      return triple((axis) => divide(flux[axis], capacity));
+    };
+    const conditions = this.conditions({
+      ...formal,
+      fields,
+      conservation,
+      unknowns,
+      fluxOf,
+      finish: firstOrder.of,
+      isWeak: true,
+    });
+    equations.complete();
+    return {
+      fields: fields.map((model) => ({ ...model, equation: atNodes(model.equation) })),
+      unknowns: unknowns.map((unknown) => ({ ...unknown, equation: atNodes(unknown.equation) })),
+      conditions,
+      calculus: names.calculus,
+      conservation,
+      differentiated,
+      hasOnlyLaplacians: !reachable(this.written()).some(isOtherFlux),
+      ...observedIn(formal, atNodes),
+    };
+  }
+
+  private readonly writtenFluxes = lazy(() => this.written().map(balancer(this.formal.calculus)).map(wholeFlux));
+
+  private forced(equations: readonly Scalar[]): FieldModel[] {
+    return this.fields.map((model, index) => ({ ...model, equation: add(equations[index], this.forcings[index]) }));
+  }
+
+  private conditions(context: Omit<ConditionContext, "exactFluxOf">) {
+    const exactOf = (index: number) => this.fields[index].exact;
+    const exactFluxOf = (index: number) => {
+      const flux = this.writtenFluxes()[index];
+      const atSolution = expansionBy(this.names.calculus, (node) =>
+        node.op === "field" ? exactOf(node.index) : undefined,
+      );
+      return triple((axis) => atSolution(flux[axis]));
+    };
+    return lowerConditions({ ...context, exactFluxOf });
+  }
+}
+
+export function lowerProblem(problem: Problem, shape: ShapeSymbols): Models {
+  const lowering = new ProblemLowering(problem, shape);
+  return { collocated: lowering.collocated(), weak: lazy(() => lowering.weak()) };
 }

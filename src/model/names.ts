@@ -24,8 +24,8 @@ export class Names {
   }
 
   /** A scope in which the fields' names stand for these values: the unknowns, or their exact solutions. */
-  scopeWith(fields: Iterable<[string, Value]>): Scope {
-    const { problem, shape, calculus } = this;
+  scopeWith(fields: Iterable<[string, Value]>, calculus = this.calculus): Scope {
+    const { problem, shape } = this;
     // A file's columns give way to the config's own names.
     const columns = [...shape.data].filter(([name]) => !Object.hasOwn(problem.define, name));
     return new Scope({

@@ -11,11 +11,15 @@ export type Expression = string | number | readonly (string | number)[];
 /** An expression, or the word "exact" for what the exact solution gives. */
 type BoundaryValue = string | number;
 
-/** n is the outward normal. A Robin condition is a*u + b*du/dn = value. The last two are on lap(u), for fourth order. */
+/**
+ * n is the outward normal. A Robin condition is a*u + b*du/dn = value. An influx is n . G, for the flux G under the
+ * equation's divergence. The last two are on lap(u), for fourth order.
+ */
 export type BoundaryCondition =
   | { dirichlet: BoundaryValue }
   | { neumann: BoundaryValue }
   | { robin: { a: string | number; b: string | number; value: BoundaryValue } }
+  | { influx: BoundaryValue }
   | { laplacian: BoundaryValue }
   | { laplacianNeumann: BoundaryValue };
 
@@ -83,12 +87,12 @@ export function defineProblem(problem: ProblemPlugin) {
   return { ...problem, kind: "problem" as const };
 }
 
-/** a*f + b*df/dn = value, where f is the field or its Laplacian. */
+/** a*f + b*df/dn = value, where f is the field or its Laplacian; or an influx of that value. */
 export interface ConditionSource {
   a: Source;
   b: Source;
   value: Source;
-  isOnLaplacian: boolean;
+  subject: "field" | "laplacian" | "influx";
   /** As it was written. */
   given: BoundaryCondition;
 }

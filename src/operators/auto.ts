@@ -1,14 +1,18 @@
-// The default operator. It tries rbf-fd, tests the result, and steps down to more robust methods until one passes: in a
-// domain to wider stencils of lower degree and then finite-volume, and on a surface to lower orders and then cotangent.
+// The default operator. It takes galerkin if the problem needs the weak form. Otherwise it tries rbf-fd, tests the result, and
+// steps down to more robust methods until one passes: in a domain to wider stencils of lower degree, then galerkin, and then
+// finite-volume; and on a surface to lower orders and then cotangent.
 import { StippleError } from "../core/errors.js";
 import { short, shortPoint } from "../core/format.js";
+import type { OptionsOf } from "../core/plugin.js";
 import { firstFault } from "../core/ranks.js";
-import type { Geometry } from "../geometry/contract.js";
+import { type Geometry, nodeCountOf } from "../geometry/contract.js";
+import { isQuasiUniform } from "../geometry/spacing.js";
 import { dot, norm, pointAt } from "../geometry/vec3.js";
 import type { Workspace } from "../linalg/workspace.js";
-import { defineOperator, type Operator, type OperatorContext } from "./contract.js";
+import { defineOperator, type Operator, type OperatorContext, type WeakFormNeed } from "./contract.js";
 import { collocation } from "./domain/collocation.js";
 import { finiteVolume } from "./domain/finite-volume.js";
+import { galerkin } from "./galerkin/index.js";
 import type { StencilOptions } from "./options.js";
 import { rbfFd, rbfFdOptions, refuseOverlap } from "./rbf-fd.js";
 import { growthRate, surfaceDiffusion } from "./spectrum.js";
@@ -25,6 +29,9 @@ const LARGEST_TURN = 85;
  * Two different fits of a stencil must agree on its normal to this many degrees, or the surface is not smooth there.
  */
 const LARGEST_DISAGREEMENT = 3;
+
+/** By dimension: the most nodes on which the weak form is given the order 3, and the order 4. Each takes about 1 GB there. */
+const MOST_NODES = [[], [Infinity, Infinity], [120_000, 50_000], [30_000, 6000]];
 
 const degrees = (radians: number) => (180 * radians) / Math.PI;
 
@@ -96,6 +103,40 @@ function fallingOrders(options: StencilOptions): StencilOptions[] {
   return [options, ...lower.map((order) => ({ order }))];
 }
 
+/** galerkin, of the highest order up to `order` that so many nodes can afford; or why it cannot be made. */
+function inWeakForm(order: number, reason: string | undefined, context: OperatorContext): Operator | string {
+  const { geometry, workspace } = context;
+  const affordable = 2 + MOST_NODES[geometry.dimension].filter((most) => nodeCountOf(geometry) <= most).length;
+  const options = { order: Math.min(order, affordable), degree: undefined, upwind: true };
+  const operator = unlessFaulty(workspace, () => galerkin.create(options, context));
+  if (typeof operator === "string") return operator;
+  return { ...operator, settings: { type: galerkin.name, ...options, ...operator.settings }, reason };
+}
+
+/** The problem's need; or that of a file's own cells, which stencils of the nearest nodes cannot follow if they are stretched. */
+function needOf({ geometry, weakFormNeed, isTransport }: OperatorContext): WeakFormNeed | undefined {
+  const need = weakFormNeed?.();
+  const isStretched = !need && !isTransport && geometry.domain?.hasOwnCells && !isQuasiUniform(geometry);
+  return isStretched ? { reason: "the mesh has stretched cells", isEssential: false } : need;
+}
+
+/** The weak form, if there is a need for it. Unless that is essential, options that are meant for rbf-fd count for more. */
+function ifNeeded(options: OptionsOf<typeof rbfFdOptions>, context: OperatorContext): Operator | undefined {
+  const { geometry, report } = context;
+  const { order, ...others } = options;
+  const need = needOf(context);
+  const isForStencils = order > DEFAULT_ORDER || Object.values(others).some((value) => value !== undefined);
+  const isLarge = nodeCountOf(geometry) > MOST_NODES[geometry.dimension][0];
+  if (!need || (!need.isEssential && (isForStencils || isLarge)) || !context.allowsWeakForm?.()) return undefined;
+  const operator = inWeakForm(order, need.reason, context);
+  if (typeof operator !== "string") {
+    if (isForStencils) report.warn(`the operator's options are for rbf-fd, and are not used, because ${need.reason}`);
+    return operator;
+  }
+  report.warn(`the weak form would suit this problem, because ${need.reason}; but ${operator}. Use more nodes.`);
+  return undefined;
+}
+
 /** The options to fall back on in a domain: r^3 on three times as many nodes as polynomials, at falling degrees. */
 function sturdier(
   { order, degree = usualDegree(order) }: StencilOptions,
@@ -115,7 +156,11 @@ function sturdier(
  * it become the operator's `fallback`, in case its Laplacian has a growing mode.
  */
 function inDomain([options, ...others]: StencilOptions[], context: OperatorContext, reason?: string): Operator {
-  if (!options) return { ...finiteVolume.create({}, context), settings: { type: finiteVolume.name }, reason };
+  if (!options) {
+    const weak = context.allowsWeakForm?.() && inWeakForm(DEFAULT_ORDER, reason, context);
+    if (weak && typeof weak !== "string") return weak;
+    return { ...finiteVolume.create({}, context), settings: { type: finiteVolume.name }, reason };
+  }
   const workspace = context.workspace.child();
   const next = (why: string) => {
     workspace.close();
@@ -196,11 +241,14 @@ function onSurface(options: StencilOptions, context: OperatorContext): Operator 
 
 export const autoOperator = defineOperator({
   name: "auto",
-  summary: "rbf-fd where the nodes resolve the shape and its spectrum is stable; otherwise cotangent or finite-volume",
+  summary:
+    "galerkin if the problem needs the weak form; otherwise rbf-fd, or where that is not stable, a sturdier method",
   distributes: true,
   options: rbfFdOptions,
   create(options, context): Operator {
     const { geometry } = context;
+    const weak = ifNeeded(options, context);
+    if (weak) return weak;
     if (geometry.domain) return inDomain([options, ...sturdier(options, geometry)], context);
     refuseOverlap(options);
     if (geometry.kind === "surface") return onSurface(options, context);

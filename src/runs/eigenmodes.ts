@@ -43,7 +43,7 @@ function conditionedSpace(resolved: ResolvedConfig, report: Reporter) {
   const setup = resolved.spaceSetup();
   const { problem } = resolved;
   const { geometry, decision } = buildGeometry(setup, report);
-  const written = homogeneous(lowerProblem(problem, symbolsOf(geometry, setup)).conditions);
+  const written = homogeneous(lowerProblem(problem, symbolsOf(geometry, setup)).collocated.conditions);
   const insulated = plainConditions(geometry, new Uint8Array(geometry.wall?.members.length ?? 0).fill(NATURAL));
   return { setup, geometry, decision, conditions: written.length > 0 ? written : insulated };
 }

@@ -5,12 +5,14 @@ import { lazy } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { counted } from "../core/format.js";
 import type { Reporter } from "../core/plugin.js";
-import { broadcast, type Communicator, onRoot, receive, send } from "../core/ranks.js";
+import { broadcast, type Communicator, firstFault, onRoot, receive, send } from "../core/ranks.js";
 import { isConstant, type Scalar } from "../expressions/scalar.js";
 import { transportSpeeds } from "../expressions/transport.js";
 import { pass, reachable } from "../expressions/traverse.js";
 import { type Geometry, type KeptGeometry, keptOf, nodeCountOf } from "../geometry/contract.js";
 import { type Packed, Partition, type Reach, unpacked } from "../geometry/partition.js";
+import type { Triangulation } from "../geometry/triangulation/contract.js";
+import { triangulationOf } from "../geometry/triangulation/index.js";
 import { columnOf, interleaved } from "../geometry/vec3.js";
 import type { Halo } from "../linalg/halo.js";
 import { Workspace } from "../linalg/workspace.js";
@@ -94,35 +96,62 @@ export function distribute(setup: Setup, report: Reporter, ranks: Communicator) 
   checkSetup(setup);
   const made = onRoot(ranks, () => {
     const { geometry, decision } = buildGeometry(setup, report);
-    const model = lowerProblem(setup.problem, symbolsOf(geometry, setup));
+    const model = lowerProblem(setup.problem, symbolsOf(geometry, setup)).collocated;
     checkModel(model, geometry, ranks.size);
     platform.collectGarbage();
     return { geometry, decision, partition: new Partition(geometry, ranks.size, reachOf(setup, model, geometry)) };
   });
   for (let peer = 1; made && peer < ranks.size; peer++) send(ranks, peer, made.partition.packed(peer));
   const geometry = unpacked(made ? made.partition.packed(0) : receive<Packed>(ranks, 0));
+  const whole = new Whole(ranks, made);
+  geometry.cellsOfPart = lazy(() => whole.cellsOfPart());
   const share = Math.round(100 * (ranks.sum(geometry.count) / nodeCountOf(geometry) - 1));
   report.notice(`ranks: ${ranks.size}, whose halos add ${share}% to the nodes`);
   platform.collectGarbage();
-  return { geometry, whole: new Whole(made?.geometry), decision: broadcast(ranks, 0, made?.decision) as Decision };
+  return { geometry, whole, decision: broadcast(ranks, 0, made?.decision) as Decision };
 }
 
 /** The root's whole geometry. It is let go of as early as can be, since the solvers will need its memory. */
 export class Whole {
   private kept?: KeptGeometry;
+  private geometry?: Geometry;
+  private partition?: Partition;
 
-  constructor(private geometry?: Geometry) {}
+  constructor(
+    private readonly ranks: Communicator,
+    made?: { geometry: Geometry; partition: Partition },
+  ) {
+    this.geometry = made?.geometry;
+    this.partition = made?.partition;
+  }
 
-  /** A quadrature rule needs the whole shape, so the root makes it. */
+  /** The root joins all the nodes into cells, and hands each rank its own. If it cannot, all ranks say why. */
+  cellsOfPart(): Triangulation {
+    const { ranks, geometry, partition } = this;
+    const cells = onRoot(ranks, () => {
+      try {
+        return triangulationOf(geometry as Geometry);
+      } catch (error) {
+        if (error instanceof StippleError && error.code === "GEOMETRY_INVALID") return error.reason;
+        throw error;
+      }
+    });
+    const fault = firstFault(ranks, typeof cells === "string" ? cells : undefined);
+    if (fault)
+      throw new StippleError("GEOMETRY_INVALID", fault, { remedy: "Use more nodes, or name the operator rbf-fd." });
+    if (!partition || typeof cells !== "object") return receive(ranks, 0);
+    for (let peer = 1; peer < ranks.size; peer++) send(ranks, peer, partition.cellsWithin(peer, cells));
+    return partition.cellsWithin(0, cells);
+  }
+
+  /** A quadrature rule needs the whole shape, so the root makes it. Only the weak form's own weights are known on each rank. */
   readonly weighing: Weighing = (setup, context, operator) => {
-    const { halo } = context.workspace;
-    const made = this.weighOnRoot(setup, context, operator);
-    const weights = new Float64Array(context.geometry.count);
-    halo.scatter(weights, new Float64Array(made?.weights ?? []));
+    const isLocal = context.operators.space && ["auto", "mass"].includes(setup.quadrature.plugin.name);
+    const made = isLocal ? weightsOn(setup, context) : this.sharedOut(setup, context, operator);
     this.kept = this.geometry && keptOf(this.geometry);
-    this.geometry = undefined;
+    this.geometry = this.partition = undefined;
     platform.collectGarbage();
-    return { weights, decision: broadcast(halo.ranks, 0, made?.decision) as Decision };
+    return made;
   };
 
   /** On the root, and only once. */
@@ -130,6 +159,13 @@ export class Whole {
     const { kept } = this;
     this.kept = undefined;
     return kept;
+  }
+
+  private sharedOut(setup: SpaceSetup, context: QuadratureContext, operator: Decision): ReturnType<Weighing> {
+    const made = this.weighOnRoot(setup, context, operator);
+    const weights = new Float64Array(context.geometry.count);
+    context.workspace.halo.scatter(weights, new Float64Array(made?.weights ?? []));
+    return { weights, decision: broadcast(this.ranks, 0, made?.decision) as Decision };
   }
 
   /** Few rules need the whole operator too, and only on few nodes. */

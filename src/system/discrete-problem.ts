@@ -6,16 +6,20 @@ import { isSecondOrder, OPERATORS } from "../expressions/scalar.js";
 import { reachable } from "../expressions/traverse.js";
 import type { Geometry } from "../geometry/contract.js";
 import type { Workspace } from "../linalg/workspace.js";
-import type { Model } from "../model/contract.js";
+import type { Model, Models } from "../model/contract.js";
 import { lowerProblem } from "../model/model.js";
+import { obstacleOf } from "../model/weak/walls.js";
+import type { Discretization } from "../stabilizers/contract.js";
+import { isSymmetric } from "./diffusion.js";
 import { type Demands, discretize } from "./discretize.js";
 import { type EvaluationPoints, equationPoints, nodesAmong } from "./evaluation-points.js";
 import type { Decision } from "./instantiate.js";
 import { Layout } from "./layout.js";
 import { conditionKindsOn } from "./placed-conditions.js";
-import type { RowContext } from "./rows.js";
 import type { Run } from "./setup.js";
 import { symbolsOf } from "./shape-symbols.js";
+import type { RowContext } from "./terms.js";
+import { Advice } from "./weak/advice.js";
 
 export interface DiscreteProblem extends RowContext {
   run: Run;
@@ -24,6 +28,8 @@ export interface DiscreteProblem extends RowContext {
   nodes: EvaluationPoints;
   demands: Demands;
   decisions: { operator: Decision; quadrature: Decision };
+  /** Whether the operator is known to let these equations' waves grow. */
+  mayGrow: boolean;
 }
 
 function demandsOf({ unknowns, conditions }: Model, { wall }: Geometry): Demands {
@@ -36,6 +42,28 @@ function demandsOf({ unknowns, conditions }: Model, { wall }: Geometry): Demands
   };
 }
 
+/** The form of a problem that an operator takes. */
+export function modelFor({ operators }: Discretization, models: Models): Model {
+  if (!operators.space) return models.collocated;
+  const obstacle = obstacleOf(models.weak());
+  if (!obstacle) return models.weak();
+  throw new StippleError("UNSUPPORTED", `the weak form cannot take ${obstacle}`, {
+    key: ["operator"],
+    remedy: "Leave the operator out.",
+  });
+}
+
+/** Says what the user should know of the walls and of the operator. Returns whether waves may grow. */
+function advise(advice: Advice, discretization: Discretization): boolean {
+  const { report, operators, geometry } = discretization;
+  const { jump, waves } = operators.space ? {} : advice.warningsOfCollocation(() => isSymmetric(discretization));
+  // On a surface, collocation differentiates the values at the nodes, and so sees a jump.
+  const lost = operators.space || geometry.domain ? advice.warningOfLostJump() : undefined;
+  for (const warning of [jump ?? lost, waves]) if (warning) report.warn(warning);
+  for (const notice of advice.notices()) report.notice(notice);
+  return waves !== undefined;
+}
+
 /** `further` overrides what the problem demands of the operator. */
 export function discreteProblem(
   run: Run,
@@ -44,9 +72,16 @@ export function discreteProblem(
   further: Partial<Demands> = {},
 ): DiscreteProblem {
   const { setup, report } = run;
-  const model = lowerProblem(setup.problem, symbolsOf(geometry, setup));
-  const made = discretize(setup, geometry, workspace, report, { ...demandsOf(model, geometry), ...further });
+  const models = lowerProblem(setup.problem, symbolsOf(geometry, setup, workspace.halo));
+  const advice = new Advice(models, setup, geometry, workspace.halo);
+  const made = discretize(setup, geometry, workspace, report, {
+    ...demandsOf(models.collocated, geometry),
+    advice,
+    ...further,
+  });
   const { discretization } = made;
+  const model = modelFor(discretization, models);
+  const mayGrow = !further.isRebuilt && advise(advice, discretization);
   if (!discretization.operators.dofs.hasNodes && !setup.problem.steady) {
     const details = { key: ["operator"], remedy: 'Leave its "layout" out, or solve with "steady: true".' };
     throw new StippleError("UNSUPPORTED", "patches with nodes of their own cannot be stepped in time", details);
@@ -56,7 +91,7 @@ export function discreteProblem(
     discretization,
   );
   const points = equationPoints(discretization);
-  return { ...made, run, model, layout, points, nodes: nodesAmong(points, discretization) };
+  return { ...made, run, model, mayGrow, layout, points, nodes: nodesAmong(points, discretization) };
 }
 
 /** Auxiliary fields start at zero; their constraints set them. */

@@ -39,7 +39,10 @@ export interface Demands {
   /** Whether the Laplacian's spectrum matters. */
   diffuses: boolean;
   isTransport?: boolean;
+  advice?: Pick<OperatorContext, "allowsWeakForm" | "weakFormNeed" | "findJumps">;
   rowMemory?: OperatorContext["rowMemory"];
+  /** Whether the nodes have moved, and all that there is to say was said of the first. */
+  isRebuilt?: boolean;
   /** In place of `weightsOn`. */
   weighing?: Weighing;
 }
@@ -128,11 +131,15 @@ export function discretize(
       conditionKinds: demands.conditionKinds,
       isTransport: demands.isTransport,
       rowMemory: demands.rowMemory,
+      allowsWeakForm: demands.advice?.allowsWeakForm,
+      weakFormNeed: demands.advice?.weakFormNeed,
+      findJumps: demands.advice?.findJumps,
     },
     demands,
   );
   workspace.fieldLength = operators.dofs.unknowns.length / 3;
-  const { weights, decision: quadrature } = (demands.weighing ?? weightsOn)(setup, { ...context, operators }, decision);
+  const { weighing = weightsOn } = demands;
+  const { weights, decision: quadrature } = weighing(setup, { ...context, operators }, decision);
   const discretization: Discretization = { ...context, weights: workspace.copyOf(weights), operators };
   return { discretization, demands, decisions: { operator: decision, quadrature } };
 }

@@ -19,7 +19,7 @@ export interface EvaluationPoints extends Host {
 type WeightedNodes = Pick<Discretization, "geometry" | "weights" | "workspace">;
 
 /** Points beyond those that have normals get zeros. */
-function placesOf(
+export function placesOf(
   { workspace }: WeightedNodes,
   points: Float64Array,
   normals: Float64Array,
@@ -147,7 +147,7 @@ function depthAt(point: number, normal: Vec3, { geometry, operators }: Discretiz
   return spacing / (2 * Math.min(MOST_OWN_WEIGHT, Math.max(1, weight * spacing)));
 }
 
-function refuseIntegral(): never {
+export function refuseIntegral(): never {
   const remedy = 'Give the integral to a field with "steady: true", and use that field here.';
   throw new StippleError("UNSUPPORTED", "a boundary condition cannot hold an integral", { key: ["fields"], remedy });
 }

@@ -3,8 +3,7 @@
 // time need a square system, so they take its normal equations instead; see rows.ts.
 import type { Wall } from "../geometry/domain/contract.js";
 import { type PlacedCondition, placeConditions, scatterMatrix } from "./placed-conditions.js";
-import type { RowContext, Rows } from "./rows.js";
-import type { RowTerm } from "./terms.js";
+import type { RowContext, Rows, RowTerm } from "./terms.js";
 
 /** How much more a value at a node weighs than one between nodes, so that it holds all but exactly. */
 const AT_A_NODE = 1e3;
@@ -52,7 +51,10 @@ export function fittedRows(context: RowContext, measures: Float64Array): Rows {
   }
   return {
     count: weights.length,
+    masses: [],
+    withMass: [],
     equations: [],
+    reactions: [],
     inflows: [],
     constraints: terms,
     fitWeights: Float64Array.from(weights),

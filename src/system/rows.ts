@@ -1,4 +1,4 @@
-// The rows of the discrete system, one for each unknown. Each holds an equation, a condition, or what ties a ghost to the nodes.
+// The rows of a system whose equations hold at points, one for each unknown. Each holds an equation, a condition, or what ties a ghost to the nodes.
 import { listUnder } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { onAny } from "../core/ranks.js";
@@ -7,32 +7,10 @@ import { field, negate, type Scalar } from "../expressions/scalar.js";
 import type { Wall } from "../geometry/domain/contract.js";
 import { addRow, assemble, product, type RowWriter, transpose } from "../linalg/assemble.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
-import type { ModelEquations } from "../model/contract.js";
-import type { Discretization } from "../stabilizers/contract.js";
 import { type EvaluationPoints, ghostPoints, pointsOfRows } from "./evaluation-points.js";
-import { FieldGroup, type Layout } from "./layout.js";
+import { FieldGroup } from "./layout.js";
 import { type PlacedCondition, placeConditions, scatterMatrix } from "./placed-conditions.js";
-import { LinearRows, type RowTerm } from "./terms.js";
-
-/** M du/dt = (sum of equations and inflows), and (sum of constraints) = 0. M is the fields' values, spread like their equations. */
-export interface Rows {
-  count: number;
-  /** Of each field that is not steady. */
-  equations: RowTerm[];
-  inflows: RowTerm[];
-  /** Conditions, ghosts, and the equations of steady fields. */
-  constraints: RowTerm[];
-  /** If there are more rows than unknowns: how much each weighs in the least-squares fit. */
-  fitWeights?: Float64Array;
-}
-
-/** A model on its nodes. */
-export interface RowContext {
-  model: ModelEquations;
-  layout: Layout;
-  points: EvaluationPoints;
-  discretization: Discretization;
-}
+import { LinearRows, type RowContext, type Rows, type RowTerm } from "./terms.js";
 
 /** How much more a projection weighs a condition than an equation: enough to hold it to seven digits, with nine left for the rest. */
 const PENALTY = 1e7;
@@ -63,19 +41,22 @@ class RowBuilder {
     const conditions = [...ofKind("value"), ...ofKind("slope")].flatMap((condition) =>
       operators.dofs.pointWeights ? this.penalised(condition) : this.collocated(condition),
     );
-    const equations = model.unknowns.map(({ equation }, index) =>
-      this.term(index, equation, points, this.equationSpread(index)),
-    );
-    const inflows = ofKind("inflow").map((condition) => this.inflow(condition, equations[condition.field]));
+    const spreads = model.unknowns.map((_, index) => this.equationSpread(index));
+    const equations = model.unknowns.map(({ equation }, index) => this.term(index, equation, points, spreads[index]));
+    const inflows = ofKind("inflow").map((condition) => this.inflow(condition, spreads[condition.field]));
     const isSteady = (term: RowTerm) => model.unknowns[term.field].isSteady;
     // With the minus sign, a steady field's Laplacian has a positive diagonal, as the conditions have.
     const balances = [...equations, ...inflows]
       .filter(isSteady)
       .map((term) => ({ ...term, expression: negate(term.expression) }));
     const ties = model.unknowns.flatMap((_, index) => [...this.extrapolatedGhosts(index), ...this.extendedWall(index)]);
+    const evolving = equations.filter((term) => !isSteady(term));
     return {
       count: layout.size,
-      equations: equations.filter((term) => !isSteady(term)),
+      masses: evolving.map((term) => ({ ...term, expression: field(term.field) })),
+      withMass: operators.dofs.test ? evolving.map((term) => term.field) : [],
+      equations: evolving,
+      reactions: [],
       inflows: inflows.filter((term) => !isSteady(term)),
       constraints: [...balances, ...conditions, ...ties],
     };
@@ -176,7 +157,7 @@ class RowBuilder {
   }
 
   /** An inflow's term joins the equation at its points, and is spread with it. */
-  private inflow({ field: index, entries, residual, points, places }: PlacedCondition, { spread }: RowTerm): RowTerm {
+  private inflow({ field: index, entries, residual, points, places }: PlacedCondition, spread?: SparseMatrix): RowTerm {
     const members = entries.map((entry) => this.wall.members[entry]);
     if (!spread) return this.inRows(index, residual, members, points, places);
     const placesOf = new Map<number, number[]>();

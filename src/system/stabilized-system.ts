@@ -7,7 +7,6 @@ import { isFractional } from "../model/problem.js";
 import type { AddRates, Fields, Stabilizer, StabilizerContext } from "../stabilizers/contract.js";
 import type { DiscreteProblem } from "./discrete-problem.js";
 import { checkDistributes, checkSupport, type Decision, instantiate } from "./instantiate.js";
-import { leakRepairs } from "./leaks.js";
 import { positivityCheck } from "./positivity.js";
 import type { Setup } from "./setup.js";
 import { SplitSystem } from "./split/split-system.js";
@@ -74,11 +73,7 @@ export class StabilizedSystem {
     this.saved = Object.assign({}, ...stabilizers.map(({ saved }) => saved));
     this.beginHooks = stabilizers.flatMap(({ beginStep }) => beginStep ?? []);
     this.endHooks = stabilizers.flatMap(({ endStep }) => endStep ?? []);
-    const extraRates = [
-      ...leakRepairs(problem),
-      ...codedTerms(problem),
-      ...stabilizers.map(({ addRates }) => addRates),
-    ];
+    const extraRates = [...codedTerms(problem), ...stabilizers.map(({ addRates }) => addRates)];
     this.split = new SplitSystem(new PdeSystem(problem, time), {
       extraRates,
       extraLoads: stabilizers.flatMap(({ addLoads }) => addLoads ?? []),
@@ -91,7 +86,7 @@ export class StabilizedSystem {
 
   /** Makes the initial values meet the constraints, and checks them. */
   prepare(state: Float64Array, time: number): void {
-    this.split.constrain(state, time);
+    this.split.constrainStart(state, time);
     const fault = this.positivityFault(state, time);
     if (fault)
       throw new StippleError("INVALID_VALUE", fault, { key: ["fields"], remedy: "Correct the initial values." });

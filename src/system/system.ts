@@ -6,8 +6,9 @@ import { reachable } from "../expressions/traverse.js";
 import { assemble, RowSum, refill } from "../linalg/assemble.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import { fittedRows } from "./fitted-rows.js";
-import { type RowContext, type Rows, squareRows } from "./rows.js";
-import { compileTerms, LinearRows, type RowTerm } from "./terms.js";
+import { squareRows } from "./rows.js";
+import { compileTerms, LinearRows, type RowContext, type Rows, type RowTerm } from "./terms.js";
+import { weakRows } from "./weak/rows.js";
 
 export class PdeSystem {
   readonly rows: Rows;
@@ -25,9 +26,12 @@ export class PdeSystem {
     readonly start: number,
     { isSteady = false } = {},
   ) {
-    const { pointWeights } = context.discretization.operators.dofs;
-    this.rows = isSteady && pointWeights ? fittedRows(context, pointWeights) : squareRows(context, start);
-    this.terms = [...this.rows.equations, ...this.rows.inflows, ...this.rows.constraints];
+    const { space, dofs } = context.discretization.operators;
+    if (space) this.rows = weakRows(context, space);
+    else
+      this.rows = isSteady && dofs.pointWeights ? fittedRows(context, dofs.pointWeights) : squareRows(context, start);
+    const { equations, reactions, inflows, constraints } = this.rows;
+    this.terms = [...equations, ...reactions, ...inflows, ...constraints];
   }
 
   /** Whether F is its Jacobian times u, plus what is given. */

@@ -2,6 +2,8 @@
 // Rusanov's flux between U and G. The difference from the plain flux joins the equation at the wall's points:
 //
 //     ((F(U) - F(G)) . n + speed (G - U)) / (2 depth)
+//
+// In weak form it joins the flux through the wall, and so lacks the depth.
 import { StippleError } from "../../core/errors.js";
 import { fluxJacobians, makesShocks } from "../../expressions/flux.js";
 import {
@@ -21,7 +23,7 @@ import {
   WALL_DEPTH,
   ZERO,
 } from "../../expressions/scalar.js";
-import { pass } from "../../expressions/traverse.js";
+import { rewriting } from "../../expressions/traverse.js";
 import type { Conservation } from "../contract.js";
 import { type ConditionContext, linearCondition, refuseCondition, type Written } from "./written.js";
 
@@ -33,13 +35,7 @@ const LINEAR_FIRMNESS = 3;
 
 /** An expression with these values in place of some fields. */
 function substituted(expression: Scalar, values: ReadonlyMap<number, Scalar>): Scalar {
-  const visit: (node: Scalar) => Scalar = pass((node) => {
-    if (node.op === "field") return values.get(node.index) ?? node;
-    const args = node.args.map(visit);
-    const isUnchanged = args.every((arg, k) => arg === node.args[k]);
-    return isUnchanged ? node : { ...node, args, varies: args.reduce((bits, arg) => bits | arg.varies, 0) };
-  });
-  return visit(expression);
+  return rewriting((node) => (node.op === "field" ? values.get(node.index) : undefined))(expression);
 }
 
 /** At a slip wall the momentum m is mirrored, to m - 2 (m . n) n. Other fields stay as they are. */
@@ -66,7 +62,7 @@ export function outsideValue(
   const usual = exact ?? initial;
   if (!source) return wallKind === "inflow" ? usual : wallKind === "outflow" ? field(index) : reflected(index, context);
   const { a, b, value } = linearCondition(source, () => usual, context);
-  if (isConstant(b, 0) && !source.isOnLaplacian) return divide(value(), a);
+  if (isConstant(b, 0) && source.subject === "field") return divide(value(), a);
   const remedy = `Give it a dirichlet value; or write "boundary: { ${side}: outflow }" at the top of the config.`;
   return refuseCondition(source, "a field that has a flux and does not diffuse takes no slope", remedy);
 }
@@ -85,7 +81,11 @@ function speedAcross({ fluxes, speed }: Conservation): Scalar {
 }
 
 /** The term for each field that has a value `outside`. There is none at a side that only lets out. */
-export function rusanovTerms(outside: ReadonlyMap<number, Scalar>, conservation: Conservation) {
+export function rusanovTerms(
+  outside: ReadonlyMap<number, Scalar>,
+  conservation: Conservation,
+  { isWeak }: ConditionContext,
+) {
   if ([...outside].every(([index, value]) => value.op === "field" && value.index === index)) return [];
   const firmness = makesShocks(conservation.fluxes) ? 1 : LINEAR_FIRMNESS;
   const speedInside = speedAcross(conservation);
@@ -96,6 +96,9 @@ export function rusanovTerms(outside: ReadonlyMap<number, Scalar>, conservation:
       const normalFlux = dot(components, OUTWARD);
       const jump = subtract(outside.get(index) ?? ZERO, field(index));
       const excess = add(subtract(normalFlux, substituted(normalFlux, outside)), multiply(speed, jump));
-      return { field: index, residual: divide(excess, multiply(constant(2 / firmness), WALL_DEPTH)) };
+      return {
+        field: index,
+        residual: divide(excess, isWeak ? constant(2) : multiply(constant(2 / firmness), WALL_DEPTH)),
+      };
     });
 }

@@ -35,6 +35,7 @@ export const inwardSpeed = (equation: Scalar, index: number) => dot(velocity(equ
 /**
  * What is added to the equation where the flow comes in: a pull towards the condition. A given value g also trades the
  * equation, whose stencil lies downwind there, for dg/dt. Both fade out as the flow turns along the wall.
+ * In weak form it is the upwind flux.
  */
 export function inflowTerm(
   index: number,
@@ -43,6 +44,7 @@ export function inflowTerm(
 ): Scalar {
   const { equation } = context.fields[index];
   const inward = apply("max", ZERO, inwardSpeed(equation, index));
+  if (context.isWeak) return negate(multiply(inward, residual));
   const pull = multiply(divide(multiply(constant(PENALTY), inward), context.shape.spacing), residual);
   const { terms, rest } = splitAllLinear(residual);
   const isGivenValue = kind === "value" && terms.length === 1 && !(rest.varies & FIELDS);

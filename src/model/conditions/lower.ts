@@ -1,11 +1,13 @@
 // Lowers every boundary condition to a residual on one side of the wall. What a field needs there depends on its equation:
 //
-//   it diffuses          one condition that holds exactly, or two if it is of fourth order; by default, no flux
+//   it diffuses          one condition that holds exactly, or two if it is of fourth order; by default, no influx (influx.ts)
 //   it is only carried   a value where the flow comes in (inflow.ts)
 //   it has only a flux   a state outside (flux.ts)
+import { rateOf } from "../../expressions/calculus.js";
 import {
   add,
   apply,
+  constant,
   divide,
   dot,
   FIELDS,
@@ -15,43 +17,73 @@ import {
   ONE,
   OUTWARD,
   type Scalar,
+  select,
   subtract,
+  WALL_DEPTH,
   ZERO,
 } from "../../expressions/scalar.js";
 import type { Condition } from "../contract.js";
 import type { ConditionSource } from "../problem.js";
-import { conormalOf, diffuses, diffusingLaplacianOf } from "./diffusive.js";
+import { diffuses, diffusingLaplacianOf } from "./diffusive.js";
 import { outsideValue, rusanovTerms } from "./flux.js";
 import { inflowTerm, inwardSpeed } from "./inflow.js";
-import { type ConditionContext, linearCondition, refuseCondition, writtenConditions } from "./written.js";
+import { Fluxes, type Residual, slopesOf } from "./influx.js";
+import { type ConditionContext, linearCondition, refuseCondition, type Written, writtenConditions } from "./written.js";
 
-type Residual = Omit<Condition, "side">;
+/** Where a Robin condition's b vanishes, it counts as this share of a times the spacing. The value then holds to as many digits. */
+const LEAST_ROBIN = 1e-7;
 
-/** The conditions of one field that is not given by a flux alone. */
-class FieldConditions {
-  private readonly diffuses: boolean;
-  private readonly isCarried: boolean;
-  /** If the field is of fourth order, the unknown that is its Laplacian. */
-  private readonly laplacian?: number;
+const isInflux = ({ subject }: ConditionSource) => subject === "influx";
+
+/** The conditions on one side of the wall. */
+class SideConditions {
+  private readonly conditions: Residual[] = [];
 
   constructor(
-    private readonly index: number,
+    private readonly writtenFor: (index: number) => Written,
+    private readonly fluxes: Fluxes,
     private readonly context: ConditionContext,
-  ) {
-    this.diffuses = diffuses(context.unknowns, index);
-    this.isCarried = !isConstant(inwardSpeed(context.fields[index].equation, index), 0);
-    this.laplacian = diffusingLaplacianOf(context.unknowns, index);
+  ) {}
+
+  /** Of the fields that are not given by a flux alone. Those on values and slopes come first, as the others use them. */
+  of(indices: readonly number[]): Residual[] {
+    const { context, conditions } = this;
+    const sourcesOf = (index: number) => this.writtenFor(index).sources;
+    const given = indices.map((index) =>
+      sourcesOf(index).flatMap((source) => (isInflux(source) ? [] : this.linear(index, source))),
+    );
+    const known = slopesOf(given.flat());
+    for (const [k, index] of indices.entries()) {
+      given[k].push(
+        ...sourcesOf(index).flatMap((source) => (isInflux(source) ? this.influx(index, source, known) : [])),
+      );
+      this.checkPair(index, given[k], sourcesOf(index)[0]);
+      conditions.push(...(diffuses(context.unknowns, index) ? given[k] : this.carried(index, given[k])));
+    }
+    this.checkOnePerSlope(indices);
+    const missing = indices.flatMap((index) => this.missing(index));
+    return [...conditions, ...this.insulated(missing), ...indices.flatMap((index) => this.ofRate(index))];
   }
 
-  /** Those on a side where these were written. */
-  from(sources: readonly ConditionSource[]): Residual[] {
-    const { index, context } = this;
-    const given = sources.map((source) => this.lowered(source));
-    this.checkPair(given, sources[0]);
-    if (this.diffuses) return [...given, ...this.missing(given).map((unknown) => this.insulated(unknown))];
-    if (!this.isCarried) return given;
+  /** An influx for a field that does not diffuse, and has no gradient in its flux, takes the place of that flux. */
+  openInflux(index: number, source: ConditionSource): Residual {
+    const { context, fluxes } = this;
+    const flux = fluxes.of(index);
+    if (flux.every((component) => isConstant(component, 0))) {
+      const remedy =
+        "An influx is for what the field's own equation has under div, lap or flux. Give it to the field that has those.";
+      refuseCondition(source, `the equation of ${context.fields[index].name} has no flux`, remedy);
+    }
+    const excess = subtract(this.influxValue(index, source), dot(OUTWARD, flux));
+    return { field: index, kind: "inflow", residual: context.isWeak ? excess : divide(excess, WALL_DEPTH) };
+  }
+
+  private carried(index: number, given: readonly Residual[]): Residual[] {
+    const { context } = this;
+    const { equation, exact, initial } = context.fields[index];
+    if (given.some(({ influx, kind }) => influx || kind === "inflow")) return [...given];
+    if (isConstant(inwardSpeed(equation, index), 0)) return [...given];
     // Where nothing is said of an inflow, it brings the exact solution, or else the initial values.
-    const { exact, initial } = context.fields[index];
     const usual = { kind: "value", residual: subtract(field(index), exact ?? initial) } as const;
     return (given.length > 0 ? given : [usual]).map((condition) => ({
       field: index,
@@ -60,14 +92,14 @@ class FieldConditions {
     }));
   }
 
-  private checkPair([first, second]: readonly Residual[], source: ConditionSource): void {
+  private checkPair(index: number, [first, second]: readonly Residual[], source: ConditionSource): void {
     if (second && first.field === second.field && first.kind === second.kind)
       refuseCondition(
         source,
         "these two conditions are of one kind",
         "Give one on the value, and one on a derivative.",
       );
-    if (this.laplacian !== undefined && !second && first?.kind === "value")
+    if (diffusingLaplacianOf(this.context.unknowns, index) !== undefined && !second && first?.kind === "value")
       refuseCondition(
         source,
         "a field of fourth order needs two conditions",
@@ -75,36 +107,122 @@ class FieldConditions {
       );
   }
 
+  /** The influx of one field may set the slope of another, which then takes no condition of its own. */
+  private checkOnePerSlope(indices: readonly number[]): void {
+    const { fields } = this.context;
+    for (const { field: lead, influx } of this.conditions) {
+      if (!influx || lead === influx.field || !indices.includes(lead)) continue;
+      if (this.conditions.filter((other) => other.field === lead).length === 1) continue;
+      const reason = `this influx sets the slope of ${fields[lead].name}, which has a condition here already`;
+      refuseCondition(this.writtenFor(influx.field).sources[0], reason, "Keep one of the two.");
+    }
+  }
+
   /** The unknowns that get the default, so that there is one condition for each two orders of the equation. */
-  private missing(given: readonly Residual[]): number[] {
-    const wanted = [this.index, this.laplacian ?? []].flat();
+  private missing(index: number): number[] {
+    const { unknowns } = this.context;
+    if (!diffuses(unknowns, index)) return [];
+    const wanted = [index, diffusingLaplacianOf(unknowns, index) ?? []].flat();
+    const given = this.conditions.filter(
+      (condition) => wanted.includes(condition.field) && condition.kind !== "inflow",
+    );
     const free = wanted.filter((unknown) => !given.some((condition) => condition.field === unknown));
     return free.slice(0, Math.max(0, wanted.length - given.length));
   }
 
-  /** The exact solution of the field, or of its Laplacian. */
-  private exactOf(unknown: number): Scalar | undefined {
-    const { exact } = this.context.fields[this.index];
-    return exact && unknown !== this.index ? this.context.calculus.diffusion(ONE, exact) : exact;
+  /** No influx; or with a manufactured solution, that of the solution. Mostly that just means no slope, which is then what is said. */
+  private insulated(unknowns: readonly number[]): Residual[] {
+    const { fluxes, context } = this;
+    const known = new Map([...slopesOf(this.conditions), ...unknowns.map((unknown) => [unknown, ZERO] as const)]);
+    const owners = new Map<number, number>();
+    for (let before = -1; owners.size > before; ) {
+      before = owners.size;
+      for (const unknown of unknowns) {
+        const owner = this.blockedBy(unknown);
+        if (owner === undefined || owners.has(unknown) || fluxes.vanishes(owner, known)) continue;
+        owners.set(unknown, owner);
+        known.delete(unknown);
+      }
+    }
+    const level = unknowns.filter((unknown) => !owners.has(unknown)).map((unknown) => this.level(unknown));
+    const slopes = slopesOf([...this.conditions, ...level]);
+    const blocked = [...owners].map(([unknown, owner]) => {
+      const value = context.problem.manufacture ? dot(OUTWARD, context.exactFluxOf(owner)) : ZERO;
+      return fluxes.condition({ field: owner, value, isDefault: true }, unknown, slopes);
+    });
+    return [...level, ...blocked];
   }
 
-  /** No flux; or with a manufactured solution, its flux. */
-  private insulated(unknown: number): Residual {
-    const { calculus, problem, shape, fields } = this.context;
-    const direction = unknown === this.index ? conormalOf(fields[unknown].equation, unknown) : OUTWARD;
-    const slopeOf = (f: Scalar) => dot(direction, calculus.gradient(f));
-    const wanted = (problem.manufacture && this.exactOf(unknown)) || ZERO;
-    const residual = multiply(shape.spacing, subtract(slopeOf(field(unknown)), slopeOf(wanted)));
-    return { field: unknown, kind: "slope", residual, isNatural: !problem.manufacture };
+  /** The equation that would let nothing through by setting this unknown's slope; unless its own field is given a value. */
+  private blockedBy(unknown: number): number | undefined {
+    const owner = this.fluxes.ownerOf(unknown);
+    return this.conditions.some((other) => other.field === owner && other.kind === "value") ? undefined : owner;
+  }
+
+  /** The exact solution of a field, or of the auxiliary field that is its Laplacian. */
+  private exactOf(unknown: number): Scalar | undefined {
+    const { fields, unknowns, calculus } = this.context;
+    const { exact } = fields[unknowns[unknown].auxiliary?.of ?? unknown];
+    return exact && unknown >= fields.length ? calculus.diffusion(ONE, exact) : exact;
+  }
+
+  private level(unknown: number): Residual {
+    const { calculus, problem, shape } = this.context;
+    const slopeOf = (f: Scalar) => dot(OUTWARD, calculus.gradient(f));
+    const slope = slopeOf((problem.manufacture && this.exactOf(unknown)) || ZERO);
+    const residual = multiply(shape.spacing, subtract(slopeOf(field(unknown)), slope));
+    return { field: unknown, kind: "slope", residual, slope, isNatural: !problem.manufacture };
+  }
+
+  /** Where du/dt = v, and u is given, so is v. The weak form cannot find it there, since it lacks the flux through the wall. */
+  private ofRate(index: number): Residual[] {
+    const { equation } = this.context.fields[index];
+    const [source] = this.writtenFor(index).sources;
+    const isFree = (unknown: number) => !this.conditions.some((other) => other.field === unknown);
+    if (
+      !this.context.isWeak ||
+      equation.op !== "field" ||
+      !isFree(equation.index) ||
+      !source ||
+      !("dirichlet" in source.given)
+    )
+      return [];
+    if (diffuses(this.context.unknowns, equation.index)) return [];
+    const value = this.context.finish(linearCondition(source, () => this.exactOf(index) ?? ZERO, this.context).value());
+    if (value.varies & FIELDS || this.context.unknowns[index].isSteady) return [];
+    return [{ field: equation.index, kind: "value", residual: subtract(equation, rateOf(value)) }];
+  }
+
+  private influxValue(index: number, source: ConditionSource): Scalar {
+    const { scope, exactFluxOf, finish } = this.context;
+    if (source.value.text.trim() !== "exact") return finish(scope.scalar(source.value));
+    const value = dot(OUTWARD, exactFluxOf(index));
+    if (!(value.varies & FIELDS)) return value;
+    return refuseCondition(
+      source,
+      "a field in this flux has no exact solution",
+      'Give each its "exact", or give a value.',
+    );
+  }
+
+  private influx(index: number, source: ConditionSource, known: ReadonlyMap<number, Scalar>): Residual {
+    const lead = this.fluxes.leadOf(index);
+    const isOthers = lead !== undefined && lead !== index && this.fluxes.ownerOf(lead) !== index;
+    if (lead === undefined || isOthers) return this.openInflux(index, source);
+    return this.fluxes.condition(
+      { field: index, value: this.influxValue(index, source), isDefault: false },
+      lead,
+      known,
+    );
   }
 
   /** The residual is divided by |a| + |b| / spacing, which gives it the field's unit, so that all rows are of one size. */
-  private lowered(source: ConditionSource): Residual {
-    const { shape, fields } = this.context;
-    const unknown = source.isOnLaplacian ? this.laplacian : this.index;
+  private linear(index: number, source: ConditionSource): Residual {
+    const { shape, fields, unknowns } = this.context;
+    const unknown = source.subject === "laplacian" ? diffusingLaplacianOf(unknowns, index) : index;
     if (unknown === undefined)
       refuseCondition(source, "only a field of fourth order takes this condition", "Use dirichlet, neumann or robin.");
-    const remedy = `Add fields.${fields[this.index].name}.exact, or give a value.`;
+    const remedy = `Add fields.${fields[index].name}.exact, or give a value.`;
     const exact = () => this.exactOf(unknown) ?? refuseCondition(source, "this field has no exact solution", remedy);
     const { a, b, leftSide, value } = linearCondition(source, exact, this.context);
     if (isConstant(a, 0) && isConstant(b, 0))
@@ -113,37 +231,50 @@ class FieldConditions {
     const size = isNonlinear
       ? divide(ONE, shape.spacing)
       : add(apply("abs", a), divide(apply("abs", b), shape.spacing));
-    const residual = divide(subtract(leftSide(field(unknown)), value()), size);
-    return { field: unknown, kind: isConstant(b, 0) ? "value" : "slope", residual };
+    const given = value();
+    const residual = divide(subtract(leftSide(field(unknown)), given), size);
+    if (isConstant(b, 0)) return { field: unknown, kind: "value", residual };
+    const safe = select(b, b, multiply(constant(LEAST_ROBIN), multiply(a, shape.spacing)));
+    return {
+      field: unknown,
+      kind: "slope",
+      residual,
+      slope: divide(subtract(given, multiply(a, field(unknown))), safe),
+    };
   }
 }
 
 export function lowerConditions(context: ConditionContext): Condition[] {
-  const { fields, unknowns, conservation, shape } = context;
+  const { fields, unknowns, conservation, shape, finish } = context;
   const { sides = [] } = shape;
   const hyperbolic = [...fields.keys()].filter((index) => fields[index].sources.flux && !diffuses(unknowns, index));
+  const others = [...fields.keys()].filter((index) => !hyperbolic.includes(index));
   const writtenFor = writtenConditions(
     context,
     hyperbolic.map((index) => fields[index].name),
   );
-  const onEachSide = (lower: (side: string) => Residual[]) =>
-    sides.flatMap((name, side) => lower(name).map((condition) => ({ ...condition, side })));
-
-  const ofField = (index: number) => {
-    const conditions = new FieldConditions(index, context);
-    return onEachSide((side) => conditions.from(writtenFor(fields[index].name, side).sources));
-  };
-  // The fields with a flux are one system, whose term for each needs the outside values of all.
-  const ofFluxes = (side: string): Residual[] => {
-    const outside = hyperbolic.map(
-      (index) => [index, outsideValue(index, side, writtenFor(fields[index].name, side), context)] as const,
+  const fluxes = new Fluxes(context);
+  const onSide = (side: string): Residual[] => {
+    const written = (index: number) => writtenFor(fields[index].name, side);
+    const conditions = new SideConditions(written, fluxes, context);
+    const [fed, open] = [true, false].map((is) =>
+      hyperbolic.filter((index) => written(index).sources.some(isInflux) === is),
     );
-    return conservation
-      ? rusanovTerms(new Map(outside), conservation).map((term) => ({ ...term, kind: "inflow" }))
-      : [];
+    // The fields with a flux are one system, whose term for each needs the outside values of all.
+    const outside = new Map(open.map((index) => [index, outsideValue(index, side, written(index), context)]));
+    const rusanov = conservation ? rusanovTerms(outside, conservation, context) : [];
+    return [
+      ...conditions.of(others),
+      ...fed.map((index) => conditions.openInflux(index, written(index).sources[0])),
+      ...rusanov.map((term): Residual => ({ ...term, kind: "inflow" })),
+    ];
   };
-  return [
-    ...[...fields.keys()].filter((index) => !hyperbolic.includes(index)).flatMap(ofField),
-    ...onEachSide(ofFluxes),
-  ];
+  return sides
+    .flatMap((name, side) => onSide(name).map((condition) => ({ ...condition, side })))
+    .map((condition) => ({
+      ...condition,
+      residual: finish(condition.residual),
+      slope: condition.slope && finish(condition.slope),
+    }))
+    .sort((a, b) => (unknowns[a.field].auxiliary?.of ?? a.field) - (unknowns[b.field].auxiliary?.of ?? b.field));
 }

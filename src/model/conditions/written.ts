@@ -3,7 +3,7 @@ import { mapValues } from "../../core/arrays.js";
 import { type Key, type Place, StippleError } from "../../core/errors.js";
 import { unknownName } from "../../core/suggest.js";
 import type { Calculus } from "../../expressions/calculus.js";
-import { add, dot, multiply, OUTWARD, type Scalar } from "../../expressions/scalar.js";
+import { add, dot, multiply, OUTWARD, type Scalar, type Triple } from "../../expressions/scalar.js";
 import type { Scope } from "../../expressions/scope.js";
 import type { Conservation, FieldModel, ShapeSymbols, Unknown } from "../contract.js";
 import type { ConditionSource, Problem, WallKind } from "../problem.js";
@@ -16,6 +16,13 @@ export interface ConditionContext {
   fields: readonly FieldModel[];
   unknowns: readonly Unknown[];
   conservation?: Conservation;
+  /** Whether the conditions are for the weak form. */
+  isWeak: boolean;
+  /** G of a field's equation; and G at the exact solutions, as far as the fields have them. */
+  fluxOf(field: number): Triple;
+  exactFluxOf(field: number): Triple;
+  /** Takes the derivatives that the calculus has left as they were written. */
+  finish(expression: Scalar): Scalar;
 }
 
 /** What holds for one field on one side: its own conditions, of which there may be none; and the kind of that wall. */

@@ -57,10 +57,14 @@ function alongSurface(flow: Triple, { calculus }: Model): Triple {
 /** The problem without those terms, and the flow that carries each unknown. */
 export function withoutAdvection(problem: DiscreteProblem): { rest: DiscreteProblem; flows: (Triple | undefined)[] } {
   const { model, discretization } = problem;
-  const parts = model.unknowns.map(({ equation, isSteady }, index) =>
-    isSteady ? { rest: equation } : split(equation, index, model.calculus),
+  const parts = model.unknowns.map(({ equation, weak, isSteady }, index) =>
+    isSteady ? { rest: weak?.source ?? equation } : split(weak?.source ?? equation, index, model.calculus),
   );
-  const unknowns = model.unknowns.map((unknown, index) => ({ ...unknown, equation: parts[index].rest }));
+  const unknowns = model.unknowns.map((unknown, index) => {
+    const { weak } = unknown;
+    const { rest } = parts[index];
+    return weak ? { ...unknown, weak: { ...weak, source: rest } } : { ...unknown, equation: rest };
+  });
   const conditions = model.conditions.filter(({ kind, field }) => kind !== "inflow" || !parts[field].flow);
   const flows = parts.map(({ flow }) =>
     flow && discretization.geometry.kind !== "domain" ? alongSurface(flow, model) : flow,

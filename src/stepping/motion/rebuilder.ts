@@ -58,7 +58,7 @@ export class Rebuilder {
       later ?? run,
       geometry,
       this.workspace.child(),
-      later && { diffuses: false, rowMemory },
+      later && { diffuses: false, isRebuilt: true, rowMemory },
     );
     this.later ??= this.settled(problem);
     const { discretization } = problem;

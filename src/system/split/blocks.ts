@@ -4,15 +4,18 @@ import {
   expressionOf,
   type LinearTerm,
   orderOf,
+  type Split,
   splitAllLinear,
   splitLinear,
 } from "../../expressions/linear.js";
-import { constant, sum, TIME } from "../../expressions/scalar.js";
+import { constant, isConstant, sum, TIME } from "../../expressions/scalar.js";
 import type { Unknown } from "../../model/contract.js";
+import { slopesIn } from "../../model/weak/conduction.js";
 import type { LinearRate } from "../../stabilizers/contract.js";
 import type { FieldGroup } from "../layout.js";
 import type { PdeSystem } from "../system.js";
 import type { LinearPart, RowTerm } from "../terms.js";
+import { TestFunctions } from "../weak/test-functions.js";
 import { type Constraint, Constraints } from "./constraints.js";
 import { LinearBlock } from "./linear-block.js";
 
@@ -40,23 +43,50 @@ export interface BlockOptions {
   isFixed: boolean;
 }
 
-/**
- * Linear terms of second or higher order are stiff. Those of first order with steady coefficients are summed into one
- * matrix, which saves two products in three. The rest runs as compiled loops.
- */
-function sortTerms(equation: RowTerm, unknowns: readonly Unknown[], storesMatrices: boolean) {
-  const { terms, rest } = splitLinear(equation.expression);
-  const stiff = terms.filter((term) => orderOf(term) >= 2 || unknowns[term.field].auxiliary);
-  const isSteady = (term: LinearTerm) => coefficientsOf(term).every(({ varies }) => !(varies & TIME));
-  const advective = terms.filter(
-    (term) => storesMatrices && !stiff.includes(term) && orderOf(term) === 1 && isSteady(term),
-  );
+const isSteady = (term: LinearTerm) => coefficientsOf(term).every(({ varies }) => !(varies & TIME));
+
+function sortedAs(equation: RowTerm, { terms, rest }: Split, stiff: LinearTerm[], advective: LinearTerm[]) {
   const others = terms.filter((term) => !stiff.includes(term) && !advective.includes(term));
   return {
     stiff: { of: equation, terms: stiff },
     advective: { of: equation, terms: advective },
     rest: { ...equation, expression: sum([rest, ...others.map(expressionOf)]) },
   };
+}
+
+/**
+ * Linear terms of second or higher order are stiff. Those of first order with steady coefficients are summed into one
+ * matrix, which saves two products in three. The rest runs as compiled loops.
+ */
+function sortTerms(equation: RowTerm, unknowns: readonly Unknown[], storesMatrices: boolean) {
+  const split = splitLinear(equation.expression);
+  const stiff = split.terms.filter((term) => orderOf(term) >= 2 || unknowns[term.field].auxiliary);
+  const advective = split.terms.filter(
+    (term) => storesMatrices && !stiff.includes(term) && orderOf(term) === 1 && isSteady(term),
+  );
+  return sortedAs(equation, split, stiff, advective);
+}
+
+/**
+ * In weak form, a test function's derivative counts towards the order. A field that diffuses has its wall's terms and its own
+ * steady drift stepped implicitly too: they fit the same pattern, and an explicit term would cost a solve with the mass matrix.
+ */
+function sortWeakTerms(equation: RowTerm, unknowns: readonly Unknown[]) {
+  const { field, expression, spread } = equation;
+  const split = splitAllLinear(expression);
+  const diffuses = slopesIn(unknowns[field].weak?.flux ?? []).includes(field);
+  const isStiff = (term: LinearTerm) => {
+    if (unknowns[term.field].auxiliary) return true;
+    if (!(spread instanceof TestFunctions)) return diffuses;
+    return (spread.derivative !== "value" && orderOf(term) > 0) || (diffuses && term.field === field && isSteady(term));
+  };
+  const stiff = split.terms.filter(isStiff);
+  return sortedAs(
+    equation,
+    split,
+    stiff,
+    split.terms.filter((term) => !stiff.includes(term) && isSteady(term)),
+  );
 }
 
 /** A field leads if it evolves, or if the implicit terms of one that leads use it. The others can be solved for afterwards. */
@@ -113,13 +143,15 @@ function blockOf(
   isFixed: boolean,
 ): Block {
   const { rows, context, start } = system;
-  const equations = rows.equations.filter(({ field }) => group.has(field));
-  const hasMass = context.discretization.operators.dofs.test !== undefined;
+  const masses = rows.masses.filter(({ field }) => group.has(field));
+  const hasMass = rows.withMass.some((field) => group.has(field));
   const constraints =
-    ties.length > 0 || hasMass ? new Constraints(group, equations, ties, context.discretization, start) : undefined;
-  if (equations.length === 0 || (stiff.length === 0 && !constraints)) return { group, constraints };
-  // With a mass matrix or a steady field, a short step does not bring the matrix near the identity.
-  const isAwkward = hasMass || equations.length < group.fields.length;
+    ties.length > 0 || hasMass
+      ? new Constraints(group, { masses, hasMass }, ties, context.discretization, start)
+      : undefined;
+  if (masses.length === 0 || (stiff.length === 0 && !constraints)) return { group, constraints };
+  // With a steady field, or with the mass matrix of an oversampled operator, a short step does not bring the matrix near the identity.
+  const isAwkward = (hasMass && !context.discretization.operators.space) || masses.length < group.fields.length;
   return { group, constraints, stiff: new LinearBlock(group, stiff, start, constraints, { isAwkward, isFixed }) };
 }
 
@@ -127,7 +159,11 @@ export function blocksOf(system: PdeSystem, { linear, isFixed }: BlockOptions): 
   const { rows, start } = system;
   const { model, layout, discretization } = system.context;
   // The matrices of a spherical shell are too large to keep.
-  const sorted = rows.equations.map((equation) => sortTerms(equation, model.unknowns, !discretization.geometry.layers));
+  const sorted = rows.equations.map((equation) =>
+    discretization.operators.space && rows.withMass.includes(equation.field)
+      ? sortWeakTerms(equation, model.unknowns)
+      : sortTerms(equation, model.unknowns, !discretization.geometry.layers),
+  );
   const partsThatAre = (kind: "stiff" | "advective") => [
     ...sorted.map((parts) => parts[kind]).filter(({ terms }) => terms.length > 0),
     ...linear.filter(({ isStiff }) => isStiff === (kind === "stiff")).map((rate) => partOf(rate, system)),
@@ -145,6 +181,8 @@ export function blocksOf(system: PdeSystem, { linear, isFixed }: BlockOptions): 
       const parts = ofGroup(group, advective);
       return parts.length > 0 ? new LinearBlock(group, parts, start) : [];
     }),
-    rests: sorted.map(({ rest }) => rest),
+    rests: sorted
+      .map(({ rest }) => rest)
+      .filter(({ expression, spread }) => !(spread instanceof TestFunctions && isConstant(expression, 0))),
   };
 }

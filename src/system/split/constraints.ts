@@ -5,13 +5,12 @@ import { indicesWhere, placesIn } from "../../core/arrays.js";
 import { StippleError } from "../../core/errors.js";
 import { FIELDS, isConstant, TIME } from "../../expressions/scalar.js";
 import { addRow, assemble, RowSum, type RowWriter, refill } from "../../linalg/assemble.js";
-import { factorsOf } from "../../linalg/solvers/least-squares.js";
-import type { SparseLu } from "../../linalg/solvers/sparse-lu.js";
 import type { SparseMatrix } from "../../linalg/sparse.js";
 import type { Discretization } from "../../stabilizers/contract.js";
 import { ANCHOR, addConstant, ignoresConstant, meanOf } from "../floating.js";
 import type { FieldGroup } from "../layout.js";
 import { type AddTerms, compileTerms, type LinearPart, LinearRows, type RowTerm, within } from "../terms.js";
+import { type MassSolver, massSolverFor } from "./mass-solver.js";
 
 /** Of a field's norm: a correction between ranks that is no longer worth a round. */
 const ROUNDING = 1e-13;
@@ -37,10 +36,12 @@ export class Constraints {
   private readonly addRests: AddTerms;
   /** Whether M is anything but a choice of rows. If it is not, only the unknowns that are `tied` are solved for. */
   private readonly hasMass: boolean;
+  /** Whether there is only the mass matrix. */
+  readonly isEmpty: boolean;
   private readonly tied: Int32Array;
-  /** M + K on those unknowns, its factors, and a vector of that size. */
+  /** M + K on those unknowns, its solver, and a vector of that size. */
   private readonly tiedMatrix: SparseMatrix;
-  private readonly factors: SparseLu;
+  private readonly solver: MassSolver;
   private readonly corrections: Float64Array;
   /** By field, the mean of each that floats; NaN until it is first seen. */
   private readonly means = new Map<number, number>();
@@ -48,24 +49,24 @@ export class Constraints {
   private readonly isLoadTimed: boolean;
   private loadTime?: number;
 
-  /** `equations` are those of the group's fields that evolve. K is first made for `time`. */
+  /** `masses` are those of the group's fields that evolve. K is first made for `time`. */
   constructor(
     private readonly group: FieldGroup,
-    equations: readonly RowTerm[],
+    { masses, hasMass }: { masses: readonly RowTerm[]; hasMass: boolean },
     constraints: readonly Constraint[],
     private readonly discretization: Discretization,
     private time: number,
   ) {
     const { workspace, operators } = discretization;
     const { size } = group;
-    const values = equations.map((term) => ({ of: term, terms: [{ field: term.field, steps: [] }] }));
+    const values = masses.map((term) => ({ of: term, terms: [{ field: term.field, steps: [] }] }));
     this.rows = new LinearRows(constraints, group);
     this.rows.update(time);
     this.varies = this.rows.varies;
     this.mass = assemble(workspace, size, size, new LinearRows(values, group).write, false);
     this.matrix = assemble(workspace, size, size, this.rows.write, false);
     for (const field of group.fields) {
-      const isSteady = !equations.some((term) => term.field === field);
+      const isSteady = !masses.some((term) => term.field === field);
       if (isSteady && ignoresConstant(this.matrix, group, field)) this.means.set(field, Number.NaN);
     }
 
@@ -79,13 +80,15 @@ export class Constraints {
     this.scratch = workspace.vector(size);
 
     const { rowStart } = this.mass;
-    this.hasMass = operators.dofs.test !== undefined && equations.length > 0;
+    this.hasMass = hasMass;
+    this.isEmpty = constraints.length === 0;
     this.tied = indicesWhere(size, (row) => this.hasMass || rowStart[row] === rowStart[row + 1]);
-    this.corrections = new Float64Array(this.tied.length);
+    this.corrections = workspace.vector(this.tied.length);
     this.tiedMatrix = assemble(workspace, this.tied.length, this.tied.length, this.tiedRows());
     const { points, locationOf } = group.locations();
-    this.factors = factorsOf(workspace, this.tiedMatrix, { points, locationOf: (k) => locationOf(this.tied[k]) });
-    this.factors.factor(this.tiedMatrix.values);
+    const locations = { points, locationOf: (k: number) => locationOf(this.tied[k]) };
+    const isNearIdentity = hasMass && operators.space !== undefined && masses.length === group.fields.length;
+    this.solver = massSolverFor(workspace, this.tiedMatrix, locations, { isNearIdentity });
   }
 
   /** The rows of M + K. */
@@ -102,7 +105,7 @@ export class Constraints {
     this.rows.update(time);
     refill(this.matrix, new RowSum(this.matrix.width), this.rows.write);
     refill(this.tiedMatrix, new RowSum(this.tied.length), this.tiedRows());
-    this.factors.factor(this.tiedMatrix.values);
+    this.solver.refresh();
   }
 
   /** Works k out anew, and returns by how much it changed, relatively. */
@@ -120,26 +123,35 @@ export class Constraints {
   /** Changes a state so that K u = k, and M u stays as it is. */
   impose(state: Float64Array, time: number): void {
     const { group, means, discretization } = this;
+    if (this.isEmpty) return;
     const fields = group.layout.list(state);
     this.moveTo(time);
     for (const [field, mean] of means) if (Number.isNaN(mean)) means.set(field, meanOf(fields[field], discretization));
     const unknowns = group.gather(state);
     this.correct(unknowns);
-    if (discretization.workspace.halo.share) this.agreeAmongRanks(unknowns);
+    if (discretization.workspace.halo.share && !this.hasMass) this.agreeAmongRanks(unknowns);
     group.scatter(state, unknowns);
     for (const [field, mean] of means) addConstant(fields[field], mean - meanOf(fields[field], discretization));
+  }
+
+  /** Puts back, from `before`, the unknowns whose rows no constraint has taken. */
+  restoreFree(state: Float64Array, before: Float64Array): void {
+    const [unknowns, old] = [this.group.gather(state, 0), this.group.gather(before, 1)];
+    for (let row = 0; row < unknowns.length; row++) if (this.mass.rowNorm(row) > 0) unknowns[row] = old[row];
+    this.group.scatter(state, unknowns);
   }
 
   /** Turns the rows' sums into rates of the unknowns. */
   solveMass(rows: Float64Array): void {
     if (!this.hasMass) return;
     const sums = this.group.gather(rows);
-    this.factors.solve(sums, sums);
+    this.solver.solve(sums);
     this.group.scatter(rows, sums);
   }
 
   /** Takes out of a change of state what `impose` would undo: it becomes (M + K)^-1 M times itself. */
   mask(change: Float64Array): void {
+    if (this.isEmpty) return;
     const unknowns = this.group.gather(change);
     this.mass.multiply(this.scratch, unknowns);
     unknowns.set(this.scratch);
@@ -153,7 +165,7 @@ export class Constraints {
     this.matrix.multiply(misses, unknowns, -1, this.load, 1);
     this.discretization.workspace.halo.exchange(misses);
     for (let k = 0; k < tied.length; k++) corrections[k] = misses[tied[k]];
-    this.factors.solve(corrections, corrections);
+    this.solver.solve(corrections, unknowns);
     for (let k = 0; k < tied.length; k++) unknowns[tied[k]] += corrections[k];
   }
 

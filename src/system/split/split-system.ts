@@ -4,6 +4,7 @@ import { lazy } from "../../core/arrays.js";
 import { StippleError } from "../../core/errors.js";
 import { short } from "../../core/format.js";
 import { compile } from "../../expressions/compile.js";
+import { isConstant } from "../../expressions/scalar.js";
 import type { Shortcuts, Stiffness, System } from "../../integrators/contract.js";
 import type { Workspace } from "../../linalg/workspace.js";
 import type { AddRates } from "../../stabilizers/contract.js";
@@ -54,6 +55,8 @@ export class SplitSystem implements System {
   private readonly constraints: Constraints[];
   private readonly advective: LinearBlock[];
   private readonly setRests: AddTerms;
+  private readonly addReactions: AddTerms;
+  private readonly isWeak: boolean;
   private readonly copy = lazy(() => this.workspace.vector(this.size));
 
   constructor(
@@ -70,6 +73,12 @@ export class SplitSystem implements System {
     this.constraints = blocks.flatMap(({ constraints }) => constraints ?? []);
     this.cachesProducts = !isTouchedUp && this.constraints.length === 0 && blocks.every(({ stiff }) => !stiff?.varies);
     this.setRests = this.compileRests([...rests, ...system.rows.inflows]);
+    const reactions = system.rows.reactions.filter(({ expression }) => !isConstant(expression, 0));
+    this.addReactions = compileTerms(
+      reactions.map((term) => ({ ...term, spread: undefined })),
+      this.workspace,
+    );
+    this.isWeak = system.context.discretization.operators.space !== undefined;
   }
 
   readonly rate: System["rate"] = (out, state, time) => this.evaluate(out, state, time, ALL);
@@ -129,9 +138,18 @@ export class SplitSystem implements System {
       this.settle(state, time, this.blocks, SETTLED, ({ constraints }) => constraints?.impose(state, time));
   }
 
+  /** The same for initial values. With a mass matrix, a value on the wall would move the nodes beside it; these stay as given. */
+  constrainStart(state: Float64Array, time: number): void {
+    const given = this.isWeak ? state.slice() : undefined;
+    this.constrain(state, time);
+    if (!given) return;
+    for (const constraints of this.constraints) constraints.restoreFree(state, given);
+    this.constrain(state, time);
+  }
+
   /** A state that meets them: the given one if there are none, and otherwise a copy, which the next call reuses. */
   constrained(given: Float64Array, time: number): Float64Array {
-    if (this.constraints.length === 0) return given;
+    if (this.constraints.every(({ isEmpty }) => isEmpty)) return given;
     this.workspace.combine(this.copy(), [1], [given]);
     this.constrain(this.copy(), time);
     return this.copy();
@@ -161,6 +179,7 @@ export class SplitSystem implements System {
     if (implicit) for (const { stiff } of this.blocks) stiff?.addProduct(out, state, time);
     if (extras) for (const add of options.extraLoads ?? []) add(layout.named(out), layout.named(state), time);
     for (const constraints of this.constraints) constraints.solveMass(out);
+    if (explicit) this.addReactions(out, layout.list(state), time);
     if (extras) for (const add of options.extraRates ?? []) add(layout.named(out), layout.named(state), time);
     this.workspace.halo.exchange(out);
   }

@@ -1,0 +1,219 @@
+// The rows of the weak form. With the nodes' functions phi, the equation capacity du/dt = div(G) + capacity s becomes
+//
+//     M du/dt = -integral(grad(phi) . G) + wall integral(phi n . G) + integral(phi capacity s)
+//
+// The phi add up to one, so whatever leaves one node comes to the others. A value on the wall takes its node's row.
+// Reactions are taken at the nodes and interpolated, which has the same order. They are then M s, and need no solve with M.
+import { lazy } from "../../core/arrays.js";
+import { onAny } from "../../core/ranks.js";
+import { evaluate } from "../../expressions/compile.js";
+import {
+  AXES,
+  add,
+  type Derivative,
+  FIELDS,
+  field,
+  isConstant,
+  isPrimitive,
+  multiply,
+  negate,
+  ONE,
+  OPERATORS,
+  type Scalar,
+  SPACE,
+  withArguments,
+  ZERO,
+} from "../../expressions/scalar.js";
+import { pass, reachable } from "../../expressions/traverse.js";
+import type { Wall } from "../../geometry/domain/contract.js";
+import { assemble, type RowWriter } from "../../linalg/assemble.js";
+import type { SparseMatrix } from "../../linalg/sparse.js";
+import { diffuses } from "../../model/conditions/diffusive.js";
+import type { WeakForm } from "../../model/contract.js";
+import { wallFlux } from "../../model/weak/walls.js";
+import type { ElementSpace } from "../../operators/elements/space.js";
+import type { EvaluationPoints } from "../evaluation-points.js";
+import { placeConditions, scatterMatrix } from "../placed-conditions.js";
+import { axesOf } from "../shape-symbols.js";
+import type { RowContext, Rows, RowTerm } from "../terms.js";
+import { cellPoints, sidePoints, withNodalSlopes } from "./points.js";
+import { TestFunctions } from "./test-functions.js";
+
+/** The terms of one equation. */
+interface Equation {
+  mass: RowTerm;
+  terms: RowTerm[];
+  /** Spread by the mass matrix. */
+  reactions?: RowTerm;
+}
+
+const isZero = (expression: Scalar) => isConstant(expression, 0);
+
+class WeakRowBuilder {
+  private readonly cells: EvaluationPoints;
+  private readonly sides: (() => ReturnType<typeof sidePoints>)[];
+  private readonly finish: (expression: Scalar) => Scalar;
+  private readonly scratch: Float64Array;
+  private readonly plainMass = lazy(() => this.massWith(ONE));
+
+  constructor(
+    private readonly context: RowContext,
+    private readonly space: ElementSpace,
+  ) {
+    const { discretization, points } = context;
+    const { wall, count } = discretization.geometry;
+    this.cells = cellPoints(space, discretization);
+    this.sides = (wall?.names ?? []).map((_, side) => lazy(() => sidePoints(space, this.cells, discretization, side)));
+    this.finish = withNodalSlopes(points);
+    this.scratch = discretization.workspace.vector(count);
+  }
+
+  build(): Rows {
+    const { model, layout } = this.context;
+    const { values, taken } = this.givenValues();
+    const equations = model.unknowns.map((_, index) => this.equationOf(index, taken[index]));
+    const evolving = equations.filter((_, index) => !model.unknowns[index].isSteady);
+    // With the minus sign, a steady field's Laplacian has a positive diagonal, as the conditions have.
+    const balances = equations
+      .filter((equation) => !evolving.includes(equation))
+      .flatMap(({ terms, reactions = [] }) => [terms, reactions].flat())
+      .map((term) => ({ ...term, expression: negate(term.expression) }));
+    return {
+      count: layout.size,
+      masses: evolving.map(({ mass }) => mass),
+      withMass: evolving.flatMap(({ mass, reactions }) => (reactions ? mass.field : [])),
+      equations: evolving.flatMap(({ terms }) => terms),
+      reactions: evolving.flatMap(({ reactions }) => reactions ?? []),
+      inflows: [],
+      constraints: [...balances, ...values],
+    };
+  }
+
+  private term(index: number, expression: Scalar, points: EvaluationPoints, spread?: RowTerm["spread"]): RowTerm {
+    return { field: index, expression, points, spread, firstRow: this.context.layout.spaces[index].offset };
+  }
+
+  /** The conditions on values, and for each unknown the rows that they take. */
+  private givenValues() {
+    const { model, points, discretization } = this.context;
+    const { geometry, workspace } = discretization;
+    const wall = geometry.wall as Wall;
+    const taken = model.unknowns.map(() => new Set<number>());
+    const given = model.conditions.filter(({ kind }) => kind === "value");
+    const values = placeConditions(given, points, discretization, () => wall).map((placed) => {
+      const rows = placed.entries.map((entry) => wall.members[entry]);
+      for (const row of rows) taken[placed.field].add(row);
+      const spread = scatterMatrix(workspace, geometry.count, rows, placed.points, placed.places);
+      return this.term(placed.field, placed.residual, placed.points, spread);
+    });
+    return { values, taken };
+  }
+
+  private equationOf(index: number, taken: ReadonlySet<number>): Equation {
+    const { model, discretization } = this.context;
+    const { isSteady, weak } = model.unknowns[index];
+    const form = weak as WeakForm;
+    const upwinding = isSteady && this.space.elements.upwinds ? form.upwinding() : undefined;
+    const flux = form.flux.map((component, axis) => add(component, upwinding?.flux[axis] ?? ZERO));
+    const isHeld = onAny(discretization.workspace.halo.ranks, taken.size > 0) && diffuses(model.unknowns, index);
+    if (flux.every(isZero) && !this.hasDerivative(form.source) && !isHeld)
+      return this.pointwise(index, form.source, taken);
+
+    const { mass, scales } = this.scaledMass(form.capacity, taken);
+    const { reactions, others } = this.sorted(form.source);
+    const tested = (derivative: Derivative, expression: Scalar) =>
+      this.term(
+        index,
+        this.finish(expression),
+        this.cells,
+        new TestFunctions(this.space, derivative, scales, this.scratch),
+      );
+    const terms = [
+      ...flux.map((component, axis) => tested(AXES[axis], negate(component))),
+      tested("value", multiply(form.capacity, others)),
+      ...this.sides.flatMap((_, side) => this.alongSide(index, side, scales)),
+    ];
+    const atNodes = (expression: Scalar) => this.term(index, expression, this.context.points, mass);
+    return {
+      mass: atNodes(field(index)),
+      terms: terms.filter(({ expression }) => !isZero(expression)),
+      reactions: atNodes(reactions),
+    };
+  }
+
+  /** An equation with no derivative holds at each node by itself. */
+  private pointwise(index: number, source: Scalar, taken: ReadonlySet<number>): Equation {
+    const { points, discretization } = this.context;
+    const write: RowWriter = (row, node) => taken.has(node) || row.add(node, 1);
+    const spread =
+      taken.size > 0 ? assemble(discretization.workspace, points.count, points.count, write, false) : undefined;
+    return { mass: this.term(index, field(index), points, spread), terms: [this.term(index, source, points, spread)] };
+  }
+
+  private hasDerivative(expression: Scalar): boolean {
+    const isAuxiliary = (node: Scalar) => node.op === "field" && this.context.model.unknowns[node.index].auxiliary;
+    return (expression.varies & OPERATORS) !== 0 || reachable([expression]).some(isAuxiliary);
+  }
+
+  /** A source that holds no field is integrated, so that it delivers its amount even if it is narrow or jumps. */
+  private sorted(source: Scalar): { reactions: Scalar; others: Scalar } {
+    const sort: (node: Scalar) => [Scalar, Scalar] = pass((node) => {
+      if (isPrimitive(node, "add") || isPrimitive(node, "negate")) {
+        const parts = node.args.map(sort);
+        const joined = (k: number) =>
+          withArguments(
+            node,
+            parts.map((part) => part[k]),
+          );
+        return [joined(0), joined(1)];
+      }
+      const isReaction = (node.varies & FIELDS || !(node.varies & SPACE)) && !this.hasDerivative(node);
+      return isReaction ? [node, ZERO] : [ZERO, node];
+    });
+    const [reactions, others] = sort(source);
+    return { reactions, others };
+  }
+
+  private alongSide(index: number, side: number, scales: Float64Array): RowTerm[] {
+    const { model, discretization } = this.context;
+    const flux = wallFlux(model, index, side, axesOf(discretization.geometry));
+    if (isZero(flux)) return [];
+    const { points, means } = this.sides[side]();
+    return [this.term(index, this.finish(flux), points, this.withRowsScaled(means(), scales))];
+  }
+
+  private withRowsScaled(matrix: SparseMatrix, scales: Float64Array): SparseMatrix {
+    if (scales.every((scale) => scale === 1)) return matrix;
+    const rowOf = matrix.rowsOfEntries();
+    return matrix.withValues(
+      this.context.discretization.workspace.copyOf(matrix.values.map((value, k) => value * scales[rowOf[k]])),
+    );
+  }
+
+  /** A node that has no cell, as on the rim of a rank's part, keeps to itself. */
+  private massWith(capacity: Scalar): SparseMatrix {
+    const mass = this.space.newMatrix();
+    this.space.assemble(mass, [
+      { test: "value", trial: "value", coefficient: evaluate(this.finish(capacity), this.cells) },
+    ]);
+    for (const [node, measure] of this.space.measures.entries())
+      if (measure === 0) mass.values[diagonalOf(mass, node)] = 1;
+    return mass;
+  }
+
+  /** Each row is divided by the capacity about its node, so that it has the size of the conditions' rows. */
+  private scaledMass(capacity: Scalar, taken: ReadonlySet<number>): { mass: SparseMatrix; scales: Float64Array } {
+    const plain = this.plainMass();
+    const mass = capacity === ONE ? plain : this.massWith(capacity);
+    const scales = this.space.measures.map((_, node) =>
+      taken.has(node) ? 0 : plain.values[diagonalOf(plain, node)] / mass.values[diagonalOf(plain, node)],
+    );
+    return { mass: this.withRowsScaled(mass, scales), scales };
+  }
+}
+
+const diagonalOf = ({ columns, rowStart }: SparseMatrix, row: number) => columns.indexOf(row, rowStart[row]);
+
+export function weakRows(context: RowContext, space: ElementSpace): Rows {
+  return new WeakRowBuilder(context, space).build();
+}
