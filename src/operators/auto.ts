@@ -104,13 +104,15 @@ function fallingOrders(options: StencilOptions): StencilOptions[] {
 }
 
 /** galerkin, of the highest order up to `order` that so many nodes can afford; or why it cannot be made. */
-function inWeakForm(order: number, reason: string | undefined, context: OperatorContext): Operator | string {
+function inWeakForm(order: number, need: Partial<WeakFormNeed>, context: OperatorContext): Operator | string {
   const { geometry, workspace } = context;
   const affordable = 2 + MOST_NODES[geometry.dimension].filter((most) => nodeCountOf(geometry) <= most).length;
-  const options = { order: Math.min(order, affordable), degree: undefined, upwind: true };
+  // Waves take many explicit steps, and without a wall they lose little by a diagonal mass matrix.
+  const lumped = (need.hasWaves && !geometry.wall) || undefined;
+  const options = { order: Math.min(order, affordable), degree: undefined, lumped, upwind: true };
   const operator = unlessFaulty(workspace, () => galerkin.create(options, context));
   if (typeof operator === "string") return operator;
-  return { ...operator, settings: { type: galerkin.name, ...options, ...operator.settings }, reason };
+  return { ...operator, settings: { type: galerkin.name, ...options, ...operator.settings }, reason: need.reason };
 }
 
 /** The problem's need; or that of a file's own cells, which stencils of the nearest nodes cannot follow if they are stretched. */
@@ -128,7 +130,7 @@ function ifNeeded(options: OptionsOf<typeof rbfFdOptions>, context: OperatorCont
   const isForStencils = order > DEFAULT_ORDER || Object.values(others).some((value) => value !== undefined);
   const isLarge = nodeCountOf(geometry) > MOST_NODES[geometry.dimension][0];
   if (!need || (!need.isEssential && (isForStencils || isLarge)) || !context.allowsWeakForm?.()) return undefined;
-  const operator = inWeakForm(order, need.reason, context);
+  const operator = inWeakForm(order, need, context);
   if (typeof operator !== "string") {
     if (isForStencils) report.warn(`the operator's options are for rbf-fd, and are not used, because ${need.reason}`);
     return operator;
@@ -157,7 +159,7 @@ function sturdier(
  */
 function inDomain([options, ...others]: StencilOptions[], context: OperatorContext, reason?: string): Operator {
   if (!options) {
-    const weak = context.allowsWeakForm?.() && inWeakForm(DEFAULT_ORDER, reason, context);
+    const weak = context.allowsWeakForm?.() && inWeakForm(DEFAULT_ORDER, { reason }, context);
     if (weak && typeof weak !== "string") return weak;
     return { ...finiteVolume.create({}, context), settings: { type: finiteVolume.name }, reason };
   }

@@ -140,21 +140,30 @@ class Condensation {
   gather: Rows;
   result: Rows;
   matrices: usize;
-  /** For each thread: a sum per point and per node, which start as zeros; and per point a mark, and a place in a list. */
+  /** Each thread has a part of these. The sums start as zeros: `pitch` for each cell, and one for each point and each node. */
+  cellSums: usize;
   pointSums: usize;
   nodeSums: usize;
+  /** A mark for each cell and each point, and room to list them all. */
   marks: usize;
   lists: usize;
+  cellCount: i32;
   pointCount: i32;
   nodeCount: i32;
 }
 
-/** Adds up a row of T A in `sums`, where A is the sum of the cells' matrices. Returns how many points are in `list`. */
-function testedRow(cells: Cells, job: Condensation, row: i32, sums: usize, marks: usize, list: usize): i32 {
+/** Appends an item to a list of `count`, unless it has this mark already. Returns the new count. */
+function listed(item: i32, mark: i32, marks: usize, list: usize, count: i32): i32 {
+  if (integer(marks, item) === mark) return count;
+  setInteger(marks, item, mark);
+  setInteger(list, count, item);
+  return count + 1;
+}
+
+/** Adds up, for each cell, a row of T times the cell's matrix. Returns how many cells are in `list`. */
+function testedCells(job: Condensation, pitch: i32, row: i32, sums: usize, marks: usize, list: usize): i32 {
   const test = job.test;
   const gather = job.gather;
-  const size = cells.size;
-  const pitch = cells.pitch;
   let count = 0;
   for (let k = integer(test.rowStart, row); k < integer(test.rowStart, row + 1); k++) {
     const point = integer(test.columns, k);
@@ -162,16 +171,30 @@ function testedRow(cells: Cells, job: Condensation, row: i32, sums: usize, marks
       const weight = real(test.values, k) * real(gather.values, j);
       if (weight === 0) continue;
       const localRow = integer(gather.columns, j);
-      const first = (localRow / pitch) * size;
-      const entries = realAt(job.matrices, localRow * pitch);
-      for (let b = 0; b < size; b++) {
-        const other = integer(cells.points, first + b);
-        if (integer(marks, other) !== row + 1) {
-          setInteger(marks, other, row + 1);
-          setInteger(list, count++, other);
-        }
-        setReal(sums, other, real(sums, other) + weight * real(entries, b));
-      }
+      const cell = localRow / pitch;
+      count = listed(cell, row + 1, marks, list, count);
+      addScaled(realAt(sums, cell * pitch), weight, realAt(job.matrices, localRow * pitch), pitch);
+    }
+  }
+  return count;
+}
+
+/** Adds up a row of T A by points, where A is the sum of the cells' matrices. Returns how many points are in `list`. */
+function testedPoints(cells: Cells, job: Condensation, row: i32, part: i32, marks: usize, list: usize): i32 {
+  const size = cells.size;
+  const cellSums = realAt(job.cellSums, part * job.cellCount * cells.pitch);
+  const pointSums = realAt(job.pointSums, part * job.pointCount);
+  const afterPoints = (job.pointCount as usize) << 2;
+  const touched = testedCells(job, cells.pitch, row, cellSums, marks + afterPoints, list + afterPoints);
+  let count = 0;
+  for (let place = 0; place < touched; place++) {
+    const cell = integer(list + afterPoints, place);
+    const sums = realAt(cellSums, cell * cells.pitch);
+    for (let b = 0; b < size; b++) {
+      const point = integer(cells.points, cell * size + b);
+      count = listed(point, row + 1, marks, list, count);
+      setReal(pointSums, point, real(pointSums, point) + real(sums, b));
+      setReal(sums, b, 0);
     }
   }
   return count;
@@ -185,9 +208,9 @@ export function elementCondense(from: i32, to: i32, part: i32, record: usize, co
   const result = job.result;
   const pointSums = realAt(job.pointSums, part * job.pointCount);
   const nodeSums = realAt(job.nodeSums, part * job.nodeCount);
-  const shift = ((part * job.pointCount) as usize) << 2;
+  const shift = ((part * (job.pointCount + job.cellCount)) as usize) << 2;
   for (let row = from; row < to; row++) {
-    const count = testedRow(cells, job, row, pointSums, job.marks + shift, job.lists + shift);
+    const count = testedPoints(cells, job, row, part, job.marks + shift, job.lists + shift);
     for (let place = 0; place < count; place++) {
       const point = integer(job.lists + shift, place);
       const sum = real(pointSums, point);

@@ -3,7 +3,7 @@ import { partial } from "../../expressions/chain-rule.js";
 import { FIELDS, isConstant, multiply, type Scalar, type Triple, triple } from "../../expressions/scalar.js";
 import { reachable } from "../../expressions/traverse.js";
 import type { WeakForm, WeakModel } from "../contract.js";
-import { Conductivity, slopesIn, withoutSlopes } from "./conduction.js";
+import { bySlope, Conductivity, slopesIn, withoutSlopes } from "./conduction.js";
 
 const byField = (index: number) => partial((node) => node.op === "field" && node.index === index);
 
@@ -64,6 +64,11 @@ export class Character {
   driftOf(index: number): Triple {
     const drift = withoutSlopes(this.forms[index].flux, [index]);
     return triple((axis) => byField(index)(drift[axis]));
+  }
+
+  /** The same for transport that is written outside the flux, as dot(w, grad(u)) is. */
+  transportOf(index: number): Triple {
+    return triple((axis) => bySlope(index, axis)(this.forms[index].source));
   }
 
   /** Whether the flux of `to` holds a derivative of `from`. */

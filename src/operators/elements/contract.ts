@@ -17,4 +17,6 @@ export interface Elements extends ElementMesh {
   ties: SparseMatrix;
   /** Whether steady equations are to be tested upwind, where drift outruns diffusion. */
   upwinds?: boolean;
+  /** Whether each row of the mass matrix is to be summed onto its diagonal. That is not done unless all the sums are positive. */
+  lumps?: boolean;
 }

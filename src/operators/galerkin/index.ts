@@ -8,18 +8,20 @@ import { nodalMatrices } from "./nodal.js";
 import type { Rung } from "./patches.js";
 import { tiedElements } from "./ties.js";
 
-/** A patch has this many nodes for each polynomial. Fewer make one-sided patches unsound, and more widen the matrices. */
-const NODES_PER_POLYNOMIAL = Number(process.env.NPP ?? 1.6);
+/**
+ * A patch has this many nodes for each polynomial. The least keeps the matrices narrow; but beside a wall, so few nodes may lie in
+ * fewer layers than the degree needs.
+ */
+const NODES_PER_POLYNOMIAL = [1.6, 2.3, 3.2];
 
 /** Each degree from the highest down to 2. Along a curve, a patch is centred on its node and needs no spare nodes. */
 function rungsOf(highest: number, dimension: number): Rung[] {
-  const degrees = Array.from({ length: highest - 1 }, (_, k) => highest - k);
-  if (dimension === 1)
-    return degrees.map((degree) => ({ degree, size: degree + 1 + (degree === highest ? degree % 2 : 0) }));
-  return degrees.map((degree) => ({
-    degree,
-    size: Math.round(NODES_PER_POLYNOMIAL * monomialCount(degree, dimension)),
-  }));
+  return Array.from({ length: highest - 1 }, (_, k) => highest - k).flatMap((degree) => {
+    const polynomials = monomialCount(degree, dimension);
+    const sizes =
+      dimension === 1 ? [polynomials | 1, polynomials] : NODES_PER_POLYNOMIAL.map((ratio) => ratio * polynomials);
+    return Array.from(new Set(sizes), (size) => ({ degree, size: Math.round(size) }));
+  });
 }
 
 export const galerkin = defineOperator({
@@ -31,19 +33,23 @@ export const galerkin = defineOperator({
   options: {
     order: z.int().min(2).max(4).default(4).describe("errors fall like spacing^order"),
     degree: z.int().min(2).max(4).optional().describe("of the polynomials that interpolate; by default order - 1"),
+    lumped: z
+      .boolean()
+      .optional()
+      .describe("a diagonal mass matrix: quicker, and above order 2 less accurate; by default at order 2"),
     upwind: z
       .boolean()
       .default(true)
       .describe("whether steady equations are tested upwind, where drift outruns diffusion"),
   },
-  create({ order, degree = Math.max(2, order - 1), upwind }, { geometry, workspace, findJumps }) {
+  create({ order, degree = Math.max(2, order - 1), lumped = order === 2, upwind }, { geometry, workspace, findJumps }) {
     const options = { degree: order - 1, rungsFor: (dimension: number) => rungsOf(degree, dimension), findJumps };
     const elements = tiedElements(geometry, triangulationOf(geometry), options, workspace);
     return {
       order,
-      settings: order > 2 ? { degree } : {},
+      settings: { degree: order > 2 ? degree : undefined, lumped },
       isStable: true,
-      elements: { ...elements, upwinds: upwind },
+      elements: { ...elements, upwinds: upwind, lumps: lumped },
       matrix: nodalMatrices(elements, geometry, workspace),
     };
   },

@@ -88,7 +88,7 @@ export class StratumPatches {
     };
     const points = pointsFrom(targets.length, (k) => plus(pointAt(nodes, targets[k].centre), targets[k].way));
     const patchOf = Int32Array.from(groups.flatMap((group, patch) => group.map(() => patch)));
-    const basis = { degree, kernel: { type: "phs", power: Number(process.env.POWER ?? 3) } } as const;
+    const basis = { degree, kernel: { type: "phs", power: 3 } } as const;
     const [weights] = new Stencils(workspace, patches, { points, patchOf }).weights(basis, [VALUE]);
     const [columns, values] = [weights.columns.slice(), weights.values.slice()];
     let first = 0;

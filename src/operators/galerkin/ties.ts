@@ -38,7 +38,7 @@ class Tying {
   private readonly mesh: ElementMesh;
   /** Those that are not linear. */
   private readonly rows = new Map<number, Row>();
-  /** Marks the points that a lower stratum has taken. */
+  /** Marks the nodes and points of the strata that are done. */
   private readonly isTaken: Uint8Array;
   /** Marks the edges that cross a jump. */
   private readonly isCut: Uint8Array;
@@ -92,6 +92,7 @@ class Tying {
         this.isTaken[point] = 1;
       }
     }
+    for (const node of simplices) this.isTaken[node] = 1;
     const patches = new StratumPatches(stratum, edges.filter((edge) => !this.crossesJump(edge)).flat(), geometry);
     const rows = patches.rows(targets, this.options.rungsFor(dimension), this.workspace);
     for (const { point, centre } of targets) {
@@ -108,14 +109,22 @@ class Tying {
     return way;
   }
 
-  /** A point takes the patch of its nearest corner that is no barrier. Ties go by id, and so are settled alike on all ranks. */
+  /**
+   * A point takes the patch of its nearest corner that is no barrier; and if it can, one that is in no lower stratum, as those
+   * have one-sided patches. Ties go by id, and so are settled alike on all ranks.
+   */
   private targetOf(point: number, { isBarrier }: Stratum): Target | undefined {
     const support = this.points.supportOf(point);
     const { corners, shares } = support;
     const { ids } = this.geometry;
     const [nearest] = [...corners.keys()]
       .filter((k) => !isBarrier[corners[k]])
-      .sort((a, b) => shares[b] - shares[a] || ids[corners[a]] - ids[corners[b]]);
+      .sort(
+        (a, b) =>
+          this.isTaken[corners[a]] - this.isTaken[corners[b]] ||
+          shares[b] - shares[a] ||
+          ids[corners[a]] - ids[corners[b]],
+      );
     if (nearest === undefined) return undefined;
     const centre = corners[nearest];
     return { point, centre, way: plus(this.wayTo(centre, corners, shares), this.bendOf(support)) };

@@ -160,7 +160,7 @@ export function blocksOf(system: PdeSystem, { linear, isFixed }: BlockOptions): 
   const { model, layout, discretization } = system.context;
   // The matrices of a spherical shell are too large to keep.
   const sorted = rows.equations.map((equation) =>
-    discretization.operators.space && rows.withMass.includes(equation.field)
+    discretization.operators.space && !equation.points.isNodal
       ? sortWeakTerms(equation, model.unknowns)
       : sortTerms(equation, model.unknowns, !discretization.geometry.layers),
   );

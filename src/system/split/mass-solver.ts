@@ -6,10 +6,12 @@ import { ShiftedSolver } from "../../linalg/solvers/shifted-solver.js";
 import type { SparseMatrix } from "../../linalg/sparse.js";
 import type { Workspace } from "../../linalg/workspace.js";
 
-/** An iteration takes about as long as reading the matrix this many times. Factors with more entries than that are slower. */
-const MOST_FILL = Number(process.env.FILL ?? 8);
-/** Of the iteration, relatively. An error of this size at each step is far below what a run of many steps should conserve. */
-const TOLERANCE = 1e-12;
+/** Factors with more than this many times the entries of the matrix take longer to apply than the iteration does. */
+const MOST_FILL = 3;
+/** Of the iteration, relative to the rate. An integral then drifts by at most this share of how much the field changes. */
+const TOLERANCE = 1e-9;
+/** A correction need be right only to this share of the values that it corrects. */
+const ROUNDING = 1e-13;
 /** So stiff a system gets incomplete factors, which for a mass matrix are all but exact. */
 const STIFFNESS = 100;
 
@@ -27,7 +29,7 @@ function byFactors(workspace: Workspace, matrix: SparseMatrix, locations: DofLoc
   return {
     refresh,
     solve(vector, values) {
-      const isNegligible = isWhole && workspace.norm(vector) <= (values ? Number.EPSILON * workspace.norm(values) : 0);
+      const isNegligible = isWhole && workspace.norm(vector) <= (values ? ROUNDING * workspace.norm(values) : 0);
       if (!isNegligible) factors.solve(vector, vector);
     },
   };
@@ -52,7 +54,7 @@ function byIteration(workspace: Workspace, matrix: SparseMatrix): MassSolver {
     solve(vector, values) {
       workspace.halo.exchange(vector);
       const size = workspace.measure(rightSide, [1], [vector]);
-      const tolerance = TOLERANCE * Math.max(1, values ? workspace.norm(values) / size : 1);
+      const tolerance = Math.max(TOLERANCE, values ? (ROUNDING * workspace.norm(values)) / size : 0);
       if (
         !(size > 0 && tolerance < 1) ||
         solver.solve(vector.fill(0), rightSide, 1, tolerance, { stiffness: STIFFNESS }) !== undefined

@@ -4,7 +4,6 @@ import { lazy } from "../../core/arrays.js";
 import { StippleError } from "../../core/errors.js";
 import { short } from "../../core/format.js";
 import { compile } from "../../expressions/compile.js";
-import { isConstant } from "../../expressions/scalar.js";
 import type { Shortcuts, Stiffness, System } from "../../integrators/contract.js";
 import type { Workspace } from "../../linalg/workspace.js";
 import type { AddRates } from "../../stabilizers/contract.js";
@@ -73,9 +72,8 @@ export class SplitSystem implements System {
     this.constraints = blocks.flatMap(({ constraints }) => constraints ?? []);
     this.cachesProducts = !isTouchedUp && this.constraints.length === 0 && blocks.every(({ stiff }) => !stiff?.varies);
     this.setRests = this.compileRests([...rests, ...system.rows.inflows]);
-    const reactions = system.rows.reactions.filter(({ expression }) => !isConstant(expression, 0));
     this.addReactions = compileTerms(
-      reactions.map((term) => ({ ...term, spread: undefined })),
+      system.rows.reactions.map((term) => ({ ...term, spread: undefined })),
       this.workspace,
     );
     this.isWeak = system.context.discretization.operators.space !== undefined;

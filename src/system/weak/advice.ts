@@ -2,12 +2,12 @@
 import { lazy, listUnder } from "../../core/arrays.js";
 import { shortPoint } from "../../core/format.js";
 import { firstFault, onAny } from "../../core/ranks.js";
-import { add, apply, dot, length, OUTWARD, type Scalar, TIME } from "../../expressions/scalar.js";
+import { add, apply, dot, FIELDS, length, OUTWARD, type Scalar, TIME, type Triple } from "../../expressions/scalar.js";
 import type { Geometry } from "../../geometry/contract.js";
 import { hasInwardCorner } from "../../geometry/triangulation/corners.js";
 import { pointAt, setPoint } from "../../geometry/vec3.js";
 import type { Halo } from "../../linalg/halo.js";
-import type { Models } from "../../model/contract.js";
+import type { Condition, Models } from "../../model/contract.js";
 import { Character } from "../../model/weak/character.js";
 import { mayJump } from "../../model/weak/equations.js";
 import { obstacleOf } from "../../model/weak/walls.js";
@@ -62,8 +62,8 @@ export class Advice {
   readonly weakFormNeed = lazy((): WeakFormNeed | undefined => {
     const { problem, integrator, stabilizers } = this.setup;
     if (this.geometry.layers) return undefined;
-    const essential = this.jumpAt() ? JUMP : this.character().hasUndampedWaves && WAVES;
-    if (essential) return { reason: essential, isEssential: true };
+    const hasWaves = this.character().hasUndampedWaves;
+    if (hasWaves || this.jumpAt()) return { reason: hasWaves ? WAVES : JUMP, isEssential: true, hasWaves };
     if (problem.motion || integrator.plugin.followsFlow || stabilizers.some(({ ifNeeded }) => !ifNeeded))
       return undefined;
     const reason = this.benefit();
@@ -101,7 +101,7 @@ export class Advice {
     const { unknowns, conditions } = this.models.collocated;
     const blocked = new Map<number, string[]>();
     for (const { influx, side } of conditions)
-      if (influx?.isDefault && this.driftsAcross(influx.field, side))
+      if (influx?.isDefault && this.crosses(this.character().driftOf(influx.field), side))
         listUnder(blocked, influx.field, this.geometry.wall?.names[side]);
     return Array.from(
       blocked,
@@ -133,8 +133,7 @@ export class Advice {
     if (this.setup.problem.steady && this.isDriftUnresolved()) return "the drift outruns diffusion across a cell";
     if (character.diffusiveFluxes.length === 0) return false;
     if (onAny(this.halo.ranks, hasInwardCorner(this.geometry))) return "the wall has an inward corner";
-    if (conditions.some(({ influx, side }) => influx && this.driftsAcross(influx.field, side)))
-      return "a drift meets the wall";
+    if (conditions.some((condition) => this.holdsBackDrift(condition))) return "a drift meets the wall";
     if (conditions.some(({ influx }) => influx && !influx.isDefault)) return "an influx is given";
     if (character.isAnisotropic) return "the diffusion is anisotropic";
     const turns = character.crossProducts.some(([across, along]) => this.rangeOf(add(across, along)).min < 0);
@@ -147,9 +146,18 @@ export class Advice {
     return this.halo.rangeOf(probed(expression, this.geometry, { time: this.setup.time }));
   }
 
-  private driftsAcross(index: number, side: number): boolean {
+  /** By an influx; or by a condition on the slope that reads the fields, as one does that blocks the transport by hand. */
+  private holdsBackDrift({ field, side, influx, slope }: Condition): boolean {
+    const character = this.character();
+    if (influx) return this.crosses(character.driftOf(influx.field), side);
+    const readsFields = slope !== undefined && (slope.varies & FIELDS) !== 0;
+    return (
+      readsFields && [character.driftOf(field), character.transportOf(field)].some((drift) => this.crosses(drift, side))
+    );
+  }
+
+  private crosses(drift: Triple, side: number): boolean {
     const { wall, count } = this.geometry;
-    const drift = this.character().driftOf(index);
     const normals = new Float64Array(3 * count);
     for (const [entry, node] of wall?.members.entries() ?? [])
       if (wall?.sides[entry] === side) setPoint(normals, node, pointAt(wall.normals, entry));

@@ -5,8 +5,6 @@
 // The phi add up to one, so whatever leaves one node comes to the others. A value on the wall takes its node's row.
 // Reactions are taken at the nodes and interpolated, which has the same order. They are then M s, and need no solve with M.
 import { lazy } from "../../core/arrays.js";
-import { onAny } from "../../core/ranks.js";
-import { evaluate } from "../../expressions/compile.js";
 import {
   AXES,
   add,
@@ -17,7 +15,6 @@ import {
   isPrimitive,
   multiply,
   negate,
-  ONE,
   OPERATORS,
   type Scalar,
   SPACE,
@@ -26,8 +23,6 @@ import {
 } from "../../expressions/scalar.js";
 import { pass, reachable } from "../../expressions/traverse.js";
 import type { Wall } from "../../geometry/domain/contract.js";
-import { assemble, type RowWriter } from "../../linalg/assemble.js";
-import type { SparseMatrix } from "../../linalg/sparse.js";
 import { diffuses } from "../../model/conditions/diffusive.js";
 import type { WeakForm } from "../../model/contract.js";
 import { wallFlux } from "../../model/weak/walls.js";
@@ -36,15 +31,18 @@ import type { EvaluationPoints } from "../evaluation-points.js";
 import { placeConditions, scatterMatrix } from "../placed-conditions.js";
 import { axesOf } from "../shape-symbols.js";
 import type { RowContext, Rows, RowTerm } from "../terms.js";
+import { Masses, withRowsScaled } from "./mass.js";
 import { cellPoints, sidePoints, withNodalSlopes } from "./points.js";
 import { TestFunctions } from "./test-functions.js";
 
 /** The terms of one equation. */
 interface Equation {
-  mass: RowTerm;
+  mass(): RowTerm;
+  /** Whether that is more than a choice of rows. */
+  hasMass: boolean;
   terms: RowTerm[];
   /** Spread by the mass matrix. */
-  reactions?: RowTerm;
+  reactions: RowTerm[];
 }
 
 const isZero = (expression: Scalar) => isConstant(expression, 0);
@@ -54,7 +52,7 @@ class WeakRowBuilder {
   private readonly sides: (() => ReturnType<typeof sidePoints>)[];
   private readonly finish: (expression: Scalar) => Scalar;
   private readonly scratch: Float64Array;
-  private readonly plainMass = lazy(() => this.massWith(ONE));
+  private readonly masses: Masses;
 
   constructor(
     private readonly context: RowContext,
@@ -64,6 +62,7 @@ class WeakRowBuilder {
     const { wall, count } = discretization.geometry;
     this.cells = cellPoints(space, discretization);
     this.sides = (wall?.names ?? []).map((_, side) => lazy(() => sidePoints(space, this.cells, discretization, side)));
+    this.masses = new Masses(space, this.cells, discretization.workspace);
     this.finish = withNodalSlopes(points);
     this.scratch = discretization.workspace.vector(count);
   }
@@ -71,19 +70,19 @@ class WeakRowBuilder {
   build(): Rows {
     const { model, layout } = this.context;
     const { values, taken } = this.givenValues();
-    const equations = model.unknowns.map((_, index) => this.equationOf(index, taken[index]));
+    const equations = model.unknowns.map((_, index) => this.equationOf(index, taken));
     const evolving = equations.filter((_, index) => !model.unknowns[index].isSteady);
     // With the minus sign, a steady field's Laplacian has a positive diagonal, as the conditions have.
     const balances = equations
       .filter((equation) => !evolving.includes(equation))
-      .flatMap(({ terms, reactions = [] }) => [terms, reactions].flat())
+      .flatMap(({ terms, reactions }) => [...terms, ...reactions])
       .map((term) => ({ ...term, expression: negate(term.expression) }));
     return {
       count: layout.size,
-      masses: evolving.map(({ mass }) => mass),
-      withMass: evolving.flatMap(({ mass, reactions }) => (reactions ? mass.field : [])),
+      masses: evolving.map(({ mass }) => mass()),
+      withMass: evolving.flatMap(({ mass, hasMass }) => (hasMass ? mass().field : [])),
       equations: evolving.flatMap(({ terms }) => terms),
-      reactions: evolving.flatMap(({ reactions }) => reactions ?? []),
+      reactions: evolving.flatMap(({ reactions }) => reactions),
       inflows: [],
       constraints: [...balances, ...values],
     };
@@ -109,17 +108,18 @@ class WeakRowBuilder {
     return { values, taken };
   }
 
-  private equationOf(index: number, taken: ReadonlySet<number>): Equation {
-    const { model, discretization } = this.context;
+  private equationOf(index: number, taken: readonly ReadonlySet<number>[]): Equation {
+    const { model, points } = this.context;
     const { isSteady, weak } = model.unknowns[index];
     const form = weak as WeakForm;
     const upwinding = isSteady && this.space.elements.upwinds ? form.upwinding() : undefined;
     const flux = form.flux.map((component, axis) => add(component, upwinding?.flux[axis] ?? ZERO));
-    const isHeld = onAny(discretization.workspace.halo.ranks, taken.size > 0) && diffuses(model.unknowns, index);
-    if (flux.every(isZero) && !this.hasDerivative(form.source) && !isHeld)
-      return this.pointwise(index, form.source, taken);
-
-    const { mass, scales } = this.scaledMass(form.capacity, taken);
+    if (flux.every(isZero) && this.holdsAtNodes(index, form.source)) {
+      const picking = this.masses.picking(taken[index]);
+      const atNodes = (expression: Scalar) => this.term(index, expression, points, picking);
+      return { mass: () => atNodes(field(index)), hasMass: false, terms: [atNodes(form.source)], reactions: [] };
+    }
+    const { scales, matrix, isDiagonal } = this.masses.of(this.finish(form.capacity), taken[index]);
     const { reactions, others } = this.sorted(form.source);
     const tested = (derivative: Derivative, expression: Scalar) =>
       this.term(
@@ -133,21 +133,27 @@ class WeakRowBuilder {
       tested("value", multiply(form.capacity, others)),
       ...this.sides.flatMap((_, side) => this.alongSide(index, side, scales)),
     ];
-    const atNodes = (expression: Scalar) => this.term(index, expression, this.context.points, mass);
+    const atNodes = (expression: Scalar) => this.term(index, expression, points, matrix());
     return {
-      mass: atNodes(field(index)),
+      mass: () => atNodes(field(index)),
+      hasMass: !isDiagonal,
       terms: terms.filter(({ expression }) => !isZero(expression)),
-      reactions: atNodes(reactions),
+      reactions: isZero(reactions) ? [] : [atNodes(reactions)],
     };
   }
 
-  /** An equation with no derivative holds at each node by itself. */
-  private pointwise(index: number, source: Scalar, taken: ReadonlySet<number>): Equation {
-    const { points, discretization } = this.context;
-    const write: RowWriter = (row, node) => taken.has(node) || row.add(node, 1);
-    const spread =
-      taken.size > 0 ? assemble(discretization.workspace, points.count, points.count, write, false) : undefined;
-    return { mass: this.term(index, field(index), points, spread), terms: [this.term(index, source, points, spread)] };
+  /**
+   * An equation with no derivative holds at each node by itself. But in a wave, du/dt = s must be tested as the equation is that
+   * holds lap(u), or the two would not keep the energy where u has a value and s has none.
+   */
+  private holdsAtNodes(index: number, source: Scalar): boolean {
+    const { unknowns, conditions } = this.context.model;
+    const sidesOf = (unknown: number) =>
+      conditions.flatMap(({ field: other, kind, side }) => (other === unknown && kind === "value" ? side : []));
+    const held = source.op === "field" ? sidesOf(source.index) : [];
+    return (
+      !this.hasDerivative(source) && (!diffuses(unknowns, index) || sidesOf(index).every((side) => held.includes(side)))
+    );
   }
 
   private hasDerivative(expression: Scalar): boolean {
@@ -179,40 +185,9 @@ class WeakRowBuilder {
     const flux = wallFlux(model, index, side, axesOf(discretization.geometry));
     if (isZero(flux)) return [];
     const { points, means } = this.sides[side]();
-    return [this.term(index, this.finish(flux), points, this.withRowsScaled(means(), scales))];
-  }
-
-  private withRowsScaled(matrix: SparseMatrix, scales: Float64Array): SparseMatrix {
-    if (scales.every((scale) => scale === 1)) return matrix;
-    const rowOf = matrix.rowsOfEntries();
-    return matrix.withValues(
-      this.context.discretization.workspace.copyOf(matrix.values.map((value, k) => value * scales[rowOf[k]])),
-    );
-  }
-
-  /** A node that has no cell, as on the rim of a rank's part, keeps to itself. */
-  private massWith(capacity: Scalar): SparseMatrix {
-    const mass = this.space.newMatrix();
-    this.space.assemble(mass, [
-      { test: "value", trial: "value", coefficient: evaluate(this.finish(capacity), this.cells) },
-    ]);
-    for (const [node, measure] of this.space.measures.entries())
-      if (measure === 0) mass.values[diagonalOf(mass, node)] = 1;
-    return mass;
-  }
-
-  /** Each row is divided by the capacity about its node, so that it has the size of the conditions' rows. */
-  private scaledMass(capacity: Scalar, taken: ReadonlySet<number>): { mass: SparseMatrix; scales: Float64Array } {
-    const plain = this.plainMass();
-    const mass = capacity === ONE ? plain : this.massWith(capacity);
-    const scales = this.space.measures.map((_, node) =>
-      taken.has(node) ? 0 : plain.values[diagonalOf(plain, node)] / mass.values[diagonalOf(plain, node)],
-    );
-    return { mass: this.withRowsScaled(mass, scales), scales };
+    return [this.term(index, this.finish(flux), points, withRowsScaled(means(), scales, discretization.workspace))];
   }
 }
-
-const diagonalOf = ({ columns, rowStart }: SparseMatrix, row: number) => columns.indexOf(row, rowStart[row]);
 
 export function weakRows(context: RowContext, space: ElementSpace): Rows {
   return new WeakRowBuilder(context, space).build();
