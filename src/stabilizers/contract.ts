@@ -34,6 +34,11 @@ export interface Transport {
   makesShocks: boolean;
   /** Whether the velocity may have a divergence. */
   isCompressible(): boolean;
+  /**
+   * The part of the speed that diffusion and dispersion do not resolve on these nodes: max(0, speed - 2 nu / h) for a
+   * diffusivity nu and a spacing h. If it is absent, all of the speed counts. Over MPI, its `speeds` is collective.
+   */
+  unresolved?: Pick<Transport, "varies" | "speeds">;
 }
 
 /** What a stabilizer's `create` is given. */

@@ -21,21 +21,38 @@ const HEXAGONAL_NORM = 6.9;
 const RADIUS_PER_NORM = 0.75;
 
 export interface Damping {
-  /** rates -= speed * (the operator) values. */
-  apply(rates: Float64Array, values: Float64Array, speed: number): void;
+  /**
+   * rates -= factor * (the operator) values. `speeds` weigh the operator node by node, and are 1 if absent. Only
+   * `powerDamping` takes none.
+   */
+  apply(rates: Float64Array, values: Float64Array, factor: number, speeds?: Float64Array): void;
   /** The operator as one matrix, where that is worth having. */
-  matrix?(): SparseMatrix;
+  matrix?(speeds?: Float64Array): SparseMatrix;
   /** Whether that matrix is to be stepped implicitly. */
   isStiff?: boolean;
 }
 
+function weigh(values: Float64Array, speeds?: Float64Array): void {
+  if (speeds) for (let node = 0; node < values.length; node++) values[node] *= speeds[node];
+}
+
+/** Multiplies each row of a matrix by a factor, in place. */
+function scaleRows(matrix: SparseMatrix, factorOf: (row: number) => number): SparseMatrix {
+  const { rows, rowStart, values } = matrix;
+  for (let row = 0; row < rows; row++) {
+    const factor = factorOf(row);
+    for (let k = rowStart[row]; k < rowStart[row + 1]; k++) values[k] *= factor;
+  }
+  return matrix;
+}
+
 /**
- * (2 / h) (u - Pu), where Pu is the value at a node of the least-squares polynomial on its stencil. For an even degree
+ * (2 speed / h) (u - Pu), where Pu is the value at a node of the least-squares polynomial on its stencil. For an even degree
  * p this acts like h^(p+1) (-lap)^(p/2+1) on resolved modes, and is O(h^p) on any nodes. Unlike a power of the
  * Laplacian it levels off, so it reaches all unresolved modes without making the finest ones stiff; and it costs one
  * product.
  */
-export function fitDamping(stencils: Stencils, degree: number): Damping {
+export function fitDamping(stencils: Stencils, degree: number, workspace: Workspace): Damping {
   const [matrix] = stencils.weights({ degree }, [VALUE]);
   const { rowStart, columns, values } = matrix;
   const { dimension } = stencils.patches;
@@ -46,11 +63,19 @@ export function fitDamping(stencils: Stencils, degree: number): Damping {
       values[k] = (2 * ((columns[k] === node ? 1 : 0) - values[k])) / spacing;
     }
   }
-  return { apply: (rates, field, speed) => matrix.multiply(rates, field, -speed, rates, 1), matrix: () => matrix };
+  const scratch = workspace.vector(matrix.rows);
+  return {
+    apply(rates, field, factor, speeds) {
+      matrix.multiply(scratch, field, factor);
+      for (let node = 0; node < scratch.length; node++) rates[node] -= scratch[node] * (speeds ? speeds[node] : 1);
+    },
+    matrix: (speeds) =>
+      speeds ? scaleRows(matrix.withValues(workspace.copyOf(values)), (node) => speeds[node]) : matrix,
+  };
 }
 
 /**
- * W^-1 R^T (W / h) R, where R is I - P with each row scaled to 2-norm 1, and W holds the cells' measures. At a wall, u
+ * W^-1 R^T diag(W speed / h) R, where R is I - P with each row scaled to 2-norm 1, and W holds the cells' measures. At a wall, u
  * - Pu is small and may feed modes; this form is as strong there as anywhere, and can only take energy out.
  */
 export function symmetricFitDamping(
@@ -71,15 +96,16 @@ export function symmetricFitDamping(
   }
   const adjoint = transpose(workspace, residuals);
   const scratch = workspace.vector(count);
-  for (let node = 0; node < count; node++) {
-    for (let k = adjoint.rowStart[node]; k < adjoint.rowStart[node + 1]; k++) {
-      adjoint.values[k] *= (spacings[adjoint.columns[k]] / spacings[node]) ** dimension / spacings[adjoint.columns[k]];
-    }
-  }
+  // R^T (W / h), with W = h^dimension. So far the term is a load, whose sum over the nodes is zero.
+  for (let k = 0; k < adjoint.rowStart[count]; k++)
+    adjoint.values[k] *= spacings[adjoint.columns[k]] ** (dimension - 1);
+  // W^-1 makes it a rate.
+  scaleRows(adjoint, (node) => spacings[node] ** -dimension);
   return {
-    apply(rates, field, speed) {
+    apply(rates, field, factor, speeds) {
       residuals.multiply(scratch, field);
-      adjoint.multiply(rates, scratch, -speed, rates, 1);
+      weigh(scratch, speeds);
+      adjoint.multiply(rates, scratch, -factor, rates, 1);
     },
   };
 }
@@ -89,9 +115,9 @@ export function onEachLevel({ apply }: Damping, radii: Float64Array): Damping {
   const levelOf = (values: Float64Array, level: number) =>
     values.subarray((level * values.length) / radii.length, ((level + 1) * values.length) / radii.length);
   return {
-    apply(rates, field, speed) {
+    apply(rates, field, factor, speeds) {
       for (const [level, radius] of radii.entries())
-        apply(levelOf(rates, level), levelOf(field, level), speed / radius);
+        apply(levelOf(rates, level), levelOf(field, level), factor / radius, speeds && levelOf(speeds, level));
     },
   };
 }
@@ -124,8 +150,9 @@ export function powerDamping(
 }
 
 /**
- * (1 / h) (-L / rho)^power, where rho is the spectral radius of the Laplacian L. Where the spacing varies widely, h and
- * rho are local, and stand in the middle of the product: for a symmetric L that still conserves, and only dissipates.
+ * (speed / h) (-L / rho)^power, where rho is the spectral radius of the Laplacian L. The speed is local, and so are h and
+ * rho where the spacing varies widely. They stand in the middle of the product: for a symmetric L that still conserves,
+ * and for an even power it only dissipates.
  */
 export function laplacianDamping(discretization: Discretization, power: number): Damping {
   const { geometry, operators, workspace } = discretization;
@@ -134,16 +161,19 @@ export function laplacianDamping(discretization: Discretization, power: number):
   const typical = workspace.halo.quantile(radii, 0.5);
   const middle = radii.map((radius, node) => (typical / radius) ** power / spacings[node]);
   const scratch = workspace.vectors(2, geometry.count);
-  const apply: Damping["apply"] = (rates, field, speed) => {
+  const apply: Damping["apply"] = (rates, field, factor, speeds) => {
     let source = field;
     for (let k = 1; k <= power; k++) {
       const out = scratch[k % 2];
       laplacian.multiply(out, source, -1 / typical);
-      if (k === Math.ceil(power / 2)) for (let node = 0; node < out.length; node++) out[node] *= middle[node];
+      if (k === Math.ceil(power / 2)) {
+        weigh(out, middle);
+        weigh(out, speeds);
+      }
       workspace.halo.exchange(out);
       source = out;
     }
-    workspace.combine(rates, [1, -speed], [rates, source]);
+    workspace.combine(rates, [1, -factor], [rates, source]);
   };
   return { apply };
 }

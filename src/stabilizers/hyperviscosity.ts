@@ -1,5 +1,6 @@
 // Hyperviscosity: du/dt gains -strength * speed * D u, where D damps the modes that the nodes do not resolve. This file
-// chooses D, among those of damping.ts, and each field's speed.
+// chooses D, among those of damping.ts, and each field's speed: the part of the local one that diffusion and
+// dispersion do not resolve, or for the published rules the largest.
 import { z } from "zod";
 import { StippleError } from "../core/errors.js";
 import type { OptionsOf } from "../core/plugin.js";
@@ -7,7 +8,7 @@ import { isQuasiUniform } from "../geometry/spacing.js";
 import { spectralRadius } from "../linalg/arnoldi.js";
 import { monomialCount } from "../operators/weights/basis.js";
 import { fitStencils } from "../operators/weights/fit.js";
-import { defineStabilizer, type Fields, type StabilizerContext } from "./contract.js";
+import { defineStabilizer, type Fields, type StabilizerContext, type Transport } from "./contract.js";
 import {
   type Damping,
   fitDamping,
@@ -42,10 +43,11 @@ const CAP = 2;
  */
 const WALL_FACTOR = 4;
 
-/** A field to be damped, with its largest speed over the nodes. `isFixed` says that this speed never changes. */
+/** A field to be damped. Its speed is one number, times one for each node if given. `isFixed` says that neither changes. */
 interface Damped {
   name: string;
   speedAt(fields: Fields, time: number): number;
+  localSpeeds?: Transport["speeds"];
   isFixed: boolean;
 }
 
@@ -83,7 +85,9 @@ function fitRule(rule: "fit" | "symmetric-fit", degree: number, context: Stabili
   const shared =
     !isSymmetric && operators.stencils && operators.stencils.size(0) > monomialCount(degree, fitted.dimension);
   const stencils = (shared && operators.stencils) || fitStencils(fitted, degree, workspace);
-  const damping = isSymmetric ? symmetricFitDamping(stencils, degree, fitted, workspace) : fitDamping(stencils, degree);
+  const damping = isSymmetric
+    ? symmetricFitDamping(stencils, degree, fitted, workspace)
+    : fitDamping(stencils, degree, workspace);
   return geometry.layers ? onEachLevel(damping, geometry.layers.radii) : damping;
 }
 
@@ -129,29 +133,48 @@ function dampingFor(given: Options, damped: readonly Damped[], context: Stabiliz
   return { settings: { rule, power, implicit }, damping };
 }
 
-/** The fields that are to be damped, with their largest speeds. A given coefficient is not scaled by any. */
-function dampedFields(
-  { speed, coefficient }: Options,
-  { fieldNames, transport, workspace: { halo } }: StabilizerContext,
-): Damped[] {
+const unresolvedOf = (transport: Transport) => transport.unresolved ?? transport;
+
+/** Whether some of a field's speed is unresolved, or may come to be. All ranks get the same answer. */
+function needsDamping(transport: Transport, { start, workspace: { halo } }: StabilizerContext): boolean {
+  const { varies, speeds } = unresolvedOf(transport);
+  return varies || halo.rangeOf(speeds(start.fields, start.time)).max > 0;
+}
+
+/** A field that is damped at each node by the unresolved speed there. */
+function byLocalSpeed(name: string, transport: Transport, { start }: StabilizerContext): Damped {
+  const { varies, speeds } = unresolvedOf(transport);
+  const fixed = varies ? undefined : speeds(start.fields, start.time);
+  return { name, isFixed: !varies, speedAt: () => 1, localSpeeds: fixed ? () => fixed : speeds };
+}
+
+/** A field that is damped everywhere by its largest speed, as the papers have it. */
+function byTopSpeed(name: string, { varies, speeds }: Transport, { workspace: { halo } }: StabilizerContext): Damped {
+  if (varies) return { name, isFixed: false, speedAt: (fields, time) => halo.rangeOf(speeds(fields, time)).max };
+  const topSpeed = halo.rangeOf(speeds({}, 0)).max;
+  return { name, isFixed: true, speedAt: () => topSpeed };
+}
+
+/** The fields that are to be damped, with their speeds. A given coefficient is not scaled by any. */
+function dampedFields({ rule, speed, coefficient }: Options, context: StabilizerContext): Damped[] {
+  const { fieldNames, transport } = context;
   const takesAll = speed !== undefined || (coefficient !== undefined && transport.size === 0);
+  const bySpeed = rule === "automatic" || rule === "loi" ? byTopSpeed : byLocalSpeed;
   return fieldNames
     .filter((name) => takesAll || transport.has(name))
     .map((name) => {
       const carried = speed || coefficient ? undefined : transport.get(name);
-      if (carried?.varies)
-        return { name, isFixed: false, speedAt: (fields, time) => halo.rangeOf(carried.speeds(fields, time)).max };
-      const topSpeed = carried ? halo.rangeOf(carried.speeds({}, 0)).max : coefficient ? 1 : (speed as number);
-      return { name, isFixed: true, speedAt: () => topSpeed };
+      if (carried) return bySpeed(name, carried, context);
+      return { name, isFixed: true, speedAt: () => (coefficient ? 1 : (speed as number)) };
     });
 }
 
 export const hyperviscosity = defineStabilizer({
   name: "hyperviscosity",
-  summary: "Damps the modes that the nodes do not resolve; on by default where there is transport",
+  summary: "Damps the modes that the nodes do not resolve; on by default where transport outweighs diffusion",
   options,
   distributes: true,
-  automatic: ({ transport }) => transport.size > 0,
+  automatic: (context) => [...context.transport.values()].some((field) => needsDamping(field, context)),
   create(given, context) {
     const { geometry, operators, transport, start, report } = context;
     const damped = dampedFields(given, context);
@@ -168,14 +191,24 @@ export const hyperviscosity = defineStabilizer({
     const others = damped.filter((field) => !joined.includes(field));
     return {
       settings,
-      linear: joined.flatMap(({ name, speedAt }) =>
+      linear: joined.flatMap(({ name, speedAt, localSpeeds }) =>
         matrix
-          ? { field: name, matrix: matrix(), factor: -given.strength * speedAt(start.fields, start.time), isStiff }
+          ? {
+              field: name,
+              matrix: matrix(localSpeeds?.(start.fields, start.time)),
+              factor: -given.strength * speedAt(start.fields, start.time),
+              isStiff,
+            }
           : [],
       ),
       addRates(rates, fields, time) {
-        for (const { name, speedAt } of others)
-          damping.apply(rates[name], fields[name], strengthOf(name) * speedAt(fields, time));
+        for (const { name, speedAt, localSpeeds } of others)
+          damping.apply(
+            rates[name],
+            fields[name],
+            strengthOf(name) * speedAt(fields, time),
+            localSpeeds?.(fields, time),
+          );
       },
     };
   },

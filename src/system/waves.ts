@@ -2,13 +2,64 @@
 import { lazy } from "../core/arrays.js";
 import { compile, evaluate } from "../expressions/compile.js";
 import { makesShocks } from "../expressions/flux.js";
-import { apply, FIELDS, isConstant, length, type Scalar, TIME, type Triple, ZERO } from "../expressions/scalar.js";
-import { transportSpeeds, velocity } from "../expressions/transport.js";
+import {
+  add,
+  apply,
+  constant,
+  data,
+  divide,
+  FIELDS,
+  isConstant,
+  length,
+  type Scalar,
+  subtract,
+  TIME,
+  type Triple,
+  ZERO,
+} from "../expressions/scalar.js";
+import { positivePart, resolvedSpeed, transportSpeeds, velocity } from "../expressions/transport.js";
+import type { Geometry } from "../geometry/contract.js";
 import type { Fields, Transport } from "../stabilizers/contract.js";
 import type { DiscreteProblem } from "./discrete-problem.js";
 
 /** A velocity whose divergence changes it by less than this share over a spacing counts as having none. */
 const LEAST_DIVERGENCE = 1e-4;
+/**
+ * Transport is weighed against diffusion at the wavenumber k = 2 / h. It is then resolved up to a cell Peclet number,
+ * speed h / (2 nu), of 1, where a viscous layer is one spacing thick. A soliton of KdV is resolved down to about two.
+ */
+const WAVENUMBER_TIMES_SPACING = 2;
+
+const changes = ({ varies }: Scalar) => (varies & (TIME | FIELDS)) !== 0;
+
+/** In a shell, `spacings` holds the step between the levels, and the nodes of a level may be much farther apart. */
+function widestSpacings({ spacings, layers }: Geometry): Float64Array {
+  if (!layers) return spacings;
+  const { sheet, radii } = layers;
+  return spacings.map((step, node) =>
+    Math.max(step, sheet.spacings[node % sheet.count] * radii[Math.floor(node / sheet.count)]),
+  );
+}
+
+/**
+ * Lowers the speed at each node of the wall to the largest at its neighbours within. An equation with diffusion has a
+ * condition there, which overrules the drift; and that may be all but singular, as 2 / r is near the origin.
+ */
+function wallLimiter({ wall, graph, count }: Geometry): (speeds: Float64Array) => void {
+  const isOnWall = new Uint8Array(count);
+  for (const node of wall?.members ?? []) isOnWall[node] = 1;
+  const members = Int32Array.from(new Set(wall?.members));
+  const { start, adjacent } = graph;
+  return (speeds) => {
+    for (let entry = 0; entry < members.length; entry++) {
+      const node = members[entry];
+      let most = -1;
+      for (let k = start[node]; k < start[node + 1]; k++)
+        if (!isOnWall[adjacent[k]]) most = Math.max(most, speeds[adjacent[k]]);
+      if (most >= 0 && most < speeds[node]) speeds[node] = most;
+    }
+  };
+}
 
 export class Waves {
   /** Only the fields whose equations carry them are listed. */
@@ -18,21 +69,20 @@ export class Waves {
 
   constructor(private readonly problem: DiscreteProblem) {
     const { unknowns, conservation } = problem.model;
-    transportSpeeds(unknowns.map(({ equation, isSteady }) => (isSteady ? ZERO : equation))).forEach((speed, index) => {
+    const drifts = transportSpeeds(unknowns.map(({ equation, isSteady }) => (isSteady ? ZERO : equation)));
+    drifts.forEach((speed, index) => {
       if (isConstant(speed, 0)) return;
-      const isCompressible = () => this.hasDivergence(velocity(unknowns[index].equation, index));
-      const varies = (speed.varies & (TIME | FIELDS)) !== 0;
       this.transport.set(unknowns[index].name, {
-        varies,
+        varies: changes(speed),
         hasFlux: false,
         makesShocks: false,
-        isCompressible,
+        isCompressible: () => this.hasDivergence(velocity(unknowns[index].equation, index)),
         speeds: this.compiled(speed).speeds,
+        unresolved: this.unresolved(speed, this.resolved(index)),
       });
     });
     if (!conservation || isConstant(conservation.speed, 0)) return;
     const { speeds, out } = this.compiled(conservation.speed);
-
     const shared = {
       varies: true,
       hasFlux: true,
@@ -40,8 +90,13 @@ export class Waves {
       isCompressible: () => true,
       speeds: () => out,
     };
-    for (const { field } of conservation.fluxes)
-      if (!unknowns[field].isSteady) this.transport.set(unknowns[field].name, shared);
+    for (const { field } of conservation.fluxes) {
+      if (unknowns[field].isSteady) continue;
+      const resolved = this.resolved(field);
+      const isPlain = isConstant(resolved, 0) && isConstant(drifts[field], 0);
+      const unresolved = isPlain ? undefined : this.unresolved(add(conservation.speed, drifts[field]), resolved);
+      this.transport.set(unknowns[field].name, { ...shared, unresolved });
+    }
     this.renew = speeds;
   }
 
@@ -57,15 +112,45 @@ export class Waves {
     } = this.problem.discretization;
     const spacings = halo.owned(geometry.spacings);
     let fastest = 0;
-    for (const transport of this.distinct()) {
-      const speeds = halo.owned(transport.speeds(fields, time));
+    for (const speedsAt of this.distinct()) {
+      const speeds = halo.owned(speedsAt(fields, time));
       for (let node = 0; node < spacings.length; node++)
         if (speeds[node] > fastest * spacings[node]) fastest = speeds[node] / spacings[node];
     }
     return 1 / halo.ranks.max(fastest);
   }
 
-  private readonly distinct = lazy(() => [...new Set(this.transport.values())]);
+  private readonly distinct = lazy(() => [...new Set([...this.transport.values()].map(({ speeds }) => speeds))]);
+
+  /** The speed up to which a field's own diffusion or dispersion resolves its transport. */
+  private resolved(index: number): Scalar {
+    const { geometry } = this.problem.discretization;
+    const { kind, dimension } = geometry;
+    const wavenumber = divide(
+      constant(WAVENUMBER_TIMES_SPACING),
+      data(() => widestSpacings(geometry)),
+    );
+    const axes = kind === "domain" ? dimension : Math.min(3, dimension + 1);
+    return resolvedSpeed(this.problem.model.unknowns, index, wavenumber, axes);
+  }
+
+  /** max(0, speed - resolved). It is compiled only if a stabilizer asks for it. */
+  private unresolved(speed: Scalar, resolved: Scalar): Transport["unresolved"] {
+    const { run, discretization } = this.problem;
+    const excess = positivePart(subtract(speed, resolved));
+    const program = lazy(() => this.compiled(excess).speeds);
+    const limiter = lazy(() => (isConstant(resolved, 0) ? undefined : wallLimiter(discretization.geometry)));
+    return {
+      // Nodes that move change their spacing.
+      varies: changes(excess) || run.setup.problem.motion !== undefined,
+      speeds(fields, time) {
+        const speeds = program()(fields, time);
+        limiter()?.(speeds);
+        discretization.workspace.halo.exchange(speeds);
+        return speeds;
+      },
+    };
+  }
 
   private compiled(speed: Scalar) {
     const { nodes, model } = this.problem;
