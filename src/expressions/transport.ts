@@ -119,25 +119,29 @@ export function diffusivityAlongDrift(equations: Equations, index: number): Scal
 }
 
 /**
- * For a wave along `direction`, the rate at which terms of second to fourth order act on it, over its wavenumber k:
- * max(0, nu k + gamma k^3) + |beta| k^2, for u_t = nu u'' + beta u''' - gamma u''''. Two fields with u_t = a v'' and
- * v_t = -b u'' disperse as well, as in Schroedinger's equation, and sqrt(ab) k is added.
+ * How fast terms of second to fourth order act on a wave along `direction`, over its wavenumber k. Those of
+ * u_t = nu u'' + beta u''' - gamma u'''' damp it by max(0, nu k + gamma k^3), and disperse it by |beta| k^2. Two fields
+ * with u_t = a v'' and v_t = -b u'', as in Schroedinger's equation, disperse it by sqrt(ab) k.
  */
-function resolvedAlong(equations: Equations, index: number, direction: Triple, wavenumber: Scalar): Scalar {
+function effectsAlong(equations: Equations, index: number, direction: Triple, wavenumber: Scalar) {
   const response = (of: number, to: number) => responseOf(equations, of, to, direction);
+  const scaled = (factor: Scalar, exponent: number) => multiply(factor, power(wavenumber, constant(exponent)));
   const [, , second, third, fourth] = response(index, index);
-  const scaled = (coefficient: Scalar, exponent: number) =>
-    multiply(coefficient, power(wavenumber, constant(exponent)));
   const exchanges = equations.map(({ isSteady }, other) => {
     const driven = isSteady || other === index ? ZERO : response(index, other)[2];
     if (isConstant(driven, 0)) return ZERO;
     return apply("sqrt", positivePart(negate(multiply(driven, response(other, index)[2]))));
   });
-  return sum([
-    positivePart(subtract(scaled(second, 1), scaled(fourth, 3))),
-    scaled(positivePart(apply("abs", third)), 2),
-    scaled(sum(exchanges), 1),
-  ]);
+  return {
+    damping: positivePart(subtract(scaled(second, 1), scaled(fourth, 3))),
+    dispersion: add(scaled(positivePart(apply("abs", third)), 2), scaled(sum(exchanges), 1)),
+  };
+}
+
+/** Whether a field's equation disperses waves. The direction that is tried lies in no plane of symmetry. */
+export function disperses(equations: Equations, index: number): boolean {
+  const oblique = triple((axis) => constant([2, 3, 6][axis] / 7));
+  return !isConstant(effectsAlong(equations, index, oblique, ONE).dispersion, 0);
 }
 
 /** Whether first derivatives of other fields that evolve drive this one, so that waves may leave in any direction. */
@@ -148,14 +152,19 @@ function isCoupled(equations: Equations, index: number): boolean {
 }
 
 /**
- * The speed up to which diffusion or dispersion outweighs a field's transport at this wavenumber. It is taken along the
- * drift; for waves between fields, it is the least along the first `axes` axes.
+ * The speed up to which diffusion, and dispersion if it is to count, outweigh a field's transport at a wavenumber. It is
+ * taken along the drift; for waves between fields, it is the least along the first `axes` axes.
  */
-export function resolvedSpeed(equations: Equations, index: number, wavenumber: Scalar, axes: number): Scalar {
+export function resolvedSpeed(
+  equations: Equations,
+  index: number,
+  { wavenumber, axes, withDispersion }: { wavenumber: Scalar; axes: number; withDispersion: boolean },
+): Scalar {
   const directions = isCoupled(equations, index)
     ? AXES.slice(0, axes).map((_, along) => triple((axis) => (axis === along ? ONE : ZERO)))
     : [driftDirection(equations, index)];
   return directions
-    .map((direction) => resolvedAlong(equations, index, direction, wavenumber))
+    .map((direction) => effectsAlong(equations, index, direction, wavenumber))
+    .map(({ damping, dispersion }) => (withDispersion ? add(damping, dispersion) : damping))
     .reduce((a, b) => apply("min", a, b));
 }

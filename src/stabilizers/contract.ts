@@ -35,7 +35,7 @@ export interface Transport {
   /** Whether the velocity may have a divergence. */
   isCompressible(): boolean;
   /**
-   * The part of the speed that diffusion and dispersion do not resolve on these nodes: max(0, speed - 2 nu / h) for a
+   * The part of the speed that diffusion, or on a line dispersion, does not resolve on these nodes: max(0, speed - 2 nu / h) for a
    * diffusivity nu and a spacing h. If it is absent, all of the speed counts. Over MPI, its `speeds` is collective.
    */
   unresolved?: Pick<Transport, "varies" | "speeds">;

@@ -18,7 +18,8 @@ const EVEN_ROWS = 2;
 /** On a hexagonal lattice of cell area h^2, a row of the Laplacian has this 1-norm times 1 / h^2. */
 const HEXAGONAL_NORM = 6.9;
 /** On that lattice, the spectral radius is this share of a row's norm. */
-const RADIUS_PER_NORM = 0.75;
+const RADIUS_PER_NORM = 0.75; /** About the radius of a stencil of the usual order. With two links, noise still grew at the edge of a jet. */
+const FEWEST_LINKS = 3;
 
 export interface Damping {
   /**
@@ -30,6 +31,31 @@ export interface Damping {
   matrix?(speeds?: Float64Array): SparseMatrix;
   /** Whether that matrix is to be stepped implicitly. */
   isStiff?: boolean;
+}
+
+/**
+ * Gives each node the largest speed within a few links of it. Modes grow by the speeds all over a stencil, so they would
+ * otherwise be fed, and not damped, at the edge of a jet or at a wall where the flow stops. Every call returns
+ * the same array.
+ */
+export function widening({ geometry, operators, workspace }: Discretization): (speeds: Float64Array) => Float64Array {
+  const { start, adjacent, count } = geometry.graph;
+  const links = Math.max(FEWEST_LINKS, operators.order - 1);
+  const scratch = workspace.vectors(2, count);
+  const widen = (out: Float64Array, speeds: Float64Array) => {
+    for (let node = 0; node < count; node++) {
+      let most = speeds[node];
+      for (let k = start[node]; k < start[node + 1]; k++) if (speeds[adjacent[k]] > most) most = speeds[adjacent[k]];
+      out[node] = most;
+    }
+    workspace.halo.exchange(out);
+    return out;
+  };
+  return (speeds) => {
+    let widest = speeds;
+    for (let link = 0; link < links; link++) widest = widen(scratch[link % 2], widest);
+    return widest;
+  };
 }
 
 function weigh(values: Float64Array, speeds?: Float64Array): void {

@@ -16,6 +16,7 @@ import {
   onEachLevel,
   powerDamping,
   symmetricFitDamping,
+  widening,
 } from "./damping.js";
 import { automaticCoefficient, loiCoefficient, publishedPower } from "./published-rules.js";
 
@@ -43,13 +44,17 @@ const CAP = 2;
  */
 const WALL_FACTOR = 4;
 
-/** A field to be damped. Its speed is one number, times one for each node if given. `isFixed` says that neither changes. */
-interface Damped {
-  name: string;
+/** What a field's damping is scaled by: one number, times one for each node if there are `localSpeeds`. */
+interface Speed {
   speedAt(fields: Fields, time: number): number;
   localSpeeds?: Transport["speeds"];
+  /** Brings `localSpeeds` up to date, if they are held during a step. */
+  renew?(fields: Fields, time: number): void;
+  /** Whether neither ever changes. */
   isFixed: boolean;
 }
+
+type Damped = Speed & { name: string };
 
 function refuse(reason: string, remedy: string): never {
   throw new StippleError("UNSUPPORTED", reason, { remedy });
@@ -141,18 +146,25 @@ function needsDamping(transport: Transport, { start, workspace: { halo } }: Stab
   return varies || halo.rangeOf(speeds(start.fields, start.time)).max > 0;
 }
 
-/** A field that is damped at each node by the unresolved speed there. */
-function byLocalSpeed(name: string, transport: Transport, { start }: StabilizerContext): Damped {
+/**
+ * Damps at each node by the unresolved speed around it. That is found once if it never changes, before each step for a
+ * flux, as its speeds are; and otherwise at each stage.
+ */
+function byLocalSpeed(transport: Transport, context: StabilizerContext): Speed {
   const { varies, speeds } = unresolvedOf(transport);
-  const fixed = varies ? undefined : speeds(start.fields, start.time);
-  return { name, isFixed: !varies, speedAt: () => 1, localSpeeds: fixed ? () => fixed : speeds };
+  const widen = widening(context);
+  const localSpeeds: Transport["speeds"] = (fields, time) => widen(speeds(fields, time));
+  const speed = { isFixed: !varies, speedAt: () => 1 };
+  if (varies && !transport.hasFlux) return { ...speed, localSpeeds };
+  const latest = localSpeeds(context.start.fields, context.start.time);
+  return { ...speed, localSpeeds: () => latest, renew: varies ? localSpeeds : undefined };
 }
 
-/** A field that is damped everywhere by its largest speed, as the papers have it. */
-function byTopSpeed(name: string, { varies, speeds }: Transport, { workspace: { halo } }: StabilizerContext): Damped {
-  if (varies) return { name, isFixed: false, speedAt: (fields, time) => halo.rangeOf(speeds(fields, time)).max };
+/** Damps everywhere by the largest speed, as the papers do. */
+function byTopSpeed({ varies, speeds }: Transport, { workspace: { halo } }: StabilizerContext): Speed {
+  if (varies) return { isFixed: false, speedAt: (fields, time) => halo.rangeOf(speeds(fields, time)).max };
   const topSpeed = halo.rangeOf(speeds({}, 0)).max;
-  return { name, isFixed: true, speedAt: () => topSpeed };
+  return { isFixed: true, speedAt: () => topSpeed };
 }
 
 /** The fields that are to be damped, with their speeds. A given coefficient is not scaled by any. */
@@ -160,12 +172,16 @@ function dampedFields({ rule, speed, coefficient }: Options, context: Stabilizer
   const { fieldNames, transport } = context;
   const takesAll = speed !== undefined || (coefficient !== undefined && transport.size === 0);
   const bySpeed = rule === "automatic" || rule === "loi" ? byTopSpeed : byLocalSpeed;
+  // The fields of a conservation law may share their transport, and then share the work.
+  const known = new Map<Transport, Speed>();
   return fieldNames
     .filter((name) => takesAll || transport.has(name))
     .map((name) => {
       const carried = speed || coefficient ? undefined : transport.get(name);
-      if (carried) return bySpeed(name, carried, context);
-      return { name, isFixed: true, speedAt: () => (coefficient ? 1 : (speed as number)) };
+      if (!carried) return { name, isFixed: true, speedAt: () => (coefficient ? 1 : (speed as number)) };
+      const found = known.get(carried) ?? bySpeed(carried, context);
+      known.set(carried, found);
+      return { name, ...found };
     });
 }
 
@@ -189,8 +205,12 @@ export const hyperviscosity = defineStabilizer({
         ? WALL_FACTOR
         : 1);
     const others = damped.filter((field) => !joined.includes(field));
+    const renewals = [...new Set(damped.flatMap(({ renew }) => renew ?? []))];
     return {
       settings,
+      beginStep({ fields, time }) {
+        for (const renew of renewals) renew(fields, time);
+      },
       linear: joined.flatMap(({ name, speedAt, localSpeeds }) =>
         matrix
           ? {

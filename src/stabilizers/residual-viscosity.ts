@@ -1,5 +1,6 @@
 // Residual viscosity (Tominec and Nazarov 2023): eps = min(C h^2 |R| / n, h speed / 2). R is the residual of the
-// equation, with du/dt taken from the past few steps, and n is the size of the field's variation.
+// equation, with du/dt taken from the past few steps, and n is the size of the field's variation. The speed is
+// only the part that the equation's own terms do not resolve, so a smooth front or a soliton gets none.
 import { z } from "zod";
 import { slopeWeights } from "../core/lagrange.js";
 import { nodeCountOf } from "../geometry/contract.js";
@@ -138,7 +139,7 @@ export const residualViscosity = defineStabilizer({
       saved: save ? { viscosity: values } : undefined,
       addRates: viscosity.addRates,
       beginStep(step) {
-        viscosity.setUpwind(step.fields, step.time, 1);
+        viscosity.setUpwind(step.fields, step.time, 1, { isUnresolvedOnly: true });
         const count = residuals.update(step) ? values.length : 0;
         // The first step has no residual. Shocks need its full viscosity, which would hold smooth transport to order 2.
         if (count === 0 && !isRough) values.fill(0);

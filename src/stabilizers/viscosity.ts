@@ -7,7 +7,7 @@ import { assemble } from "../linalg/assemble.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import type { Workspace } from "../linalg/workspace.js";
 import { cotangentLaplacian } from "../operators/surface/cotangent.js";
-import type { Fields, StabilizerContext } from "./contract.js";
+import type { Fields, StabilizerContext, Transport } from "./contract.js";
 
 export const SUPPORTED = ["surface", "boundary", "curve", "domain"] as const;
 
@@ -38,13 +38,14 @@ export class Viscosity {
     this.matrix = this.cells.withValues(workspace.vector(this.cells.values.length));
   }
 
-  /** Sets the values to those of upwinding: factor * h * speed / 2. */
-  setUpwind(fields: Fields, time: number, factor: number): void {
+  /** Sets the values to those of upwinding: factor * h * speed / 2; or of that, what diffusion does not supply. */
+  setUpwind(fields: Fields, time: number, factor: number, { isUnresolvedOnly = false } = {}): void {
     const { values } = this;
     const { spacings } = this.context.geometry;
     values.fill(0);
     for (const name of this.names) {
-      const speeds = this.context.transport.get(name)?.speeds(fields, time) as Float64Array;
+      const transport = this.context.transport.get(name) as Transport;
+      const speeds = ((isUnresolvedOnly && transport.unresolved) || transport).speeds(fields, time);
       for (let node = 0; node < values.length; node++)
         values[node] = Math.max(values[node], (factor / 2) * spacings[node] * speeds[node]);
     }

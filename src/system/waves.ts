@@ -17,7 +17,7 @@ import {
   type Triple,
   ZERO,
 } from "../expressions/scalar.js";
-import { positivePart, resolvedSpeed, transportSpeeds, velocity } from "../expressions/transport.js";
+import { disperses, positivePart, resolvedSpeed, transportSpeeds, velocity } from "../expressions/transport.js";
 import type { Geometry } from "../geometry/contract.js";
 import type { Fields, Transport } from "../stabilizers/contract.js";
 import type { DiscreteProblem } from "./discrete-problem.js";
@@ -78,7 +78,7 @@ export class Waves {
         makesShocks: false,
         isCompressible: () => this.hasDivergence(velocity(unknowns[index].equation, index)),
         speeds: this.compiled(speed).speeds,
-        unresolved: this.unresolved(speed, this.resolved(index)),
+        unresolved: this.unresolved(speed, index),
       });
     });
     if (!conservation || isConstant(conservation.speed, 0)) return;
@@ -92,10 +92,10 @@ export class Waves {
     };
     for (const { field } of conservation.fluxes) {
       if (unknowns[field].isSteady) continue;
-      const resolved = this.resolved(field);
-      const isPlain = isConstant(resolved, 0) && isConstant(drifts[field], 0);
-      const unresolved = isPlain ? undefined : this.unresolved(add(conservation.speed, drifts[field]), resolved);
-      this.transport.set(unknowns[field].name, { ...shared, unresolved });
+      const isPlain =
+        isConstant(drifts[field], 0) && isConstant(this.resolved(field), 0) && !disperses(unknowns, field);
+      const unresolved = isPlain ? undefined : this.unresolved(add(conservation.speed, drifts[field]), field);
+      this.transport.set(unknowns[field].name, unresolved ? { ...shared, unresolved } : shared);
     }
     this.renew = speeds;
   }
@@ -122,7 +122,10 @@ export class Waves {
 
   private readonly distinct = lazy(() => [...new Set([...this.transport.values()].map(({ speeds }) => speeds))]);
 
-  /** The speed up to which a field's own diffusion or dispersion resolves its transport. */
+  /**
+   * The speed up to which a field's own equation resolves its transport. Dispersion counts only on a line: on scattered
+   * nodes its matrix has growing modes of its own.
+   */
   private resolved(index: number): Scalar {
     const { geometry } = this.problem.discretization;
     const { kind, dimension } = geometry;
@@ -131,12 +134,18 @@ export class Waves {
       data(() => widestSpacings(geometry)),
     );
     const axes = kind === "domain" ? dimension : Math.min(3, dimension + 1);
-    return resolvedSpeed(this.problem.model.unknowns, index, wavenumber, axes);
+    return resolvedSpeed(this.problem.model.unknowns, index, { wavenumber, axes, withDispersion: dimension === 1 });
   }
 
-  /** max(0, speed - resolved). It is compiled only if a stabilizer asks for it. */
-  private unresolved(speed: Scalar, resolved: Scalar): Transport["unresolved"] {
-    const { run, discretization } = this.problem;
+  /**
+   * max(0, speed - resolved), which is compiled only if a stabilizer asks for it. Dispersion on scattered nodes feeds
+   * modes where nothing flows too, so there every node takes the largest.
+   */
+  private unresolved(speed: Scalar, index: number): Transport["unresolved"] {
+    const { run, model, discretization } = this.problem;
+    const { halo } = discretization.workspace;
+    const isUniform = discretization.geometry.dimension > 1 && disperses(model.unknowns, index);
+    const resolved = this.resolved(index);
     const excess = positivePart(subtract(speed, resolved));
     const program = lazy(() => this.compiled(excess).speeds);
     const limiter = lazy(() => (isConstant(resolved, 0) ? undefined : wallLimiter(discretization.geometry)));
@@ -146,7 +155,8 @@ export class Waves {
       speeds(fields, time) {
         const speeds = program()(fields, time);
         limiter()?.(speeds);
-        discretization.workspace.halo.exchange(speeds);
+        if (isUniform) return speeds.fill(halo.rangeOf(speeds).max);
+        halo.exchange(speeds);
         return speeds;
       },
     };
