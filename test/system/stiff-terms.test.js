@@ -64,7 +64,8 @@ test.each([
   ["lap(u)", false],
   ["div((2 + x)*grad(u))", false],
   ["lap(u) - 0*dx(u)", false],
-  ["lap(u) - dx(u)", true],
+  ["lap(u) - dx(u)", false],
+  ["0.01*lap(u) - dx(u)", true],
   ["-div([-y, x, 0]*u^2)", true],
 ])("hyperviscosity comes on by itself for %s: %s", async (equation, expected) => {
   const simulation = await started({
