@@ -13,6 +13,7 @@ import {
 } from "../../dist/src/expressions/scalar.js";
 import { diffusivityAlongDrift } from "../../dist/src/expressions/transport.js";
 import { barePoints } from "../../dist/src/system/evaluation-points.js";
+import { expectSameInParts } from "../runs/support.js";
 import { finalError, finished, largestDifference, sphere, started } from "../support.js";
 
 const ring = (max, nodes, more) => ({ type: "interval", max, nodes, periodic: true, ...more });
@@ -129,6 +130,9 @@ test.each([
   const [damped, plain] = [await finished(config), await finished(config, { stabilizers: [] })];
   expect(largestDifference(damped.field("u"), plain.field("u"))).toBeLessThan(1e-12);
 });
+
+test("a front that its viscosity resolves only in part resumes bit for bit", () =>
+  expectSameInParts(problem(LINE, { flux: "[u^2/2] - 0.004*grad(u)", ...FRONT }, 1, { output: { every: 0.25 } })));
 
 const PERIODIC = { ...SQUARE, periodic: true };
 
