@@ -70,6 +70,11 @@ function watchOtherNames({ path, isLeftOpen }: ResultReader): () => void {
   };
 }
 
+/** A hyperviscosity that was stored without the option `local` ran by the largest speed, and goes on so. */
+function asItRan(stabilizer: Record<string, unknown>) {
+  return stabilizer.type === "hyperviscosity" ? { local: false, ...stabilizer } : stabilizer;
+}
+
 /** The simulation at its checkpoint, from the result alone. */
 function restored(
   result: ResultReader,
@@ -91,6 +96,7 @@ function restored(
   const stored = {
     ...config,
     ...space,
+    stabilizers: config.stabilizers?.map(asItRan),
     problem: config.problem && { ...config.problem, type: located(config.problem.type) },
     plugins: [...(config.plugins ?? []).map(located), ...(options.plugins ?? []), ...plugins],
   };

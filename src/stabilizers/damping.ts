@@ -109,6 +109,7 @@ export function symmetricFitDamping(
   degree: number,
   geometry: Geometry,
   workspace: Workspace,
+  measures: Float64Array = geometry.spacings.map((spacing) => spacing ** geometry.dimension),
 ): Damping {
   const { spacings, count, dimension } = geometry;
   const [residuals] = stencils.weights({ degree }, [VALUE]);
@@ -125,8 +126,8 @@ export function symmetricFitDamping(
   // R^T (W / h), with W = h^dimension. So far the term is a load, whose sum over the nodes is zero.
   for (let k = 0; k < adjoint.rowStart[count]; k++)
     adjoint.values[k] *= spacings[adjoint.columns[k]] ** (dimension - 1);
-  // W^-1 makes it a rate.
-  scaleRows(adjoint, (node) => spacings[node] ** -dimension);
+  // W^-1 makes it a rate; or with the measures of a weak form, a mean about each node.
+  scaleRows(adjoint, (node) => 1 / (measures[node] || 1));
   return {
     apply(rates, field, factor, speeds) {
       residuals.multiply(scratch, field);

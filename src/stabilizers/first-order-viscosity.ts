@@ -16,7 +16,7 @@ export const firstOrderViscosity = defineStabilizer({
     const viscosity = new Viscosity(context);
     return {
       saved: save ? { upwindViscosity: viscosity.values } : undefined,
-      addRates: viscosity.addRates,
+      ...viscosity.terms,
       beginStep({ fields, time }) {
         viscosity.setUpwind(fields, time, strength);
         viscosity.update();

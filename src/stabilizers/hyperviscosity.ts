@@ -8,7 +8,7 @@ import { isQuasiUniform } from "../geometry/spacing.js";
 import { spectralRadius } from "../linalg/arnoldi.js";
 import { monomialCount } from "../operators/weights/basis.js";
 import { fitStencils } from "../operators/weights/fit.js";
-import { defineStabilizer, type Fields, type StabilizerContext, type Transport } from "./contract.js";
+import { type AddRates, defineStabilizer, type Fields, type StabilizerContext, type Transport } from "./contract.js";
 import {
   type Damping,
   fitDamping,
@@ -34,6 +34,7 @@ const options = {
     .optional()
     .describe("for the rules automatic and given; by default if the integrator is named and implicit"),
   speed: z.number().positive().optional().describe("for all fields; by default found from each field's equation"),
+  local: z.boolean().default(true).describe("false damps everywhere by the largest speed, whatever the diffusion"),
 };
 type Options = OptionsOf<typeof options>;
 
@@ -62,7 +63,7 @@ function refuse(reason: string, remedy: string): never {
 
 /** What measured best on the transport tests, among the rules that stay stable on such nodes. */
 function usualRule({ geometry, operators }: StabilizerContext) {
-  if (geometry.kind === "domain") return "symmetric-fit";
+  if (geometry.kind === "domain" || operators.weakForm) return "symmetric-fit";
   if (operators.dofs.isInsulated || !(operators.stencils || operators.order > 2)) return "laplacian";
   return geometry.wall || (operators.order > 2 && isQuasiUniform(geometry)) ? "symmetric-fit" : "fit";
 }
@@ -91,7 +92,7 @@ function fitRule(rule: "fit" | "symmetric-fit", degree: number, context: Stabili
     !isSymmetric && operators.stencils && operators.stencils.size(0) > monomialCount(degree, fitted.dimension);
   const stencils = (shared && operators.stencils) || fitStencils(fitted, degree, workspace);
   const damping = isSymmetric
-    ? symmetricFitDamping(stencils, degree, fitted, workspace)
+    ? symmetricFitDamping(stencils, degree, fitted, workspace, operators.weakForm?.measures)
     : fitDamping(stencils, degree, workspace);
   return geometry.layers ? onEachLevel(damping, geometry.layers.radii) : damping;
 }
@@ -168,10 +169,10 @@ function byTopSpeed({ varies, speeds }: Transport, { workspace: { halo } }: Stab
 }
 
 /** The fields that are to be damped, with their speeds. A given coefficient is not scaled by any. */
-function dampedFields({ rule, speed, coefficient }: Options, context: StabilizerContext): Damped[] {
+function dampedFields({ rule, speed, coefficient, local }: Options, context: StabilizerContext): Damped[] {
   const { fieldNames, transport } = context;
   const takesAll = speed !== undefined || (coefficient !== undefined && transport.size === 0);
-  const bySpeed = rule === "automatic" || rule === "loi" ? byTopSpeed : byLocalSpeed;
+  const bySpeed = rule === "automatic" || rule === "loi" || !local ? byTopSpeed : byLocalSpeed;
   // The fields of a conservation law may share their transport, and then share the work.
   const known = new Map<Transport, Speed>();
   return fieldNames
@@ -199,15 +200,20 @@ export const hyperviscosity = defineStabilizer({
     const { matrix, isStiff = false } = damping;
     // These fields get their damping as a constant matrix. An implicit term keeps the speed that it had at the start.
     const joined = damped.filter(({ isFixed }) => matrix && operators.isCollocated && (isFixed || isStiff));
+    // In weak form the symmetric rule is a load, which conserves.
+    const isLoad = settings.rule === "symmetric-fit" && operators.weakForm !== undefined;
+    const hasOpenWall = settings.rule === "symmetric-fit" && geometry.wall && !geometry.layers && !isLoad;
     const strengthOf = (name: string) =>
-      given.strength *
-      (settings.rule === "symmetric-fit" && geometry.wall && !geometry.layers && !transport.get(name)?.hasFlux
-        ? WALL_FACTOR
-        : 1);
+      given.strength * (hasOpenWall && !transport.get(name)?.hasFlux ? WALL_FACTOR : 1);
     const others = damped.filter((field) => !joined.includes(field));
     const renewals = [...new Set(damped.flatMap(({ renew }) => renew ?? []))];
+    const damp: AddRates = (rates, fields, time) => {
+      for (const { name, speedAt, localSpeeds } of others)
+        damping.apply(rates[name], fields[name], strengthOf(name) * speedAt(fields, time), localSpeeds?.(fields, time));
+    };
     return {
       settings,
+      ...(isLoad ? { addRates() {}, addLoads: damp } : { addRates: damp }),
       beginStep({ fields, time }) {
         for (const renew of renewals) renew(fields, time);
       },
@@ -221,15 +227,6 @@ export const hyperviscosity = defineStabilizer({
             }
           : [],
       ),
-      addRates(rates, fields, time) {
-        for (const { name, speedAt, localSpeeds } of others)
-          damping.apply(
-            rates[name],
-            fields[name],
-            strengthOf(name) * speedAt(fields, time),
-            localSpeeds?.(fields, time),
-          );
-      },
     };
   },
 });

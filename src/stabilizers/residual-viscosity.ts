@@ -137,7 +137,7 @@ export const residualViscosity = defineStabilizer({
     return {
       settings: { strength },
       saved: save ? { viscosity: values } : undefined,
-      addRates: viscosity.addRates,
+      ...viscosity.terms,
       beginStep(step) {
         viscosity.setUpwind(step.fields, step.time, 1, { isUnresolvedOnly: true });
         const count = residuals.update(step) ? values.length : 0;

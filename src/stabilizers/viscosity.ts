@@ -7,16 +7,18 @@ import { assemble } from "../linalg/assemble.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import type { Workspace } from "../linalg/workspace.js";
 import { cotangentLaplacian } from "../operators/surface/cotangent.js";
-import type { Fields, StabilizerContext, Transport } from "./contract.js";
+import type { Fields, Stabilizer, StabilizerContext, Transport } from "./contract.js";
 
 export const SUPPORTED = ["surface", "boundary", "curve", "domain"] as const;
 
-/** The conductances between neighbouring cells. Only the entries off the diagonal are used. */
-function cellLaplacian(geometry: Geometry, workspace: Workspace): SparseMatrix {
-  if (!geometry.domain) return cotangentLaplacian(geometry, workspace);
+/** The conductances between neighbouring cells, over each one's measure. Only the entries off the diagonal are used. */
+function cellLaplacian(geometry: Geometry, workspace: Workspace, measures?: Float64Array): SparseMatrix {
+  const areas = measures ?? geometry.intrinsic.areas;
+  if (!geometry.domain)
+    return cotangentLaplacian({ ...geometry, intrinsic: { ...geometry.intrinsic, areas } }, workspace);
   const faces = voronoiFaces(geometry);
   return assemble(workspace, geometry.count, geometry.count, (sum, node) => {
-    const volume = cellVolume(faces[node], geometry.dimension);
+    const volume = measures?.[node] || cellVolume(faces[node], geometry.dimension);
     for (const { other, way, area } of faces[node]) sum.add(other, area / (norm(way) * volume));
   });
 }
@@ -30,11 +32,11 @@ export class Viscosity {
   private readonly matrix: SparseMatrix;
 
   constructor(private readonly context: StabilizerContext) {
-    const { geometry, workspace, fieldNames, transport, report } = context;
+    const { geometry, workspace, fieldNames, transport, operators, report } = context;
     this.names = fieldNames.filter((name) => transport.has(name));
     if (this.names.length === 0) report.warn("a viscosity does nothing, as no equation has a flux or transport");
     this.values = workspace.vector(geometry.count);
-    this.cells = cellLaplacian(geometry, workspace);
+    this.cells = cellLaplacian(geometry, workspace, operators.weakForm?.measures);
     this.matrix = this.cells.withValues(workspace.vector(this.cells.values.length));
   }
 
@@ -71,7 +73,12 @@ export class Viscosity {
     }
   }
 
-  readonly addRates = (rates: Fields, fields: Fields): void => {
+  /** In weak form the term is a load, which conserves. */
+  get terms(): Pick<Stabilizer, "addRates" | "addLoads"> {
+    return this.context.operators.weakForm ? { addRates() {}, addLoads: this.add } : { addRates: this.add };
+  }
+
+  private readonly add = (rates: Fields, fields: Fields): void => {
     for (const name of this.names) this.matrix.multiply(rates[name], fields[name], 1, rates[name], 1);
   };
 }

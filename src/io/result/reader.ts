@@ -28,6 +28,7 @@ export interface StoredConfig extends Record<string, unknown> {
   parameters: Record<string, number>;
   define: Record<string, string>;
   operator: { type: string; order?: number; degree?: number };
+  stabilizers?: Record<string, unknown>[];
   integrator?: { type: string };
   time?: { start: number; end: number };
   output?: { every?: number };
