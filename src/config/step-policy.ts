@@ -1,6 +1,7 @@
 // Settles how a run's steps are chosen, from the integrator's keys and the kind of problem.
 import { StippleError } from "../core/errors.js";
 import type { OptionsOf } from "../core/plugin.js";
+import type { Source } from "../expressions/scope.js";
 import type { IntegratorPlugin } from "../integrators/contract.js";
 import { isFractional, type Problem } from "../model/problem.js";
 import { DEFAULT_TOLERANCE, type Setup, type StepPolicy } from "../system/setup.js";
@@ -11,6 +12,35 @@ const FRACTIONAL_STEPS = 500;
 
 function refuse(key: string, reason: string, remedy: string): never {
   throw new StippleError("UNSUPPORTED", reason, { key: ["integrator", key], remedy });
+}
+
+/** A field with a flux, and no derivative of a field in that or in its equation. With one, the waves alone would not bound the error. */
+function hasHyperbolicField({ fields, define }: Problem): boolean {
+  const differentiatesField = (source: Source) => {
+    const inner = [...textsUsedBy([source.text], define)].flatMap(operandsOfDerivatives);
+    return [...textsUsedBy(inner, define)].flatMap(namesIn).some((name) => Object.hasOwn(fields, name));
+  };
+  return Object.values(fields).some(({ flux, equation }) => flux && ![flux, equation].some(differentiatesField));
+}
+
+/** The texts, and those of all the definitions that they use. */
+function textsUsedBy(texts: readonly string[], define: Problem["define"]): Set<string> {
+  const used = new Set(texts);
+  for (const text of used)
+    for (const name of namesIn(text)) if (Object.hasOwn(define, name)) used.add(define[name].text);
+  return used;
+}
+
+const namesIn = (text: string): string[] => text.match(/[\p{L}_][\p{L}\p{N}_]*/gu) ?? [];
+
+/** What stands in the brackets of each grad, lap, dx, dy and dz. */
+function operandsOfDerivatives(text: string): string[] {
+  return Array.from(text.matchAll(/\b(?:grad|lap|d[xyz])\s*\(/g), ({ index, 0: call }) => {
+    let end = index + call.length;
+    for (let depth = 1; depth > 0 && end < text.length; end++)
+      depth += Number(text[end] === "(") - Number(text[end] === ")");
+    return text.slice(index + call.length, end);
+  });
 }
 
 export function stepPolicyOf(
@@ -39,7 +69,6 @@ export function stepPolicyOf(
   if (tolerance) return { kind: "adaptive", tolerance };
   // On a surface that moves, an integrator that is not made for paths adapts its steps as usual, unless it is given a cfl.
   if (integrator.followsFlow || (problem.motion && (cfl || integrator.alongPaths))) return { kind: "paths", cfl };
-  const hasFlux = Object.values(problem.fields).some(({ flux }) => flux);
-  if (cfl || (hasFlux && !problem.motion)) return { kind: "waves", cfl: cfl ?? "auto" };
+  if (cfl || (hasHyperbolicField(problem) && !problem.motion)) return { kind: "waves", cfl: cfl ?? "auto" };
   return { kind: "adaptive", tolerance: DEFAULT_TOLERANCE };
 }
