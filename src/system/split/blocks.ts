@@ -19,6 +19,9 @@ import { TestFunctions } from "../weak/test-functions.js";
 import { type Constraint, Constraints } from "./constraints.js";
 import { LinearBlock } from "./linear-block.js";
 
+/** What a solve leaves over is lost to the integral that a weak form conserves. So little adds up to 1e-6 in no usual run. */
+const CONSERVING_TOLERANCE = 1e-11;
+
 /** What an implicit step solves for in one go. */
 export interface Block {
   group: FieldGroup;
@@ -150,9 +153,14 @@ function blockOf(
       ? new Constraints(group, { masses, hasMass }, ties, context.discretization, start)
       : undefined;
   if (masses.length === 0 || (stiff.length === 0 && !constraints)) return { group, constraints };
+  const loosest = context.discretization.operators.space && CONSERVING_TOLERANCE;
   // With a steady field, or with the mass matrix of an oversampled operator, a short step does not bring the matrix near the identity.
   const isAwkward = (hasMass && !context.discretization.operators.space) || masses.length < group.fields.length;
-  return { group, constraints, stiff: new LinearBlock(group, stiff, start, constraints, { isAwkward, isFixed }) };
+  return {
+    group,
+    constraints,
+    stiff: new LinearBlock(group, stiff, start, constraints, { isAwkward, isFixed, loosest }),
+  };
 }
 
 export function blocksOf(system: PdeSystem, { linear, isFixed }: BlockOptions): Blocks {

@@ -22,13 +22,13 @@ export class LinearBlock {
   private offset?: SparseMatrix;
   private readonly rightSide = lazy(() => this.group.layout.workspace.vector(this.group.size));
 
-  /** The parts use no field outside the group. Without constraints, M is the identity and K is zero. */
+  /** The parts use no field outside the group. Without constraints, M is the identity and K is zero. No solve has a tolerance above `loosest`. */
   constructor(
     private readonly group: FieldGroup,
     private readonly parts: readonly LinearPart[],
     private time: number,
     private readonly constraints?: Constraints,
-    private readonly options: SolverOptions = {},
+    private readonly options: SolverOptions & { loosest?: number } = {},
   ) {
     this.matrix = this.borrowedMatrix() ?? this.assembledMatrix();
   }
@@ -61,11 +61,17 @@ export class LinearBlock {
     const unknowns = group.gather(x, 0);
     const product = cachedProduct && group.gather(cachedProduct, 2);
     const rightSide = this.constrained(group.gather(b, 1));
-    const miss = this.shiftedSolver().solve(unknowns, rightSide, shift * this.factor, tolerance, {
-      share,
-      cachedProduct: product,
-      isProductKnown,
-    });
+    const miss = this.shiftedSolver().solve(
+      unknowns,
+      rightSide,
+      shift * this.factor,
+      Math.min(tolerance, this.options.loosest ?? 1),
+      {
+        share: this.options.loosest ? 0 : share,
+        cachedProduct: product,
+        isProductKnown,
+      },
+    );
     group.scatter(x, unknowns);
     if (cachedProduct && product) group.scatter(cachedProduct, product);
     return miss;
