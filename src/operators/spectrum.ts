@@ -75,7 +75,11 @@ export function surfaceDiffusion(laplacian: SparseMatrix, geometry: Geometry, wo
  * Growing modes that stand clear of the rest, from products alone: Arnoldi on (I + L / rho)^8, which maps all decaying
  * modes into the unit disc. It finds growth from about rho / 500, where that of a bad stencil lies.
  */
-function fastGrowth({ size, apply }: Diffusion, workspace: Workspace, radius: number): number | undefined {
+export function fastGrowth(
+  { size, apply }: Pick<Diffusion, "size" | "apply">,
+  workspace: Workspace,
+  radius: number,
+): number | undefined {
   const values = workspace.borrow((scratch) => {
     const product = scratch.vector(size);
     const filter: LinearMap = (out, x) => {

@@ -24,7 +24,7 @@ export interface SpaceReport extends Survey {
   worstStencils: { node: number; at: Vec3; ratio: number }[];
   /** Of the Laplacian: the rightmost ones, unless there are too many nodes. Equal ones may appear once. */
   eigenvalues: { real: number; imaginary: number }[];
-  /** Whether no growing mode was found. */
+  /** Whether no growing mode was found, in the Laplacian or in the equations. */
   stable: boolean;
 }
 
@@ -94,6 +94,13 @@ function timeReport(simulation: Simulation): TimeReport | undefined {
   };
 }
 
+/** The Laplacian may be stable where the equations are not. */
+function equationsGrow({ evolution, problem: { stability, run } }: Simulation): boolean {
+  if (stability === "waves may grow") return true;
+  if (evolution.kind === "steady" || stability === "waves" || run.setup.problem.motion) return false;
+  return evolution.dynamics.equations.checkGrowth(evolution.state, evolution.time);
+}
+
 /** The process's peak so far, in bytes. */
 const peakMemory = () => ({ bytes: 1024 * process.resourceUsage().maxRSS });
 
@@ -116,9 +123,12 @@ async function examine(resolved: ResolvedConfig, report: Reporter, threads?: num
     const describeSpace = () =>
       spaceReport(simulation.problem.discretization, simulation.problem.demands, simulation.decisions.operator);
     const atStart = resolved.problem.motion && describeSpace();
+    const grows = equationsGrow(simulation);
     // Solvers take their memory at their first step, so the peak is measured after one.
     simulation.step(simulation.schedule.timeOf(1));
-    return { memory: peakMemory(), ...(atStart ?? describeSpace()), ...time };
+    const memory = peakMemory();
+    const space = atStart ?? describeSpace();
+    return { memory, ...space, stable: space.stable && !grows, ...time };
   } finally {
     simulation.close();
   }

@@ -29,6 +29,7 @@ export function onFixedNodes(problem: DiscreteProblem): Dynamics {
   const history = (length: number) => memory[memory.push(workspace.vector(length)) - 1];
   const equations = new StabilizedSystem(problem, initial, start, history);
   equations.prepare(initial, start);
+  if (problem.stability === "unknown") equations.checkGrowth(initial, start);
   return {
     system: stepped(equations.split),
     equations,

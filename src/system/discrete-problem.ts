@@ -21,6 +21,12 @@ import { symbolsOf } from "./shape-symbols.js";
 import type { RowContext } from "./terms.js";
 import { Advice } from "./weak/advice.js";
 
+/**
+ * What is known of whether the operator is stable for these equations. It is if its Laplacian is (`as heat`), or by its symmetry
+ * (`waves`); or it is known not to be; or the stiff terms must be examined.
+ */
+export type Stability = "as heat" | "waves" | "waves may grow" | "unknown";
+
 export interface DiscreteProblem extends RowContext {
   run: Run;
   model: Model;
@@ -28,8 +34,7 @@ export interface DiscreteProblem extends RowContext {
   nodes: EvaluationPoints;
   demands: Demands;
   decisions: { operator: Decision; quadrature: Decision };
-  /** Whether the operator is known to let these equations' waves grow. */
-  mayGrow: boolean;
+  stability: Stability;
 }
 
 function demandsOf({ unknowns, conditions }: Model, { wall }: Geometry): Demands {
@@ -43,7 +48,7 @@ function demandsOf({ unknowns, conditions }: Model, { wall }: Geometry): Demands
 }
 
 /** The form of a problem that an operator takes. */
-export function modelFor({ operators }: Discretization, models: Models): Model {
+function modelFor({ operators }: Discretization, models: Models): Model {
   if (!operators.space) return models.collocated;
   const obstacle = obstacleOf(models.weak());
   if (!obstacle) return models.weak();
@@ -53,15 +58,16 @@ export function modelFor({ operators }: Discretization, models: Models): Model {
   });
 }
 
-/** Says what the user should know of the walls and of the operator. Returns whether waves may grow. */
-function advise(advice: Advice, discretization: Discretization): boolean {
+/** Says what the user should know of the walls and of the operator. */
+function advise(advice: Advice, discretization: Discretization): Stability {
   const { report, operators, geometry } = discretization;
   const { jump, waves } = operators.space ? {} : advice.warningsOfCollocation(() => isSymmetric(discretization));
   // On a surface, collocation differentiates the values at the nodes, and so sees a jump.
   const lost = operators.space || geometry.domain ? advice.warningOfLostJump() : undefined;
   for (const warning of [jump ?? lost, waves]) if (warning) report.warn(warning);
   for (const notice of advice.notices()) report.notice(notice);
-  return waves !== undefined;
+  if (advice.hasWaves) return waves ? "waves may grow" : "waves";
+  return operators.space || advice.isLikeHeat ? "as heat" : "unknown";
 }
 
 /** `further` overrides what the problem demands of the operator. */
@@ -81,7 +87,7 @@ export function discreteProblem(
   });
   const { discretization } = made;
   const model = modelFor(discretization, models);
-  const mayGrow = !further.isRebuilt && advise(advice, discretization);
+  const stability = further.isRebuilt ? "as heat" : advise(advice, discretization);
   if (!discretization.operators.dofs.hasNodes && !setup.problem.steady) {
     const details = { key: ["operator"], remedy: 'Leave its "layout" out, or solve with "steady: true".' };
     throw new StippleError("UNSUPPORTED", "patches with nodes of their own cannot be stepped in time", details);
@@ -91,7 +97,7 @@ export function discreteProblem(
     discretization,
   );
   const points = equationPoints(discretization);
-  return { ...made, run, model, mayGrow, layout, points, nodes: nodesAmong(points, discretization) };
+  return { ...made, run, model, stability, layout, points, nodes: nodesAmong(points, discretization) };
 }
 
 /** Auxiliary fields start at zero; their constraints set them. */

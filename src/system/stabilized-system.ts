@@ -51,6 +51,7 @@ export class StabilizedSystem {
   /** What the stabilizers save beside the fields. */
   readonly saved: Fields;
   private readonly waves: Waves;
+  private grows?: boolean;
   private readonly beginHooks: NonNullable<Stabilizer["beginStep"]>[];
   private readonly endHooks: NonNullable<Stabilizer["endStep"]>[];
   private readonly findNotPositive: ReturnType<typeof positivityCheck>;
@@ -91,6 +92,20 @@ export class StabilizedSystem {
     if (fault)
       throw new StippleError("INVALID_VALUE", fault, { key: ["fields"], remedy: "Correct the initial values." });
     this.beginStep(state, time);
+  }
+
+  /** Returns whether the stiff terms make a fine mode grow, and warns of that once. */
+  checkGrowth(state: Float64Array, time: number): boolean {
+    const { report, operators } = this.problem.discretization;
+    if (this.grows !== undefined || operators.dofs.test) return this.grows ?? false;
+    const rate = this.split.stiffGrowth(state, time);
+    this.grows = rate !== undefined;
+    if (rate !== undefined)
+      report.warn(
+        `these equations have a growing mode on these nodes (eigenvalue about +${short(rate, 2)}), so the run will blow up. ` +
+          "Check that no diffusivity is negative; if none is, name the operator galerkin.",
+      );
+    return this.grows;
   }
 
   beginStep(state: Float64Array, time: number): void {

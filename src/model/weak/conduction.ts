@@ -22,7 +22,7 @@ import {
 import { reachable, rewriting, sharing } from "../../expressions/traverse.js";
 
 /** If a node is a first derivative of a bare field, that field; otherwise -1. */
-export function fieldOfSlope(node: Scalar): number {
+function fieldOfSlope(node: Scalar): number {
   const [operand] = node.args;
   return axisOf(node) >= 0 && operand.op === "field" ? operand.index : -1;
 }

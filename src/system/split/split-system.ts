@@ -13,7 +13,7 @@ import { type AddTerms, compileTerms, type RowTerm } from "../terms.js";
 import { type Block, type BlockOptions, blocksOf } from "./blocks.js";
 import type { Constraints } from "./constraints.js";
 import type { LinearBlock } from "./linear-block.js";
-import { stiffnessOf } from "./stiffness.js";
+import { stiffGrowthOf, stiffnessOf } from "./stiffness.js";
 
 /** Constraints that are not linear are iterated, until their load changes by less than this: a little above the solvers' error. */
 const SETTLED = 1e-11;
@@ -160,6 +160,12 @@ export class SplitSystem implements System {
 
   stiffness(state: Float64Array, time: number): Stiffness {
     return stiffnessOf(this, this.workspace, state, time);
+  }
+
+  /** Of a mode that the stiff terms make grow. A condition that is not linear may fail on the arbitrary states of the search. */
+  stiffGrowth(state: Float64Array, time: number): number | undefined {
+    if (this.constraints.some(({ readsFields }) => readsFields)) return undefined;
+    return stiffGrowthOf(this, this.workspace, state, time);
   }
 
   private evaluate(

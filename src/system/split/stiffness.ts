@@ -3,9 +3,35 @@ import { lazy } from "../../core/arrays.js";
 import type { Stiffness, System } from "../../integrators/contract.js";
 import { fastestMode, magnitude } from "../../linalg/arnoldi.js";
 import type { Workspace } from "../../linalg/workspace.js";
+import { fastGrowth } from "../../operators/spectrum.js";
 
 /** Of the state's norm: the step of a finite difference, about the root of the rounding error. */
 const NUDGE = 1e-7;
+
+/** Of the spectral radius. Slower growth may be the equation's own, as in the long waves of Kuramoto and Sivashinsky. */
+const SPURIOUS_GROWTH = 0.02;
+
+/** The rate at which the stiff terms make some fine mode grow, if they do. Nothing is known if their fastest modes are waves. */
+export function stiffGrowthOf(
+  system: System,
+  workspace: Workspace,
+  state: Float64Array,
+  time: number,
+): number | undefined {
+  const { implicit, isDispersive } = stiffnessOf(system, workspace, state, time);
+  if (isDispersive || !(implicit > 0)) return undefined;
+  const rate = workspace.borrow((scratch) => {
+    // Conditions that are not homogeneous make the rate of a zero state nonzero.
+    const [zero, base] = scratch.vectors(2, system.size);
+    system.implicitRate(base, zero, time);
+    const apply = (out: Float64Array, direction: Float64Array) => {
+      system.implicitRate(out, direction, time);
+      scratch.combine(out, [1, -1], [out, base]);
+    };
+    return fastGrowth({ size: system.size, apply }, scratch, implicit);
+  });
+  return rate !== undefined && rate > SPURIOUS_GROWTH * implicit ? rate : undefined;
+}
 
 /**
  * The spectral radii of the Jacobians of A u and of N, by Arnoldi's iteration on finite differences. Each is found

@@ -9,6 +9,7 @@ import { pointAt, setPoint } from "../../geometry/vec3.js";
 import type { Halo } from "../../linalg/halo.js";
 import type { Condition, Models } from "../../model/contract.js";
 import { Character } from "../../model/weak/character.js";
+import { slopesIn } from "../../model/weak/conduction.js";
 import { mayJump } from "../../model/weak/equations.js";
 import { obstacleOf } from "../../model/weak/walls.js";
 import type { FindJumps, WeakFormNeed } from "../../operators/contract.js";
@@ -69,6 +70,18 @@ export class Advice {
     const reason = this.benefit();
     return reason ? { reason, isEssential: false } : undefined;
   });
+
+  get hasWaves(): boolean {
+    return !this.geometry.layers && this.character().hasUndampedWaves;
+  }
+
+  /** Whether each field's diffusion is a number times its own Laplacian. */
+  get isLikeHeat(): boolean {
+    if (this.geometry.layers) return true;
+    const { forms, isAnisotropic } = this.character();
+    const hasOnlyOwn = forms.every(({ flux }, index) => slopesIn(flux).every((other) => other === index));
+    return hasOnlyOwn && !isAnisotropic;
+  }
 
   /** For an operator that is not in weak form. `isSymmetric` tells whether its Laplacian is. */
   warningsOfCollocation(isSymmetric: () => boolean): { jump?: string; waves?: string } {
@@ -139,6 +152,8 @@ export class Advice {
     const turns = character.crossProducts.some(([across, along]) => this.rangeOf(add(across, along)).min < 0);
     if (turns || character.hasDampedWaves) return "the waves may be only weakly damped";
     if (character.nonlinearConductivities.some(mayJump)) return "the diffusivity switches with the fields";
+    if (this.geometry.domain?.isRandom && !this.isLikeHeat)
+      return "on random nodes, only a symmetric operator is sure to be stable for these equations";
     return this.mayLeak() && this.conservesSomething() && "the equations conserve an integral";
   }
 
