@@ -126,8 +126,9 @@ function planeRegion(formula: Formula, box: Box): Region {
 }
 
 function solidRegion(levelSet: string, formula: Formula, box: Box, context: GeometryContext): Region {
+  // A wall's node has one normal here, so it had better not lie on a sharp rim.
   const surface = (nodes: number) =>
-    sampleLevelSet(levelSet, box, { nodes, sampling: "uniform" }, { ...context, report: SILENT });
+    sampleLevelSet(levelSet, box, { nodes, sampling: "uniform" }, { ...context, report: SILENT }, { keepsRims: false });
   const survey = surface(2000);
   if (formula.valuesAt(box.low)[0] < 0 || !isClosed(survey.triangles, survey.nodes.length / 3)) throw reachesBounds();
   const { low, high } = boundsOf(survey.nodes);

@@ -33,6 +33,8 @@ export function normalThrough(a: Vec3, b: Vec3, c: Vec3): Vec3 {
 
 export const normalOf = (face: Face) => normalThrough(face[0].point, face[1].point, face[2].point);
 
+export const areaOf = (faces: readonly Face[]) => faces.reduce((sum, face) => sum + norm(normalOf(face)) / 2, 0);
+
 export function neighboursOf(vertex: Vertex): Vertex[] {
   const found: Vertex[] = [];
   for (const face of vertex.faces)

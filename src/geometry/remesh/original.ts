@@ -11,12 +11,20 @@ const SHARP = Math.cos(Math.PI / 4 + 0.01);
 /** A crease shorter than this many new edges is noise, or too fine to keep. */
 const SHORTEST_CREASE = 6;
 
+interface OriginalOptions {
+  /** Moves a point onto the exact surface, which is smooth. */
+  snap?: (point: Vec3) => Vec3;
+  /** Whether long creases are features, as open edges always are. By default they are, unless there is a `snap`. */
+  keepsCreases?: boolean;
+}
+
 /** The surface that is being sampled anew: a mesh, and perhaps the exact surface that it stands for. */
 export class Original {
   private readonly edges: Edges;
   private readonly features: number[];
   private readonly faceWalker: Walker;
   private readonly featureWalker: Walker;
+  private readonly snap: OriginalOptions["snap"];
   /** The length of an edge, once the new nodes are evenly spread. */
   readonly edgeLength: number;
 
@@ -24,13 +32,16 @@ export class Original {
     private readonly nodes: Float64Array,
     triangles: Int32Array,
     count: number,
-    /** Moves a point onto the exact surface, which is smooth. */
-    readonly snap?: (point: Vec3) => Vec3,
+    { snap, keepsCreases = !snap }: OriginalOptions = {},
   ) {
+    this.snap = snap;
     this.edges = new Edges(triangles, nodes.length / 3);
     this.edgeLength = Math.sqrt((2 * totalArea(nodes, triangles)) / (Math.sqrt(3) * count));
     const all = Array.from(indices(this.edges.count));
-    this.features = [...all.filter((edge) => this.edges.degree(edge) !== 2), ...(snap ? [] : this.creases(all))];
+    this.features = [
+      ...all.filter((edge) => this.edges.degree(edge) !== 2),
+      ...(keepsCreases ? this.creases(all) : []),
+    ];
     this.faceWalker = new Walker(nodes, triangles);
     this.featureWalker = new Walker(nodes, this.segmentsOf(this.features));
   }
@@ -51,6 +62,11 @@ export class Original {
     const found = [...starts].map((cell) => walker.walk(point, cell));
     const best = found.reduce((a, b) => (b.squaredDistance < a.squaredDistance ? b : a));
     return { point: this.snap?.(best.point) ?? best.point, originalCell: best.cell };
+  }
+
+  /** The normal of the face under a site that is on no feature. */
+  normalAt({ originalCell }: Site): Vec3 {
+    return unit(faceNormal(this.nodes, this.edges.triangles, originalCell));
   }
 
   /** The original vertices around a new one, with the weights that interpolate between them. */

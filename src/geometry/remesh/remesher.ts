@@ -10,6 +10,7 @@ import {
   neighboursOf,
   normalOf,
   normalThrough,
+  type Site,
   type Vertex,
 } from "./editable-mesh.js";
 import type { Original } from "./original.js";
@@ -28,19 +29,19 @@ const TOO_LONG = 4 / 3;
 /** In wanted lengths: a shorter edge is collapsed. A higher limit would undo more of the splits. */
 const TOO_SHORT = 3 / 4;
 
-const midpoint = (a: Vertex, b: Vertex) => times(plus(a.point, b.point), 0.5);
+export const midpoint = (a: Vertex, b: Vertex) => times(plus(a.point, b.point), 0.5);
 /** 0 for a free vertex, 1 on a feature, and 2 at a corner. A collapse removes the end for which this is lower. */
 const fixity = (vertex: Vertex) => (vertex.isCorner ? 2 : Math.min(1, vertex.along.length));
 
 export class Remesher {
   readonly mesh: EditableMesh;
 
-  constructor(private readonly original: Original) {
+  constructor(readonly original: Original) {
     this.mesh = original.editableCopy();
   }
 
   /** Spreads `count` nodes evenly, or as few more as the topology needs. */
-  spread(count: number): void {
+  spread(count: number): this {
     const { edgeLength } = this.original;
     for (let round = 0; round < SHAPING_ROUNDS + COUNTING_ROUNDS + POLISHING_ROUNDS; round++) {
       if (round < SHAPING_ROUNDS) {
@@ -56,6 +57,7 @@ export class Remesher {
       this.relax();
     }
     this.flipToDelaunay();
+    return this;
   }
 
   flipToDelaunay(): void {
@@ -74,18 +76,42 @@ export class Remesher {
     const faces = facesOn(a, b);
     if (faces.length !== 2 || a.along.includes(b)) return [];
     const [c, d] = [apexOf(faces[0], a, b), apexOf(faces[1], a, b)];
-    if (cotangentAt(c, a, b) + cotangentAt(d, a, b) > -1e-3 || c === d || facesOn(c, d).length > 0) return [];
+    if (!this.prefersFlip(a, b, c, d) || c === d || facesOn(c, d).length > 0) return [];
     if ([a, b].some((end) => end.along.length === 0 && end.faces.length <= 3)) return [];
-    // The new pair of faces may not be folded more than the old pair, unless gently: thin parts would be pinched off.
-    const flatness = (p: Vertex, q: Vertex, r: Vertex, s: Vertex) =>
-      dot(unit(normalThrough(p.point, q.point, r.point)), unit(normalThrough(q.point, p.point, s.point)));
-    if (flatness(c, d, a, b) < Math.min(0.5, flatness(a, b, c, d))) return [];
     this.mesh.flip(a, b, faces);
     return [a, b, c, d];
   }
 
+  /** Whether the edge from c to d is better than that from a to b, which it would replace. */
+  protected prefersFlip(a: Vertex, b: Vertex, c: Vertex, d: Vertex): boolean {
+    if (cotangentAt(c, a, b) + cotangentAt(d, a, b) > -1e-3) return false;
+    // The new pair of faces may not be folded more than the old pair, unless gently: thin parts would be pinched off.
+    const flatness = (p: Vertex, q: Vertex, r: Vertex, s: Vertex) =>
+      dot(unit(normalThrough(p.point, q.point, r.point)), unit(normalThrough(q.point, p.point, s.point)));
+    return !(flatness(c, d, a, b) < Math.min(0.5, flatness(a, b, c, d)));
+  }
+
+  /** Where the vertex goes that splits an edge. */
+  protected splitSite(a: Vertex, b: Vertex): Site {
+    return this.original.siteAt(midpoint(a, b), [a, b], a.along.includes(b));
+  }
+
+  /** Where the ends of an edge meet if it collapses; or nothing, if it must stay. `isMutual` says that both may move. */
+  protected mergedSite(gone: Vertex, kept: Vertex, isMutual: boolean): Site | undefined {
+    return isMutual ? this.original.siteAt(midpoint(gone, kept), [kept], kept.along.length > 0) : kept;
+  }
+
+  /** Where a vertex that is on no feature would be more evenly placed. */
+  protected relaxedSite(vertex: Vertex): Site {
+    return this.original.siteAt(relaxed(vertex), [vertex], false);
+  }
+
+  protected canMove(vertex: Vertex, point: Vec3, except?: Vertex): boolean {
+    return canMove(vertex, point, except);
+  }
+
   private split(a: Vertex, b: Vertex): void {
-    this.mesh.splitEdge(a, b, this.original.siteAt(midpoint(a, b), [a, b], a.along.includes(b)));
+    this.mesh.splitEdge(a, b, this.splitSite(a, b));
   }
 
   private splitLonger(limit: number): number {
@@ -103,8 +129,8 @@ export class Remesher {
       neighboursOf(vertex).every((other) => norm(minus(other.point, target)) <= longest);
     if (!isNear(gone) || !isNear(kept) || !this.mesh.canCollapse(gone, kept)) return false;
     if (gone.isCorner && gap(a, b) > this.original.edgeLength / 2) return false;
-    const site = isMutual ? this.original.siteAt(target, [kept], kept.along.length > 0) : kept;
-    if (!canMove(gone, site.point, kept) || !canMove(kept, site.point, gone)) return false;
+    const site = this.mergedSite(gone, kept, isMutual);
+    if (!site || !this.canMove(gone, site.point, kept) || !this.canMove(kept, site.point, gone)) return false;
     this.mesh.collapse(gone, kept);
     [kept.point, kept.originalCell] = [site.point, site.originalCell];
     return true;
@@ -138,13 +164,11 @@ export class Remesher {
   private relax(): void {
     for (const vertex of this.mesh.vertices()) {
       if (vertex.isCorner || vertex.along.length % 2 === 1) continue;
-      const onFeature = vertex.along.length > 0;
-      const site = this.original.siteAt(
-        onFeature ? midpoint(vertex.along[0], vertex.along[1]) : relaxed(vertex),
-        [vertex],
-        onFeature,
-      );
-      if (canMove(vertex, site.point)) [vertex.point, vertex.originalCell] = [site.point, site.originalCell];
+      const site =
+        vertex.along.length > 0
+          ? this.original.siteAt(midpoint(vertex.along[0], vertex.along[1]), [vertex], true)
+          : this.relaxedSite(vertex);
+      if (this.canMove(vertex, site.point)) [vertex.point, vertex.originalCell] = [site.point, site.originalCell];
     }
   }
 }
@@ -154,8 +178,11 @@ function cotangentAt({ point }: Vertex, a: Vertex, b: Vertex): number {
   return dot(toA, toB) / norm(cross(toA, toB));
 }
 
-/** A vertex moved within its tangent plane to the centre of mass of its faces. Large faces draw it, which evens them out. */
-function relaxed(vertex: Vertex): Vec3 {
+/**
+ * A vertex moved within its tangent plane to the centre of mass of its faces. Large faces draw it, which evens them out.
+ * The plane is normal to `across`, if that is given.
+ */
+export function relaxed(vertex: Vertex, across?: Vec3): Vec3 {
   let pull: Vec3 = [0, 0, 0];
   let normal: Vec3 = [0, 0, 0];
   let total = 0;
@@ -166,5 +193,5 @@ function relaxed(vertex: Vertex): Vec3 {
     normal = plus(normal, faceNormal, dot(normal, faceNormal) < 0 ? -1 : 1);
     total += area;
   }
-  return plus(vertex.point, tangential(pull, unit(normal)), 1 / (total || 1));
+  return plus(vertex.point, tangential(pull, unit(across ?? normal)), 1 / (total || 1));
 }

@@ -3,6 +3,7 @@ import { barycentric } from "../nearest.js";
 import { norm, plus, times, type Vec3 } from "../vec3.js";
 import { canMove, type Face, gap, neighboursOf, normalOf, type Vertex } from "./editable-mesh.js";
 import type { Remesher } from "./remesher.js";
+import { isOnRim, RimRemesher } from "./rims.js";
 
 /** Independent, uniformly random points on the faces, grouped by face. */
 function randomPoints(faces: readonly Face[], count: number, random: () => number): Vec3[][] {
@@ -22,11 +23,12 @@ function randomPoints(faces: readonly Face[], count: number, random: () => numbe
 
 /**
  * Replaces the nodes of an even mesh with random ones: these are inserted, and the old ones are collapsed away, so the
- * mesh stays whole throughout. Old nodes on a boundary stay.
+ * mesh stays whole throughout. Old nodes on a boundary stay, and so do those that were placed on a thin rim.
  */
 export function scatter(remesher: Remesher, snap: (point: Vec3) => Vec3, random: () => number): void {
   const { mesh } = remesher;
-  let old = mesh.vertices().filter(({ along }) => along.length === 0);
+  const stays = (vertex: Vertex) => vertex.along.length > 0 || (remesher instanceof RimRemesher && isOnRim(vertex));
+  let old = mesh.vertices().filter((vertex) => !stays(vertex));
   const faces = mesh.faces();
   randomPoints(faces, old.length, random).forEach((points, k) => {
     const parts = new Set([faces[k]]);

@@ -16,11 +16,23 @@ const TETRAHEDRA = [
   [0, 4, 6, 7],
 ];
 
+export type Values = (points: Float64Array) => Float64Array;
+
+/** The zero between two points as a share of the way, by bisection. The first has a negative value. */
+function bisected(valuesAt: Values, inside: Vec3, outside: Vec3, halvings: number): number {
+  let along = 0.5;
+  for (let k = 0; k < halvings; k++) {
+    const [value] = valuesAt(Float64Array.from(plus(inside, minus(outside, inside), along)));
+    along += (value < 0 ? 0.25 : -0.25) / 2 ** k;
+  }
+  return along;
+}
+
 /**
  * A mesh of the zero set of a function, by marching tetrahedra on a grid of about this `step`. It is always a manifold,
- * and its faces look towards the positive values.
+ * and its faces look towards the positive values. Its vertices are interpolated linearly, or found by so many `halvings`.
  */
-export function contour(valuesAt: (points: Float64Array) => Float64Array, { low, high }: Box, step: number) {
+export function contour(valuesAt: Values, { low, high }: Box, step: number, { halvings = 0 } = {}) {
   const sizes = minus(high, low).map((width) => Math.max(4, Math.ceil(width / step)) + 1);
   const strides = [1, sizes[0], sizes[0] * sizes[1]];
   const cellOf = (index: number, axis: number) => Math.floor(index / strides[axis]) % sizes[axis];
@@ -40,8 +52,12 @@ export function contour(valuesAt: (points: Float64Array) => Float64Array, { low,
   const crossing = (inside: number, outside: number) => {
     const key = inside * values.length + outside;
     if (!crossings.has(key)) {
+      const zero = halvings
+        ? bisected(valuesAt, positionOf(inside), positionOf(outside), halvings)
+        : values[inside] / (values[inside] - values[outside]) || 0.5;
       // Kept off the grid's points, so that no triangle is degenerate. A value that is not a number counts as outside.
-      const along = Math.max(0.05, Math.min(0.95, values[inside] / (values[inside] - values[outside]) || 0.5));
+      const margin = halvings ? 0.01 : 0.05;
+      const along = Math.max(margin, Math.min(1 - margin, zero));
       crossings.set(key, nodes.length / 3);
       nodes.push(...plus(positionOf(inside), minus(positionOf(outside), positionOf(inside)), along));
     }

@@ -6,9 +6,10 @@ import { compileFormula } from "../../expressions/formula.js";
 import { defineGeometry, type GeometryContext } from "../contract.js";
 import { Edges } from "../edges.js";
 import { sampleSmooth } from "../remesh/sample-smooth.js";
-import { boundsOf, dot, minus, norm, plus, pointAt, totalArea, type Vec3 } from "../vec3.js";
+import { boundsOf, dot, minus, norm, plus, pointAt, totalArea, unit, type Vec3 } from "../vec3.js";
 import { type Box, contour } from "./contour.js";
 import { boundsOption, boxOf, samplingOptions } from "./options.js";
+import { traceFinely } from "./trace.js";
 
 /**
  * The grid that finds the surface has at least this many cells along its longest side. A thinner part may be missed.
@@ -40,8 +41,14 @@ export function compileLevelSet(levelSet: string, parameters: GeometryContext["p
   return compileFormula(levelSet, parameters, ["geometry", "levelSet"]);
 }
 
-/** Nodes on the zero set of a formula, within a box. */
-export function sampleLevelSet(levelSet: string, box: Box, { nodes, sampling }: Sampling, context: GeometryContext) {
+/** Nodes on the zero set of a formula, within a box. Without `keepsRims` they are more even, but may cut thin rims off. */
+export function sampleLevelSet(
+  levelSet: string,
+  box: Box,
+  { nodes, sampling }: Sampling,
+  context: GeometryContext,
+  { keepsRims = true } = {},
+) {
   const { valuesAt, withGradient } = compileLevelSet(levelSet, context.parameters);
   const sideOf = ({ low, high }: Box) => Math.max(...minus(high, low));
 
@@ -60,13 +67,16 @@ export function sampleLevelSet(levelSet: string, box: Box, { nodes, sampling }: 
   const spacing = Math.sqrt(totalArea(survey.nodes, survey.triangles) / nodes);
   const step = Math.max(sideOf(tight) / MOST_CELLS, Math.min(sideOf(tight) / FEWEST_CELLS, 1.2 * spacing));
   const random = sampling === "random" ? context.random : undefined;
-  const mesh = sampleSmooth(
-    contour(valuesAt, tight, step),
-    snapping(withGradient, step),
-    nodes,
-    context.report,
-    random,
-  );
+  const traced = contour(valuesAt, tight, step);
+  // A thin plate may lie between the layers of one grid, and on a layer of the other.
+  const rough = traced.triangles.length > 0 ? traced : survey;
+  const surface = {
+    rough,
+    fine: keepsRims ? () => traceFinely(valuesAt, survey, box) : undefined,
+    snap: snapping(withGradient, step),
+    normalAt: (point: Vec3) => unit(pointAt(withGradient(point).subarray(1), 0)),
+  };
+  const mesh = sampleSmooth(surface, nodes, context.report, random);
 
   for (let node = 0; node < mesh.nodes.length / 3; node++) {
     const [value, ...gradient] = withGradient(pointAt(mesh.nodes, node));
