@@ -1,7 +1,7 @@
 // Intervals, rectangles and boxes. The wall of each is made of boxes of one dimension less.
 import { minus, plus, pointAt, type Vec3 } from "../vec3.js";
 import { densityOf, fill } from "./fill.js";
-import { divideCurve, type Region, type Spacing, WALL_STRETCH, type WallPoint } from "./region.js";
+import { type Corner, divideCurve, type Region, type Spacing, WALL_STRETCH, type WallPoint } from "./region.js";
 
 /** A graded spacing is sampled at this many points along an edge. More follow a steeper grading, at a cost in time. */
 const EDGE_SAMPLES = 4000;
@@ -25,6 +25,7 @@ export function boxRegion(dimension: number, low: Vec3, high: Vec3, periodic: re
     high,
     period: widths.map((width, axis) => (periodic.includes(axis) ? width : 0)) as Vec3,
     measure: axes.reduce((product, axis) => product * widths[axis], 1),
+    corners: dimension === 2 && walled.length === 2 ? rectangleCorners(low, high) : [],
     depth: (point) =>
       walled.reduce((least, axis) => Math.min(least, point[axis] - low[axis], high[axis] - point[axis]), 1e300),
     wall(spacing, random) {
@@ -52,6 +53,10 @@ export function boxRegion(dimension: number, low: Vec3, high: Vec3, periodic: re
     },
   };
   return region;
+}
+
+function rectangleCorners(low: Vec3, high: Vec3): Corner[] {
+  return [low, high].flatMap(([x]) => [low, high].map(([, y]): Corner => ({ point: [x, y, 0], turn: Math.PI / 2 })));
 }
 
 function sideAt(point: Vec3, axis: number, end: number): WallPoint {

@@ -2,7 +2,7 @@
 import { shortPoint } from "../../core/format.js";
 import { KdTree } from "../kd-tree.js";
 import { boundsOf, cross, dot, minus, norm, plus, pointsFrom, times, unit, type Vec3 } from "../vec3.js";
-import { divideCurve, invalidDomain, type Region, type Spacing, type WallPoint } from "./region.js";
+import { type Corner, divideCurve, invalidDomain, type Region, type Spacing, type WallPoint } from "./region.js";
 
 /** A piece of boundary without corners, with the region on its left. The parameter runs from 0 to 1. */
 export interface Arc {
@@ -28,6 +28,8 @@ const SEGMENTS = 8000;
 
 export const rightOf = (direction: Vec3): Vec3 => unit([direction[1], -direction[0], 0]);
 const normalOf = ({ from, to }: Segment) => rightOf(minus(to, from));
+/** The angle from one direction to another, positive to the left. */
+const turnBetween = (before: Vec3, after: Vec3) => Math.atan2(cross(before, after)[2], dot(before, after));
 
 function lengthOf(arc: Arc): number {
   return Array.from({ length: 200 }, (_, k) => norm(minus(arc.at((k + 1) / 200), arc.at(k / 200)))).reduce(
@@ -106,6 +108,16 @@ function checkSimple(segments: readonly Segment[], tree: KdTree): void {
   });
 }
 
+/** Where each arc begins, with the turn from the segment before. `countOf` gives an arc's number of segments. */
+function jointsOf(arcs: readonly Arc[], segments: readonly Segment[], countOf: (arc: Arc) => number): Corner[] {
+  let first = 0;
+  return arcs.map((arc) => {
+    const { from, to, before } = segments[first];
+    first += countOf(arc);
+    return { point: from, turn: turnBetween(minus(from, segments[before].from), minus(to, from)) };
+  });
+}
+
 /** The region on the left of some loops. Its depth is the distance to fine segments along them. */
 export function outlined(loops: readonly Loop[], measure?: number): Region {
   const lengths = new Map(loops.flat().map((arc) => [arc, lengthOf(arc)]));
@@ -121,6 +133,7 @@ export function outlined(loops: readonly Loop[], measure?: number): Region {
     dimension: 2,
     ...boundsOf(segments.flatMap(({ from }) => from)),
     measure,
+    corners: jointsOf(loops.flat(), segments, countOf),
     depth(point) {
       const near = Array.from(tree.nearest(point, 3), (k) => ({
         segment: segments[k],
@@ -172,7 +185,7 @@ export function doubleArea(points: readonly Vec3[]): number {
 export function turnAt(points: readonly Vec3[], k: number): number {
   const before = minus(points[k], points.at(k - 1) as Vec3);
   const after = minus(points[(k + 1) % points.length], points[k]);
-  return Math.abs(Math.atan2(cross(before, after)[2], dot(before, after)));
+  return Math.abs(turnBetween(before, after));
 }
 
 /** The runs of a closed chain from one corner to the next, as indices. Without two corners, the whole chain is one run. */

@@ -22,6 +22,13 @@ export interface WallPoint {
   name: string;
 }
 
+/** @internal A point where the wall of a plane region changes its direction. */
+export interface Corner {
+  point: Vec3;
+  /** In radians: pi less the angle within the region. It is negative at an inward corner. */
+  turn: number;
+}
+
 /** A part of a line, a plane or space, before it has nodes. Coordinates beyond its dimension are zero. */
 export interface Region {
   /** 1, 2 or 3. On a line, the region must be the whole interval from `low` to `high`. */
@@ -50,6 +57,8 @@ export interface Region {
    * wall, so set this for a shape with details finer than the spacing, or whose depth is only rough, as a mesh's is.
    */
   isTrusted?: boolean;
+  /** @internal The corners of a plane region, where they are known. Nodes are graded towards the inward ones. */
+  corners?: readonly Corner[];
 }
 
 /** The error for a domain that cannot be filled. */
@@ -69,8 +78,11 @@ export function withHoles(outer: Region, holes: readonly Region[]): Region {
   const isInBox = ({ point }: WallPoint) =>
     point.every((value, axis) => outer.low[axis] <= value && value <= outer.high[axis]);
   const measure = holes.reduce((left, hole) => left - (hole.measure ?? Number.NaN), outer.measure ?? Number.NaN);
+  // Seen from the domain, a hole's wall turns the other way.
+  const ofHoles = holes.flatMap(({ corners = [] }) => corners.map(({ point, turn }) => ({ point, turn: -turn })));
   return {
     ...outer,
+    corners: [...(outer.corners ?? []), ...ofHoles],
     measure: measure > 0 ? measure : undefined,
     depth: (point) => signed.reduce((least, depth) => Math.min(least, depth(point)), Infinity),
     wall: (...args) =>

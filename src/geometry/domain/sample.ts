@@ -12,6 +12,7 @@ import { visitCells } from "./cells.js";
 import { checkEnclosed, checkMeasure, checkRegion, checkWall } from "./check-region.js";
 import type { Domain, Filling, Wall } from "./contract.js";
 import { type Density, densityOf, fill, pointsOfWall, type Sampling } from "./fill.js";
+import { cornerGrading } from "./grading.js";
 import { invalidDomain, type Region, type Spacing, type WallPoint } from "./region.js";
 
 /** The options of every domain. Spread them into a plugin's `options`, and hand their values to `sampleRegion`. */
@@ -134,7 +135,10 @@ export function sampleRegion(
 ): Shape {
   checkRegion(region);
   const usual = spacing === undefined ? (region.dimension === 1 ? 200 : 4000) : undefined;
-  const density = densityOf(region, spacingOf(region, spacing, context), nodes ?? usual);
+  const asked = spacingOf(region, spacing, context);
+  const plain = densityOf(region, asked, nodes ?? usual);
+  const grading = sampling === "uniform" && typeof spacing !== "string" ? cornerGrading(region, plain) : undefined;
+  const density = grading ? densityOf(region, (point) => asked(point) * grading(point), nodes ?? usual) : plain;
   if (density.count > MAX_NODES || density.count < FEWEST_NODES) {
     throw invalidDomain(
       `this spacing makes ${short(density.count, 2)} nodes`,
