@@ -53,11 +53,14 @@ function remeshed(surface: SmoothSurface, count: number, report: Reporter): Reme
   const { rough, fine, snap } = surface;
   const plain = new Remesher(new Original(rough.nodes, rough.triangles, count, { snap })).spread(count);
   if (!fine) return plain;
-  const isKept = (area: number) => Math.abs(lossOf(plain, area)) <= TOLERATED_LOSS;
-  if (isKept(totalArea(rough.nodes, rough.triangles)) && !plain.mesh.vertices().some(isOnRim)) return plain;
+  const missOf = (area: number) => Math.abs(lossOf(plain, area));
+  if (missOf(totalArea(rough.nodes, rough.triangles)) <= TOLERATED_LOSS && !plain.mesh.vertices().some(isOnRim))
+    return plain;
   const traced = fine();
   const area = totalArea(traced.nodes, traced.triangles);
-  const best = area === 0 || isKept(area) ? plain : betterOf(plain, withRims(traced, surface, count), area);
+  // The fine mesh lacks a little of the area too, so only half of the loss is tolerated against it.
+  const best =
+    area === 0 || missOf(area) <= TOLERATED_LOSS / 2 ? plain : betterOf(plain, withRims(traced, surface, count), area);
   if (traced.isSettled) checkArea(best, area, report);
   else report.warn(TOO_THIN);
   return best;
