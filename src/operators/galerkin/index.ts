@@ -43,7 +43,12 @@ export const galerkin = defineOperator({
       .describe("whether steady equations are tested upwind, where drift outruns diffusion"),
   },
   create({ order, degree = Math.max(2, order - 1), lumped = order === 2, upwind }, { geometry, workspace, findJumps }) {
-    const options = { degree: order - 1, rungsFor: (dimension: number) => rungsOf(degree, dimension), findJumps };
+    const options = {
+      degree: order - 1,
+      rungsFor: (dimension: number) => rungsOf(degree, dimension),
+      findJumps,
+      lumps: lumped,
+    };
     const elements = tiedElements(geometry, triangulationOf(geometry), options, workspace);
     return {
       order,

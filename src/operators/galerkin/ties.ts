@@ -12,6 +12,7 @@ import type { FindJumps } from "../contract.js";
 import { CellMap } from "../elements/cell-map.js";
 import type { ElementMesh, Elements } from "../elements/contract.js";
 import { cellRule, latticeOf, sampleAt } from "../elements/reference.js";
+import { flatIntegrals } from "./integrals.js";
 import { type Row, type Rung, StratumPatches, type Target } from "./patches.js";
 import { LagrangePoints, type Support } from "./points.js";
 import { type Stratum, strataOf } from "./strata.js";
@@ -20,6 +21,9 @@ import { type Stratum, strataOf } from "./strata.js";
 const ROUNDING = 1e-10;
 /** A curved cell whose Jacobian falls below this share of the flat cell's is about to fold, and is made flat. */
 const LEAST_STRETCH = 0.2;
+
+/** For a lumped mass, a node's weight must be this share of what linear elements give it. A smaller one makes the waves there fast. */
+const LEAST_WEIGHT = 0.35;
 
 const EDGES_OF_TRIANGLE = subsetsOf(3, 2);
 const edgesAround = (corners: readonly number[]) =>
@@ -31,6 +35,8 @@ export interface TieOptions {
   /** The patches to try in a stratum of this dimension, the best first. */
   rungsFor(dimension: number): Rung[];
   findJumps?: FindJumps;
+  /** Whether the mass matrix will be lumped, so that every node needs a weight well above zero. */
+  lumps: boolean;
 }
 
 class Tying {
@@ -60,17 +66,45 @@ class Tying {
   }
 
   elements(): Elements {
-    const { geometry, points, mesh, rows } = this;
+    const { geometry, points, mesh } = this;
     // The lower strata come first, since the faces beside them bend with them.
     for (const stratum of mesh.degree > 1 ? strataOf(geometry, mesh).reverse() : []) this.tie(stratum);
-    while (this.flattenFolds());
+    while (this.flattenFolds() || (this.options.lumps && this.raiseWeights()));
     const ties = assemble(this.workspace, points.count, geometry.count, (sum, point) => {
-      if (point < geometry.count) return sum.add(point, 1);
-      const row = rows.get(point);
-      const { corners, shares } = row ? { corners: row.columns, shares: row.values } : points.supportOf(point);
-      for (let k = 0; k < corners.length; k++) sum.add(corners[k], shares[k]);
+      const { columns, values } = this.rowOf(point);
+      for (let k = 0; k < columns.length; k++) sum.add(columns[k], values[k]);
     });
     return { ...mesh, ties };
+  }
+
+  private rowOf(point: number): { columns: ArrayLike<number>; values: ArrayLike<number> } {
+    if (point < this.geometry.count) return { columns: [point], values: [1] };
+    const row = this.rows.get(point);
+    if (row) return row;
+    const { corners, shares } = this.points.supportOf(point);
+    return { columns: corners, values: shares };
+  }
+
+  private makeLinear(point: number): void {
+    this.rows.delete(point);
+    setPoint(this.mesh.shifts, point, [0, 0, 0]);
+  }
+
+  /** Makes those rows linear that hold a node of too little weight. Returns whether there were any. */
+  private raiseWeights(): boolean {
+    const { ofPoints, ofNodes: linear } = flatIntegrals(this.geometry, this.mesh);
+    const weights = new Float64Array(linear.length);
+    ofPoints.forEach((integral, point) => {
+      const { columns, values } = this.rowOf(point);
+      for (let k = 0; k < columns.length; k++) weights[columns[k]] += integral * values[k];
+    });
+    const isLight = (node: number) => weights[node] < LEAST_WEIGHT * linear[node];
+    const blamed = [...this.rows].filter(([, { columns }]) => columns.some(isLight));
+    const lightening = blamed.filter(([point, { columns, values }]) =>
+      columns.some((node, k) => isLight(node) && ofPoints[point] * values[k] < 0),
+    );
+    for (const [point] of lightening.length > 0 ? lightening : blamed) this.makeLinear(point);
+    return blamed.length > 0;
   }
 
   private crossesJump(corners: readonly number[]): boolean {
@@ -157,10 +191,8 @@ class Tying {
       const map = new CellMap(geometry, mesh, cell);
       if (!map.isFlat && !samples.every((sample) => map.stretchAt(sample) > LEAST_STRETCH)) folded.push(map);
     }
-    for (const point of folded.flatMap(({ points }) => [...points])) {
-      if (norm(pointAt(mesh.shifts, point)) > 0) this.rows.delete(point);
-      setPoint(mesh.shifts, point, [0, 0, 0]);
-    }
+    for (const point of folded.flatMap(({ points }) => [...points]))
+      if (norm(pointAt(mesh.shifts, point)) > 0) this.makeLinear(point);
     return folded.length > 0;
   }
 }
