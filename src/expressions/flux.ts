@@ -10,6 +10,7 @@ import {
   FIELDS,
   length,
   multiply,
+  OPERATORS,
   type Scalar,
   subtract,
   sum,
@@ -17,6 +18,7 @@ import {
   triple,
   ZERO,
 } from "./scalar.js";
+import { splitSum } from "./traverse.js";
 import type { Vector } from "./values.js";
 
 /** A derivative that the operator takes of an expression's values at the nodes. It is never expanded, and is no transport. */
@@ -27,15 +29,18 @@ function ofNodalValues(expression: Scalar, axis: number): Scalar {
 
 export const nodalDivergence = (vector: Triple): Scalar => sum(vector.map(ofNodalValues));
 
-/** The chain rule would give shocks the wrong speed, so the flux itself is differentiated. Its gradients are diffusion. */
+/** The chain rule would give shocks the wrong speed, so the flux itself is differentiated. Its terms with derivatives are diffusion. */
 export function fluxDivergence(
   { rest, gradients }: Vector,
   calculus: Calculus,
   axes: number,
   isByCalculus: boolean,
 ): Scalar {
-  const along = (part: Scalar, axis: number): Scalar =>
-    part.varies & FIELDS && axis < axes ? ofNodalValues(part, axis) : calculus.along(axis, part);
+  const along = (part: Scalar, axis: number): Scalar => {
+    if (!(part.varies & FIELDS) || axis >= axes) return calculus.along(axis, part);
+    const [diffusive, others] = splitSum(part, ({ varies }) => (varies & OPERATORS) !== 0);
+    return add(ofNodalValues(others, axis), calculus.along(axis, diffusive));
+  };
   return sum([
     ...(isByCalculus ? [calculus.divergence(rest)] : rest.map(along)),
     ...gradients.map(({ coefficient, potential }) => calculus.diffusion(coefficient, potential)),

@@ -1,6 +1,6 @@
 // Walks over the graph of an expression, in time that is linear in its nodes, and on a stack of bounded depth.
 import { MOST_OPERATIONS, tooManyOperations } from "./limits.js";
-import { type Scalar, withArguments } from "./scalar.js";
+import { isPrimitive, type Scalar, withArguments, ZERO } from "./scalar.js";
 
 /** Passes run within one another, each a few calls deep for a node, and all must fit the stack. */
 const DEEPEST = 100;
@@ -94,4 +94,19 @@ export function identities(): (node: Scalar) => number {
     return numberOf(`${details}(${args.map(identityOf)})`);
   });
   return identityOf;
+}
+
+/** Splits a sum in two: its terms that pass a test, and the others. */
+export function splitSum(expression: Scalar, passes: (term: Scalar) => boolean): [Scalar, Scalar] {
+  const split: (node: Scalar) => [Scalar, Scalar] = pass((node) => {
+    if (!isPrimitive(node, "add") && !isPrimitive(node, "negate")) return passes(node) ? [node, ZERO] : [ZERO, node];
+    const parts = node.args.map(split);
+    const joined = (k: number) =>
+      withArguments(
+        node,
+        parts.map((part) => part[k]),
+      );
+    return [joined(0), joined(1)];
+  });
+  return split(expression);
 }

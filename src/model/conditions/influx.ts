@@ -2,8 +2,10 @@
 // The weak form takes g as it stands. For collocation it sets the slope of one of the fields whose gradients G holds.
 import { lazy } from "../../core/arrays.js";
 import {
+  add,
   divide,
   dot,
+  FIELDS,
   field,
   isConstant,
   multiply,
@@ -58,7 +60,7 @@ export class Fluxes {
    * wall, so that its row has the size of the others. Where nothing diffuses across the wall, it asks for no slope.
    */
   condition(influx: Influx, lead: number, known: ReadonlyMap<number, Scalar>): Residual {
-    const { shape, calculus } = this.context;
+    const { problem, shape, calculus } = this.context;
     const flux = this.of(influx.field);
     const others = new Map([...known].filter(([unknown]) => unknown !== lead));
     const across = new Conductivity(flux, lead, shape.axes).along(OUTWARD);
@@ -72,6 +74,9 @@ export class Fluxes {
     );
     const wanted = subtract(from, divide(miss, across));
     const slope = select(across, wanted, ZERO);
-    return { field: lead, kind: "slope", residual: multiply(shape.spacing, subtract(actual, slope)), slope, influx };
+    // Newton's method does better on the flux itself than on its quotient by a conductivity that changes.
+    const isNewton = problem.steady && isLinear && across.varies & FIELDS;
+    const residual = multiply(shape.spacing, isNewton ? add(multiply(across, actual), miss) : subtract(actual, slope));
+    return { field: lead, kind: "slope", residual, slope, influx };
   }
 }

@@ -12,16 +12,14 @@ import {
   FIELDS,
   field,
   isConstant,
-  isPrimitive,
   multiply,
   negate,
   OPERATORS,
   type Scalar,
   SPACE,
-  withArguments,
   ZERO,
 } from "../../expressions/scalar.js";
-import { pass, reachable } from "../../expressions/traverse.js";
+import { reachable, splitSum } from "../../expressions/traverse.js";
 import type { Wall } from "../../geometry/domain/contract.js";
 import { diffuses } from "../../model/conditions/diffusive.js";
 import type { WeakForm } from "../../model/contract.js";
@@ -163,20 +161,9 @@ class WeakRowBuilder {
 
   /** A source that holds no field is integrated, so that it delivers its amount even if it is narrow or jumps. */
   private sorted(source: Scalar): { reactions: Scalar; others: Scalar } {
-    const sort: (node: Scalar) => [Scalar, Scalar] = pass((node) => {
-      if (isPrimitive(node, "add") || isPrimitive(node, "negate")) {
-        const parts = node.args.map(sort);
-        const joined = (k: number) =>
-          withArguments(
-            node,
-            parts.map((part) => part[k]),
-          );
-        return [joined(0), joined(1)];
-      }
-      const isReaction = (node.varies & FIELDS || !(node.varies & SPACE)) && !this.hasDerivative(node);
-      return isReaction ? [node, ZERO] : [ZERO, node];
-    });
-    const [reactions, others] = sort(source);
+    const isReaction = (term: Scalar) =>
+      ((term.varies & FIELDS) !== 0 || !(term.varies & SPACE)) && !this.hasDerivative(term);
+    const [reactions, others] = splitSum(source, isReaction);
     return { reactions, others };
   }
 
