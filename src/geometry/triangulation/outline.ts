@@ -12,12 +12,13 @@ import { noCells } from "./contract.js";
 const CANDIDATES = 16;
 /** A segment counts as this much longer for each unit of its sines with the tangents at its ends. */
 const MISALIGNED = 6;
-/** Regions list their wall in order, so an entry that is next in the list counts as this much nearer. */
-const LISTED_NEXT = 0.1;
+/** Regions list their wall in order. So an entry that is next in the list comes before all others, if it is within so many spacings. */
+const LISTED_WITHIN = 3;
 
 interface Segment {
   from: number;
   to: number;
+  isListed: boolean;
   cost: number;
 }
 
@@ -34,8 +35,9 @@ function candidatesOf({ nodes, spacings }: Geometry, { wall, period }: Domain): 
       const ends = [pointAt(normals, entry), pointAt(normals, other)];
       if (!ends.every((normal) => cross(normal, way)[2] > 0)) return [];
       const askew = Math.abs(dot(unit(way), ends[0])) + Math.abs(dot(unit(way), ends[1]));
-      const share = Math.abs(other - entry) === 1 ? LISTED_NEXT : 1;
-      return [{ from, to, cost: share * norm(way) * (1 + MISALIGNED * askew) }];
+      const isListed =
+        Math.abs(other - entry) === 1 && norm(way) < LISTED_WITHIN * Math.max(spacings[from], spacings[to]);
+      return [{ from, to, isListed, cost: norm(way) * (1 + MISALIGNED * askew) }];
     });
   });
 }
@@ -44,7 +46,10 @@ function candidatesOf({ nodes, spacings }: Geometry, { wall, period }: Domain): 
 export function outlineOf(geometry: Geometry, domain: Domain): Map<number, number> {
   const onward = new Map<number, number>();
   const reached = new Set<number>();
-  for (const { from, to } of candidatesOf(geometry, domain).sort((a, b) => a.cost - b.cost)) {
+  const candidates = candidatesOf(geometry, domain).sort(
+    (a, b) => Number(b.isListed) - Number(a.isListed) || a.cost - b.cost,
+  );
+  for (const { from, to } of candidates) {
     if (onward.has(from) || reached.has(to) || onward.get(to) === from) continue;
     onward.set(from, to);
     reached.add(to);

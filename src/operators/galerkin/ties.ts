@@ -4,7 +4,7 @@
 import type { Geometry } from "../../geometry/contract.js";
 import { NO_PERIOD, wrappedOffset } from "../../geometry/periodic.js";
 import type { Triangulation } from "../../geometry/triangulation/contract.js";
-import { type Faces, facesOf, subsetsOf } from "../../geometry/triangulation/faces.js";
+import { type Faces, facesOf, facetOpposite, subsetsOf } from "../../geometry/triangulation/faces.js";
 import { minus, norm, plus, pointAt, setPoint, type Vec3 } from "../../geometry/vec3.js";
 import { assemble } from "../../linalg/assemble.js";
 import type { Workspace } from "../../linalg/workspace.js";
@@ -118,10 +118,11 @@ class Tying {
     const listed = (faces: Faces) => Array.from({ length: faces.count }, (_, face) => faces.cornersOf(face));
     const edges = listed(facesWith(2));
     const triangles = this.mesh.degree > 2 ? listed(facesWith(3)) : [];
+    const apexes = this.apexesIn(stratum);
     const targets: Target[] = [];
     for (const corners of [...edges, ...triangles]) {
       for (const point of points.within(corners)) {
-        const target = !this.isTaken[point] && !this.crossesJump(corners) && this.targetOf(point, stratum);
+        const target = !this.isTaken[point] && !this.crossesJump(corners) && this.targetOf(point, stratum, apexes);
         if (target) targets.push(target);
         this.isTaken[point] = 1;
       }
@@ -147,7 +148,7 @@ class Tying {
    * A point takes the patch of its nearest corner that is no barrier; and if it can, one that is in no lower stratum, as those
    * have one-sided patches. Ties go by id, and so are settled alike on all ranks.
    */
-  private targetOf(point: number, { isBarrier }: Stratum): Target | undefined {
+  private targetOf(point: number, { isBarrier }: Stratum, apexes: ReadonlyMap<number, number>): Target | undefined {
     const support = this.points.supportOf(point);
     const { corners, shares } = support;
     const { ids } = this.geometry;
@@ -159,9 +160,28 @@ class Tying {
           shares[b] - shares[a] ||
           ids[corners[a]] - ids[corners[b]],
       );
-    if (nearest === undefined) return undefined;
-    const centre = corners[nearest];
+    const [apex] =
+      nearest === undefined
+        ? edgesAround(corners).flatMap((edge) => apexes.get(this.points.edges.find(edge)) ?? [])
+        : [];
+    const centre = corners[nearest] ?? apex;
+    if (centre === undefined) return undefined;
     return { point, centre, way: plus(this.wayTo(centre, corners, shares), this.bendOf(support)) };
+  }
+
+  /** An edge that cuts off the corner between two creases has no end to take a patch from. It takes that of a triangle's third node. */
+  private apexesIn({ dimension, simplices, isBarrier }: Stratum): Map<number, number> {
+    const { ids } = this.geometry;
+    const apexes = new Map<number, number>();
+    for (let place = 0; dimension === 2 && place < simplices.length; place++) {
+      const ends = facetOpposite(simplices, 3, place);
+      const apex = simplices[place];
+      if (isBarrier[apex] || !ends.every((end) => isBarrier[end]) || this.isTaken[this.points.within(ends)[0]])
+        continue;
+      const edge = this.points.edges.find(ends);
+      if (!(ids[apexes.get(edge) ?? -1] < ids[apex]) && !this.crossesJump([...ends, apex])) apexes.set(edge, apex);
+    }
+    return apexes;
   }
 
   /** A quadratic map moves the middle of a triangle by a quarter of the sum of the shifts on its edges. */
