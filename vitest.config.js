@@ -8,7 +8,7 @@ const LONG = [
   "examples",
   "docs",
   "cli/{check,signals}",
-  "geometry/robustness",
+  "geometry/{robustness,rims,placement}",
   "linalg/multilevel",
   "operators/{accuracy,contract,surfaces}",
   "platform/limits",
@@ -16,10 +16,10 @@ const LONG = [
   "quadrature/rules",
   "runs/{safety,faults,journal,resume}",
   "simulation/kinds",
-  "stabilizers/shocks",
+  "stabilizers/*",
   "stepping/*",
   "sweep/sweep",
-  "system/conditions",
+  "system/{conditions,conservation}",
 ].map((name) => `test/${name}.test.js`);
 
 /** The slowest files start first, so that both workers end at about the same time. */

@@ -65,6 +65,22 @@ export function largestDifference(a, b) {
   return Array.from(a).reduce((largest, value, k) => Math.max(largest, Math.abs(value - b[k])), 0);
 }
 
+/** The largest entry of K - K^T over that of K, where K is the Laplacian with each row times its weight. */
+export function asymmetryOf({ lap: { rowStart, columns, values }, weights }) {
+  const entries = new Map();
+  weights.forEach((weight, row) => {
+    for (let k = rowStart[row]; k < rowStart[row + 1]; k++)
+      entries.set(row * weights.length + columns[k], weight * values[k]);
+  });
+  let [difference, largest] = [0, 0];
+  for (const [key, value] of entries) {
+    const mirrored = (key % weights.length) * weights.length + Math.floor(key / weights.length);
+    difference = Math.max(difference, Math.abs(value - (entries.get(mirrored) ?? 0)));
+    largest = Math.max(largest, Math.abs(value));
+  }
+  return difference / largest;
+}
+
 /** The error that `work` ends with. */
 export async function failureOf(work) {
   try {

@@ -8,6 +8,7 @@ import * as quadrature from "./quadrature.js";
 import * as shocks from "./shocks.js";
 import * as surfaces from "./surfaces.js";
 import * as transport from "./transport.js";
+import * as weakForm from "./weak-form.js";
 
 const PAGE = new URL("../docs/validation.md", import.meta.url);
 const HEAD = ["| method | problem | the paper | ours | study |", "| --- | --- | --- | --- | --- |"];
@@ -15,6 +16,7 @@ const STUDIES = {
   ...surfaces.STUDIES,
   ...transport.STUDIES,
   ...domains.STUDIES,
+  ...weakForm.STUDIES,
   ...oversampled.STUDIES,
   ...shocks.STUDIES,
   ...quadrature.STUDIES,

@@ -3,8 +3,19 @@ import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
-import { run } from "../../dist/src/index.js";
-import { finalError, finished, folderWith, heatOn, ROOT, regionsAbove, STUDY, started } from "../support.js";
+import { differentiationMatrices, run } from "../../dist/src/index.js";
+import { energyDrift } from "../../validation/weak-form.js";
+import {
+  asymmetryOf,
+  finalError,
+  finished,
+  folderWith,
+  heatOn,
+  ROOT,
+  regionsAbove,
+  STUDY,
+  started,
+} from "../support.js";
 import { heatIn, missOfMean } from "../support-domains.js";
 import { data, HAS_DATA, testWithData as test } from "./support.js";
 
@@ -40,6 +51,37 @@ async function agreesWithElements(name) {
 const AGREES = "heat on %s agrees with refined finite elements";
 test.each(["spot.obj", "cow.obj"])(AGREES, agreesWithElements);
 test.each(["fandisk.obj", "stanford-bunny.obj"])(AGREES, STUDY, agreesWithElements);
+
+test("heat in Woody is as near to refined finite elements as linear ones on its own triangles are", async () => {
+  const config = { geometry: { file: data("woody.obj") }, problem: "heat", fields: { u: { initial: "x + y + z" } } };
+  const outputs = [];
+  for (const end of [1000, 5000])
+    outputs.push((await run({ ...config, time: { end } }, { output: join(folderWith(), "a.h5"), threads: 1 })).output);
+  const script = join(ROOT, "test", "interop", "heat-reference.py");
+  const errors = outputs.flatMap((output) =>
+    JSON.parse(execFileSync("/usr/bin/python3", [script, data("woody.obj"), output])),
+  );
+  expect(Math.max(...errors)).toBeLessThan(0.0035);
+});
+
+async function isSymmetricOn(name) {
+  const matrices = await differentiationMatrices(
+    { geometry: { file: data(name) }, operator: "galerkin" },
+    { threads: 1, onMessage() {} },
+  );
+  expect(asymmetryOf(matrices)).toBeLessThan(1e-12);
+}
+
+const AWKWARD = ["box.msh", "moebius.obj", "multibody.stl", "points_agisoft.xyz"];
+const SYMMETRIC = "the Laplacian of galerkin is symmetric on %s";
+test.each(AWKWARD)(SYMMETRIC, isSymmetricOn);
+test.each(FILES.filter((name) => !AWKWARD.includes(name)))(SYMMETRIC, STUDY, isSymmetricOn);
+
+test("a wave keeps its energy over 50 crossings of Spot", STUDY, async () => {
+  expect(
+    await energyDrift({ file: data("spot.obj") }, { initial: "exp(-10*((x - 0.3)^2 + y^2 + z^2))" }, 100),
+  ).toBeLessThan(0.01);
+});
 
 test("heat on maximal-determinant nodes, whose normals are estimated", async () => {
   expect(await finalError(heatOn({ file: data("sphere-md-4096.xyz") }))).toBeLessThan(1e-4);

@@ -69,6 +69,11 @@ const EXPLICIT = {
     fields: { u: { equation: "0.001*lap(u) - dot([-y, x, 0], grad(u))", initial: "x*z" } },
     ...{ integrator: { type: "rk4", dt: 0.01 }, ...until(0.2) },
   },
+  "waves in weak form, with a lumped mass": {
+    geometry: sphere(1500),
+    fields: { u: { equation: "v", initial: BLOB }, v: { equation: "lap(u)", initial: 0 } },
+    ...{ integrator: { type: "rk4", dt: 0.02 }, ...until(0.2) },
+  },
   "a shock in a square, with residual viscosity": BURGERS,
   "an insulated disk, with ghosts": { ...INSULATED, integrator: { type: "rk4", dt: 0.005 }, ...until(0.1) },
 };
@@ -86,6 +91,17 @@ const IMPLICIT = {
       },
     },
     ...{ manufacture: true, ...until(0.1) },
+  },
+  "the weak form, with a jump, a drift and walls of each kind": {
+    geometry: { type: "rectangle", holes: [{ type: "disk", radius: 0.2, center: 0.5 }], nodes: 1500 },
+    fields: {
+      u: {
+        equation: "div(if(x + y < 0.7, 0.001, 0.01)*(1 + 0.1*t)*grad(u) - u*[1, y]) + integral(u) - u^2",
+        initial: BLOB,
+        boundary: { left: { dirichlet: "t" }, top: { robin: { a: 1, b: 1, value: 0 } }, bottom: { influx: "0.1*x" } },
+      },
+    },
+    ...{ integrator: { type: "sbdf2", dt: 0.002 }, ...until(0.02) },
   },
   "a surface whose normals are estimated": { ...TURING, geometry: { file: "points.xyz" } },
 };

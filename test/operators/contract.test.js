@@ -104,7 +104,9 @@ describe.each(CASES)("%s on a %s", (operator, trait) => {
   const sizes = operator === "kansa" ? [{ nodes: 100 }, { nodes: 400 }] : KINDS[trait].sizes;
 
   test("is exact for constants, and in a domain for what its degree covers", async () => {
-    const exact = trait === "domain" && operator !== "finite-volume" ? "1 + a*b^3 - a^2" : "2";
+    // The curved cells of galerkin hold only linear functions; galerkin.test.js has cubics on flat ones.
+    const covered = { "finite-volume": "2", galerkin: "1 + a - 2*b" }[operator] ?? "1 + a*b^3 - a^2";
+    const exact = trait === "domain" ? covered : "2";
     expect((await solved(operator, trait, sizes[0], exact)).max).toBeLessThan(1e-6);
   });
 
