@@ -1,17 +1,23 @@
 // A shape falls into strata of falling dimension: its cells; its wall and its creases; and in a solid, the edges of the wall.
 // A point is interpolated among the nodes of the lowest stratum that it lies in. So the values on a side depend on that side's
 // nodes alone, as a condition on the value needs; and no stencil reaches around a corner.
+import { listUnder } from "../../core/arrays.js";
 import type { Geometry } from "../../geometry/contract.js";
 import type { Triangulation } from "../../geometry/triangulation/contract.js";
 import { Facets, facetOpposite } from "../../geometry/triangulation/faces.js";
 import { inwardFrom } from "../../geometry/triangulation/simplex.js";
-import { dot } from "../../geometry/vec3.js";
+import { dot, norm, offset, plus, times, unit, type Vec3 } from "../../geometry/vec3.js";
 
 const cosineOf = (degrees: number) => Math.cos((degrees * Math.PI) / 180);
 /** A mesh, or the edge of a surface, that turns by more than this has a crease or a corner. */
 const SHARP = cosineOf(30);
 /** Between nodes on a solid's edges, its wall has an edge if it turns by more than this. */
 const NOT_FLAT = cosineOf(15);
+
+/** In radians: a smaller turn is the rounding of a file's digits. */
+const STRAIGHT = 1e-4;
+/** Of the curvature: how far that at a node of a smooth outline may be from its neighbours' mean. */
+const MOST_MISFIT = 0.2;
 
 export interface Stratum {
   dimension: number;
@@ -65,6 +71,26 @@ function split(layer: Layer, geometry: Geometry, sideAt: (place: number) => numb
   };
 }
 
+/**
+ * The outline of a mesh may sample a smooth curve, or be a polygon with gentle corners. It is taken as smooth only where its
+ * curvature is near the mean of that at the nodes on either side.
+ */
+function markKinks(ends: Int32Array, nodes: Float64Array, isBarrier: Uint8Array): void {
+  const neighbours = new Map<number, number[]>();
+  for (const [end, node] of ends.entries()) if (!isBarrier[node]) listUnder(neighbours, node, ends[end ^ 1]);
+  const curvatures = new Map<number, Vec3>();
+  for (const [node, others] of neighbours) {
+    const [a, b = times(a, -1)] = others.map((other) => offset(nodes, node, other));
+    const turn = plus(unit(a), unit(b));
+    curvatures.set(node, times(turn, norm(turn) > STRAIGHT ? 2 / (norm(a) + norm(b)) : 0));
+  }
+  for (const [node, curvature] of curvatures) {
+    const beside = (neighbours.get(node) ?? []).map((other) => curvatures.get(other) ?? curvature);
+    const misfit = beside.reduce((rest, other) => plus(rest, other, -1 / beside.length), curvature);
+    if (norm(misfit) > MOST_MISFIT * Math.max(norm(curvature), ...beside.map(norm))) isBarrier[node] = 1;
+  }
+}
+
 /** From the cells down. Where a rank's part ends there is no wall, and so no stratum. */
 export function strataOf(geometry: Geometry, { corners, facets, sides }: Triangulation): Stratum[] {
   const sideAt = new Map(Array.from(facets, (place, facet) => [place, sides[facet]]));
@@ -74,6 +100,7 @@ export function strataOf(geometry: Geometry, { corners, facets, sides }: Triangu
     const { isBarrier, below } = split(layer, geometry, (place) =>
       strata.length === 0 ? sideAt.get(place) : undefined,
     );
+    if (layer.dimension === 1 && geometry.domain?.hasOwnCells) markKinks(layer.simplices, geometry.nodes, isBarrier);
     strata.push({ dimension: layer.dimension, simplices: layer.simplices, isBarrier });
     layer = below;
   }
