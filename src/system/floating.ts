@@ -31,6 +31,11 @@ export function ignoresConstant(
   return true;
 }
 
+/** What a user is told of a field that floats. */
+export const noticeOfFloating = (name: string) =>
+  `${name} is fixed only up to a constant, so it keeps the mean of its initial values. ` +
+  "What its sources and fluxes leave over in sum is taken out evenly.";
+
 /** Of a field whose unknowns start with its values at the nodes. */
 export function meanOf(atNodes: Float64Array, { weights, workspace }: Discretization): number {
   return workspace.dot(weights, atNodes) / total(weights);

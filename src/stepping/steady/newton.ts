@@ -5,7 +5,7 @@ import { StippleError } from "../../core/errors.js";
 import { short } from "../../core/format.js";
 import type { Workspace } from "../../linalg/workspace.js";
 import type { DiscreteProblem } from "../../system/discrete-problem.js";
-import { addConstant, ignoresConstant, meanOf, ROW_SUM_ROUNDING } from "../../system/floating.js";
+import { addConstant, ignoresConstant, meanOf, noticeOfFloating, ROW_SUM_ROUNDING } from "../../system/floating.js";
 import type { PdeSystem } from "../../system/system.js";
 import { solverFor, TOLERANCE } from "./linear-solve.js";
 import { ScaledSystem } from "./scaled-system.js";
@@ -86,7 +86,10 @@ export class Newton {
         throw failure(reason, 'There may be none. Give an "initial" nearer to it, such as the end of a run in time.');
       }
     }
-    for (const field of this.floating) this.checkBalance(field);
+    for (const field of this.floating) {
+      this.checkBalance(field);
+      this.problem.run.report.notice(noticeOfFloating(this.problem.layout.names[field]));
+    }
   }
 
   /** Iterates on share * F(u) + (1 - share) * (F linearised at the first guess). */

@@ -4,10 +4,11 @@
 import { indicesWhere, placesIn } from "../../core/arrays.js";
 import { StippleError } from "../../core/errors.js";
 import { FIELDS, isConstant, TIME } from "../../expressions/scalar.js";
+import { reachable } from "../../expressions/traverse.js";
 import { addRow, assemble, RowSum, type RowWriter, refill } from "../../linalg/assemble.js";
 import type { SparseMatrix } from "../../linalg/sparse.js";
 import type { Discretization } from "../../stabilizers/contract.js";
-import { ANCHOR, addConstant, ignoresConstant, meanOf } from "../floating.js";
+import { ANCHOR, addConstant, ignoresConstant, meanOf, noticeOfFloating } from "../floating.js";
 import type { FieldGroup } from "../layout.js";
 import { type AddTerms, compileTerms, type LinearPart, LinearRows, type RowTerm, within } from "../terms.js";
 import { type MassSolver, massSolverFor } from "./mass-solver.js";
@@ -73,6 +74,7 @@ export class Constraints {
     const rests = constraints
       .map(({ rest }) => within(group, rest))
       .filter(({ expression }) => !isConstant(expression, 0));
+    this.announceFloating(rests);
     this.addRests = compileTerms(rests, workspace);
     this.readsFields = rests.some(({ expression }) => expression.varies & FIELDS);
     this.isLoadTimed = rests.some(({ expression }) => expression.varies & TIME);
@@ -157,6 +159,22 @@ export class Constraints {
     unknowns.set(this.scratch);
     this.group.scatter(change, unknowns);
     this.solveMass(change);
+  }
+
+  /** A term that is not linear in the field itself would fix its mean, but repeated substitution cannot find that. */
+  private announceFloating(rests: readonly RowTerm[]): void {
+    const { report } = this.discretization;
+    for (const index of this.means.keys()) {
+      const name = this.group.layout.names[index];
+      const own = rests.filter(({ field }) => field === index).map(({ expression }) => expression);
+      const isHeld = reachable(own).some((node) => node.op === "field" && node.index === index);
+      if (!isHeld) report.notice(noticeOfFloating(name));
+      else
+        report.warn(
+          `the linear terms of the steady field ${name} fix it only up to a constant, so its mean is held at that of its initial ` +
+            `values, whatever its other terms ask. If they should set it, write a linear term in ${name} apart from them.`,
+        );
+    }
   }
 
   /** u += (M + K)^-1 (k - K u). What was added is left in `corrections`. */
