@@ -102,6 +102,7 @@ const CHECKS = {
   hadley: errorBelow(0.3),
   hemisphere: errorBelow(1e-4),
   interface: errorBelow(0.1),
+  "two-materials": (run) => expect(run.diagnostics().T.integral).toBeCloseTo(2, 7),
   rose: errorBelow(1e-4),
   "red-blood-cell": (run) => between(regions(run, "u"), 12, 30),
   "double-torus": (run) => between(regions(run, "u"), 12, 40),

@@ -3,6 +3,8 @@ import type { ResolvedConfig } from "../config/resolve.js";
 import type { Config } from "../config/schema.js";
 import { StippleError } from "../core/errors.js";
 import type { Reporter } from "../core/plugin.js";
+import type { Geometry } from "../geometry/contract.js";
+import { hasInwardCorner } from "../geometry/triangulation/corners.js";
 import { createResult, type ResultHeader } from "../io/result/create.js";
 import { loadHdf5 } from "../io/result/hdf5.js";
 import { checkOutput, holding } from "../io/result/output.js";
@@ -13,7 +15,7 @@ import { lowerProblem } from "../model/model.js";
 import { NATURAL } from "../operators/contract.js";
 import { lowestModes } from "../operators/spectrum.js";
 import { diffusionOf, homogeneous, plainConditions } from "../system/diffusion.js";
-import { buildGeometry, discretize } from "../system/discretize.js";
+import { buildGeometry, type Demands, discretize } from "../system/discretize.js";
 import { conditionKindsOn } from "../system/placed-conditions.js";
 import { symbolsOf } from "../system/shape-symbols.js";
 import { type LoadOptions, reporterFor, withConfig } from "./load.js";
@@ -48,6 +50,12 @@ function conditionedSpace(resolved: ResolvedConfig, report: Reporter) {
   return { setup, geometry, decision, conditions: written.length > 0 ? written : insulated };
 }
 
+/** The modes are singular at an inward corner, where only the weak form finds their eigenvalues well. */
+function adviceOn(geometry: Geometry): Demands["advice"] {
+  const need = { reason: "the wall has an inward corner", isEssential: false };
+  return { allowsWeakForm: () => true, weakFormNeed: () => (hasInwardCorner(geometry) ? need : undefined) };
+}
+
 function scaledToOne(values: Float64Array): Float64Array {
   const peak = values.reduce((most, value) => (Math.abs(value) > Math.abs(most) ? value : most));
   return values.map((value) => value / peak);
@@ -80,7 +88,11 @@ export function eigenmodes(config: string | Config, options: EigenmodeOptions = 
       });
     const workspace = new Workspace(threads);
     try {
-      const demands = { conditionKinds: conditionKindsOn(geometry.wall, conditions), diffuses: true };
+      const demands = {
+        conditionKinds: conditionKindsOn(geometry.wall, conditions),
+        diffuses: true,
+        advice: adviceOn(geometry),
+      };
       const { discretization, decisions } = discretize(setup, geometry, workspace, report, demands);
       const pairs = discretization.operators.dofs.hasNodes
         ? lowestModes(diffusionOf(discretization, conditions), workspace, count)

@@ -52,7 +52,7 @@ const AGREES = "heat on %s agrees with refined finite elements";
 test.each(["spot.obj", "cow.obj"])(AGREES, agreesWithElements);
 test.each(["fandisk.obj", "stanford-bunny.obj"])(AGREES, STUDY, agreesWithElements);
 
-test("heat in Woody is as near to refined finite elements as linear ones on its own triangles are", async () => {
+test("heat in Woody is as near to refined finite elements as linear ones on its own triangles are", STUDY, async () => {
   const config = { geometry: { file: data("woody.obj") }, problem: "heat", fields: { u: { initial: "x + y + z" } } };
   const outputs = [];
   for (const end of [1000, 5000])

@@ -1,5 +1,6 @@
 // Walls, jumps, corners and waves against exact solutions; and what the default operator chooses for them.
 import { describe, expect, test } from "vitest";
+import { eigenmodes } from "../../dist/src/index.js";
 import { check } from "../../dist/src/runs/check.js";
 import { failureOf, finalError, finished, sphere, started } from "../support.js";
 
@@ -137,6 +138,20 @@ describe("jumps", () => {
       warning,
     );
   });
+});
+
+test("an L has the eigenvalue of Trefethen and Betcke", async () => {
+  const fields = { u: { equation: "lap(u)", initial: 0, boundary: { all: { dirichlet: 0 } } } };
+  const { eigenvalues } = await eigenmodes({ geometry: L_SHAPE, fields }, { count: 1, threads: 1 });
+  expect(Math.abs(eigenvalues[0].real / -9.6397238 - 1)).toBeLessThan(2e-3);
+});
+
+test("a steady field that floats says so, and warns if its other terms would hold it", async () => {
+  const fieldsWith = (equation) => ({ u: { equation: "p", initial: 0 }, p: { equation, steady: true, initial: 0 } });
+  const said = async (equation) =>
+    (await started({ geometry: sphere(200), fields: fieldsWith(equation), time: { end: 1 } })).messages.join();
+  expect(await said("lap(p) + x")).toMatch(/p is fixed only up to a constant/);
+  expect(await said("lap(p) + x - 0.1*p^3")).toMatch(/its mean is held/);
 });
 
 test("heat in an insulated L has the range of a fine reference", async () => {
