@@ -142,7 +142,7 @@ describe("jumps", () => {
 
 test("an L has the eigenvalue of Trefethen and Betcke", async () => {
   const fields = { u: { equation: "lap(u)", initial: 0, boundary: { all: { dirichlet: 0 } } } };
-  const { eigenvalues } = await eigenmodes({ geometry: L_SHAPE, fields }, { count: 1, threads: 1 });
+  const { eigenvalues } = await eigenmodes({ geometry: { ...L_SHAPE, nodes: 1000 }, fields }, { count: 1, threads: 1 });
   expect(Math.abs(eigenvalues[0].real / -9.6397238 - 1)).toBeLessThan(2e-3);
 });
 
