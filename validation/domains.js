@@ -59,7 +59,7 @@ export const STUDIES = {
     for (const [type, [asked, counts]] of Object.entries(shapes)) {
       for (const [name, condition] of Object.entries(CONDITIONS)) {
         const studies = await each(asked, (order) =>
-          refined(heatIn(type, condition), counts, { operator: { order }, ...TIGHT }),
+          refined(heatIn(type, condition), counts, { operator: { type: "rbf-fd", order }, ...TIGHT }),
         );
         yield {
           ...{ method: "`rbf-fd`", problem: `Heat in the ${type}, ${name}: order, for \`order\` ${asked.join(", ")}` },
