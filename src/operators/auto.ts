@@ -103,13 +103,15 @@ function fallingOrders(options: StencilOptions): StencilOptions[] {
   return [options, ...lower.map((order) => ({ order }))];
 }
 
+const affordableOrder = (geometry: Geometry) =>
+  2 + MOST_NODES[geometry.dimension].filter((most) => nodeCountOf(geometry) <= most).length;
+
 /** galerkin, of the highest order up to `order` that so many nodes can afford; or why it cannot be made. */
 function inWeakForm(order: number, need: Partial<WeakFormNeed>, context: OperatorContext): Operator | string {
   const { geometry, workspace } = context;
-  const affordable = 2 + MOST_NODES[geometry.dimension].filter((most) => nodeCountOf(geometry) <= most).length;
   // Waves take many explicit steps, and without a wall they lose little by a diagonal mass matrix.
   const lumped = (need.hasWaves && !geometry.wall) || undefined;
-  const options = { order: Math.min(order, affordable), degree: undefined, lumped, upwind: true };
+  const options = { order: Math.min(order, affordableOrder(geometry)), degree: undefined, lumped, upwind: true };
   const operator = unlessFaulty(workspace, () => galerkin.create(options, context));
   if (typeof operator === "string") return operator;
   return { ...operator, settings: { type: galerkin.name, ...options, ...operator.settings }, reason: need.reason };
@@ -128,7 +130,7 @@ function ifNeeded(options: OptionsOf<typeof rbfFdOptions>, context: OperatorCont
   const { order, ...others } = options;
   const need = needOf(context);
   const isForStencils = order > DEFAULT_ORDER || Object.values(others).some((value) => value !== undefined);
-  const isLarge = nodeCountOf(geometry) > MOST_NODES[geometry.dimension][0];
+  const isLarge = affordableOrder(geometry) < (need?.isSlight ? order : 3);
   if (!need || (!need.isEssential && (isForStencils || isLarge)) || !context.allowsWeakForm?.()) return undefined;
   const operator = inWeakForm(order, need, context);
   if (typeof operator !== "string") {

@@ -21,6 +21,8 @@ export interface WeakFormNeed {
   reason: string;
   /** Whether collocation would be wrong however many nodes it had, and not only less accurate. */
   isEssential: boolean;
+  /** Whether the gain is too small to be worth a lower order. */
+  isSlight?: boolean;
   /** Whether it has waves that nothing damps. */
   hasWaves?: boolean;
 }

@@ -226,6 +226,14 @@ test.each([
 });
 
 test.each([
+  ["that Robin's condition lets out", disk(150), { robin: { a: 1, b: 2, value: 0 } }],
+  ["on too many nodes for the weak form's order 4", { type: "box", nodes: 6900 }, { neumann: 0 }],
+])("auto collocates heat %s", async (_, geometry, all) => {
+  const { decisions } = await started(problem(geometry, { equation: "lap(u)", initial: "x", boundary: { all } }, 1));
+  expect(decisions.operator.config.type).toBe("rbf-fd");
+});
+
+test.each([
   ["waves under collocation", waves(sphere(300), { initial: "x" }, "lap(u)", 1, { operator: "rbf-fd" }), false],
   ["waves in weak form", waves(sphere(300), { initial: "x" }, "lap(u)", 1), true],
   [

@@ -27,6 +27,10 @@ const DEPENDENT = 1e-8;
 
 const JUMP = "a coefficient of the flux jumps";
 const WAVES = "nothing damps the waves";
+const INFLUX = "an influx is given";
+const CONSERVES = "the equations conserve an integral";
+
+const readsFields = (expression?: Scalar) => expression !== undefined && (expression.varies & FIELDS) !== 0;
 
 export class Advice {
   private readonly character = lazy(() => new Character(this.models.weak(), axesOf(this.geometry)));
@@ -68,7 +72,8 @@ export class Advice {
     if (problem.motion || integrator.plugin.followsFlow || stabilizers.some(({ ifNeeded }) => !ifNeeded))
       return undefined;
     const reason = this.benefit();
-    return reason ? { reason, isEssential: false } : undefined;
+    const isSlight = (reason === INFLUX || reason === CONSERVES) && this.isHeat;
+    return reason ? { reason, isEssential: false, isSlight } : undefined;
   });
 
   get hasWaves(): boolean {
@@ -81,6 +86,13 @@ export class Advice {
     const { forms, isAnisotropic } = this.character();
     const hasOnlyOwn = forms.every(({ flux }, index) => slopesIn(flux).every((other) => other === index));
     return hasOnlyOwn && !isAnisotropic;
+  }
+
+  /** Whether each field obeys the heat equation, with a given source. It grows smooth, and so collocation soon stops leaking. */
+  private get isHeat(): boolean {
+    const { forms, nonlinearConductivities } = this.character();
+    const isLinear = nonlinearConductivities.length === 0 && !forms.some(({ source }) => readsFields(source));
+    return isLinear && this.isLikeHeat && this.models.weak().hasOnlyLaplacians;
   }
 
   /** For an operator that is not in weak form. `isSymmetric` tells whether its Laplacian is. */
@@ -147,14 +159,14 @@ export class Advice {
     if (character.diffusiveFluxes.length === 0) return false;
     if (onAny(this.halo.ranks, hasInwardCorner(this.geometry))) return "the wall has an inward corner";
     if (conditions.some((condition) => this.holdsBackDrift(condition))) return "a drift meets the wall";
-    if (conditions.some(({ influx }) => influx && !influx.isDefault)) return "an influx is given";
+    if (conditions.some(({ influx }) => influx && !influx.isDefault)) return INFLUX;
     if (character.isAnisotropic) return "the diffusion is anisotropic";
     const turns = character.crossProducts.some(([across, along]) => this.rangeOf(add(across, along)).min < 0);
     if (turns || character.hasDampedWaves) return "the waves may be only weakly damped";
     if (character.nonlinearConductivities.some(mayJump)) return "the diffusivity switches with the fields";
     if (this.geometry.domain?.isRandom && !this.isLikeHeat)
       return "on random nodes, only a symmetric operator is sure to be stable for these equations";
-    return this.mayLeak() && this.conservesSomething() && "the equations conserve an integral";
+    return this.mayLeak() && this.conservesSomething() && CONSERVES;
   }
 
   private rangeOf(expression: Scalar) {
@@ -165,10 +177,8 @@ export class Advice {
   private holdsBackDrift({ field, side, influx, slope }: Condition): boolean {
     const character = this.character();
     if (influx) return this.crosses(character.driftOf(influx.field), side);
-    const readsFields = slope !== undefined && (slope.varies & FIELDS) !== 0;
-    return (
-      readsFields && [character.driftOf(field), character.transportOf(field)].some((drift) => this.crosses(drift, side))
-    );
+    const drifts = [character.driftOf(field), character.transportOf(field)];
+    return readsFields(slope) && drifts.some((drift) => this.crosses(drift, side));
   }
 
   private crosses(drift: Triple, side: number): boolean {
@@ -193,12 +203,13 @@ export class Advice {
 
   /**
    * Collocation conserves where its weights are those that its Laplacian conserves: on a closed surface, and on a mesh, whose edge
-   * has cotangent. Nor is anything conserved if every side has a value.
+   * has cotangent. Nor is anything conserved if every side has a value, or lets heat out by a Robin condition.
    */
   private mayLeak(): boolean {
     const { wall, domain, normalFormula } = this.geometry;
     const { conditions, hasOnlyLaplacians } = this.models.weak();
-    if (conditions.length > 0 && conditions.every(({ kind }) => kind === "value")) return false;
+    const isOpen = ({ kind, slope }: Condition) => kind === "value" || (this.isHeat && readsFields(slope));
+    if (conditions.length > 0 && conditions.every(isOpen)) return false;
     return !hasOnlyLaplacians || domain !== undefined || (wall !== undefined && normalFormula !== undefined);
   }
 
