@@ -16,6 +16,7 @@ import {
   type Triple,
   ZERO,
 } from "../../expressions/scalar.js";
+import { reachable } from "../../expressions/traverse.js";
 import type { Condition } from "../contract.js";
 import { Conductivity, isFirstOrder, normalFlux, slopesIn } from "../weak/conduction.js";
 import type { ConditionContext } from "./written.js";
@@ -36,12 +37,17 @@ export class Fluxes {
     return this.fluxes()[index];
   }
 
-  /** The unknown whose slope an equation's influx sets: its highest derivative; or else its own field, or failing that another. */
+  /**
+   * The unknown whose slope an equation's influx sets: its highest derivative; or else its own field. Failing that it is the field
+   * whose rate this one is, as a displacement is for its velocity; or any other.
+   */
   leadOf(index: number): number | undefined {
     if (!isFirstOrder(this.of(index))) return undefined;
     const slopes = slopesIn(this.of(index));
     const highest = slopes.findLast((unknown) => unknown >= this.context.fields.length);
-    return highest ?? (slopes.includes(index) ? index : slopes[0]);
+    const isRateOf = (unknown: number) =>
+      reachable([this.context.unknowns[unknown].equation]).some((node) => node.op === "field" && node.index === index);
+    return highest ?? (slopes.includes(index) ? index : (slopes.find(isRateOf) ?? slopes[0]));
   }
 
   /** The equation whose influx sets this unknown's slope. Its own comes first. */

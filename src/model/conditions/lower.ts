@@ -121,7 +121,11 @@ class SideConditions {
   /** The unknowns that get the default, so that there is one condition for each two orders of the equation. */
   private missing(index: number): number[] {
     const { unknowns } = this.context;
-    if (!diffuses(unknowns, index)) return [];
+    const { equation } = unknowns[index];
+    const isRateGiven =
+      equation.op === "field" &&
+      this.conditions.some(({ field, kind }) => field === equation.index && kind === "value");
+    if (!diffuses(unknowns, index) || isRateGiven) return [];
     const wanted = [index, diffusingLaplacianOf(unknowns, index) ?? []].flat();
     const given = this.conditions.filter(
       (condition) => wanted.includes(condition.field) && condition.kind !== "inflow",
