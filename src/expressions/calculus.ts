@@ -75,7 +75,7 @@ export abstract class Calculus {
   abstract get upright(): Triple | undefined;
 
   /** What dx(f), dy(f) or dz(f) means where the user writes it. */
-  written(axis: number, f: Scalar): Scalar {
+  written(axis: number, f: Scalar, _isName: boolean): Scalar {
     return this.along(axis, f);
   }
 

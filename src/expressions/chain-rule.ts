@@ -5,7 +5,9 @@ import {
   callUser,
   constant,
   divide,
+  FIELDS,
   isConstant,
+  isPrimitive,
   multiply,
   negate,
   ONE,
@@ -14,6 +16,7 @@ import {
   select,
   subtract,
   sum,
+  TIME,
   type UserFunction,
   ZERO,
 } from "./scalar.js";
@@ -29,6 +32,18 @@ const outer =
   ([a], [da], f) =>
     multiply(slope(a, f), da);
 const arcsineSlope = (a: Scalar) => divide(ONE, apply("sqrt", subtract(ONE, square(a))));
+
+function isSumOfSquares(node: Scalar): boolean {
+  const [a, b] = node.args;
+  if (isPrimitive(node, "add")) return node.args.every(isSumOfSquares);
+  return (isPrimitive(node, "multiply") && a === b) || (isPrimitive(node, "power") && isConstant(b, 2));
+}
+
+/** The norm of a vector that changes has no slope where it is zero, and 0 is taken, as for abs. */
+function rootSlope(a: Scalar, root: Scalar): Scalar {
+  const slope = divide(constant(0.5), root);
+  return a.varies & (FIELDS | TIME) && isSumOfSquares(a) ? select(root, slope, ZERO) : slope;
+}
 
 const RULES: Record<Primitive, Rule> = {
   add: (_, [da, db]) => add(da, db),
@@ -48,10 +63,11 @@ const RULES: Record<Primitive, Rule> = {
   tanh: outer((_, f) => subtract(ONE, square(f))),
   exp: outer((_, f) => f),
   log: outer((a) => divide(ONE, a)),
-  sqrt: outer((_, f) => divide(constant(0.5), f)),
+  sqrt: outer(rootSlope),
   abs: outer((a) => apply("sign", a)),
   erf: outer((a) => multiply(constant(2 / Math.sqrt(Math.PI)), apply("exp", negate(square(a))))),
   atan2: ([y, x], [dy, dx]) => divide(subtract(multiply(x, dy), multiply(y, dx)), add(square(x), square(y))),
+  mod: ([a, b], [da, db]) => subtract(da, multiply(apply("floor", divide(a, b)), db)),
   min: ([a, b], [da, db]) => select(apply("atMost", a, b), da, db),
   max: ([a, b], [da, db]) => select(apply("atMost", b, a), da, db),
   select: ([condition], [, da, db]) => select(condition, da, db),

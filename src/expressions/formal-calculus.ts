@@ -50,11 +50,12 @@ export class FormalCalculus extends Calculus {
   }
 
   /**
-   * dx(u) is the slope of a field, and dx of anything more that holds one is a part of a divergence. dx(dy(u)) in a domain is
+   * dx(u) is the slope of a field, and dx of anything more that holds one is a part of a divergence, even dx(1*u). dx(dy(u))
+   * in a domain is
    * no more along x than along y, so it is shared between them.
    */
-  override written(axis: number, f: Scalar): Scalar {
-    if (f.op === "field" || !(f.varies & FIELDS) || axis >= this.shape.axes) return this.along(axis, f);
+  override written(axis: number, f: Scalar, isName: boolean): Scalar {
+    if ((isName && f.op === "field") || !(f.varies & FIELDS) || axis >= this.shape.axes) return this.along(axis, f);
     const inner = axisOf(f);
     if (!this.shape.isFlat || inner < 0 || inner === axis || f.args[0].op !== "field") return divergenceAlong(axis, f);
     return multiply(constant(0.5), add(divergenceAlong(axis, f), divergenceAlong(inner, this.along(axis, f.args[0]))));

@@ -24,6 +24,8 @@ export interface Call {
   value(index: number): Value;
   scalar(index: number): Scalar;
   vector(index: number): Vector;
+  /** Whether it was written as a name, and is no formula under another name. */
+  isName(index: number): boolean;
   /** These two refuse a call in a place where there is no geometry. */
   calculus(): Calculus;
   noise(): Scalar;
@@ -54,11 +56,11 @@ const extreme = (name: "min" | "max"): Entry => [
 ];
 
 /** A function of a scalar that acts on each component of a vector. */
-const componentwise = (name: string, lower: (f: Scalar, calculus: Calculus) => Scalar) =>
+const componentwise = (name: string, lower: (f: Scalar, calculus: Calculus, isName: boolean) => Scalar) =>
   fixed(name, 1, (call) => {
     const [value, calculus] = [call.value(0), call.calculus()];
-    if (!(value instanceof Vector)) return lower(value, calculus);
-    return Vector.of(value.components.map((component) => lower(component, calculus)));
+    if (!(value instanceof Vector)) return lower(value, calculus, call.isName(0));
+    return Vector.of(value.components.map((component) => lower(component, calculus, true)));
   });
 
 function choice(call: Call): Value {
@@ -92,6 +94,7 @@ function curl(call: Call): Value {
 export const LIBRARY: ReadonlyMap<string, LibraryFunction> = new Map([
   ...(Object.keys(UNARY) as Primitive[]).map((name) => primitive(name, 1)),
   primitive("atan2", 2),
+  primitive("mod", 2),
   extreme("min"),
   extreme("max"),
   fixed("clamp", 3, (call) => apply("min", apply("max", call.scalar(0), call.scalar(1)), call.scalar(2))),
@@ -103,7 +106,7 @@ export const LIBRARY: ReadonlyMap<string, LibraryFunction> = new Map([
   fixed("div", 1, divergence),
   fixed("curl", 1, curl),
   componentwise("lap", (f, calculus) => calculus.diffusion(ONE, f)),
-  ...AXES.map((name, axis) => componentwise(name, (f, calculus) => calculus.written(axis, f))),
+  ...AXES.map((name, axis) => componentwise(name, (f, calculus, isName) => calculus.written(axis, f, isName))),
   componentwise("across", (f, calculus) => calculus.across(f)),
   componentwise("integral", integral),
   fixed("noise", 0, (call) => call.noise()),

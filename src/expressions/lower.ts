@@ -11,6 +11,8 @@ import { type Value, Vector } from "./values.js";
 export interface Names {
   value(name: string): Value | undefined;
   valueNames(): string[];
+  /** Whether the name stands for more than another name. */
+  isFormula(name: string): boolean;
   functions: ReadonlyMap<string, LibraryFunction>;
   /** Absent where there is no geometry yet. `noise` is given a number that tells its occurrences apart. */
   geometry?: { calculus: Calculus; noise(occurrence: number): Scalar };
@@ -32,6 +34,12 @@ const SCALAR_OPERATORS: Record<string, (a: Scalar, b: Scalar) => Scalar> = {
 };
 
 const scale = (value: Value, by: (part: Scalar) => Scalar) => (value instanceof Vector ? value.scaled(by) : by(value));
+
+/** Where the operations that can fail were written. */
+const origins = new WeakMap<Scalar, { text: string; offset: number }>();
+const FALLIBLE = ["divide", "power", "log", "sqrt"];
+
+export const originOf = (node: Scalar) => origins.get(node);
 
 /** Parses and type-checks an expression, and lowers it to the scalar graph. */
 export function lower(text: string, names: Names): Value {
@@ -71,7 +79,7 @@ class Lowering {
     let first = last;
     for (; first.kind === "infix"; first = first.left) links.push(first);
     return links.reduceRight(
-      (left, link) => this.infix(link, link.operator, left, this.value(link.right)),
+      (left, link) => this.noted(link, this.infix(link, link.operator, left, this.value(link.right))),
       this.value(first),
     );
   }
@@ -96,7 +104,14 @@ class Lowering {
       const wanted = `${least < most ? "at least " : ""}${counted(least, "argument")}`;
       throw this.typeFault(node, `${name} takes ${wanted}, not ${args.length}`, "Separate arguments with commas.");
     }
-    return callee.lower(this.argumentsOf(node, name, args));
+    return this.noted(node, callee.lower(this.argumentsOf(node, name, args)));
+  }
+
+  private noted({ offset }: Syntax, value: Value): Value {
+    for (const part of value instanceof Vector ? value.rest : [value])
+      if (part.op === "primitive" && FALLIBLE.includes(part.name) && !origins.has(part))
+        origins.set(part, { text: this.text, offset });
+    return value;
   }
 
   private argumentsOf(node: Syntax, name: string, args: Syntax[]): Call {
@@ -110,6 +125,8 @@ class Lowering {
       value: (index) => values[index],
       scalar: (index) => this.scalar(args[index], values[index], name),
       vector: (index) => this.vector(args[index], values[index], name),
+      isName: (index) =>
+        args[index].kind === "index" || (args[index].kind === "name" && !this.names.isFormula(args[index].name)),
       calculus: () => geometry().calculus,
       noise: () => geometry().noise(this.noises++),
     };

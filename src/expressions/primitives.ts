@@ -38,6 +38,7 @@ export const PRIMITIVES = {
   negate: (a: number) => -a,
   power: Math.pow,
   atan2: Math.atan2,
+  mod: (a: number, b: number) => a - b * Math.floor(a / b),
   min: Math.min,
   max: Math.max,
   less: (a: number, b: number) => (a < b ? 1 : 0),

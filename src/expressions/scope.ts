@@ -4,7 +4,7 @@ import { LIBRARY, type LibraryFunction, scalarsOf } from "./library.js";
 import { MOST_NESTED, nestedTooDeep } from "./limits.js";
 import { lower, type Names, TO_SCALAR } from "./lower.js";
 import { callUser, constant, isGlobal, NOW, POSITION, type Scalar, type Triple, type UserFunction } from "./scalar.js";
-import { tokenize } from "./tokens.js";
+import { isName, tokenize } from "./tokens.js";
 import { pass } from "./traverse.js";
 import { type Value, Vector } from "./values.js";
 
@@ -61,6 +61,7 @@ export class Scope {
     const names: Names = {
       value: (name) => this.lookUp(name),
       valueNames: () => [...new Set([...this.definitions.keys(), ...this.values.keys()])],
+      isFormula: (name) => this.isFormula(name),
       functions: this.functions,
       geometry: geometry && {
         calculus: geometry.calculus,
@@ -93,6 +94,11 @@ export class Scope {
   lookUp(name: string): Value | undefined {
     if (this.isPending(name)) this.define(name);
     return this.values.get(name) ?? (name === "π" ? this.values.get("pi") : undefined);
+  }
+
+  private isFormula(name: string): boolean {
+    const text = this.definitions.get(name)?.text.trim();
+    return text !== undefined && (!isName(text) || this.isFormula(text));
   }
 
   private isPending(name: string): boolean {

@@ -29,7 +29,7 @@ import { Conductivity, slopesIn, withoutSlopes } from "./conduction.js";
 import { FirstOrder } from "./first-order.js";
 import { upwindingOf } from "./upwind.js";
 
-const SWITCHES = ["select", "sign", "floor", "less", "atMost", "equal"];
+const SWITCHES = ["select", "sign", "floor", "mod", "less", "atMost", "equal"];
 /** A flux whose part along the normal is below this share of it is tangential, but for the error of a mesh's normals. */
 const TANGENTIAL = { exact: 1e-9, estimated: 0.05 };
 
