@@ -32,6 +32,16 @@ export function errorNorms(values: Float64Array, exact: Float64Array, weights: F
   return scale.max === 0 ? error : { l1: error.l1 / scale.l1, l2: error.l2 / scale.l2, max: error.max / scale.max };
 }
 
+/** Of a field that is NaN where it is not known yet, as a first time is. Those nodes are left out. */
+export function diagnoseKnown(halo: Halo, values: Float64Array, weights: Float64Array): FieldDiagnostics {
+  const filled = (filler: number) => values.map((value) => (Number.isNaN(value) ? filler : value));
+  const [min, max] = [halo.rangeOf(filled(Infinity)).min, halo.rangeOf(filled(-Infinity)).max];
+  return {
+    ...diagnose(halo, filled(0), weights),
+    ...(min <= max ? { min, max } : { min: Number.NaN, max: Number.NaN }),
+  };
+}
+
 export function diagnose(
   halo: Halo,
   all: Float64Array,

@@ -14,6 +14,7 @@ import type {
   Problem,
   ProblemPlugin,
 } from "../model/problem.js";
+import { TRACK_KINDS } from "../model/problem.js";
 
 /** Equations, and the file to blame for them. The config's file is filled in later, with its lines. */
 interface Layer extends Equations {
@@ -166,8 +167,17 @@ function checkOverrides(config: Equations, below: readonly Layer[]): void {
   }
 }
 
-function equationsOf({ parameters, define, fields, boundary, momentum, positive, save }: Equations): Equations {
-  return { parameters, define, fields, boundary, momentum, positive, save };
+function equationsOf({ parameters, define, fields, boundary, momentum, positive, save, track }: Equations): Equations {
+  return { parameters, define, fields, boundary, momentum, positive, save, track };
+}
+
+function mergeTracks(layers: readonly Layer[]): Problem["track"] {
+  const tracksOf = (layer: Layer) =>
+    mapValues(layer.track ?? {}, (given, name) => {
+      const kind = TRACK_KINDS.find((candidate) => given[candidate] !== undefined) ?? "sum";
+      return { kind, source: sourceOf(given[kind] ?? "", layer, ["track", name, kind]) };
+    });
+  return Object.assign({}, ...layers.map(tracksOf));
 }
 
 /** The topmost layer's list under a key. Each entry must be one of `known`. */
@@ -202,7 +212,13 @@ export function resolveProblem(
   const define = mergeSection(layers, "define");
   const scope = new Scope({ definitions: Object.entries(parameters) });
   const fields = mergeFields(layers, scope);
-  checkNames({ parameters: Object.keys(parameters), define: Object.keys(define), fields: [...fields.keys()] });
+  const track = mergeTracks(layers);
+  checkNames({
+    parameters: Object.keys(parameters),
+    define: Object.keys(define),
+    fields: [...fields.keys()],
+    track: Object.keys(track),
+  });
   if ((config.manufacture || config.steady) && plugin?.rhs) {
     const details = { key: [config.steady ? "steady" : "manufacture"], remedy: "Write the equations as text." };
     throw new StippleError("UNSUPPORTED", "a right side in code cannot be differentiated", details);
@@ -217,6 +233,7 @@ export function resolveProblem(
     momentum: namesUnder("momentum", layers, [...fields.keys()]),
     positive: namesUnder("positive", layers, [...fields.keys(), ...Object.keys(define)]),
     save: namesUnder("save", layers, Object.keys(define)),
+    track: config.steady && !config.track ? {} : track,
     functions: Object.entries(plugin?.functions ?? {}).map(([name, call]) => ({ name, call })),
     rhs: plugin?.rhs,
     manufacture: config.manufacture,

@@ -9,7 +9,7 @@ import type { Choice, Setup, SpaceSetup } from "../system/setup.js";
 import type { ConfigDocument } from "./document.js";
 import { resolveMotion } from "./motion.js";
 import { type DefinedPlugin, isPlugin, isPluginFile, loadPluginFile, type Registries, register } from "./plugins.js";
-import { resolveProblem } from "./problem.js";
+import { resolveProblem, sourceOf } from "./problem.js";
 import { configSchema, outputSchema, placementKeys, seedSchema, steppingKeys, timeSchema } from "./schema.js";
 import { stepPolicyOf } from "./step-policy.js";
 import { isRecord, validate } from "./validate.js";
@@ -57,6 +57,8 @@ export class ResolvedConfig {
     this.constants = new Scope({ values: constantsOf(this.problem.parameters) });
     const motions = [plugin?.motion, plugin?.presets?.[chosen?.preset ?? ""]?.motion, config.motion];
     this.problem.motion = resolveMotion(motions, this.problem, this.constants);
+    const until = isRecord(config.time) ? config.time.until : undefined;
+    if (typeof until === "string" && !config.steady) this.problem.until = sourceOf(until, {}, ["time", "until"]);
   }
 
   /** The keys `problem` and `plugins`, as they go into the stored config. */
@@ -121,7 +123,7 @@ export class ResolvedConfig {
     throw new StippleError("INVALID_VALUE", `the end, ${time.end}, is not after the start`, details);
   }
 
-  private stepping(): Pick<Setup, "integrator" | "policy"> {
+  private stepping(): Pick<Setup, "integrator" | "policy" | "maxStep"> {
     const { choice, shared } = this.choose(
       this.registries.integrator,
       this.config.integrator,
@@ -129,7 +131,8 @@ export class ResolvedConfig {
       AUTO,
       steppingKeys,
     );
-    return { integrator: choice, policy: stepPolicyOf(shared, choice.plugin, this.problem, () => this.time()) };
+    const policy = stepPolicyOf(shared, choice.plugin, this.problem, () => this.time());
+    return { integrator: choice, policy, maxStep: shared.maxStep };
   }
 
   /** `auto` stands for every stabilizer that can switch itself on, and is not listed by name beside it. */

@@ -17,7 +17,7 @@ export interface Config extends Equations {
   quadrature?: PluginChoice;
   stabilizers?: PluginChoice | readonly PluginChoice[];
   integrator?: PluginChoice;
-  time?: { start?: Constant; end: Constant };
+  time?: { start?: Constant; end: Constant; stops?: readonly Constant[]; until?: string };
   output?: { file?: string; every?: Constant };
   plugins?: readonly (string | { kind: string; name: string })[];
   seed?: Constant;
@@ -63,6 +63,15 @@ const fieldSchema = z.strictObject({
   caputo: term.optional().describe("the order of a fractional time derivative, between 0 and 1"),
 });
 
+const track = z
+  .strictObject({
+    first: term.optional().describe("a condition: the first time at which it holds, and NaN until then"),
+    max: term.optional().describe("the largest value so far"),
+    min: term.optional().describe("the least value so far"),
+    sum: term.optional().describe("the integral over time"),
+  })
+  .refine((kinds) => Object.keys(kinds).length === 1, "Give one of first, max, min and sum.");
+
 export const equationKeys = {
   parameters: z.record(z.string(), term).optional().describe("named numbers; they may use each other"),
   define: z.record(z.string(), expression).optional().describe("named expressions, scalar or vector"),
@@ -74,6 +83,7 @@ export const equationKeys = {
   momentum: z.array(z.string()).min(1).max(3).optional().describe("the fields that a slip wall reflects"),
   positive: z.array(z.string()).optional().describe("fields or definitions that must stay above zero"),
   save: z.array(z.string()).optional().describe("definitions to save beside the fields"),
+  track: z.record(z.string(), track).optional().describe("by name, what to keep of each node's past"),
 };
 
 /** The keys that are checked later, once plugins and parameters are known, are left open here. */
@@ -113,7 +123,12 @@ export const motionSchema = z.strictObject({
 
 export const seedSchema = z.int().default(1).describe("of noise() and of random nodes");
 
-export const timeSchema = z.strictObject({ start: z.number().default(0), end: z.number() });
+export const timeSchema = z.strictObject({
+  start: z.number().default(0),
+  end: z.number(),
+  stops: z.array(z.number()).optional().describe("times that steps land on, as where a term in code switches"),
+  until: z.string().optional().describe("a condition that ends the run early, once it holds anywhere"),
+});
 
 export const outputSchema = z
   .strictObject({
@@ -137,4 +152,9 @@ export const steppingKeys = {
   dt: z.number().positive().optional().describe("a fixed step; by default steps are chosen to meet the tolerance"),
   cfl: z.number().positive().max(100).optional().describe("the step, in crossings of a spacing by the fastest wave"),
   tolerance: z.number().min(1e-12).max(0.1).optional().describe("relative error to aim at; by default 1e-5"),
+  maxStep: z.number().positive().optional().describe("no step is longer"),
+  switches: z
+    .boolean()
+    .optional()
+    .describe("go over to bdf if stiffness holds the steps up; by default only auto does"),
 };

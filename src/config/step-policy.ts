@@ -49,7 +49,7 @@ export function stepPolicyOf(
   problem: Problem,
   timeOf: () => Setup["time"],
 ): StepPolicy {
-  const { dt, cfl, tolerance } = keys;
+  const { dt, cfl, tolerance, maxStep = Infinity, switches = integrator.name === "auto" } = keys;
   const [first, second] = (["dt", "cfl", "tolerance"] as const).filter((key) => keys[key]);
   if (second) {
     const remedy = "Keep dt for fixed steps, cfl for steps that follow the waves, or tolerance for adaptive ones.";
@@ -59,16 +59,16 @@ export function stepPolicyOf(
     });
   }
   if (problem.steady) return { kind: "steady" };
-  if (dt) return { kind: "fixed", dt };
+  if (dt) return { kind: "fixed", dt: Math.min(dt, maxStep) };
   if (isFractional(problem)) {
     if (first) refuse(first, "steps with a fractional derivative cannot adapt", "Give dt, or nothing.");
-    return { kind: "fixed", dt: (timeOf().end - timeOf().start) / FRACTIONAL_STEPS };
+    return { kind: "fixed", dt: Math.min(maxStep, (timeOf().end - timeOf().start) / FRACTIONAL_STEPS) };
   }
   if (tolerance && integrator.followsFlow)
     refuse("tolerance", "steps along paths do not adapt to a tolerance", "Give dt or cfl, or nothing.");
-  if (tolerance) return { kind: "adaptive", tolerance };
+  if (tolerance) return { kind: "adaptive", tolerance, switches };
   // On a surface that moves, an integrator that is not made for paths adapts its steps as usual, unless it is given a cfl.
   if (integrator.followsFlow || (problem.motion && (cfl || integrator.alongPaths))) return { kind: "paths", cfl };
   if (cfl || (hasHyperbolicField(problem) && !problem.motion)) return { kind: "waves", cfl: cfl ?? "auto" };
-  return { kind: "adaptive", tolerance: DEFAULT_TOLERANCE };
+  return { kind: "adaptive", tolerance: DEFAULT_TOLERANCE, switches };
 }

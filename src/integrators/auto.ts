@@ -26,7 +26,8 @@ function choose({ system, dt, duration, stiffness, orders }: IntegratorContext):
 
 export const autoIntegrator = defineIntegrator({
   name: "auto",
-  summary: "sbdf4 where diffusion is stiff, otherwise dopri5; with a given dt, ark4 or rk4",
+  summary:
+    "sbdf4 where diffusion is stiff, otherwise dopri5, and bdf once other stiffness holds them up; with a given dt, ark4 or rk4",
   distributes: true,
   fractional: true,
   alongPaths: (_, context) => pathStepper(USUAL_PATH_ORDER, context),

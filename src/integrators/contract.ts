@@ -35,6 +35,29 @@ export interface System {
    * solve at new places costs a new operator. When the nodes are laid anew, the stepper is made anew, with an empty history.
    */
   firstPlace?: number;
+  /** The equations as a whole, for a step that is implicit in all of them. Not every system has this. */
+  whole?(): ImplicitSystem;
+  /** Takes out of a change of state what the constraints would undo. */
+  mask?(change: Float64Array): void;
+}
+
+/** How Newton's method is to iterate. */
+export interface Iteration {
+  /** The shift at which the Jacobian is factored. One that is near the true shift saves new factors. */
+  factoredShift: number;
+  mostIterations: number;
+  /** A change of the state, over what is allowed. */
+  measure(change: Float64Array, state: Float64Array): number;
+}
+
+/** M du/dt = F(u, t), with its constraints. */
+export interface ImplicitSystem {
+  /** Takes the Jacobian here. It is kept until the next call. */
+  linearise(state: Float64Array, time: number): void;
+  /** Solves M (x - b) = shift F(x, t) and the constraints, from the guess in `x`. Returns its iterations, or undefined if it fails. */
+  solve(x: Float64Array, b: Float64Array, shift: number, time: number, iteration: Iteration): number | undefined;
+  /** Takes the steady fields out of a change of state. */
+  dropSteady(change: Float64Array): void;
 }
 
 /** What may save a solve some work. */
@@ -54,6 +77,10 @@ export interface Stiffness {
   implicit: number;
   explicit: number;
   isDispersive: boolean;
+  /** @internal Whether N's are. */
+  isOscillating?: boolean;
+  /** @internal Of the fastest wave that A and N make together. */
+  frequency?: number;
 }
 
 export interface IntegratorContext {
@@ -70,6 +97,8 @@ export interface IntegratorContext {
   duration: number;
   /** At the start. */
   stiffness(): Stiffness;
+  /** A change of a state, over the error that a step is allowed. */
+  measure: Iteration["measure"];
 }
 
 export interface Stepper extends Choices {
@@ -84,6 +113,13 @@ export interface Stepper extends Choices {
   maxGrowth?: number;
   /** The longest step that it can take from `time`, if `usual` is the one that the run would take. A start may need shorter ones. */
   longestStep?(usual: number, time: number): number;
+  /**
+   * A stepper of variable order chooses its own steps. This is called after each try, with its error over what is allowed,
+   * and the means to find that for other estimates. It returns the next step over this one; or nothing, to keep the step.
+   */
+  adapt?(ratio: number, ratioOf: (error: Float64Array) => number): number | undefined;
+  /** Whether a new state meets the constraints already, and its error is masked. */
+  meetsConstraints?: boolean;
   /** Whether A is stepped implicitly. */
   implicit?: boolean;
   /** The largest dt * |eigenvalue| of the explicitly stepped terms that can be stable. */

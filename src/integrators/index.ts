@@ -1,5 +1,6 @@
 import { ark4 } from "./ark4.js";
 import { autoIntegrator } from "./auto.js";
+import { bdf } from "./bdf.js";
 import { cnab2 } from "./cnab2.js";
 import type { IntegratorPlugin } from "./contract.js";
 import { dopri5 } from "./dopri5.js";
@@ -21,6 +22,7 @@ export const INTEGRATORS: readonly IntegratorPlugin[] = [
   ...([1, 2, 3, 4] as const).map(sbdf),
   cnab2,
   ark4,
+  bdf,
   semiLagrangian,
   fbqf,
 ];

@@ -5,7 +5,7 @@ import type { Calculus } from "../expressions/calculus.js";
 import type { FlatTools } from "../expressions/flat-calculus.js";
 import type { Flux } from "../expressions/flux.js";
 import type { Derivative, Scalar, Triple } from "../expressions/scalar.js";
-import type { FieldSources, StoredValues } from "./problem.js";
+import type { FieldSources, StoredValues, TrackKind } from "./problem.js";
 
 /** All that a model knows of its shape. */
 export interface ShapeSymbols {
@@ -115,6 +115,8 @@ export interface Model extends ModelEquations {
   /** By name: what must stay above zero, and what is saved beside the fields. */
   positive: Map<string, Scalar>;
   saved: Map<string, Scalar>;
+  tracks: { name: string; kind: TrackKind; expression: Scalar }[];
+  until?: Scalar;
 }
 
 export interface WeakModel extends Model {

@@ -148,7 +148,7 @@ function fieldsOf(names: Names, lowering: Lowering): FieldModel[] {
 function observedIn(
   lowering: Lowering,
   finish: (node: Scalar) => Scalar,
-): Pick<Model, "velocity" | "positive" | "saved"> {
+): Pick<Model, "velocity" | "positive" | "saved" | "tracks" | "until"> {
   const { problem, scope } = lowering;
   const listedUnder = (key: "positive" | "save") =>
     new Map(problem[key].map((text) => [text, finish(scope.scalar({ text, place: { key: [key] } }))]));
@@ -157,6 +157,12 @@ function observedIn(
     velocity: velocity && triple((axis) => finish(velocity[axis])),
     positive: listedUnder("positive"),
     saved: listedUnder("save"),
+    tracks: Object.entries(problem.track).map(([name, { kind, source }]) => ({
+      name,
+      kind,
+      expression: finish(scope.scalar(source)),
+    })),
+    until: problem.until && finish(scope.scalar(problem.until)),
   };
 }
 

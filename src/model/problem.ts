@@ -54,9 +54,17 @@ export interface Equations {
   /** Fields or definitions that must stay above zero, and definitions to save beside the fields. */
   positive?: readonly string[];
   save?: readonly string[];
+  /** By name, what is kept of each node's past, and saved beside the fields. */
+  track?: Readonly<Record<string, TrackDefinition>>;
   /** Moves a closed surface, or bodies within a domain. A preset or a config may change single keys of it. */
   motion?: MotionDefinition;
 }
+
+export const TRACK_KINDS = ["first", "max", "min", "sum"] as const;
+export type TrackKind = (typeof TRACK_KINDS)[number];
+
+/** One of: the first time at which a condition holds, an extreme, or an integral over time. */
+export type TrackDefinition = Readonly<Partial<Record<TrackKind, string | number>>>;
 
 export interface MotionDefinition {
   /** A vector; on a surface, a scalar is the speed along the normal. */
@@ -143,6 +151,9 @@ export interface Problem {
   momentum: readonly string[];
   positive: readonly string[];
   save: readonly string[];
+  track: Record<string, { kind: TrackKind; source: Source }>;
+  /** The run ends once this holds anywhere. */
+  until?: Source;
   functions: UserFunction[];
   rhs?: ProblemPlugin["rhs"];
   motion?: Motion;

@@ -23,7 +23,7 @@ export interface WeakFormNeed {
   isEssential: boolean;
   /** Whether the gain is too small to be worth a lower order. */
   isSlight?: boolean;
-  /** Whether it has waves that nothing damps. */
+  /** Whether it has waves that no diffusion damps. */
   hasWaves?: boolean;
 }
 

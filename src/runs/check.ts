@@ -79,7 +79,7 @@ function spaceReport(discretization: Discretization, demands: Demands, operator:
 function timeReport(simulation: Simulation): TimeReport | undefined {
   const { evolution, schedule, geometry, fieldNames } = simulation;
   if (evolution.kind === "steady") return undefined;
-  const { implicit, explicit } = evolution.dynamics.system.stiffness(evolution.state, evolution.time);
+  const { implicit, explicit, frequency = 0 } = evolution.dynamics.system.stiffness(evolution.state, evolution.time);
   const finite = (step: number) => (Number.isFinite(step) ? step : null);
   const frames = schedule.intervals + 1;
   return {
@@ -88,7 +88,7 @@ function timeReport(simulation: Simulation): TimeReport | undefined {
     pattern: patternOf(simulation),
     stableStep: {
       chosen: finite(evolution.stableStep()),
-      explicit: finite(RK4_STABILITY_LIMIT / Math.max(implicit, explicit)),
+      explicit: finite(RK4_STABILITY_LIMIT / Math.max(implicit, explicit, frequency)),
     },
     output: { frames, bytes: geometry.count * (88 + 8 * frames * fieldNames.length) + 8 * geometry.triangles.length },
   };

@@ -19,7 +19,8 @@ export function completeConfig(
   file: string,
 ) {
   const { parameters, define, fields, manufacture, steady, boundary, momentum, positive, save } = setup.problem;
-  const lists = Object.entries({ boundary, momentum, positive, save }).filter(
+  const track = mapValues(setup.problem.track, ({ kind, source }) => ({ [kind]: source.text }));
+  const lists = Object.entries({ boundary, momentum, positive, save, track }).filter(
     ([, list]) => Object.keys(list).length > 0,
   );
   return {
@@ -62,7 +63,7 @@ function describeValue(value: unknown): string {
   return typeof value === "number" ? short(value, 6) : String(value);
 }
 
-export function describeDecision({ config: { type, ...options }, reason }: Decision): string {
+export function describeDecision({ config: { type, switches: _, ...options }, reason }: Decision): string {
   const given = Object.entries(options).filter(([, value]) => value !== undefined);
   const details = given.map(([name, value]) => `${name} ${describeValue(value)}`).join(", ");
   return `${type}${details && ` (${details})`}${reason ? `, because ${reason}` : ""}`;

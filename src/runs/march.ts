@@ -56,7 +56,7 @@ export async function march(simulation: Simulation, options: MarchOptions, { onF
   for (let frame = 0; frame <= schedule.intervals; frame++) {
     const target = schedule.timeOf(frame);
     if (target < simulation.time) continue;
-    while (simulation.time < target) {
+    while (simulation.time < target && !simulation.isOver) {
       if (onAny(ranks, signal?.aborted || performance.now() - yieldedAt > YIELD_MS)) {
         onYield?.();
         tell(frame);
@@ -67,5 +67,6 @@ export async function march(simulation: Simulation, options: MarchOptions, { onF
     }
     onFrame?.();
     tell(frame + 1);
+    if (simulation.isOver) return;
   }
 }

@@ -5,7 +5,7 @@ import { platform } from "#platform";
 import type { FieldDiagnostics } from "../analysis/diagnostics.js";
 import { mapValues } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
-import { byteSize, counted } from "../core/format.js";
+import { byteSize, counted, short } from "../core/format.js";
 import type { Reporter } from "../core/plugin.js";
 import { type Communicator, onAny } from "../core/ranks.js";
 import { nodeCountOf } from "../geometry/contract.js";
@@ -92,6 +92,7 @@ export async function recorded(
       onYield: () => onAny(halo.ranks, performance.now() - savedAt > CHECKPOINT_MS) && checkpoint(),
     });
     end("complete");
+    if (simulation.isOver) report.notice(`the run ends at t = ${short(simulation.time, 7)}, where time.until holds`);
     writer?.finish();
   } catch (error) {
     const code = error instanceof StippleError ? error.code : undefined;

@@ -1,5 +1,5 @@
 // The public object that joins a problem, its nodes and its way through time.
-import { diagnose, type FieldDiagnostics } from "../analysis/diagnostics.js";
+import { diagnose, diagnoseKnown, type FieldDiagnostics } from "../analysis/diagnostics.js";
 import { lazy } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import type { Reporter } from "../core/plugin.js";
@@ -144,22 +144,27 @@ export class Simulation {
     return this.evolution.steps;
   }
 
-  /** Whether the config's end time has been reached. */
+  /** Whether the config's end time has been reached, or its `time.until` has come to hold. */
   get done(): boolean {
-    return this.time >= this.schedule.end;
+    return this.time >= this.schedule.end || this.isOver;
+  }
+
+  /** @internal */
+  get isOver(): boolean {
+    return this.evolution.kind === "in time" && this.evolution.isOver;
   }
 
   /** Takes one step towards `target`, and never past it. */
   step(target = this.schedule.end): void {
     this.checkOpen();
     if (!Number.isFinite(target)) throw new RangeError(`cannot step towards ${target}`);
-    if (this.time < target && this.evolution.kind === "in time") this.evolution.stepTowards(target);
+    if (this.time < target && !this.isOver && this.evolution.kind === "in time") this.evolution.stepTowards(target);
   }
 
-  /** Steps until `target` is reached exactly. */
+  /** Steps until `target` is reached exactly, or `time.until` holds. */
   advanceTo(target: number): void {
     do this.step(target);
-    while (this.time < target && this.evolution.kind === "in time");
+    while (this.time < target && !this.isOver && this.evolution.kind === "in time");
   }
 
   /** A copy of a field's present values, in the order of the nodes. */
@@ -170,8 +175,13 @@ export class Simulation {
 
   diagnostics(): Record<string, FieldDiagnostics> {
     const [values, exact] = [this.values(), this.formulasNow().exact(this.time)];
+    const { halo, weights } = this;
+    const isTrack = (name: string) => this.problem.model.tracks.some((track) => track.name === name);
     return Object.fromEntries(
-      this.fieldNames.map((name, k) => [name, diagnose(this.halo, values[k], this.weights, exact[k])]),
+      this.fieldNames.map((name, k) => [
+        name,
+        isTrack(name) ? diagnoseKnown(halo, values[k], weights) : diagnose(halo, values[k], weights, exact[k]),
+      ]),
     );
   }
 
@@ -220,9 +230,9 @@ export class Simulation {
     this.workspace.close();
   }
 
-  /** What stabilizers and bodies add to the fields. */
+  /** What stabilizers, bodies and tracks add to the fields. */
   private savedBeside(): Fields {
-    return this.evolution.kind === "in time" ? this.evolution.dynamics.saved() : {};
+    return this.evolution.kind === "in time" ? this.evolution.saved() : {};
   }
 
   private formulasNow() {

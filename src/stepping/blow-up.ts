@@ -12,6 +12,8 @@ const OVERFLOWING = 1e100;
 /** The roughness of a field with a dozen nodes to a wave, and of one that is mostly noise. */
 const SMOOTH = 0.1;
 const NOISY = 0.4;
+/** A narrow source makes a field rough too. It is taken for the cause if it could have brought this share of the field. */
+const FORCED_SHARE = 0.1;
 
 export const UNBOUNDED_REMEDY =
   "Check the equation for a wrong sign, unbounded growth, a division by zero, or a root or logarithm of a negative " +
@@ -23,7 +25,11 @@ export function blowUp(field: string, time: number, how: string, remedy: string)
 
 /** The longest step that can be stable for the terms that are stepped explicitly. */
 export function stableStep(stepper: Stepper, stiffness: Stiffness): number {
-  return (stepper.stabilityLimit ?? Infinity) / Math.max(stiffness.explicit, stepper.implicit ? 0 : stiffness.implicit);
+  const { implicit, stabilityLimit = Infinity } = stepper;
+  // Waves that A makes by itself are stepped implicitly with it.
+  const frequency =
+    implicit && stiffness.isDispersive && stiffness.implicit > (stiffness.frequency ?? 0) / 2 ? 0 : stiffness.frequency;
+  return stabilityLimit / Math.max(stiffness.explicit, implicit ? 0 : stiffness.implicit, frequency ?? 0);
 }
 
 /** The sum of (u_i - u_j)^2 over neighbours, over that of 2 u_i^2: near 0 for a resolved field, and about 1 for noise. */
@@ -42,7 +48,8 @@ function roughnessOf(values: Float64Array, { geometry, workspace }: Discretizati
 }
 
 export class BlowUpWatch {
-  /** Each field's norm and roughness when it was last looked at. */
+  /** Each field's norm and roughness when it was last looked at, and the time of that. */
+  private readonly times: number[] = [];
   private readonly checked: number[];
   private readonly roughness: number[];
 
@@ -64,7 +71,9 @@ export class BlowUpWatch {
       if (!isLost && sizes[k] <= SUSPICIOUS_GROWTH * checked[k]) continue;
       const isFirstLook = checked[k] === 0;
       const wasSmooth = roughness[k] < SMOOTH;
+      const elapsed = time - this.times[k];
       checked[k] = sizes[k];
+      this.times[k] = time;
       roughness[k] = roughnessOf(layout.list(state)[k], discretization);
       if (isFirstLook && !isLost) continue;
 
@@ -81,8 +90,18 @@ export class BlowUpWatch {
           Number.isNaN(sizes[k]) ? "it is no longer a number" : "it grows without bound",
           remedy,
         );
-      if (wasSmooth && roughness[k] > NOISY)
+      if (wasSmooth && roughness[k] > NOISY && !(this.forcingOf(k, time) * elapsed > FORCED_SHARE * sizes[k]))
         throw blowUp(name, time, "noise from node to node has overgrown it", remedy);
     }
+  }
+
+  /** The norm of a field's rate where all fields are zero. */
+  private forcingOf(field: number, time: number): number {
+    const { split, problem } = this.dynamics.equations;
+    return problem.layout.workspace.borrow((scratch) => {
+      const [zero, rate] = scratch.vectors(2, split.size);
+      split.rate(rate, zero, time);
+      return scratch.norm(problem.layout.list(rate)[field]);
+    });
   }
 }

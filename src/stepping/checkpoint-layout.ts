@@ -1,6 +1,6 @@
 // The arrays of a checkpoint. Result files keep them, so every layout that was ever released is read here.
 //
-//   fixed nodes   state, the stabilizers' memory, the stepper's, the step rule's
+//   fixed nodes   state, the stabilizers' memory, the stepper's, the step rule's, the tracks'
 //   with motion   state, [-n], the motion's n arrays, and then the same
 import { StippleError } from "../core/errors.js";
 import type { Dynamics } from "./contract.js";

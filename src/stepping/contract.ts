@@ -1,4 +1,5 @@
 // What the time loop steps. On fixed nodes that is one system for the whole run. Motion rebuilds it between steps, through hooks.
+import type { Scalar } from "../expressions/scalar.js";
 import type { Stiffness, System } from "../integrators/contract.js";
 import type { Fields } from "../stabilizers/contract.js";
 import type { StabilizedSystem } from "../system/stabilized-system.js";
@@ -24,13 +25,15 @@ export interface Dynamics {
   readonly memory: readonly Float64Array[];
   beginStep(state: Float64Array, time: number): void;
   /** Completes a new state, and throws if it is not acceptable. */
-  endStep(state: Float64Array, time: number): void;
+  endStep(state: Float64Array, time: number, isConstrained?: boolean): void;
   /** The least time in which what limits the step crosses a spacing: a wave, a path or a node. */
   crossingTime(state: Float64Array, time: number): number;
   /** The quadrature weights of the present nodes, and what is saved beside the fields. */
   weights(): Float64Array;
   saved(): Fields;
   readonly motion?: Motion;
+  /** The formulas of the flows and bodies that paths follow. The equations then lack them. */
+  readonly carrying?: readonly Scalar[];
 }
 
 export interface Step {

@@ -22,7 +22,7 @@ export function stepped(split: SplitSystem): SteppedSystem {
 }
 
 export function onFixedNodes(problem: DiscreteProblem): Dynamics {
-  const { workspace, weights } = problem.discretization;
+  const { workspace, weights, geometry } = problem.discretization;
   const { start } = problem.run.setup.time;
   const initial = initialState(problem);
   const memory: Float64Array[] = [];
@@ -31,12 +31,13 @@ export function onFixedNodes(problem: DiscreteProblem): Dynamics {
   equations.prepare(initial, start);
   if (problem.stability === "unknown") equations.checkGrowth(initial, start);
   return {
-    system: stepped(equations.split),
+    // The matrices of a spherical shell are too large to keep.
+    system: { ...stepped(equations.split), whole: geometry.layers ? undefined : lazy(equations.newWhole) },
     equations,
     initial,
     memory,
     beginStep: (state, time) => equations.beginStep(state, time),
-    endStep: (state, time) => equations.endStep(state, time),
+    endStep: (state, time, isConstrained) => equations.endStep(state, time, isConstrained),
     crossingTime: (state, time) => equations.crossingTime(state, time),
     weights: lazy(() => Float64Array.from(weights)),
     saved: () => equations.saved,

@@ -1,9 +1,10 @@
-// The chosen integrator on one system, with all the arrays of that size. When the nodes change, another takes its place.
+// The chosen integrator on one system, with all the arrays of that size. When the nodes change or a formula switches, another
+// takes its place.
 import { lazy } from "../core/arrays.js";
-import type { IntegratorContext, Stepper, Stiffness } from "../integrators/contract.js";
+import type { IntegratorContext, Stepper, Stiffness, System } from "../integrators/contract.js";
 import { withErrorEstimate } from "../integrators/doubling.js";
 import type { Workspace } from "../linalg/workspace.js";
-import { type Decision, instantiate } from "../system/instantiate.js";
+import { type Decision, instantiate, settledChoice } from "../system/instantiate.js";
 import { DEFAULT_TOLERANCE, type Setup } from "../system/setup.js";
 import type { Carried, Dynamics, SteppedSystem } from "./contract.js";
 import { timeOrdersOf } from "./time-orders.js";
@@ -15,29 +16,66 @@ export interface IntegrationContext {
   workspace: Workspace;
   /** As in IntegratorContext. */
   dt?: number;
+  measure: IntegratorContext["measure"];
+  /** The time at which the system is asked, in place of one that lies on a switch. */
+  within(time: number): number;
+}
+
+/** A step that starts or ends on a switch must see its own side of it. */
+function clamped(system: SteppedSystem, within: (time: number) => number): System {
+  const { size, cachesProducts, firstPlace, whole } = system;
+  const inTime =
+    (rate: System["rate"]): System["rate"] =>
+    (out, state, time) =>
+      rate(out, state, within(time));
+  return {
+    ...{ size, cachesProducts, firstPlace },
+    mask: (change) => system.mask(change),
+    rate: inTime(system.rate),
+    implicitRate: inTime(system.implicitRate),
+    explicitRate: inTime(system.explicitRate),
+    solve: (x, b, shift, time, tolerance, shortcuts) => system.solve(x, b, shift, within(time), tolerance, shortcuts),
+    whole:
+      whole &&
+      (() => ({
+        dropSteady: (change) => whole().dropSteady(change),
+        linearise: (state, time) => whole().linearise(state, time),
+        solve: (x, b, shift, time, iteration) => whole().solve(x, b, shift, within(time), iteration),
+      })),
+  };
 }
 
 export class Integration {
   readonly system: SteppedSystem;
   readonly stepper: Stepper;
   readonly decision: Decision;
+  /** What was asked for; or if that handed over to another integrator, this one. */
+  readonly choice: Setup["integrator"];
   /** The arrays in which the stepper remembers. */
   readonly memory: Float64Array[] = [];
   /** Room for the next state, and for its error. */
   next: Float64Array;
+  /** The time loop swaps `next` with its state, so this, which `next` is at first, may come to be either. */
+  readonly own: Float64Array;
   readonly error = lazy(() => this.workspace.vector(this.system.size));
   readonly stiffness: () => Stiffness;
   private readonly workspace: Workspace;
 
   /** It starts from `state` at `time`, and until then has no memory. */
-  constructor({ setup, dynamics, workspace, dt }: IntegrationContext, state: Float64Array, time: number) {
+  constructor(
+    { setup, dynamics, workspace, dt, measure, within }: IntegrationContext,
+    state: Float64Array,
+    time: number,
+    integrator = setup.integrator,
+  ) {
     const { system, equations, motion } = dynamics;
-    const { policy, integrator } = setup;
+    const { policy } = setup;
     this.system = system;
     this.workspace = workspace.child();
     this.stiffness = lazy(() => system.stiffness(state, time));
     const context: IntegratorContext = {
-      system,
+      system: clamped(system, within),
+      measure,
       workspace: this.workspace,
       history: (length) => this.memory[this.memory.push(this.workspace.vector(length)) - 1],
       dt,
@@ -51,7 +89,9 @@ export class Integration {
     const { product, decision } = instantiate("integrator", { ...integrator, plugin }, context, ["step", "order"]);
     this.stepper = policy.kind === "adaptive" ? withErrorEstimate(product, this.workspace, system.size) : product;
     this.decision = decision;
-    this.next = this.workspace.vector(system.size);
+    this.choice = decision.config.type === plugin.name ? integrator : settledChoice(integrator, decision);
+    this.own = this.workspace.vector(system.size);
+    this.next = this.own;
   }
 
   /** Takes up the memory of the stepper before, which may be this one. Arrays of the size of a state are carried along the paths. */

@@ -3,9 +3,10 @@ import { StippleError } from "../core/errors.js";
 import { short } from "../core/format.js";
 import type { Stepper, Stiffness } from "../integrators/contract.js";
 import type { Workspace } from "../linalg/workspace.js";
-import type { Run } from "../system/setup.js";
+import type { Run, StepPolicy } from "../system/setup.js";
 import { blowUp, stableStep, UNBOUNDED_REMEDY } from "./blow-up.js";
 import type { Dynamics } from "./contract.js";
+import type { Forcing } from "./forcing/forcing.js";
 import { clockResolution, type Schedule } from "./schedule.js";
 import { StepControl } from "./step-control.js";
 
@@ -46,6 +47,7 @@ export interface RuleContext {
   run: Run;
   schedule: Schedule;
   dynamics: Dynamics;
+  forcing: Forcing;
   stepper: Stepper;
   workspace: Workspace;
   /** At the start. */
@@ -123,12 +125,13 @@ function pathSteps(given: number | undefined, context: RuleContext): StepRule {
 }
 
 function controlledSteps(
-  tolerance: number,
-  { dynamics, stepper, workspace, history, schedule }: RuleContext,
+  { tolerance, switches }: StepPolicy & { kind: "adaptive" },
+  { dynamics, stepper, workspace, history, schedule, forcing }: RuleContext,
 ): StepRule {
-  const control = new StepControl(stepper, tolerance, dynamics.system.names.length, workspace, history);
-  control.begin(dynamics.system, dynamics.initial, schedule);
-  return { kind: "controlled", control, settings: { tolerance } };
+  const control = new StepControl(tolerance, dynamics.system.names.length, schedule, workspace, history);
+  control.fitTo(stepper);
+  control.begin(dynamics.system, dynamics.initial, () => forcing.events());
+  return { kind: "controlled", control, settings: { tolerance, ...(switches && { switches }) } };
 }
 
 export function stepRuleOf(context: RuleContext): StepRule {
@@ -141,7 +144,7 @@ export function stepRuleOf(context: RuleContext): StepRule {
     case "paths":
       return pathSteps(policy.cfl, context);
     case "adaptive":
-      return controlledSteps(policy.tolerance, context);
+      return controlledSteps(policy, context);
     case "steady":
       throw new Error("a steady problem takes no steps");
   }

@@ -20,6 +20,7 @@ import type { Run } from "./setup.js";
 import { symbolsOf } from "./shape-symbols.js";
 import type { RowContext } from "./terms.js";
 import { Advice } from "./weak/advice.js";
+import { warningOfCutCells } from "./weak/cut-cells.js";
 
 /**
  * What is known of whether the operator is stable for these equations. It is if its Laplacian is (`as heat`), or by its symmetry
@@ -35,6 +36,8 @@ export interface DiscreteProblem extends RowContext {
   demands: Demands;
   decisions: { operator: Decision; quadrature: Decision };
   stability: Stability;
+  /** Of a steady problem: whether its equations would conserve some integral in time. */
+  isClosed(): boolean;
 }
 
 function demandsOf({ unknowns, conditions }: Model, { wall }: Geometry): Demands {
@@ -97,7 +100,28 @@ export function discreteProblem(
     discretization,
   );
   const points = equationPoints(discretization);
-  return { ...made, run, model, stability, layout, points, nodes: nodesAmong(points, discretization) };
+  const misplaced = further.isRebuilt ? undefined : warningOfCutCells(model, discretization, points, setup.time);
+  if (misplaced) report.warn(misplaced);
+  return {
+    ...made,
+    run,
+    model,
+    stability,
+    isClosed: advice.isClosed,
+    layout,
+    points,
+    nodes: nodesAmong(points, discretization),
+  };
+}
+
+/** A steady problem's equations as those of a run in time, with the same unknowns. */
+export function evolving(problem: DiscreteProblem): DiscreteProblem {
+  const { model } = problem;
+  const unknowns = model.unknowns.map((unknown, index) => ({
+    ...unknown,
+    isSteady: model.fields[index]?.sources.steady ?? true,
+  }));
+  return { ...problem, model: { ...model, unknowns } };
 }
 
 /** Auxiliary fields start at zero; their constraints set them. */

@@ -33,7 +33,8 @@ export type StepPolicy =
   | { kind: "waves"; cfl: number | "auto" }
   /** The nodes, or the paths of the flow, cross at most `cfl` spacings; and the explicit terms are stable. */
   | { kind: "paths"; cfl?: number }
-  | { kind: "adaptive"; tolerance: number };
+  /** With `switches`, bdf takes over if stiffness holds the steps up. */
+  | { kind: "adaptive"; tolerance: number; switches: boolean };
 
 /** A validated config, with its plugins looked up. */
 export interface Setup extends SpaceSetup {
@@ -42,7 +43,8 @@ export interface Setup extends SpaceSetup {
   stabilizers: (Choice<StabilizerPlugin> & { ifNeeded: boolean })[];
   integrator: Choice<IntegratorPlugin>;
   policy: StepPolicy;
-  time: { start: number; end: number };
+  maxStep?: number;
+  time: { start: number; end: number; stops?: readonly number[]; until?: string };
   every?: number;
   /** Brings a frame of an earlier result to these nodes. */
   readStored(stored: StoredValues, geometry: Geometry): Float64Array;

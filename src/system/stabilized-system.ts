@@ -6,6 +6,8 @@ import { guarded } from "../core/plugin.js";
 import { isFractional } from "../model/problem.js";
 import type { AddRates, Fields, Stabilizer, StabilizerContext } from "../stabilizers/contract.js";
 import type { DiscreteProblem } from "./discrete-problem.js";
+import { lazySettler } from "./implicit/settle.js";
+import { WholeSystem } from "./implicit/whole-system.js";
 import { checkDistributes, checkSupport, type Decision, instantiate } from "./instantiate.js";
 import { positivityCheck } from "./positivity.js";
 import type { Setup } from "./setup.js";
@@ -50,6 +52,8 @@ export class StabilizedSystem {
   readonly decisions: Decision[];
   /** What the stabilizers save beside the fields. */
   readonly saved: Fields;
+  /** Makes the same equations for fully implicit steps. Each has a Jacobian of its own. */
+  readonly newWhole: () => WholeSystem;
   private readonly waves: Waves;
   private grows?: boolean;
   private readonly beginHooks: NonNullable<Stabilizer["beginStep"]>[];
@@ -74,13 +78,20 @@ export class StabilizedSystem {
     this.saved = Object.assign({}, ...stabilizers.map(({ saved }) => saved));
     this.beginHooks = stabilizers.flatMap(({ beginStep }) => beginStep ?? []);
     this.endHooks = stabilizers.flatMap(({ endStep }) => endStep ?? []);
-    const extraRates = [...codedTerms(problem), ...stabilizers.map(({ addRates }) => addRates)];
-    this.split = new SplitSystem(new PdeSystem(problem, time), {
-      extraRates,
+    const [code] = codedTerms(problem);
+    const system = new PdeSystem(problem, time);
+    const extras = {
+      extraRates: [...(code ? [code] : []), ...stabilizers.map(({ addRates }) => addRates)],
       extraLoads: stabilizers.flatMap(({ addLoads }) => addLoads ?? []),
       linear: stabilizers.flatMap(({ linear }) => linear ?? []),
+    };
+    this.newWhole = () => new WholeSystem(system, { ...extras, code });
+    this.split = new SplitSystem(system, {
+      ...extras,
       isFixed: dt !== undefined && !isFractional(setup.problem) && !setup.problem.motion,
       isTouchedUp: this.endHooks.length > 0,
+      hasWaves: problem.stability.startsWith("waves"),
+      settle: lazySettler(this.newWhole, problem.layout),
     });
     this.findNotPositive = positivityCheck(problem);
   }
@@ -119,8 +130,8 @@ export class StabilizedSystem {
   }
 
   /** Completes a new state, and throws if it is not acceptable. */
-  endStep(state: Float64Array, time: number): void {
-    this.split.constrain(state, time);
+  endStep(state: Float64Array, time: number, isConstrained = false): void {
+    if (!isConstrained) this.split.constrain(state, time);
     for (const hook of this.endHooks) hook(this.problem.layout.named(state), time);
     if (this.endHooks.length > 0) this.split.constrain(state, time);
     const fault = this.positivityFault(state, time);

@@ -1,5 +1,6 @@
 // The one discrete system of a problem: M du/dt = F(u, t), where M has empty rows for constraints. A steady problem is F = 0.
-// Newton's method takes its residual and Jacobian from here. Integrators and eigenvalues take the same rows, through split/.
+// Newton's method takes its residual and Jacobian from here. Integrators and eigenvalues take the same rows, through split/
+// and implicit/.
 import { lazy } from "../core/arrays.js";
 import { linearise } from "../expressions/linearise.js";
 import { reachable } from "../expressions/traverse.js";
@@ -12,6 +13,8 @@ import { weakRows } from "./weak/rows.js";
 
 export class PdeSystem {
   readonly rows: Rows;
+  /** The terms of the rows that have a mass. */
+  readonly rateTerms: RowTerm[];
   private readonly terms: RowTerm[];
   private readonly addTerms = lazy(() => compileTerms(this.terms, this.context.discretization.workspace));
   private readonly slopes = lazy(() => {
@@ -31,7 +34,8 @@ export class PdeSystem {
     else
       this.rows = isSteady && dofs.pointWeights ? fittedRows(context, dofs.pointWeights) : squareRows(context, start);
     const { equations, reactions, inflows, constraints } = this.rows;
-    this.terms = [...equations, ...reactions, ...inflows, ...constraints];
+    this.rateTerms = [...equations, ...reactions, ...inflows];
+    this.terms = [...this.rateTerms, ...constraints];
   }
 
   /** Whether F is its Jacobian times u, plus what is given. */

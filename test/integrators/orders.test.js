@@ -150,14 +150,14 @@ describe("blow-up", () => {
     ],
     ["a singularity", { equation: "u^2", initial: 2 }, {}, /t = 0\.(5|4999)/],
     ["a singularity, at a fixed step", { equation: "u^2", initial: 2 }, { type: "sbdf2", dt: 0.001 }, /t = 0\.5/],
-    ["a root of a negative number", { equation: "sqrt(u)", initial: "x" }, {}, /no longer a finite number/],
+    ["a root of a negative number", { equation: "sqrt(u)", initial: "x" }, {}, /takes the root of -/],
     ["backward diffusion", { equation: "-lap(u)", initial: "x" }, {}, /noise from node to node/],
   ])("%s stops the run", async (_, u, integrator, message) => {
     const error = await failureOf(() =>
       finished({ geometry: sphere(500), fields: { u }, integrator, time: { end: 1 } }),
     );
     expect([error.code, error.exitStatus]).toEqual(["BLOW_UP", 3]);
-    expect(error.message).toMatch(/the field "u"/);
+    expect(error.message).toMatch(/(field|equation of) "u"/);
     expect(error.message).toMatch(message);
   });
 

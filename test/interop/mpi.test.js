@@ -103,6 +103,15 @@ const IMPLICIT = {
     },
     ...{ integrator: { type: "sbdf2", dt: 0.002 }, ...until(0.02) },
   },
+  "bdf, with a pulse, a field that does not diffuse and a track": {
+    geometry: { type: "disk", nodes: 900 },
+    fields: {
+      u: { equation: "0.01*lap(u) - 1e3*(u^3 - v) + (t > 0.013 and t < 0.014)", initial: `1 + ${BLOB}` },
+      v: { equation: "u - v", initial: 1 },
+    },
+    track: { dose: { sum: "u" } },
+    ...{ integrator: { type: "bdf", order: 3, dt: 0.002 }, ...until(0.02) },
+  },
   "a surface whose normals are estimated": { ...TURING, geometry: { file: "points.xyz" } },
 };
 const POINTS = Array.from({ length: 3000 }, (_, k) => {

@@ -251,3 +251,48 @@ test.each([
   const { stable, warnings } = await check(config, { threads: 1, onMessage() {} });
   expect([stable, warnings.some((text) => /grow/.test(text))]).toEqual([isStable, !isStable]);
 });
+
+test("an elastic square with free sides swings in Lamé's mode", async () => {
+  const swing = "cos(sqrt(2)*pi*t)";
+  const fields = {
+    u: { equation: "p", exact: `cos(pi*x)*sin(pi*y)*${swing}` },
+    v: { equation: "q", exact: `-sin(pi*x)*cos(pi*y)*${swing}` },
+    p: { equation: "div([3*dx(u) + dy(v), dy(u) + dx(v)])", initial: 0 },
+    q: { equation: "div([dy(u) + dx(v), dx(u) + 3*dy(v)])", initial: 0 },
+  };
+  expect(await finalError({ geometry: square(150), fields, time: { end: 0.7 } })).toBeLessThan(1e-3);
+});
+
+test("a string may be held by its velocity", async () => {
+  const fields = {
+    u: { equation: "v", exact: "sin(pi*x)*sin(pi*t)/pi" },
+    v: { equation: "lap(u)", initial: "sin(pi*x)", boundary: { all: { dirichlet: 0 } } },
+  };
+  expect(await finalError({ geometry: line(40), fields, time: { end: 0.5 } })).toBeLessThan(1e-4);
+});
+
+test("a string at rest takes no more steps than are stable, and check knows how long those are", async () => {
+  const config = waves(line(50), { initial: "x", boundary: { all: { dirichlet: "x" } } }, "lap(u)", 1);
+  const [{ steps }, { stableStep }] = [await finished(config), await check(config, { threads: 1 })];
+  expect(steps * stableStep.chosen).toBeGreaterThan(0.8);
+  expect(steps * stableStep.chosen).toBeLessThan(5);
+});
+
+test.each(["dx(w*u)", "dx(carried)"])("%s is a flux even if w is 1", async (term) => {
+  const u = { equation: `lap(u) - ${term}`, initial: 1, exact: "exp(x)/(exp(1) - 1)" };
+  expect(await finalError(problem(line(30), u, 3, { parameters: { w: 1 }, define: { carried: "w*u" } }))).toBeLessThan(
+    1e-4,
+  );
+});
+
+test.each([
+  ["a thin layer between the nodes is", square(400), 1],
+  ["a layer whose sides lie on the nodes is not", line(21), 0],
+])("%s warned of", async (_, geometry, warnings) => {
+  const u = {
+    equation: "div(if(abs(x - 0.5) < 0.05, 0.01, 1)*grad(u))",
+    boundary: { left: { dirichlet: 0 }, right: { dirichlet: 1 } },
+  };
+  const { messages } = await started(problem(geometry, u));
+  expect(messages.filter((text) => /too thin/.test(text))).toHaveLength(warnings);
+});

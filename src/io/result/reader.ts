@@ -30,7 +30,7 @@ export interface StoredConfig extends Record<string, unknown> {
   operator: { type: string; order?: number; degree?: number };
   stabilizers?: Record<string, unknown>[];
   integrator?: { type: string };
-  time?: { start: number; end: number };
+  time?: { start: number; end: number; until?: string };
   output?: { every?: number };
   steady?: boolean;
   seed: number;
@@ -64,7 +64,8 @@ function headOf(file: File) {
   const config = JSON.parse(String(entryIn<Dataset>(file, "config").value)) as StoredConfig;
   const times = entryIn<Dataset>(file, "time").value as Float64Array;
   // A run that is extended gets its new end and its new status in one transaction, of which only a part may be there.
-  const isHalfExtended = status.value === "complete" && (times.at(-1) ?? Infinity) < (config.time?.end ?? -Infinity);
+  const endsEarly = (times.at(-1) ?? Infinity) < (config.time?.end ?? -Infinity);
+  const isHalfExtended = status.value === "complete" && endsEarly && config.time?.until === undefined;
   return {
     status: isHalfExtended ? "running" : (status.value as Status),
     isHalfExtended,

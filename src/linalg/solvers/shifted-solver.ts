@@ -85,6 +85,8 @@ export interface SolveHints {
   cachedProduct?: Float64Array;
   /** Whether `cachedProduct` already holds A x for the guess, which saves one product. */
   isProductKnown?: boolean;
+  /** @internal Whether the caller iterates, from a guess of zero and with a fixed shift. Direct factors are then applied just once. */
+  isCorrection?: boolean;
 }
 
 /**
@@ -152,6 +154,10 @@ export class ShiftedSolver {
     if (size === 0 || !Number.isFinite(size)) {
       x.set(b);
       cachedProduct?.fill(0);
+      return 1;
+    }
+    if (hints.isCorrection && this.prefersDirect(stiffness)) {
+      this.factors().solve(x, b);
       return 1;
     }
     if (this.prefersDirect(stiffness)) return this.withProduct(x, cachedProduct, this.solveDirectly(x, b, tolerance));

@@ -5,6 +5,7 @@ import { StippleError } from "../../core/errors.js";
 import { short, shortPoint } from "../../core/format.js";
 import { randomSequence } from "../../core/random.js";
 import { arePointwise } from "../../expressions/pointwise.js";
+import type { Triple } from "../../expressions/scalar.js";
 import type { Geometry } from "../../geometry/contract.js";
 import type { Domain, VisitCell, Wall } from "../../geometry/domain/contract.js";
 import { DomainLocator } from "../../geometry/domain/locate.js";
@@ -34,6 +35,7 @@ function refuse(key: string, reason: string, remedy: string): never {
 export class MovingBodies {
   private readonly markers: Markers;
   readonly species: BoundSpecies;
+  readonly velocity: Triple;
   private readonly density: number;
   private readonly domain: Domain;
   private readonly locator: DomainLocator;
@@ -60,6 +62,7 @@ export class MovingBodies {
     if (!arePointwise(velocity))
       refuse("velocity", "the velocity of bodies must be given", "Write it in x, y, z and t.");
 
+    this.velocity = velocity;
     this.locator = new DomainLocator(origin.nodes, this.domain);
     const random = randomSequence(seed, "bodies");
     const typical = quantile(origin.spacings, 0.5);

@@ -1,6 +1,6 @@
 // Semi-Lagrangian dynamics. The terms that carry the fields are taken out of the equations, and before each step the fields are
 // interpolated at the points where the nodes' paths began. Where bodies move, the nodes at the end of the step are new ones.
-import type { Triple } from "../../expressions/scalar.js";
+import type { Scalar, Triple } from "../../expressions/scalar.js";
 import type { Geometry } from "../../geometry/contract.js";
 import { applyRows } from "../../linalg/sparse.js";
 import type { Workspace } from "../../linalg/workspace.js";
@@ -47,6 +47,10 @@ export class PathDynamics implements Dynamics, Motion {
     this.system = stepped(this.equations.split);
     this.equations.prepare(this.initial, start);
     bodies?.species.readFields(this.present.whole, this.initial);
+  }
+
+  get carrying(): Scalar[] {
+    return [...this.present.flows.flatMap((flow) => flow ?? []), ...(this.bodies?.velocity ?? [])];
   }
 
   get memory(): Float64Array[] {

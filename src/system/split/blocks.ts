@@ -121,7 +121,7 @@ function constraintsOf(
 }
 
 /** A stabilizer's matrix stands in for the Laplacian, in a term of the field's own equation. */
-function partOf({ field: name, matrix, factor }: LinearRate, { rows, context }: PdeSystem): LinearPart {
+export function partOf({ field: name, matrix, factor }: LinearRate, { rows, context }: PdeSystem): LinearPart {
   const equation = rows.equations.find(({ field }) => context.layout.names[field] === name) as RowTerm;
   const steps = [
     { kind: "scale", coefficient: constant(factor) },

@@ -27,6 +27,9 @@ export interface SplitOptions extends Partial<BlockOptions> {
   extraLoads?: readonly AddRates[];
   /** Whether states are changed between steps. */
   isTouchedUp?: boolean;
+  hasWaves?: boolean;
+  /** Meets the constraints where repeated substitution fails, and returns whether it did. */
+  settle?(state: Float64Array, time: number): boolean;
 }
 
 /** Which terms a rate holds. */
@@ -45,6 +48,9 @@ function failure(what: string, time: number): StippleError {
   return new StippleError("SOLVER_FAILED", `${what} at t = ${short(time)}`, { remedy });
 }
 
+const unsettled = (time: number) =>
+  failure("the boundary conditions or steady fields, which are not linear, did not settle", time);
+
 export class SplitSystem implements System {
   readonly layout: Layout;
   readonly size: number;
@@ -57,6 +63,7 @@ export class SplitSystem implements System {
   private readonly addReactions: AddTerms;
   private readonly isWeak: boolean;
   private readonly copy = lazy(() => this.workspace.vector(this.size));
+  private readonly backup = lazy(() => this.workspace.vector(this.size));
 
   constructor(
     system: PdeSystem,
@@ -108,7 +115,7 @@ export class SplitSystem implements System {
     // If a load reads the fields, the blocks are solved in turn until they agree, and the first solve had the caller's guess.
     const isIterated = blocks.some(({ stiff, constraints }) => stiff && constraints?.readsFields);
     let best: number | undefined;
-    this.settle(
+    const isSettled = this.settle(
       x,
       time,
       isIterated ? blocks : blocks.filter(({ stiff }) => stiff),
@@ -122,6 +129,7 @@ export class SplitSystem implements System {
         best = isIterated ? (best ?? miss) : Math.min(best ?? 1, miss);
       },
     );
+    if (!isSettled) throw unsettled(time);
     return Math.min(best ?? 1, 1);
   };
 
@@ -132,8 +140,15 @@ export class SplitSystem implements System {
 
   /** Makes a state meet its constraints. */
   constrain(state: Float64Array, time: number): void {
-    if (this.constraints.length > 0)
+    if (this.constraints.length === 0) return;
+    const substitute = () =>
       this.settle(state, time, this.blocks, SETTLED, ({ constraints }) => constraints?.impose(state, time));
+    if (!this.constraints.some(({ readsFields }) => readsFields)) return void substitute();
+    const given = this.backup();
+    given.set(state);
+    if (substitute() && Number.isFinite(this.workspace.norm(state))) return;
+    state.set(given);
+    if (Number.isFinite(this.workspace.norm(given)) && !this.options.settle?.(state, time)) throw unsettled(time);
   }
 
   /** The same for initial values. With a mass matrix, a value on the wall would move the nodes beside it; these stay as given. */
@@ -159,7 +174,7 @@ export class SplitSystem implements System {
   }
 
   stiffness(state: Float64Array, time: number): Stiffness {
-    return stiffnessOf(this, this.workspace, state, time);
+    return stiffnessOf(this, this.workspace, state, time, this.options.hasWaves);
   }
 
   /** Of a mode that the stiff terms make grow. A condition that is not linear may fail on the arbitrary states of the search. */
@@ -188,26 +203,27 @@ export class SplitSystem implements System {
     this.workspace.halo.exchange(out);
   }
 
-  /** Has `improve` meet each block's constraints, and again for as long as that changes their loads. */
+  /** Has `improve` meet each block's constraints, and again for as long as that changes their loads. Returns whether it ended. */
   private settle(
     state: Float64Array,
     time: number,
     blocks: readonly Block[],
     tolerance: number,
     improve: (block: Block) => void,
-  ): void {
+  ): boolean {
     for (let round = 0; round < MOST_ROUNDS; round++) {
       let isSettled = true;
       for (const block of blocks) {
         if (round > 0 && !block.constraints?.readsFields) continue;
         const change = block.constraints?.updateLoad(state, time) ?? 0;
+        if (round > 0 && Number.isNaN(change)) return false;
         if (round > 0 && !(change > Math.max(tolerance, SETTLED))) continue;
         improve(block);
         isSettled = false;
       }
-      if (isSettled) return;
+      if (isSettled) return true;
     }
-    throw failure("the boundary conditions or steady fields, which are not linear, did not settle", time);
+    return false;
   }
 
   /** Where every row is an equation at a node, one loop writes them all. */

@@ -35,22 +35,33 @@ export function stiffGrowthOf(
 
 /**
  * The spectral radii of the Jacobians of A u and of N, by Arnoldi's iteration on finite differences. Each is found
- * when it is first read.
+ * when it is first read. In a wave, with du/dt = v and dv/dt = lap(u), both are zero; the frequency is then found from the square of their sum.
  */
-export function stiffnessOf(system: System, workspace: Workspace, state: Float64Array, time: number): Stiffness {
-  const fastestModeOf = (rate: System["rate"]) =>
+export function stiffnessOf(
+  system: System,
+  workspace: Workspace,
+  state: Float64Array,
+  time: number,
+  hasWaves = false,
+): Stiffness {
+  const fastestModeOf = (...rates: System["rate"][]) =>
     workspace.borrow((scratch) => {
-      const [base, moved] = scratch.vectors(2, system.size);
-      const nudge = NUDGE * (scratch.norm(state) || 1);
-      rate(base, state, time);
+      const moved = scratch.vector(system.size);
+      const bases = scratch.vectors(rates.length, system.size);
+      const size = scratch.norm(state) || 1;
+      for (const [k, rate] of rates.entries()) rate(bases[k], state, time);
       return fastestMode(scratch, system.size, (out, direction) => {
-        scratch.combine(moved, [1, nudge], [state, direction]);
-        rate(out, moved, time);
-        scratch.combine(out, [1 / nudge, -1 / nudge], [out, base]);
+        for (const [k, rate] of rates.entries()) {
+          const nudge = (NUDGE * size) / (k === 0 ? 1 : scratch.norm(out) || 1);
+          scratch.combine(moved, [1, nudge], [state, k === 0 ? direction : out]);
+          rate(out, moved, time);
+          scratch.combine(out, [1 / nudge, -1 / nudge], [out, bases[k]]);
+        }
       });
     });
   const implicit = lazy(() => fastestModeOf(system.implicitRate));
   const explicit = lazy(() => fastestModeOf(system.explicitRate));
+  const frequency = lazy(() => (hasWaves ? Math.sqrt(magnitude(fastestModeOf(system.rate, system.rate))) : 0));
   // A nudge may leave a function's domain, as with sqrt(u) at u = 0; nothing is known then.
   return {
     get implicit() {
@@ -58,6 +69,12 @@ export function stiffnessOf(system: System, workspace: Workspace, state: Float64
     },
     get explicit() {
       return magnitude(explicit()) || 0;
+    },
+    get frequency() {
+      return frequency() || 0;
+    },
+    get isOscillating() {
+      return Math.abs(explicit().imaginary) > Math.abs(explicit().real);
     },
     get isDispersive() {
       return Math.abs(implicit().imaginary) > Math.abs(implicit().real);

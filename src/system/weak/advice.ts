@@ -26,7 +26,7 @@ const GRAZING = 1e-3;
 const DEPENDENT = 1e-8;
 
 const JUMP = "a coefficient of the flux jumps";
-const WAVES = "nothing damps the waves";
+const WAVES = "there are waves that no diffusion damps";
 const INFLUX = "an influx is given";
 const CONSERVES = "the equations conserve an integral";
 
@@ -166,7 +166,10 @@ export class Advice {
     if (character.nonlinearConductivities.some(mayJump)) return "the diffusivity switches with the fields";
     if (this.geometry.domain?.isRandom && !this.isLikeHeat)
       return "on random nodes, only a symmetric operator is sure to be stable for these equations";
-    return this.mayLeak() && this.conservesSomething() && CONSERVES;
+    const conserves = this.setup.problem.steady
+      ? !this.isHeat && this.isClosed()
+      : this.conservesSomething(character.evolving);
+    return this.mayLeak() && conserves && CONSERVES;
   }
 
   private rangeOf(expression: Scalar) {
@@ -213,16 +216,30 @@ export class Advice {
     return !hasOnlyLaplacians || domain !== undefined || (wall !== undefined && normalFormula !== undefined);
   }
 
-  /** Whether some sum of the fields, one of which diffuses, has a source that does not depend on them. */
-  private conservesSomething(): boolean {
+  /** Whether a steady problem would conserve some integral in time. Its equations then leave that integral open. */
+  readonly isClosed = lazy((): boolean => {
+    if (this.geometry.layers) return false;
+    const { conditions, fields } = this.models.weak();
+    const isOpening = ({ field, side, kind, slope, influx }: Condition) =>
+      influx
+        ? readsFields(influx.value)
+        : kind !== "slope" || readsFields(slope) || this.crosses(this.character().driftOf(field), side);
+    const isSealed = (index: number) =>
+      !fields[index].sources.steady &&
+      !conditions.some((given) => (given.influx?.field ?? given.field) === index && isOpening(given));
+    return this.conservesSomething([...fields.keys()].filter(isSealed));
+  });
+
+  /** Whether some sum of these fields, one of which diffuses, has a source that does not depend on the fields. */
+  private conservesSomething(fields: readonly number[]): boolean {
     const character = this.character();
     const { halo, geometry } = this;
     const { time } = this.setup;
     const inner = (a: Float64Array, b: Float64Array) => halo.total(a.map((value, node) => value * b[node]));
-    const diffuses = (index: number) => character.evolving.some((other) => character.drives(other, index));
+    const diffuses = (index: number) => slopesIn(character.forms[index].flux).length > 0;
     // The changes of the sources between two arbitrary states are made orthogonal, those of the fields that diffuse last.
     const basis: Float64Array[] = [];
-    return character.evolving
+    return fields
       .toSorted((a, b) => Number(diffuses(a)) - Number(diffuses(b)))
       .some((index) => {
         const [first, second] = [0, 1].map((trial) => probed(character.forms[index].source, geometry, { time, trial }));
