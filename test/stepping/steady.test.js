@@ -90,3 +90,44 @@ test("on a lattice that ignores the boundary, the iteration in band and core agr
   expect(direct.diagnostics().u.error.max).toBeLessThan(1e-6);
   expect(largestDifference(direct.field("u"), iterated.field("u"))).toBeLessThan(1e-11);
 });
+
+test.each([
+  ["on a line", { type: "interval", nodes: 60 }, "lap(u) + dx(3*u)", "3*exp(-3*x)/(1 - exp(-3))"],
+  ["on a sphere", { type: "sphere", nodes: 400 }, "lap(u) - div(u*grad(2*z))", "2*exp(2*z)/sinh(2)"],
+  [
+    "on a ring",
+    { type: "interval", nodes: 60, periodic: true },
+    "lap(u) + div(u*grad(cos(2*pi*x)))",
+    "exp(-cos(2*pi*x))/1.26606588",
+  ],
+])("a steady density %s has the mass of its initial values", async (_, geometry, equation, exact) => {
+  const run = await started({ geometry, fields: { u: { equation, exact, initial: 1 } }, steady: true });
+  expect(run.diagnostics().u.error.l2).toBeLessThan(2e-4);
+});
+
+test("two species that turn into each other keep their sum", async () => {
+  const fields = {
+    a: { equation: "lap(a) - 2*a + b", initial: "6*x" },
+    b: { equation: "lap(b) + 2*a - b", initial: 0 },
+  };
+  const run = await started({ geometry: { type: "interval", nodes: 40 }, fields, steady: true });
+  expect([run.field("a")[5], run.field("b")[5]]).toEqual([expect.closeTo(1, 5), expect.closeTo(2, 5)]);
+});
+
+test.each([
+  [
+    "that is positive, of Monod's two",
+    { equation: "lap(u) + 1 - u - 100*u/(u + 0.001)", initial: 1 },
+    ["u"],
+    (Math.sqrt(99.001 ** 2 + 0.004) - 99.001) / 2,
+  ],
+  [
+    "that a run in time reaches, where Newton's method cycles",
+    { equation: "lap(u) - (u^3 - 2*u + 2)", initial: 0 },
+    [],
+    -1.769292354,
+  ],
+])("the steady state is the one %s", async (_, u, positive, root) => {
+  const run = await started({ geometry: { type: "interval", nodes: 20 }, fields: { u }, positive, steady: true });
+  expect(run.field("u")[3] / root).toBeCloseTo(1, 7);
+});

@@ -1,5 +1,5 @@
 // Steady states, by Newton's method with the damping of Deuflhard (2004): a step is good if the next one, taken with
-// the same Jacobian, is shorter. Where that fails, the terms that are not linear are switched on by degrees.
+// the same Jacobian, is shorter. As a last resort, the terms that are not linear are switched on by degrees.
 import { rangeOf, total } from "../../core/arrays.js";
 import { StippleError } from "../../core/errors.js";
 import { short } from "../../core/format.js";
@@ -35,7 +35,7 @@ export class Newton {
   /** The first guess, with its residual and its Jacobian's values. */
   private readonly first: { state: Float64Array; residual: Float64Array; values: Float64Array };
   /** The fields that are fixed only up to a constant. They keep the mean of their first guess. */
-  private readonly floating: number[];
+  readonly floating: number[];
   private readonly residual: Float64Array;
   private readonly nodal: Float64Array;
 
@@ -44,6 +44,7 @@ export class Newton {
     system: PdeSystem,
     private readonly problem: DiscreteProblem,
     private readonly state: Float64Array,
+    private readonly tell: (progress: string) => void,
   ) {
     const { workspace } = problem.discretization;
     this.workspace = workspace;
@@ -62,8 +63,18 @@ export class Newton {
     this.floating = [...problem.model.fields.keys()].filter((field) => this.floats(field));
   }
 
-  solve(): void {
+  /** Iterates from the present state. Once that `isAllowed`, it stays so. If this fails, the state is as it was. */
+  solve(isAllowed: (state: Float64Array) => boolean): boolean {
+    const kept = this.state.slice();
+    const isSolved = this.converges(1, TOLERANCE, isAllowed) && isAllowed(this.state);
+    if (!isSolved) this.state.set(kept);
+    return isSolved;
+  }
+
+  /** From the first guess. It throws if it fails. */
+  solveByDegrees(): void {
     const { state } = this;
+    state.set(this.first.state);
     const kept = this.workspace.copyOf(state);
     let advance = 1;
     for (let reached = 0; reached < 1; ) {
@@ -86,6 +97,9 @@ export class Newton {
         throw failure(reason, 'There may be none. Give an "initial" nearer to it, such as the end of a run in time.');
       }
     }
+  }
+
+  announceFloating(): void {
     for (const field of this.floating) {
       this.checkBalance(field);
       this.problem.run.report.notice(noticeOfFloating(this.problem.layout.names[field]));
@@ -93,15 +107,20 @@ export class Newton {
   }
 
   /** Iterates on share * F(u) + (1 - share) * (F linearised at the first guess). */
-  private converges(share: number, tolerance: number): boolean {
+  private converges(share: number, tolerance: number, isAllowed = (_: Float64Array) => true): boolean {
     for (let iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
-      const outcome = this.workspace.borrow((scratch) => this.step(scratch, share, tolerance));
+      const outcome = this.workspace.borrow((scratch) => this.step(scratch, share, tolerance, isAllowed));
       if (outcome !== "on") return outcome === "done";
     }
     return false;
   }
 
-  private step(scratch: Workspace, share: number, tolerance: number): "on" | "done" | "failed" {
+  private step(
+    scratch: Workspace,
+    share: number,
+    tolerance: number,
+    isAllowed: (state: Float64Array) => boolean,
+  ): "on" | "done" | "failed" {
     const { state, system, floating } = this;
     const [step, next, trial] = scratch.vectors(3, state.length);
     if (!system.isLinear) {
@@ -113,8 +132,13 @@ export class Newton {
     const lengthOfStep = (out: Float64Array, from: Float64Array) =>
       solve(out.fill(0), this.residualAt(from, share, scratch)) ? this.sizeOf(this.centred(out)) : Number.NaN;
     const length = lengthOfStep(step, state);
+    const wasAllowed = !system.isLinear && isAllowed(state);
+    this.tell(
+      `Newton step ${this.iterations} changes the state by ${(length / (this.sizeOf(state) || length)).toExponential(0)}`,
+    );
     for (let damping = 1; damping >= LEAST_DAMPING && Number.isFinite(length); damping /= 2) {
       scratch.combine(trial, [1, -damping], [state, step]);
+      if (wasAllowed && !isAllowed(trial)) continue;
       const following = lengthOfStep(next, trial);
       const size = this.sizeOf(trial);
       const isShorter = following <= (1 - damping / 2) * length;
