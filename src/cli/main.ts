@@ -14,6 +14,7 @@ import { probeCommand } from "./commands/probe.js";
 import { renderCommand } from "./commands/render.js";
 import { resumeCommand } from "./commands/resume.js";
 import { runCommand } from "./commands/run.js";
+import { stabilityCommand } from "./commands/stability.js";
 import { sweepCommand } from "./commands/sweep.js";
 import { viewCommand } from "./commands/view.js";
 import { explain } from "./explain.js";
@@ -24,6 +25,7 @@ const COMMANDS = [
   sweepCommand,
   checkCommand,
   convergeCommand,
+  stabilityCommand,
   initCommand,
   listCommand,
   infoCommand,

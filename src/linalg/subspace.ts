@@ -16,7 +16,13 @@ export interface Eigenpair extends RitzValue {
   vector: Float64Array;
 }
 
-export function leadingEigenpairs(workspace: Workspace, size: number, apply: LinearMap, count: number): Eigenpair[] {
+export function leadingEigenpairs(
+  workspace: Workspace,
+  size: number,
+  apply: LinearMap,
+  count: number,
+  settled = SETTLED,
+): Eigenpair[] {
   return workspace.borrow((space) => {
     // Value k converges like |value[width] / value[k]|^round, so the subspace is wider than what is asked for.
     const width = Math.min(size, 2 * count + 6);
@@ -27,7 +33,7 @@ export function leadingEigenpairs(workspace: Workspace, size: number, apply: Lin
     let values: (RitzValue & { shares: number[] })[] = [];
     for (
       let round = 0;
-      round < MOST_ROUNDS && !(values.length > 0 && values.every(({ residual }) => residual < SETTLED));
+      round < MOST_ROUNDS && !(values.length > 0 && values.every(({ residual }) => residual < settled));
       round++
     ) {
       for (const [k, vector] of basis.entries()) {
