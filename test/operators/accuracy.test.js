@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { differentiationMatrices } from "../../dist/src/index.js";
-import { example, failureOf, finalError, finished, fittedOrder, heatOn, sphere, started } from "../support.js";
+import { example, failureOf, finalError, finished, fittedOrder, heatOn, STUDY, sphere, started } from "../support.js";
 
 const orderOver = async (counts, errorOn) => {
   const errors = [];
@@ -36,7 +36,7 @@ test.each([
   expect(await finalError(example("advection"), { "geometry.nodes": nodes })).toBeLessThan(bound);
 });
 
-test("the blob is still there after 50 turns, and blows up without hyperviscosity", async () => {
+test("the blob is still there after 50 turns, and blows up without hyperviscosity", STUDY, async () => {
   const { min, max } = (await finished(example("advection"), { "time.end": "100*pi" })).diagnostics().u;
   expect(min).toBeGreaterThan(-0.01);
   expect(max).toBeGreaterThan(0.9);

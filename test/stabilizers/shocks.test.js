@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { readSod, SOD } from "../../validation/sod.js";
 import { advection, energyGrowth, fastestGrowth } from "../../validation/spectrum.js";
-import { example, failureOf, finalError, finished, resultOf, sphere, started } from "../support.js";
+import { example, failureOf, finalError, finished, resultOf, STUDY, sphere, started } from "../support.js";
 import { orderOver } from "../support-domains.js";
 
 const LINE = { type: "interval", min: -1, max: 1, nodes: 400 };
@@ -27,16 +27,20 @@ test.each([
   expect(Math.max(-1 - min, max - 0.8)).toBeLessThan(0.15);
 });
 
-test("a smooth solution keeps its order under residual viscosity, with a source and a viscous flux", async () => {
-  const u = { flux: "[u^2/2, sin(u)] - 0.001*grad(u)", exact: "sin(2*pi*x - t)*cos(2*pi*y)" };
-  const config = {
-    geometry: { type: "rectangle", periodic: true },
-    fields: { u },
-    manufacture: true,
-    time: { end: 0.1 },
-  };
-  expect(await orderOver([1500, 6000], config)).toBeGreaterThan(3);
-});
+test(
+  "a smooth solution keeps its order under residual viscosity, with a source and a viscous flux",
+  STUDY,
+  async () => {
+    const u = { flux: "[u^2/2, sin(u)] - 0.001*grad(u)", exact: "sin(2*pi*x - t)*cos(2*pi*y)" };
+    const config = {
+      geometry: { type: "rectangle", periodic: true },
+      fields: { u },
+      manufacture: true,
+      time: { end: 0.1 },
+    };
+    expect(await orderOver([1500, 6000], config)).toBeGreaterThan(3);
+  },
+);
 
 test("Sod's tube has its plateaus, its shock and its mass", async () => {
   const run = await finished(example("sod"), { geometry: { type: "rectangle", max: [1, 0.06], nodes: 2400 } });
@@ -99,7 +103,7 @@ test("a front on the sphere keeps its range, and the viscosity is saved where th
   expect(Math.max(...viscosity.filter((_, node) => heights[node] < -0.5))).toBeLessThan(0.05 * Math.max(...viscosity));
 });
 
-test("the jump penalty removes the growing modes of small stencils, and Kansa's method has none", async () => {
+test("the jump penalty removes the growing modes of small stencils, and Kansa's method has none", STUDY, async () => {
   const small = advection(300, { type: "least-squares", degree: 2, stencil: 12, oversampling: 9 });
   expect(fastestGrowth(await started(small))).toBeGreaterThan(0);
   expect(fastestGrowth(await started(small, { stabilizers: ["jump-penalty"] }))).toBeLessThan(0);
