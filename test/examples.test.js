@@ -48,6 +48,18 @@ const CHECKS = {
     between(run.diagnostics().u.integral / (9 * Math.PI), 0.15, 0.5);
     between(run.diagnostics().u.max, 0.99, 1.001);
   },
+  fisher(run) {
+    // The far corner is 47 away, and no front from a small start is quicker than 2.
+    between(run.time, 47 / 2, 30);
+    between(run.diagnostics().arrival.max / run.time, 0.9999, 1.0001);
+  },
+  // A wave that had no free end would have left the dish.
+  oregonator: (run) => between(run.diagnostics().u.max, 0.7, 1),
+  "mitchell-schaeffer"(run) {
+    // The front's speed is about sqrt(D / (2 tauIn)), less a fifth for the outward current; and its longest way is about 3.2.
+    between(3.2 / (run.diagnostics().activation.max - 10) / Math.sqrt(0.003 / 0.6), 0.6, 1);
+    expect(run.field("activation").some(Number.isNaN)).toBe(false);
+  },
   annulus: errorBelow(1e-4),
   "burgers-front": errorBelow(1e-4),
   poisson: errorBelow(5e-5),
@@ -148,6 +160,9 @@ const RESIZED = {
   "double-torus": { "geometry.nodes": 4000, "time.end": 400 },
   "red-blood-cell": { "geometry.nodes": 4000, "time.end": 400 },
   "advected-turing": { "geometry.nodes": 2000, "parameters.dv": 0.0045, "time.end": 400, "integrator.tolerance": 1e-3 },
+  oregonator: { "geometry.nodes": 1000, "geometry.radius": 6, "time.end": 3, "integrator.tolerance": 1e-3 },
+  "mitchell-schaeffer": { "time.end": 75, "integrator.tolerance": 1e-3 },
+  fisher: { "geometry.nodes": 1500 },
   "cahn-hilliard": { "geometry.nodes": 5000, "time.end": 1.2 },
 };
 
@@ -155,12 +170,13 @@ const names = readdirSync(join(ROOT, "configs")).flatMap((file) => (file.endsWit
 
 const showsWhatItShould = async (name) => CHECKS[name](await finished(example(name), RESIZED[name]));
 /** It builds over a thousand operators. */
-const SLOW = "turing-growth";
+const GROWTH = "turing-growth";
+const SLOW = [GROWTH, "advected-turing", "deformational-flow"];
 
-test.each(names.filter((name) => name !== SLOW))("configs/%s.yaml", showsWhatItShould);
-test.each([SLOW])("configs/%s.yaml", STUDY, showsWhatItShould);
+test.each(names.filter((name) => !SLOW.includes(name)))("configs/%s.yaml", showsWhatItShould);
+test.each(SLOW)("configs/%s.yaml", STUDY, showsWhatItShould);
 
-test(`configs/${SLOW}.yaml starts to grow at its speed`, async () => {
-  const run = await finished(example(SLOW), { ...RESIZED[SLOW], "time.end": 10 });
+test(`configs/${GROWTH}.yaml starts to grow at its speed`, async () => {
+  const run = await finished(example(GROWTH), { ...RESIZED[GROWTH], "time.end": 10 });
   expect(Math.hypot(...run.geometry.nodes.subarray(0, 3))).toBeCloseTo(0.55 + 10 * (0.0008 - 0.00004 / 0.55), 3);
 });
