@@ -6,6 +6,7 @@ import * as moving from "./moving.js";
 import * as oversampled from "./oversampled.js";
 import * as quadrature from "./quadrature.js";
 import * as shocks from "./shocks.js";
+import * as stiff from "./stiff.js";
 import * as surfaces from "./surfaces.js";
 import * as transport from "./transport.js";
 import * as weakForm from "./weak-form.js";
@@ -21,6 +22,7 @@ const STUDIES = {
   ...shocks.STUDIES,
   ...quadrature.STUDIES,
   ...moving.STUDIES,
+  ...stiff.STUDIES,
 };
 
 const commandOf = (name) => `\`npm run validate -- ${name}\``;
