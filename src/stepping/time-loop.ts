@@ -245,7 +245,7 @@ export class TimeLoop {
       dynamics,
       integration.stepper,
       { before: integration.next, state, time, dt, scales },
-      this.schedule.every,
+      this.schedule,
     );
     if (reason) this.switchToBdf(reason);
   }

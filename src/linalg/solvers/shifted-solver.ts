@@ -87,6 +87,10 @@ export interface SolveHints {
   isProductKnown?: boolean;
   /** @internal Whether the caller iterates, from a guess of zero and with a fixed shift. Direct factors are then applied just once. */
   isCorrection?: boolean;
+  /** @internal Whether the iteration is known to be slow, so that direct factors are taken if they fit. */
+  isHard?: boolean;
+  /** @internal Gives up after so many products, and tries no other method. */
+  mostProducts?: number;
 }
 
 /**
@@ -156,11 +160,12 @@ export class ShiftedSolver {
       cachedProduct?.fill(0);
       return 1;
     }
-    if (hints.isCorrection && this.prefersDirect(stiffness)) {
+    const isDirect = hints.isHard ? this.factorsFit() : this.prefersDirect(stiffness);
+    if (isDirect && hints.isCorrection) {
       this.factors().solve(x, b);
       return 1;
     }
-    if (this.prefersDirect(stiffness)) return this.withProduct(x, cachedProduct, this.solveDirectly(x, b, tolerance));
+    if (isDirect) return this.withProduct(x, cachedProduct, this.solveDirectly(x, b, tolerance));
     const { residual, apply, space } = this;
     const isModerate = stiffness <= MODERATE_STIFFNESS && !this.options.offset;
     const start =
@@ -176,14 +181,14 @@ export class ShiftedSolver {
       apply,
       precondition: this.preconditioner(stiffness),
       target,
-      maxProducts: BICGSTAB_PRODUCTS,
+      maxProducts: hints.mostProducts ?? BICGSTAB_PRODUCTS,
       residualNorm: start,
     });
     if (!(start <= target || this.bicgstab.improve(x, residual, problem())))
       return this.withProduct(
         x,
         cachedProduct,
-        this.rescue(x, b, { start, target, tolerance }) ? start / size : undefined,
+        !hints.mostProducts && this.rescue(x, b, { start, target, tolerance }) ? start / size : undefined,
       );
     // The residual is b - x + shift * A x, which gives A x without a product.
     if (cachedProduct && shift !== 0)

@@ -5,6 +5,7 @@ import type { Stepper } from "../../integrators/contract.js";
 import type { Layout } from "../../system/layout.js";
 import { stableStep } from "../blow-up.js";
 import type { Dynamics } from "../contract.js";
+import type { Schedule } from "../schedule.js";
 
 /** The question is asked after a few steps, and then at intervals that grow from the fewest to the most. */
 const FIRST_ASKED = 8;
@@ -12,9 +13,10 @@ const FEWEST_STEPS_BETWEEN = 32;
 const MOST_STEPS_BETWEEN = 512;
 /** bdf changes a field by some 2% in a step that costs five times as much. So it gains if steps now change each by less than this. */
 const LITTLE_CHANGE = 2e-3;
-/** With more unknowns than this, its solves cost more in proportion. */
-const MANY_UNKNOWNS = 1e5;
-/** It cannot gain much unless a frame takes this many steps, and a wave as many to cross a spacing. */
+/** With more unknowns than this, its factors cost more than such steps, by the root of their number. */
+const MANY_UNKNOWNS = 500;
+/** It cannot gain much unless the whole run takes this many steps, and a frame, or a wave that crosses a spacing, these many. */
+const LONG_RUN = 5000;
 const MANY_STEPS = 10;
 /** A step of this share of the longest stable one is held up by that. */
 const NEAR_LIMIT = 0.4;
@@ -43,12 +45,18 @@ function changeIn({ before, state, scales }: LastStep, { workspace, list }: Layo
 }
 
 /** Says why, if it does. Backward differences of high order are not stable for waves, so those are never a reason. */
-export function holdUp(dynamics: Dynamics, stepper: Stepper, last: LastStep, every: number): string | undefined {
+export function holdUp(
+  dynamics: Dynamics,
+  stepper: Stepper,
+  last: LastStep,
+  { start, end, every }: Schedule,
+): string | undefined {
   const { stability, layout, discretization } = dynamics.equations.problem;
   const { state, time, dt } = last;
   const unknowns = nodeCountOf(discretization.geometry) * layout.names.length;
   const isSlow =
-    changeIn(last, layout) * Math.max(1, unknowns / MANY_UNKNOWNS) < LITTLE_CHANGE && MANY_STEPS * dt < every;
+    changeIn(last, layout) * Math.sqrt(Math.max(1, unknowns / MANY_UNKNOWNS)) < LITTLE_CHANGE &&
+    dt < Math.min(every / MANY_STEPS, (end - start) / LONG_RUN);
   if (!isSlow || stability.startsWith("waves") || MANY_STEPS * dt > dynamics.crossingTime(state, time))
     return undefined;
   const stiffness = dynamics.system.stiffness(state, time);

@@ -1,5 +1,6 @@
 // Solves (B - shift A) x = b. The pointwise fields are eliminated, and the sparse solver gets the Schur complement of the others,
 // with each of them divided by its size, so that a trace of one species counts as much as the bulk of another.
+import { randomAt, streamOf } from "../../core/random.js";
 import { assemble, RowSum, type RowWriter, refill } from "../../linalg/assemble.js";
 import { ShiftedSolver } from "../../linalg/solvers/shifted-solver.js";
 import type { SparseMatrix } from "../../linalg/sparse.js";
@@ -16,6 +17,8 @@ const MOST_STIFFNESS = 1e8;
 const UNREFINED = 1e-6;
 /** Solves to a tighter one count as being this stiff, so that they get direct factors if those are cheap. */
 const WORTH_FACTORS = 1e4;
+/** An iteration that does not get so far with so many products is slower than direct factors. */
+const TRIAL = { tolerance: 1e-4, products: 80 };
 
 export class StepSolver {
   private readonly blocks: NodeBlocks;
@@ -26,6 +29,7 @@ export class StepSolver {
   private sizes: number[];
   private shift = Number.NaN;
   private stiffness = 0;
+  private isHard = false;
 
   constructor(
     private readonly jacobian: Jacobian,
@@ -65,7 +69,11 @@ export class StepSolver {
     for (const field of group.fields)
       workspace.combine(partOf(rightSide, field), [1 / sizes[field]], [list(rest)[field]]);
     const isCorrection = tolerance > UNREFINED;
-    const hints = { stiffness: isCorrection ? this.stiffness : Math.max(this.stiffness, WORTH_FACTORS), isCorrection };
+    const hints = {
+      stiffness: isCorrection ? this.stiffness : Math.max(this.stiffness, WORTH_FACTORS),
+      isCorrection,
+      isHard: this.isHard,
+    };
     if (this.sparse && this.sparse.solver.solve(solution.fill(0), rightSide, 0, tolerance, hints) === undefined)
       return false;
     for (const field of group.fields) workspace.combine(list(x)[field], [sizes[field]], [partOf(solution, field)]);
@@ -93,6 +101,19 @@ export class StepSolver {
       this.sparse = { matrix, solver: new ShiftedSolver(workspace, matrix, options) };
     }
     this.stiffness = Math.min(MOST_STIFFNESS, workspace.halo.ranks.max(this.sparse.matrix.largestRowNorm()));
+    this.isHard = !this.iterates(this.sparse.solver);
+  }
+
+  /**
+   * Incomplete factors break down where one field by itself would grow within the step, as an activator does. A trial with a fixed
+   * right side tells, so that no answer depends on an earlier solve.
+   */
+  private iterates(solver: ShiftedSolver): boolean {
+    const [, rightSide, solution] = this.vectors;
+    const stream = streamOf(0, "trial");
+    this.context.layout.workspace.halo.fill(rightSide, (place) => randomAt(stream, place));
+    const hints = { stiffness: this.stiffness, isCorrection: true, mostProducts: TRIAL.products };
+    return solver.solve(solution.fill(0), rightSide, 0, TRIAL.tolerance, hints) !== undefined;
   }
 
   /** A row of J_SS - J_SP W - I. Every field has as many unknowns. */
