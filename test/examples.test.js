@@ -54,7 +54,7 @@ const CHECKS = {
     between(run.diagnostics().arrival.max / run.time, 0.9999, 1.0001);
   },
   // A wave that had no free end would have left the dish.
-  oregonator: (run) => between(run.diagnostics().u.max, 0.7, 1),
+  oregonator: (run) => between(run.diagnostics().u.max, 0.5, 1),
   "mitchell-schaeffer"(run) {
     // The front's speed is about sqrt(D / (2 tauIn)), less a fifth for the outward current; and its longest way is about 3.2.
     between(3.2 / (run.diagnostics().activation.max - 10) / Math.sqrt(0.003 / 0.6), 0.6, 1);

@@ -61,8 +61,8 @@ test("an integrator that is named does not hand over", async () => {
     geometry: line(12),
     fields: ROBERTSON,
     integrator: "dopri5",
-    time: { end: 3 },
-    output: { every: 3 },
+    time: { end: 10 },
+    output: { every: 10 },
   });
   expect([tookOver(simulation), simulation.steps > 1000]).toEqual([false, true]);
 });
@@ -111,7 +111,7 @@ test("a run resumes bit for bit after bdf has taken over, on a switch and with i
     geometry: line(20),
     fields: { ...ROBERTSON, a: { equation: `${ROBERTSON.a.equation} + (t > 2 and t < 2.1)`, initial: "1 + x" } },
     track: { dose: { sum: "b" }, half: { first: "c > 0.05" } },
-    time: { end: 4 },
+    time: { end: 20 },
     output: { every: 1 },
   };
   const [whole, parts] = ["whole.h5", "parts.h5"].map((name) => join(folderWith(), name));
@@ -144,4 +144,14 @@ test("bdf refuses a surface that moves", async () => {
     time: { end: 1 },
   };
   expect((await failureOf(() => finished(config))).message).toMatch(/bdf does not work on nodes that move/);
+});
+
+test("bdf takes long steps through a Turing pattern that has settled", async () => {
+  const config = { geometry: sphere(500), problem: "schnakenberg", parameters: { gamma: 20 }, time: { end: 200 } };
+  const simulation = await finished({ ...config, integrator: { type: "bdf", tolerance: 1e-3 } });
+  // At rest, the sum of the two equations integrates to mean(u) = a + b = 1.
+  expect([simulation.diagnostics().u.integral / (4 * Math.PI), simulation.steps < 500]).toEqual([
+    expect.closeTo(1, 3),
+    true,
+  ]);
 });
