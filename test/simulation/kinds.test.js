@@ -95,6 +95,7 @@ function refusalOf(kind, name) {
   if (kind !== "fractional" && name === "fbqf")
     return /fbqf is for problems with a fractional derivative|nodes that move/;
   if (kind === "moving body" && !ALONG_PATHS.includes(name)) return /nodes that move.*semi-lagrangian/s;
+  if (kind === "moving surface" && name === "bdf") return /nodes that move/;
   return undefined;
 }
 

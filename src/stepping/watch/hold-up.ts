@@ -13,10 +13,13 @@ const FEWEST_STEPS_BETWEEN = 32;
 const MOST_STEPS_BETWEEN = 512;
 /** bdf changes a field by some 2% in a step that costs five times as much. So it gains if steps now change each by less than this. */
 const LITTLE_CHANGE = 2e-3;
-/** With more unknowns than this, its factors cost more than such steps, by the root of their number. */
-const MANY_UNKNOWNS = 500;
+/**
+ * With more unknowns than this, its factors cost more than such steps, by the root of their number. In weak form those
+ * steps are dear too.
+ */
+const MANY_UNKNOWNS = { collocated: 500, weak: 10_000 };
 /** It cannot gain much unless the whole run takes this many steps, and a frame, or a wave that crosses a spacing, these many. */
-const LONG_RUN = 5000;
+const LONG_RUN = 1500;
 const MANY_STEPS = 10;
 /** A step of this share of the longest stable one is held up by that. */
 const NEAR_LIMIT = 0.4;
@@ -54,9 +57,9 @@ export function holdUp(
   const { stability, layout, discretization } = dynamics.equations.problem;
   const { state, time, dt } = last;
   const unknowns = nodeCountOf(discretization.geometry) * layout.names.length;
+  const cost = Math.sqrt(Math.max(1, unknowns / MANY_UNKNOWNS[discretization.operators.space ? "weak" : "collocated"]));
   const isSlow =
-    changeIn(last, layout) * Math.sqrt(Math.max(1, unknowns / MANY_UNKNOWNS)) < LITTLE_CHANGE &&
-    dt < Math.min(every / MANY_STEPS, (end - start) / LONG_RUN);
+    cost * changeIn(last, layout) < LITTLE_CHANGE && dt < Math.min(every / MANY_STEPS, (end - start) / LONG_RUN / cost);
   if (!isSlow || stability.startsWith("waves") || MANY_STEPS * dt > dynamics.crossingTime(state, time))
     return undefined;
   const stiffness = dynamics.system.stiffness(state, time);

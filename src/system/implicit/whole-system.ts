@@ -17,7 +17,9 @@ import { StepSolver } from "./step-solver.js";
 /** Newton's method stops when what is left is this share of the allowed error; and a correction below ROUNDING is all that it can do. */
 const LEFT = 0.1;
 const ROUNDING = 1e-5;
-/** An iteration whose corrections shrink by less than this factor has failed. */
+/** A later correction that is this small need not be smaller than the one before. */
+const STALLED = 1e-3;
+/** An iteration whose corrections shrink by less than this factor has failed. One that grew is taken back. */
 const SLOWEST = 0.9;
 /** Of each linear solve. What it leaves over is lost to an integral that should be conserved. */
 const LINEAR_TOLERANCE = 1e-4;
@@ -75,7 +77,8 @@ export class WholeSystem implements ImplicitSystem {
       layout.workspace.combine(x, [1, -1], [x, correction]);
       const size = iteration.measure(this.withoutAuxiliaries(correction), x);
       const rate = size / before;
-      if (size <= ROUNDING || (rate < 1 && (size * rate) / (1 - rate) <= LEFT)) return count;
+      if (size <= (count > 1 ? STALLED : ROUNDING) || (rate < 1 && (size * rate) / (1 - rate) <= LEFT)) return count;
+      if (rate > 1) layout.workspace.combine(x, [1, 1], [x, correction]);
       if (rate > SLOWEST || !Number.isFinite(size)) return undefined;
       before = size;
     }
