@@ -10,6 +10,8 @@ import { sbdf } from "./sbdf.js";
 const STIFFNESS_RATIO = 2;
 /** A run takes about this many steps in any case, to reach its saved times. */
 const FEWEST_STEPS = 50;
+/** Under a penalty, the factors for implicit steps cost as much as this many explicit ones. */
+const FEWEST_PENALISED_STEPS = 1000;
 
 function choose({ system, dt, duration, stiffness, orders }: IntegratorContext): [IntegratorPlugin, string] {
   if (orders.some((order) => order < 1)) return [fbqf, "a time derivative is fractional"];
@@ -19,7 +21,8 @@ function choose({ system, dt, duration, stiffness, orders }: IntegratorContext):
   if (dt !== undefined) {
     return dt * implicit > 1 ? [ark4, "diffusion is stiff at this dt"] : [rk4, "nothing is stiff at this dt"];
   }
-  const isStiff = implicit > STIFFNESS_RATIO * Math.max(explicit, FEWEST_STEPS / duration);
+  const fewest = system.isPenalised ? FEWEST_PENALISED_STEPS : FEWEST_STEPS;
+  const isStiff = implicit > STIFFNESS_RATIO * Math.max(explicit, fewest / duration);
   if (isStiff && isDispersive) return [ark4, "the stiff terms make waves, for which sbdf4 is not stable"];
   return isStiff ? [sbdf(4), "diffusion is stiff"] : [dopri5, "nothing is stiff"];
 }

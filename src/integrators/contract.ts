@@ -30,6 +30,8 @@ export interface System {
   ): number;
   /** Whether A is one fixed matrix, and no state is changed between steps. Only then may a solve be given a `cachedProduct`. */
   cachesProducts?: boolean;
+  /** Whether conditions are held by a penalty. Each solve then needs direct factors, and loses seven digits. */
+  isPenalised?: boolean;
   /**
    * On a surface that moves, the state ends with the places of the nodes, and this is the index of the first. Each rate or
    * solve at new places costs a new operator. When the nodes are laid anew, the stepper is made anew, with an empty history.

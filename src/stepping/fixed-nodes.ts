@@ -6,10 +6,11 @@ import { StabilizedSystem } from "../system/stabilized-system.js";
 import type { Dynamics, SteppedSystem } from "./contract.js";
 
 export function stepped(split: SplitSystem): SteppedSystem {
-  const { size, cachesProducts, rate, implicitRate, explicitRate, solve, layout } = split;
+  const { size, cachesProducts, isPenalised, rate, implicitRate, explicitRate, solve, layout } = split;
   return {
     size,
     cachesProducts,
+    isPenalised,
     rate,
     implicitRate,
     explicitRate,

@@ -23,13 +23,13 @@ export interface IntegrationContext {
 
 /** A step that starts or ends on a switch must see its own side of it. */
 function clamped(system: SteppedSystem, within: (time: number) => number): System {
-  const { size, cachesProducts, firstPlace, whole } = system;
+  const { size, cachesProducts, isPenalised, firstPlace, whole } = system;
   const inTime =
     (rate: System["rate"]): System["rate"] =>
     (out, state, time) =>
       rate(out, state, within(time));
   return {
-    ...{ size, cachesProducts, firstPlace },
+    ...{ size, cachesProducts, isPenalised, firstPlace },
     mask: (change) => system.mask(change),
     rate: inTime(system.rate),
     implicitRate: inTime(system.implicitRate),

@@ -17,6 +17,8 @@ const MOST_SHRINKING = 0.2;
 const LEAST_RATIO = 1e-6;
 /** Below this, an error estimate is mostly rounding and what the linear solver left. */
 const ROUNDING = 1e-12;
+/** The same for implicit steps whose conditions are held by a penalty, which costs each solve seven digits. */
+const PENALISED_ROUNDING = 5e-8;
 /** A step's error need not be below this share of the tolerance, which spares first-order methods millions of steps. */
 const LEAST_SHARE = 1e-3;
 /** A field that has decayed below this fraction of its peak is no longer followed in relative terms. */
@@ -52,6 +54,7 @@ export class StepControl {
   private readonly peaks: Float64Array;
   /** For each field that starts from zero, the norm of the rounding error in its rate. */
   private noise: number[] = [];
+  private readonly isPenalised?: boolean;
   private localTolerance = 0;
   private exponent = 0;
   private maxGrowth = 0;
@@ -60,13 +63,14 @@ export class StepControl {
 
   constructor(
     private readonly tolerance: number,
-    fields: number,
+    { names, isPenalised }: SteppedSystem,
     private readonly schedule: Schedule,
     private readonly workspace: Workspace,
     history: (length: number) => Float64Array,
   ) {
     this.memory = history(2);
-    this.peaks = history(fields);
+    this.peaks = history(names.length);
+    this.isPenalised = isPenalised;
   }
 
   get proposal(): number {
@@ -78,12 +82,13 @@ export class StepControl {
     return this.localTolerance / this.tolerance;
   }
 
-  fitTo({ order, errorOrder = order, maxGrowth = MOST_GROWTH }: Stepper): void {
+  fitTo({ order, errorOrder = order, maxGrowth = MOST_GROWTH, implicit }: Stepper): void {
     const { tolerance } = this;
+    const rounding = implicit && this.isPenalised ? PENALISED_ROUNDING : ROUNDING;
     this.exponent = 1 / (errorOrder + 1);
     this.maxGrowth = maxGrowth;
     // The global error goes like dt^order and the estimate like dt^(errorOrder + 1); this power makes the former follow the tolerance.
-    this.localTolerance = Math.max(tolerance ** ((errorOrder + 1) / order), LEAST_SHARE * tolerance, ROUNDING);
+    this.localTolerance = Math.max(tolerance ** ((errorOrder + 1) / order), LEAST_SHARE * tolerance, rounding);
   }
 
   /** A cautious first step, and a scale for the fields that start from zero: what their forcing could build up. */

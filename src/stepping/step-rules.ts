@@ -128,7 +128,7 @@ function controlledSteps(
   { tolerance, switches }: StepPolicy & { kind: "adaptive" },
   { dynamics, stepper, workspace, history, schedule, forcing }: RuleContext,
 ): StepRule {
-  const control = new StepControl(tolerance, dynamics.system.names.length, schedule, workspace, history);
+  const control = new StepControl(tolerance, dynamics.system, schedule, workspace, history);
   control.fitTo(stepper);
   control.begin(dynamics.system, dynamics.initial, () => forcing.events());
   return { kind: "controlled", control, settings: { tolerance, ...(switches && { switches }) } };

@@ -55,6 +55,7 @@ export class SplitSystem implements System {
   readonly layout: Layout;
   readonly size: number;
   readonly cachesProducts: boolean;
+  readonly isPenalised: boolean;
   private readonly workspace: Workspace;
   private readonly blocks: Block[];
   private readonly constraints: Constraints[];
@@ -83,7 +84,9 @@ export class SplitSystem implements System {
       system.rows.reactions.map((term) => ({ ...term, spread: undefined })),
       this.workspace,
     );
-    this.isWeak = system.context.discretization.operators.space !== undefined;
+    const { discretization, model } = system.context;
+    this.isPenalised = discretization.operators.dofs.pointWeights !== undefined && model.conditions.length > 0;
+    this.isWeak = discretization.operators.space !== undefined;
   }
 
   readonly rate: System["rate"] = (out, state, time) => this.evaluate(out, state, time, ALL);
