@@ -75,7 +75,10 @@ function eigenvaluesOf(simulation: Simulation, count: number, report: Reporter):
   return found.map(({ real, imaginary }) => ({ re: real, im: imaginary || 0 }));
 }
 
-/** The rightmost eigenvalues of a config's equations: about its steady state if it has `steady: true`, and otherwise about its initial values. */
+/**
+ * The rightmost eigenvalues of a config's equations: about its steady state if it has `steady: true`, and otherwise about its
+ * initial values.
+ */
 export async function stability(config: string | Config, options: StabilityOptions = {}): Promise<Stability> {
   const report = reporterFor(options);
   const hasTime = await withConfig(config, options, (resolved) => resolved.hasTime);

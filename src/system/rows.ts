@@ -1,4 +1,5 @@
-// The rows of a system whose equations hold at points, one for each unknown. Each holds an equation, a condition, or what ties a ghost to the nodes.
+// The rows of a system whose equations hold at points, one for each unknown. Each holds an equation, a condition, or what ties
+// a ghost to the nodes.
 import { listUnder } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { onAny } from "../core/ranks.js";

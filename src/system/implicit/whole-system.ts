@@ -85,7 +85,10 @@ export class WholeSystem implements ImplicitSystem {
     return undefined;
   }
 
-  /** The map v -> (B - shift A)^-1 M v, at a state where the Jacobian was taken. An eigenvalue z of the equations becomes 1 / (1 - shift z). */
+  /**
+   * The map v -> (B - shift A)^-1 M v, at a state where the Jacobian was taken. An eigenvalue z of the equations becomes 1 / (1 -
+   * shift z).
+   */
   resolvent(x: Float64Array, time: number, shift: number, tolerance: number): LinearMap {
     const residualAt: LinearMap = (out, state) => this.findResidual(out, state, x, shift, time);
     return (out, v) => {

@@ -22,7 +22,10 @@ export class LinearBlock {
   private offset?: SparseMatrix;
   private readonly rightSide = lazy(() => this.group.layout.workspace.vector(this.group.size));
 
-  /** The parts use no field outside the group. Without constraints, M is the identity and K is zero. No solve has a tolerance above `loosest`. */
+  /**
+   * The parts use no field outside the group. Without constraints, M is the identity and K is zero. No solve has a tolerance
+   * above `loosest`.
+   */
   constructor(
     private readonly group: FieldGroup,
     private readonly parts: readonly LinearPart[],

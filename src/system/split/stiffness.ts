@@ -35,7 +35,8 @@ export function stiffGrowthOf(
 
 /**
  * The spectral radii of the Jacobians of A u and of N, by Arnoldi's iteration on finite differences. Each is found
- * when it is first read. In a wave, with du/dt = v and dv/dt = lap(u), both are zero; the frequency is then found from the square of their sum.
+ * when it is first read. In a wave, with du/dt = v and dv/dt = lap(u), both are zero; the frequency is then found from the
+ * square of their sum.
  */
 export function stiffnessOf(
   system: System,
