@@ -31,6 +31,7 @@ export { triangulationOf } from "./geometry/triangulation/index.js";
 export type { Vec3 } from "./geometry/vec3.js";
 export {
   defineIntegrator,
+  type ImplicitSystem,
   type IntegratorContext,
   type IntegratorPlugin,
   type Stepper,

@@ -18,7 +18,8 @@ const EVEN_ROWS = 2;
 /** On a hexagonal lattice of cell area h^2, a row of the Laplacian has this 1-norm times 1 / h^2. */
 const HEXAGONAL_NORM = 6.9;
 /** On that lattice, the spectral radius is this share of a row's norm. */
-const RADIUS_PER_NORM = 0.75; /** About the radius of a stencil of the usual order. With two links, noise still grew at the edge of a jet. */
+const RADIUS_PER_NORM = 0.75;
+/** About the radius of a stencil of the usual order. With two links, noise still grew at the edge of a jet. */
 const FEWEST_LINKS = 3;
 
 export interface Damping {
