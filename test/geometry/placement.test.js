@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { randomSequence } from "../../dist/src/core/random.js";
 import { obj } from "../io/formats.js";
-import { finalError, fittedOrder, folderWith, started } from "../support.js";
+import { finalError, fittedOrder, folderWith, STUDY, started } from "../support.js";
 import { polygon } from "../support-domains.js";
 
 const { PI, hypot, min, max, sin, cos } = Math;
@@ -90,7 +90,7 @@ test("many corners do not take most of the nodes", async () => {
   expect((await inMiddle()) / (await inMiddle("1"))).toBeGreaterThan(0.7);
 });
 
-test("grading raises the order for a solution like r^(2/3)", async () => {
+test("grading raises the order for a solution like r^(2/3)", STUDY, async () => {
   const exact = "(x^2 + y^2)^(1/3)*sin(2/3*(3*pi/4 - atan2(x + y, y - x)))";
   const config = {
     fields: { u: { equation: "lap(u)", exact, boundary: { all: { dirichlet: "exact" } } } },

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { Edges } from "../../dist/src/geometry/edges.js";
 import { totalArea } from "../../dist/src/geometry/vec3.js";
 import { obj } from "../io/formats.js";
-import { folderWith, started } from "../support.js";
+import { folderWith, STUDY, started } from "../support.js";
 
 const { PI, sqrt, sin, cos } = Math;
 const on = (geometry, initial = "0") =>
@@ -78,15 +78,19 @@ test.each([
   expect(Math.abs(Math.log(early / late) / 0.3 / rate - 1)).toBeLessThan(0.01);
 });
 
-test("too few nodes for a thin ring get a warning with the loss, and with a count that keeps the area", async () => {
-  const [ring, area] = [implicit("(sqrt(x^2 + y^2) - 1)^2 + z^2 - 0.03^2"), 4 * PI * PI * 0.03];
-  const run = await on(ring);
-  const [, percent, nodes] = /([\d.]+)% less area.*"nodes: (\d+)"/.exec(run.messages.join()).map(Number);
-  expect(Math.abs(percent / 100 - lossOf(run, area))).toBeLessThan(0.003);
-  const advised = await on({ ...ring, nodes });
-  expect(lossOf(advised, area)).toBeLessThan(0.01);
-  expect(advised.messages.join()).not.toMatch(/area/);
-});
+test(
+  "too few nodes for a thin ring get a warning with the loss, and with a count that keeps the area",
+  STUDY,
+  async () => {
+    const [ring, area] = [implicit("(sqrt(x^2 + y^2) - 1)^2 + z^2 - 0.03^2"), 4 * PI * PI * 0.03];
+    const run = await on(ring);
+    const [, percent, nodes] = /([\d.]+)% less area.*"nodes: (\d+)"/.exec(run.messages.join()).map(Number);
+    expect(Math.abs(percent / 100 - lossOf(run, area))).toBeLessThan(0.003);
+    const advised = await on({ ...ring, nodes });
+    expect(lossOf(advised, area)).toBeLessThan(0.01);
+    expect(advised.messages.join()).not.toMatch(/area/);
+  },
+);
 
 test("too few nodes for a mesh get that warning too", async () => {
   const file = revolved(
