@@ -54,7 +54,9 @@ test.each(having("dimension"))("%s takes conditions by its names", async (name, 
 });
 
 test("a structured grid is a solid, on which heat spreads", async () => {
-  const run = await started(heatFrom({ file: saved("a.vtk", grid("6 6 6", 0.2)) }, "cos(pi*x)"));
+  const run = await started(heatFrom({ file: saved("a.vtk", grid("6 6 6", 0.2)) }, "cos(pi*x)"), {
+    operator: { degree: 4 },
+  });
   run.advanceTo(0.01);
   const wanted = coordinate(run.geometry, 0).map((x) => Math.exp(-0.01 * Math.PI ** 2) * Math.cos(Math.PI * x));
   expect(largestDifference(run.field("u"), wanted)).toBeLessThan(5e-3);

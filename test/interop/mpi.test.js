@@ -60,6 +60,7 @@ const EXPLICIT = {
   },
   "nested derivatives on a torus, manufactured": {
     geometry: { type: "torus", nodes: 3000 },
+    operator: "rbf-fd",
     fields: { u: { equation: "0.01*div((1 + u^2)*grad(u)) - 1e-6*lap(lap(u))", exact: "sin(x + t)*y" } },
     ...{ manufacture: true, integrator: { type: "rk4", dt: 0.005 }, ...until(0.05) },
   },
