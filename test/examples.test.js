@@ -171,10 +171,11 @@ const names = readdirSync(join(ROOT, "configs")).flatMap((file) => (file.endsWit
 const showsWhatItShould = async (name) => CHECKS[name](await finished(example(name), RESIZED[name]));
 /** It builds over a thousand operators. */
 const GROWTH = "turing-growth";
-/** These take ten seconds or more each. */
+/** These take seven seconds or more each. */
 const SLOW = [
   ...[GROWTH, "advected-turing", "deformational-flow", "turing-disk", "turing-ball", "vortices", "pum"],
   ...["fitzhugh-nagumo", "cavity", "interface", "implicit-surface", "cahn-hilliard", "binding"],
+  ...["gray-scott", "variable-coefficients", "step"],
 ];
 
 test.each(names.filter((name) => !SLOW.includes(name)))("configs/%s.yaml", showsWhatItShould);

@@ -44,7 +44,7 @@ test.each([
   ["a coin", implicit("max(sqrt(x^2 + y^2) - 1, abs(z) - 0.01)"), 2 * PI * 1.02, 2],
   // By Pappus's rule, from the perimeter 1.2029 of the ellipse.
   ["a flat ring", implicit("((sqrt(x^2 + y^2) - 1)/0.3)^2 + (z/0.01)^2 - 1"), 2 * PI * 1.2029, 0],
-])("%s keeps its area and its topology", async (_, geometry, area, euler) => {
+])("%s keeps its area and its topology", STUDY, async (_, geometry, area, euler) => {
   const run = await on(geometry);
   expect(Math.abs(lossOf(run, area))).toBeLessThan(0.01);
   expect([run.geometry.count, eulerNumber(run.geometry)]).toEqual([geometry.nodes, euler]);

@@ -171,7 +171,7 @@ function launchedBy([launcher, ...words], cwd, ...args) {
 test.each([
   ["Open MPI", [...OPEN_MPI, "3"]],
   ["MPICH under ulimit -v", [...UNDER_A_LIMIT, "mpirun.mpich", "-n", "2"]],
-])("the ranks of %s match one, in a run and when it is resumed", async (_, launcher) => {
+])("the ranks of %s match one, in a run and when it is resumed", STUDY, async (_, launcher) => {
   const folder = folderOf(TURING);
   const { output } = await run(TURING, { set: { "time.end": 3 }, output: join(folder, "whole.h5"), threads: 1 });
   for (const args of [

@@ -15,11 +15,15 @@ test("heat on 4096 nodes of the sphere", async () => {
   expect(await finalError(heatOn(sphere(4096)))).toBeLessThan(3e-5);
 });
 
-test.each([2, 3, 4, 5, 6, 7, 8])("manufactured advection-diffusion on the torus shows order %i", async (order) => {
-  const set = { "operator.order": order, "integrator.tolerance": 1e-9, "time.end": 0.25 };
-  const errorOn = (nodes) => finalError(example("advection-diffusion"), { ...set, "geometry.nodes": nodes });
-  expect(await orderOver([2500, 5000, 10_000], errorOn)).toBeGreaterThan(order - 0.5);
-});
+test.each([2, 3, 4, 5, 6, 7, 8])(
+  "manufactured advection-diffusion on the torus shows order %i",
+  STUDY,
+  async (order) => {
+    const set = { "operator.order": order, "integrator.tolerance": 1e-9, "time.end": 0.25 };
+    const errorOn = (nodes) => finalError(example("advection-diffusion"), { ...set, "geometry.nodes": nodes });
+    expect(await orderOver([2500, 5000, 10_000], errorOn)).toBeGreaterThan(order - 0.5);
+  },
+);
 
 test("the cotangent operator is of second order, for diffusion and for transport", async () => {
   const heat = (nodes) => finalError(heatOn(sphere(nodes), { operator: "cotangent" }));

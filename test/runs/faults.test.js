@@ -11,7 +11,7 @@ import { createInterface } from "node:readline";
 import { expect, onTestFinished, test } from "vitest";
 import { openResult, resume, run } from "../../dist/src/index.js";
 import { decodeHead, HEAD_BYTES } from "../../dist/src/io/result/journal-format.js";
-import { folderWith, ROOT } from "../support.js";
+import { folderWith, ROOT, STUDY } from "../support.js";
 import { DECAY, UNTIL } from "./fault-problem.js";
 
 const resultIn = (folder) => join(folder, "a.h5");
@@ -166,7 +166,11 @@ test.each(Object.keys(STARTS))(
   },
 );
 
-test.each(Object.keys(STARTS))("an error at any call of %s loses nothing, and is named", async (task) => {
+const ERRORS = "an error at any call of %s loses nothing, and is named";
+test.each(["repair"])(ERRORS, survivesErrors);
+test.each(["run", "resume"])(ERRORS, STUDY, survivesErrors);
+
+async function survivesErrors(task) {
   const { folder, whole } = await prepared(task);
   const trials = [];
   for await (const trial of said(task, "fail", folder)) trials.push(trial);
@@ -185,4 +189,4 @@ test.each(Object.keys(STARTS))("an error at any call of %s loses nothing, and is
       await expectNothingLost(copy, whole, Math.max(reported, STARTS[task].frames), k % 2 === 0);
     examined.add(state);
   }
-});
+}
