@@ -15,6 +15,7 @@ import type {
   ProblemPlugin,
 } from "../model/problem.js";
 import { TRACK_KINDS } from "../model/problem.js";
+import { variablesOf } from "../model/variables.js";
 
 /** Equations, and the file to blame for them. The config's file is filled in later, with its lines. */
 interface Layer extends Equations {
@@ -23,9 +24,11 @@ interface Layer extends Equations {
 
 type Merged = Partial<FieldSources>;
 
+const textOf = (expression: Expression): string =>
+  typeof expression === "object" ? `[${expression.map(textOf).join(", ")}]` : String(expression);
+
 export function sourceOf(expression: Expression, { file }: Layer, key: Key): Source {
-  const text = Array.isArray(expression) ? `[${expression.join(", ")}]` : String(expression);
-  return { text, place: file ? { file, key } : { key } };
+  return { text: textOf(expression), place: file ? { file, key } : { key } };
 }
 
 function optionalSource(expression: Expression | undefined, layer: Layer, key: Key): Source | undefined {
@@ -52,6 +55,10 @@ function initialOf(name: string, { initial }: FieldDefinition, layer: Layer, con
 }
 
 function conditionOf(given: BoundaryCondition, layer: Layer, key: Key): ConditionSource {
+  if (given === "slip" || "slip" in given) {
+    const unused = sourceOf(0, layer, key);
+    return { a: unused, b: unused, value: unused, subject: "slip", given: { slip: true } };
+  }
   const [[kind, value]] = Object.entries(given);
   const isSlope = /neumann|influx/i.test(kind);
   const parts = "robin" in given ? given.robin : { a: Number(!isSlope), b: Number(isSlope), value };
@@ -86,9 +93,12 @@ function mergeFields(layers: readonly Layer[], constants: Scope): Map<string, Me
   for (const layer of layers) {
     for (const [name, definition] of Object.entries(layer.fields ?? {})) {
       const below = fields.get(name);
-      const part = (key: "equation" | "exact" | "flux" | "waveSpeed") =>
+      const part = (key: "equation" | "exact" | "flux" | "waveSpeed" | "initialRate") =>
         optionalSource(definition[key], layer, ["fields", name, key]);
       fields.set(name, {
+        kind: definition.kind ?? below?.kind,
+        timeOrder: definition.timeOrder ?? below?.timeOrder,
+        initialRate: part("initialRate") ?? (part("exact") ? undefined : below?.initialRate),
         equation: part("equation") ?? below?.equation,
         flux: part("flux") ?? below?.flux,
         waveSpeed: part("waveSpeed") ?? below?.waveSpeed,
@@ -107,9 +117,53 @@ function mergeFields(layers: readonly Layer[], constants: Scope): Map<string, Me
   return fields;
 }
 
+function checkKeysAgree(name: string, { kind, timeOrder, initialRate, steady, caputo, boundary = {} }: Merged): void {
+  const refuse = (key: Key, reason: string, remedy: string) => {
+    throw new StippleError("INVALID_VALUE", reason, { key: ["fields", name, ...key], remedy });
+  };
+  if (initialRate && timeOrder !== 2)
+    refuse(
+      ["initialRate"],
+      "only a field of second order in time has an initial rate",
+      'Add "timeOrder: 2", or leave this out.',
+    );
+  if (timeOrder === 2 && (steady || caputo))
+    refuse(
+      ["timeOrder"],
+      `a field of second order in time cannot be ${steady ? "steady" : "fractional"} too`,
+      "Keep one of the two keys.",
+    );
+  for (const [side, sources] of Object.entries(boundary)) {
+    if (!sources.some(({ subject }) => subject === "slip")) continue;
+    if (kind !== "vector")
+      refuse(
+        ["boundary", side],
+        "only a vector slips",
+        'Give the field "kind: vector". A scalar needs no condition at such a wall.',
+      );
+    if (sources.length > 1) refuse(["boundary", side], "slip is a whole condition", "Give it alone.");
+  }
+}
+
+/** The components of a field are saved beside the other fields, the saved definitions and the tracks. */
+function checkComponentNames(fields: Problem["fields"], others: readonly string[]): void {
+  for (const { name, field, suffixes } of variablesOf({ fields, steady: false }, 3)) {
+    const taken = [name, ...suffixes.map((suffix) => name + suffix)].find(
+      (part) => part !== field && (Object.hasOwn(fields, part) || others.includes(part)),
+    );
+    if (taken)
+      throw new StippleError("INVALID_VALUE", `a part of ${field} is saved as "${taken}", and that name is taken`, {
+        key: ["fields", field],
+        remedy: "Rename one of the two.",
+      });
+  }
+}
+
 function completeField(name: string, merged: Merged, isSteady: boolean, plugin?: ProblemPlugin): FieldSources {
   const key = ["fields", name];
   const { equation, flux, waveSpeed, exact, caputo, boundary = {}, steady = false } = merged;
+  const { kind = "scalar", timeOrder = 1, initialRate } = merged;
+  checkKeysAgree(name, merged);
   const initial = merged.initial ?? (steady || isSteady ? { text: "0", place: { key } } : undefined);
   const known = Object.keys(plugin?.fields ?? {});
   const implied = flux || (plugin?.rhs && known.includes(name)) ? { text: "0", place: { key } } : undefined;
@@ -117,6 +171,9 @@ function completeField(name: string, merged: Merged, isSteady: boolean, plugin?:
   if (!rightSide && plugin && !known.includes(name)) throw unknownName("field", name, known, { key });
   if (rightSide && initial)
     return {
+      kind,
+      timeOrder,
+      initialRate,
       equation: rightSide,
       flux,
       waveSpeed,
@@ -223,7 +280,7 @@ export function resolveProblem(
     const details = { key: [config.steady ? "steady" : "manufacture"], remedy: "Write the equations as text." };
     throw new StippleError("UNSUPPORTED", "a right side in code cannot be differentiated", details);
   }
-  return {
+  const problem: Problem = {
     parameters: mapValues(parameters, (source) => scope.number(source)),
     define,
     fields: Object.fromEntries(
@@ -239,4 +296,6 @@ export function resolveProblem(
     manufacture: config.manufacture,
     steady: config.steady,
   };
+  checkComponentNames(problem.fields, [...problem.save, ...Object.keys(track)]);
+  return problem;
 }

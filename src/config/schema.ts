@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { holesOption } from "../geometry/domain/shapes.js";
-import { type Equations, WALL_KINDS } from "../model/problem.js";
+import { type Equations, FIELD_KINDS, WALL_KINDS } from "../model/problem.js";
 
 /** A number, or a constant expression such as "2*pi". */
 type Constant = number | string;
@@ -24,7 +24,7 @@ export interface Config extends Equations {
 }
 
 const term = z.union([z.string(), z.number()]);
-const expression = z.union([z.string(), z.number(), z.array(term)]);
+const expression = z.union([z.string(), z.number(), z.array(z.union([term, z.array(term)]))]);
 
 const stored = z.strictObject({
   file: z.string().min(1).describe("an earlier result"),
@@ -34,19 +34,23 @@ const stored = z.strictObject({
 
 const condition = z
   .strictObject({
-    dirichlet: term.optional().describe("u, or exact"),
-    neumann: term.optional().describe("du/dn, or exact"),
-    robin: z.strictObject({ a: term, b: term, value: term }).optional().describe("a*u + b*du/dn = value"),
-    influx: term.optional().describe("what enters per unit of wall and time, or exact"),
-    laplacian: term.optional().describe("lap(u), for a field of fourth order"),
-    laplacianNeumann: term.optional().describe("the normal derivative of lap(u), for a field of fourth order"),
+    dirichlet: expression.optional().describe("u, or exact"),
+    neumann: expression.optional().describe("du/dn, or exact"),
+    robin: z.strictObject({ a: term, b: term, value: expression }).optional().describe("a*u + b*du/dn = value"),
+    influx: expression.optional().describe("what enters per unit of wall and time, or exact"),
+    laplacian: expression.optional().describe("lap(u), for a field of fourth order"),
+    laplacianNeumann: expression.optional().describe("the normal derivative of lap(u), for a field of fourth order"),
+    slip: z.literal(true).optional().describe("a vector does not cross the wall, and feels no traction along it"),
   })
   .refine(
     (condition) => Object.keys(condition).length === 1,
-    "Give one of dirichlet, neumann, robin and influx; for two conditions, a list.",
+    "Give one of dirichlet, neumann, robin, influx and slip; for two conditions, a list.",
   );
 
 const fieldSchema = z.strictObject({
+  kind: z.enum(FIELD_KINDS).optional().describe("by default a real scalar"),
+  timeOrder: z.literal([1, 2]).optional().describe("with 2, equation is the second derivative in time"),
+  initialRate: expression.optional().describe("with timeOrder 2: du/dt at the start; by default that of exact, or 0"),
   equation: expression.optional().describe("the right side of du/dt"),
   flux: expression.optional().describe("a vector: du/dt + div(flux) = equation"),
   waveSpeed: expression.optional().describe("of the fastest wave; by default it is bounded from the fluxes"),
@@ -56,7 +60,7 @@ const fieldSchema = z.strictObject({
     .describe("the values at the start; by default those of exact"),
   exact: expression.optional().describe("the exact solution; errors are then reported"),
   boundary: z
-    .record(z.string(), z.union([condition, z.array(condition).min(1).max(2)]))
+    .record(z.string(), z.union([condition, z.literal("slip"), z.array(condition).min(1).max(2)]))
     .optional()
     .describe("conditions by boundary name, or under all"),
   steady: z.boolean().optional().describe("solve equation = 0 at all times"),
@@ -74,7 +78,7 @@ const track = z
 
 export const equationKeys = {
   parameters: z.record(z.string(), term).optional().describe("named numbers; they may use each other"),
-  define: z.record(z.string(), expression).optional().describe("named expressions, scalar or vector"),
+  define: z.record(z.string(), expression).optional().describe("named expressions of any type"),
   fields: z.record(z.string(), fieldSchema).optional().describe("the unknowns, each with its equation"),
   boundary: z
     .record(z.string(), z.enum(WALL_KINDS))
@@ -96,6 +100,7 @@ export const configSchema = z.strictObject({
   ...equationKeys,
   manufacture: z.boolean().default(false).describe("derive the forcing that makes exact the solution"),
   steady: z.boolean().default(false).describe("solve right side = 0, in place of time"),
+  data: later,
   motion: later,
   operator: later,
   quadrature: later,
@@ -144,6 +149,10 @@ export const placementKeys = {
     .default(false)
     .describe("centre the shape, and give it the area 4*pi, or a domain the measure 1"),
   scale: z.number().positive().default(1).describe("multiply all coordinates, after normalize"),
+  symmetry: z
+    .enum(["axial", "spherical"])
+    .optional()
+    .describe("x is the distance from an axis, along which y runs; or from a centre"),
   cut: z.string().optional().describe("cut a surface in two where this formula in x, y and z is zero"),
 };
 

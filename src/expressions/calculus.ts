@@ -2,6 +2,8 @@ import { chainRule, partial } from "./chain-rule.js";
 import {
   AXES,
   add,
+  apply,
+  constant,
   cross,
   diffusion,
   discrete,
@@ -9,6 +11,7 @@ import {
   dot,
   FIELDS,
   integral,
+  isConstant,
   length,
   multiply,
   ONE,
@@ -16,6 +19,7 @@ import {
   POSITION,
   type Scalar,
   SPACE,
+  select,
   subtract,
   sum,
   TIME,
@@ -24,7 +28,7 @@ import {
   ZERO,
 } from "./scalar.js";
 import { sharing } from "./traverse.js";
-import { type Value, Vector } from "./values.js";
+import { type Tensor, Vector } from "./values/tensors.js";
 
 /** The unit normal of the level sets of a function, towards its larger values. */
 export function normalOfLevelSet(levelSet: Scalar): Triple {
@@ -53,12 +57,23 @@ export function rateAlong(expression: Scalar, velocity: Triple, turning: Triple 
   return sum([rateOf(expression), dot(velocity, slopesBy(POSITION)), dot(turning, slopesBy(OUTWARD))]);
 }
 
+/** The space that a calculus is on. */
+export interface Space {
+  /** How many of x, y and z vary. */
+  axes: number;
+  /** Whether it is a domain, and not a surface or a curve. */
+  isFlat: boolean;
+  /** With a symmetry, x is the distance from an axis or a centre, and these are the components that point round it. */
+  hoops: readonly number[];
+}
+
 /** What the derivatives in an expression mean on a geometry. */
 export abstract class Calculus {
   protected readonly share = sharing();
 
   /** The co-normal points out of a surface through its edge. In a domain it is the normal. */
   constructor(
+    readonly space: Space,
     readonly normal: Triple,
     readonly conormal = normal,
   ) {}
@@ -84,11 +99,22 @@ export abstract class Calculus {
   }
 
   divergence(v: Triple): Scalar {
-    return sum(triple((axis) => this.along(axis, v[axis])));
+    return add(sum(triple((axis) => this.along(axis, v[axis]))), this.spreading(v[0]));
+  }
+
+  /** With a symmetry, f / x for an f that is zero on the axis. There it is the limit, df/dx. */
+  overRadius(f: Scalar, limit = () => this.along(0, f)): Scalar {
+    return isConstant(f, 0) ? ZERO : select(apply("less", ZERO, POSITION[0]), divide(f, POSITION[0]), limit());
+  }
+
+  /** What a symmetry adds to the divergence of a vector with this x component. */
+  spreading(radial: Scalar): Scalar {
+    const { length } = this.space.hoops;
+    return length > 0 ? multiply(constant(length), this.overRadius(radial)) : ZERO;
   }
 
   /** In space a vector; on a surface or in a plane the vorticity, a scalar. */
-  curl(v: Triple): Value {
+  curl(v: Triple): Tensor {
     const curl = triple((axis) =>
       subtract(this.along((axis + 1) % 3, v[(axis + 2) % 3]), this.along((axis + 2) % 3, v[(axis + 1) % 3])),
     );
@@ -97,7 +123,10 @@ export abstract class Calculus {
 
   /** The flow of a stream function, grad(psi) x upright, so that curl(curl(psi)) = -lap(psi). There is none in space. */
   flowOf(psi: Scalar): Vector | undefined {
-    return this.upright && new Vector(cross(this.gradient(psi), this.upright));
+    if (!this.upright) return undefined;
+    const flow = new Vector(cross(this.gradient(psi), this.upright));
+    // Round an axis, psi is the vector potential along the hoop, which turns.
+    return this.space.hoops.length === 1 ? flow.plus(Vector.of([ZERO, subtract(ZERO, this.overRadius(psi))])) : flow;
   }
 }
 
@@ -112,7 +141,7 @@ export class SurfaceCalculus extends Calculus {
     conormal: Triple,
     private readonly isCurve: boolean,
   ) {
-    super(normal, conormal);
+    super({ axes: isCurve ? 2 : 3, isFlat: false, hoops: [] }, normal, conormal);
   }
 
   private readonly exact = AXES.map((derivative, axis) =>

@@ -33,7 +33,7 @@ const outer =
     multiply(slope(a, f), da);
 const arcsineSlope = (a: Scalar) => divide(ONE, apply("sqrt", subtract(ONE, square(a))));
 
-function isSumOfSquares(node: Scalar): boolean {
+export function isSumOfSquares(node: Scalar): boolean {
   const [a, b] = node.args;
   if (isPrimitive(node, "add")) return node.args.every(isSumOfSquares);
   return (isPrimitive(node, "multiply") && a === b) || (isPrimitive(node, "power") && isConstant(b, 2));

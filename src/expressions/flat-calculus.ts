@@ -1,6 +1,6 @@
 // Derivatives in a domain. The chain rule is followed all the way down, so that matrices act on bare fields alone:
 // only those have values at ghost nodes, and only those are known between the nodes.
-import { Calculus } from "./calculus.js";
+import { Calculus, type Space } from "./calculus.js";
 import { chainRule, slopeThrough } from "./chain-rule.js";
 import {
   AXES,
@@ -42,14 +42,14 @@ export class FlatCalculus extends Calculus {
   );
 
   constructor(
-    private readonly dimension: number,
+    space: Space,
     private readonly tools: FlatTools,
   ) {
-    super(OUTWARD);
+    super(space, OUTWARD);
   }
 
   get upright(): Triple | undefined {
-    return this.dimension < 3 ? [ZERO, ZERO, ONE] : undefined;
+    return this.space.axes < 3 ? [ZERO, ZERO, ONE] : undefined;
   }
 
   along(axis: number, f: Scalar): Scalar {
@@ -58,6 +58,10 @@ export class FlatCalculus extends Calculus {
 
   diffusion(k: Scalar, f: Scalar): Scalar {
     return add(multiply(k, this.laplacian(f)), this.coupling(k, f));
+  }
+
+  private spreadingOfGradient(f: Scalar): Scalar {
+    return this.space.hoops.length > 0 ? this.spreading(this.rules[1][0](f)) : ZERO;
   }
 
   /** grad(a) . grad(b), as a part of diffusion. */
@@ -69,11 +73,11 @@ export class FlatCalculus extends Calculus {
   /** lap f(a, b, ...) is the sum, over the arguments, of f_a lap(a) + grad(f_a) . grad(a). */
   private readonly laplacian: (f: Scalar) => Scalar = pass((f) => {
     if (!(f.varies & FIELDS)) return this.divergence(this.gradient(f));
-    if (f.op === "field") return discrete("lap", f);
+    if (f.op === "field") return add(discrete("lap", f), this.spreadingOfGradient(f));
     if (f.op === "derivative") {
       const axis = AXES.indexOf(f.derivative as "dx");
       const whole = this.tools.auxiliary(axis < 0 ? f.derivative : "lap", f.args[0]);
-      return axis < 0 ? discrete("lap", whole) : this.along(axis, whole);
+      return axis < 0 ? this.laplacian(whole) : add(this.along(axis, whole), this.spreadingOfGradient(f));
     }
     const through = (argument: Scalar, which: number) => {
       if (!(argument.varies & SPACE)) return ZERO;
@@ -87,7 +91,7 @@ export class FlatCalculus extends Calculus {
   });
 
   private base(axis: number, node: Scalar, isDiffusive: boolean): Scalar | undefined {
-    if (axis >= this.dimension || !(node.varies & SPACE)) return ZERO;
+    if (axis >= this.space.axes || !(node.varies & SPACE)) return ZERO;
     if (node.op === "coordinate") return node.axis === axis ? ONE : ZERO;
     if (node.op === "normal" || node.op === "depth") return ZERO;
     if (node.op === "field") return discrete(AXES[axis], node, isDiffusive);
@@ -95,6 +99,6 @@ export class FlatCalculus extends Calculus {
     if (node.op !== "derivative") return undefined;
     const [field, first] = [node.args[0], AXES.indexOf(node.derivative as "dx")];
     if (first < 0) return discrete(AXES[axis], this.tools.auxiliary(node.derivative, field));
-    return discrete(this.dimension === 1 ? "lap" : SECOND[first][axis], field);
+    return discrete(this.space.axes === 1 ? "lap" : SECOND[first][axis], field);
   }
 }

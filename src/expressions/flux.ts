@@ -19,7 +19,7 @@ import {
   ZERO,
 } from "./scalar.js";
 import { splitSum } from "./traverse.js";
-import type { Vector } from "./values.js";
+import type { Vector } from "./values/tensors.js";
 
 /** A derivative that the operator takes of an expression's values at the nodes. It is never expanded, and is no transport. */
 function ofNodalValues(expression: Scalar, axis: number): Scalar {
@@ -30,19 +30,14 @@ function ofNodalValues(expression: Scalar, axis: number): Scalar {
 export const nodalDivergence = (vector: Triple): Scalar => sum(vector.map(ofNodalValues));
 
 /** The chain rule would give shocks the wrong speed, so the flux itself is differentiated. Its terms with derivatives are diffusion. */
-export function fluxDivergence(
-  { rest, gradients }: Vector,
-  calculus: Calculus,
-  axes: number,
-  isByCalculus: boolean,
-): Scalar {
+export function fluxDivergence({ rest, gradients }: Vector, calculus: Calculus, isByCalculus: boolean): Scalar {
   const along = (part: Scalar, axis: number): Scalar => {
-    if (!(part.varies & FIELDS) || axis >= axes) return calculus.along(axis, part);
+    if (!(part.varies & FIELDS) || axis >= calculus.space.axes) return calculus.along(axis, part);
     const [diffusive, others] = splitSum(part, ({ varies }) => (varies & OPERATORS) !== 0);
     return add(ofNodalValues(others, axis), calculus.along(axis, diffusive));
   };
   return sum([
-    ...(isByCalculus ? [calculus.divergence(rest)] : rest.map(along)),
+    ...(isByCalculus ? [calculus.divergence(rest)] : [...rest.map(along), calculus.spreading(rest[0])]),
     ...gradients.map(({ coefficient, potential }) => calculus.diffusion(coefficient, potential)),
   ]);
 }

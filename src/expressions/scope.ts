@@ -1,12 +1,14 @@
 import { at, type Key, type Place, StippleError } from "../core/errors.js";
-import type { Calculus } from "./calculus.js";
-import { LIBRARY, type LibraryFunction, scalarsOf } from "./library.js";
 import { MOST_NESTED, nestedTooDeep } from "./limits.js";
-import { lower, type Names, TO_SCALAR } from "./lower.js";
+import { lower, type Names } from "./lower.js";
 import { callUser, constant, isGlobal, NOW, POSITION, type Scalar, type Triple, type UserFunction } from "./scalar.js";
 import { isName, tokenize } from "./tokens.js";
 import { pass } from "./traverse.js";
-import { type Value, Vector } from "./values.js";
+import { IMAGINARY_UNIT } from "./values/complex.js";
+import { globeNames } from "./values/globe.js";
+import { LIBRARY, type LibraryFunction, type Surroundings, scalarsOf } from "./values/library.js";
+import { Matrix, type Rank, type Tensor, Vector } from "./values/tensors.js";
+import { Complex, howToMake, rankOfValue, scalarsIn, typeOf, type Value } from "./values/value.js";
 
 /** The text of an expression, and where it was written. */
 export interface Source {
@@ -24,8 +26,19 @@ export interface ScopeContents {
   /** Named expressions. They may use each other in any order. */
   definitions?: Iterable<[string, Source]>;
   functions?: readonly UserFunction[];
-  /** Brings t, `normal`, derivatives and noise. Noise is named by the place where it occurs. */
-  geometry?: { calculus: Calculus; noise(occurrence: string): Scalar };
+  /** Built-in names, which give way to all of the above. */
+  builtIns?: Iterable<[string, Value]>;
+  /** Brings x, y, z and t, `normal`, derivatives and noise. */
+  surroundings?: Surroundings;
+}
+
+function namesOfShape({ calculus }: Surroundings): [string, Value][] {
+  const { axes, hoops } = calculus.space;
+  return [
+    ["conormal", new Vector(calculus.conormal)],
+    ["identity", Matrix.identity(hoops.length > 0 ? 3 : axes)],
+    ...globeNames(),
+  ];
 }
 
 /** The names that expressions may use. Nothing else can be reached from their text. */
@@ -35,16 +48,19 @@ export class Scope {
   private readonly functions = new Map<string, LibraryFunction>(LIBRARY);
 
   constructor(private readonly contents: ScopeContents = {}) {
-    const { values = [], definitions = [], functions = [], geometry } = contents;
+    const { values = [], definitions = [], functions = [], builtIns = [], surroundings } = contents;
     this.values = new Map([...values, ["pi", constant(Math.PI)]]);
     this.definitions = new Map(definitions);
-    if (geometry) {
-      const normal = new Vector(geometry.calculus.normal);
+    if (surroundings) {
       for (const [name, value] of coordinatesOf(POSITION)) this.values.set(name, value);
-      this.values.set("t", NOW).set("normal", normal);
-      if (!this.values.has("conormal") && !this.definitions.has("conormal"))
-        this.values.set("conormal", new Vector(geometry.calculus.conormal));
+      this.values.set("t", NOW).set("normal", new Vector(surroundings.calculus.normal));
     }
+    for (const [name, value] of new Map([
+      ["i", IMAGINARY_UNIT],
+      ...builtIns,
+      ...(surroundings ? namesOfShape(surroundings) : []),
+    ]))
+      if (!this.values.has(name) && !this.definitions.has(name)) this.values.set(name, value);
     for (const callee of functions) {
       const arity = [callee.call.length, Infinity] as const;
       this.functions.set(callee.name, { arity, lower: (call) => callUser(callee, scalarsOf(call)) });
@@ -53,35 +69,33 @@ export class Scope {
 
   /** A scope for formulas in x, y and z, such as level sets. */
   static spatial(parameters: Readonly<Record<string, number>>, position = POSITION): Scope {
-    return new Scope({ values: [...constantsOf(parameters), ...coordinatesOf(position)] });
+    return new Scope({
+      values: [...constantsOf(parameters), ...coordinatesOf(position)],
+      builtIns: globeNames(position),
+    });
   }
 
   value({ text, place }: Source): Value {
-    const { geometry } = this.contents;
     const names: Names = {
       value: (name) => this.lookUp(name),
       valueNames: () => [...new Set([...this.definitions.keys(), ...this.values.keys()])],
       isFormula: (name) => this.isFormula(name),
       functions: this.functions,
-      geometry: geometry && {
-        calculus: geometry.calculus,
-        noise: (occurrence) => geometry.noise(`${place.key.join(".")}#${occurrence}`),
-      },
+      surroundings: this.contents.surroundings,
+      origin: place.key.join("."),
     };
     return at(place, () => this.checkNesting(lower(text, names)));
   }
 
   scalar(source: Source): Scalar {
-    const value = this.value(source);
-    if (!(value instanceof Vector)) return value;
-    const details = { ...source.place, remedy: TO_SCALAR };
-    throw new StippleError("EXPRESSION_TYPE", `"${source.text}" is a vector, where a scalar is needed`, details);
+    return realOf(this.value(source), "scalar", source) as Scalar;
   }
 
   /** A scalar stands for a vector along x. */
   vector(source: Source): Vector {
     const value = this.value(source);
-    return value instanceof Vector ? value : Vector.of([value]);
+    const tensor = realOf(value, rankOfValue(value) === "scalar" ? "scalar" : "vector", source);
+    return tensor instanceof Vector ? tensor : Vector.of([tensor as Scalar]);
   }
 
   number(source: Source): number {
@@ -131,10 +145,18 @@ export class Scope {
   );
 
   private checkNesting(value: Value): Value {
-    const parts = value instanceof Vector ? value.components : [value];
-    if (parts.some((part) => this.nestingOf(part) > MOST_NESTED)) throw nestedTooDeep();
+    if (scalarsIn(value).some((part) => this.nestingOf(part) > MOST_NESTED)) throw nestedTooDeep();
     return value;
   }
+}
+
+/** The value of `source`, which must be real and of this rank. */
+function realOf(value: Value, rank: Rank, { text, place }: Source): Tensor {
+  if (!(value instanceof Complex) && rankOfValue(value) === rank) return value;
+  const reason = `"${text}" is ${typeOf(value)}, where a ${value instanceof Complex ? "real " : ""}${rank} is needed`;
+  const remedy =
+    place.key[0] === "parameters" ? 'Parameters are real numbers. Put this under "define".' : howToMake(rank, value);
+  throw new StippleError("EXPRESSION_TYPE", reason, { ...place, remedy });
 }
 
 /** The names of values in an expression; a name before a bracket is a function's. */

@@ -6,6 +6,7 @@ import type { Share } from "../linalg/halo.js";
 import type { Domain, Wall } from "./domain/contract.js";
 import type { Graph } from "./graph.js";
 import type { IntrinsicLaplacian } from "./intrinsic.js";
+import type { Symmetry } from "./placement.js";
 import type { Triangulation } from "./triangulation/contract.js";
 import type { Vec3 } from "./vec3.js";
 
@@ -132,6 +133,8 @@ export interface Geometry {
   faces: Int32Array;
   /** @internal Whether these are the nodes of a moving surface, at one time. */
   isMoving?: boolean;
+  /** Present if the domain is a section through a solid of revolution, or a radius of a ball. */
+  symmetry?: Symmetry;
   /** Present if these are only the nodes of one rank and of its halo. */
   part?: Subdomain;
   /** @internal The Shape's tetrahedra, in the order of these nodes. */

@@ -64,7 +64,7 @@ export class Partition {
   packed(rank: number): Packed {
     const { geometry } = this;
     const { all, isIdle } = this.members[rank];
-    const { kind, dimension, intrinsic, domain, normalFormula, exactArea } = geometry;
+    const { kind, dimension, intrinsic, domain, normalFormula, exactArea, symmetry } = geometry;
     const places = placesIn(all, geometry.count);
     const none = new Int32Array(0);
     const wall = geometry.wall && wallWithin(geometry.wall, (node) => (isIdle[places[node]] ? -1 : places[node]));
@@ -81,6 +81,7 @@ export class Partition {
       nodes,
       normalFormula,
       exactArea,
+      symmetry,
       wall,
       faces: faces.table,
       shape: { nodes, boundaryNames: geometry.shape.boundaryNames },

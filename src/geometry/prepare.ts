@@ -16,7 +16,7 @@ import { Edges } from "./edges.js";
 import { graphOf, neighboursIn } from "./graph.js";
 import { intrinsicLaplacian } from "./intrinsic.js";
 import { alignFaces, orientNormals, vertexNormals } from "./orient.js";
-import type { Placement } from "./placement.js";
+import { type Placement, refuseSymmetry } from "./placement.js";
 import { boundariesOf, rimOf } from "./rim.js";
 import { prepareShell } from "./shell.js";
 import { boundsOf, distance, minus, pointAt, type Vec3 } from "./vec3.js";
@@ -24,6 +24,8 @@ import { boundsOf, distance, minus, pointAt, type Vec3 } from "./vec3.js";
 /** Completes a plugin's shape: orders its nodes, and derives the normals, triangles and boundaries that it lacks. */
 export function prepare(shape: Shape, parameters: Record<string, number> = {}, placement: Placement = {}): Geometry {
   checkShape(shape);
+  if (placement.symmetry && !shape.domain)
+    refuseSymmetry("only a plane domain or an interval can stand for a solid", "Leave the symmetry out.");
   if (shape.radii) return prepareShell(shape, prepare({ ...shape, radii: undefined }), placement);
   const count = shape.nodes.length / 3;
   const ids = shape.order ?? mortonOrder(shape.nodes);

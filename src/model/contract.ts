@@ -1,18 +1,20 @@
 // A problem as mathematics: its unknowns, their equations and their conditions, as graphs of expressions.
 // The model knows no nodes. What belongs to the shape comes in as symbols, whose values the system supplies later.
 import type { Key } from "../core/errors.js";
-import type { Calculus } from "../expressions/calculus.js";
+import type { Calculus, Space } from "../expressions/calculus.js";
 import type { FlatTools } from "../expressions/flat-calculus.js";
 import type { Flux } from "../expressions/flux.js";
 import type { Derivative, Scalar, Triple } from "../expressions/scalar.js";
 import type { FieldSources, StoredValues, TrackKind } from "./problem.js";
+import type { Variable } from "./variables.js";
 
 /** All that a model knows of its shape. */
 export interface ShapeSymbols {
-  /** How many of x, y and z vary. */
-  axes: number;
-  /** Whether it is a domain, and not a surface or a curve. */
-  isFlat: boolean;
+  space: Space;
+  /** 2 for a surface, and 1 for a curve. */
+  dimension: number;
+  /** The length of each periodic axis, and 0 for the others. */
+  period: readonly number[];
   /** An expression's least and largest value at the nodes, with arbitrary values in place of the fields and their derivatives. */
   rangeOf(expression: Scalar): { min: number; max: number };
   /** What derivatives mean there. In a domain, one of third or fourth order asks for an auxiliary field. */
@@ -20,11 +22,17 @@ export interface ShapeSymbols {
   /** By name, the values that the shape has at each point, such as the columns of its file. */
   data: ReadonlyMap<string, Scalar>;
   noise(occurrence: string): Scalar;
-  stored(values: StoredValues): Scalar;
+  whiteNoise(occurrence: string): Scalar;
+  /** The initial values of the unknown called `into`. */
+  stored(values: StoredValues, into: string): Scalar;
   /** The distance between nodes, by which conditions are scaled. */
   spacing: Scalar;
   /** The names of the wall's sides. A closed surface has no wall. */
   sides?: readonly string[];
+  /** The axis to which a side is at right angles, if there is one. */
+  axisAcross(side: string): number | undefined;
+  /** With a symmetry, the sides that lie on its axis. */
+  axisSides: readonly string[];
   /** The names to offer for a boundary that is unknown. */
   boundaryNames: readonly string[];
   /** What is written under `key` by the names of boundaries, keyed by the sides that they stand for. */
@@ -33,9 +41,10 @@ export interface ShapeSymbols {
   isMoving: boolean;
 }
 
-/** One field of a problem, with its text lowered to the graph. */
+/** One real scalar of a problem, with its text lowered to the graph: a field, or a component of one. */
 export interface FieldModel {
   name: string;
+  variable: Variable;
   sources: FieldSources;
   /** The right side of du/dt, with the flux's divergence, the dilution and any manufactured forcing. */
   equation: Scalar;
@@ -124,10 +133,13 @@ export interface WeakModel extends Model {
   differentiated: readonly Scalar[];
   /** Whether every flux was written as a number times a gradient, as in lap(u^3 - u). */
   hasOnlyLaplacians: boolean;
+  hasPointSources: boolean;
 }
 
 /** A problem, for either kind of operator. */
 export interface Models {
   collocated: Model;
   weak(): WeakModel;
+  /** What a user might not expect of how the problem was read. */
+  notices(): string[];
 }

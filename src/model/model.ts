@@ -3,11 +3,12 @@
 import { lazy } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { type Calculus, rateAlong } from "../expressions/calculus.js";
-import { fluxDivergence, nodalDivergence, speedBound } from "../expressions/flux.js";
+import { speedBound } from "../expressions/flux.js";
 import { expansionBy, FormalCalculus } from "../expressions/formal-calculus.js";
 import {
   add,
   apply,
+  constant,
   discrete,
   divide,
   FIELDS,
@@ -16,13 +17,11 @@ import {
   type Scalar,
   SPACE,
   subtract,
-  type Triple,
   triple,
+  writtenDiffusion,
   ZERO,
 } from "../expressions/scalar.js";
-import type { Scope, Source } from "../expressions/scope.js";
-import { reachable } from "../expressions/traverse.js";
-import { Vector } from "../expressions/values.js";
+import { reachable, rewriting } from "../expressions/traverse.js";
 import { lowerConditions } from "./conditions/lower.js";
 import type { ConditionContext } from "./conditions/written.js";
 import type {
@@ -35,56 +34,30 @@ import type {
   Unknown,
   WeakModel,
 } from "./contract.js";
-import { asFields, Names } from "./names.js";
-import type { FieldSources, Problem } from "./problem.js";
+import { fluxesIn, type Lowering, rightSidesIn, velocityIn } from "./equations.js";
+import { fieldModelsOf, noticesOfProjection } from "./given-values.js";
+import { Names } from "./names.js";
+import type { Problem } from "./problem.js";
+import { tangencyTerms } from "./tangency.js";
+import { bindingsOf, restingRates, savedParts, variablesOf } from "./variables.js";
 import { balancer, wholeFlux } from "./weak/balance.js";
 import { WeakEquations } from "./weak/equations.js";
 import { FirstOrder } from "./weak/first-order.js";
 
-/** A problem's names, with one meaning of its derivatives. */
-interface Lowering {
-  problem: Problem;
-  shape: ShapeSymbols;
-  calculus: Calculus;
-  scope: Scope;
-}
-
-/** Of a surface that moves. A scalar is the speed along the normal. */
-function velocityIn({ problem, shape, calculus, scope }: Lowering): Triple | undefined {
-  if (!shape.isMoving || !problem.motion) return undefined;
-  const value = scope.value(problem.motion.velocity);
-  return value instanceof Vector ? value.components : triple((axis) => multiply(value, calculus.normal[axis]));
-}
-
-/** The rate at which a surface thins its fields out as it grows: the divergence of its velocity. */
-function dilutionIn(lowering: Lowering): Scalar {
-  const velocity = lowering.problem.motion?.dilution && velocityIn(lowering);
-  return velocity ? nodalDivergence(velocity) : ZERO;
-}
-
-/** equation - div(flux) - u div(velocity). Newton's method needs the flux's divergence by the chain rule. */
-function rightSide(name: string, { equation, flux, steady }: FieldSources, lowering: Lowering): Scalar {
-  const { calculus, shape, problem, scope } = lowering;
-  const isByCalculus = problem.steady || calculus instanceof FormalCalculus;
-  const outflow = flux ? fluxDivergence(scope.vector(flux), calculus, shape.axes, isByCalculus) : ZERO;
-  const thinning = steady ? ZERO : multiply(dilutionIn(lowering), scope.lookUp(name) as Scalar);
-  return subtract(scope.scalar(equation), add(outflow, thinning));
-}
-
-function conservationOf(
-  { problem, scope, shape }: Lowering,
-  finish: (node: Scalar) => Scalar,
-): Conservation | undefined {
+function conservationOf(lowering: Lowering, finish: (node: Scalar) => Scalar): Conservation | undefined {
+  const { problem, variables, scope, shape } = lowering;
   const all = Object.values(problem.fields);
-  const fluxes = all.flatMap(({ flux }, index) => {
-    const rest = flux && scope.vector(flux).rest;
-    return rest ? { field: index, components: triple((axis) => finish(rest[axis])) } : [];
-  });
+  const fluxes = variables.flatMap((variable) =>
+    ((variable.role !== "displacement" && fluxesIn(lowering, variable)) || []).map(({ rest }, k) => ({
+      field: variable.indices[k],
+      components: triple((axis) => finish(rest[axis])),
+    })),
+  );
   if (fluxes.length === 0) return undefined;
   const given = all.flatMap(({ waveSpeed }) => (waveSpeed ? apply("abs", finish(scope.scalar(waveSpeed))) : []));
   return {
     fluxes,
-    speed: given.length > 0 ? given.reduce((a, b) => apply("max", a, b)) : speedBound(fluxes, shape.axes),
+    speed: given.length > 0 ? given.reduce((a, b) => apply("max", a, b)) : speedBound(fluxes, shape.space.axes),
   };
 }
 
@@ -94,18 +67,22 @@ function refuseManufacture(name: string): never {
 }
 
 /** The forcing is what the exact solution leaves over: its time derivative less its right side, both found exactly. */
-function forcingsOf(fields: readonly FieldModel[], names: Names, lowering: Lowering): Scalar[] {
-  if (!lowering.problem.manufacture) return fields.map(() => ZERO);
-  const solutions = fields.map(({ name, exact }): [string, Scalar] => [name, exact ?? refuseManufacture(name)]);
+function forcingsOf(
+  fields: readonly FieldModel[],
+  loweringAt: (unknownAt: Lowering["unknownAt"]) => Lowering,
+): Scalar[] {
+  const solutions = fields.map(({ variable, exact }) => exact ?? refuseManufacture(variable.field));
   if (fields.some(({ sources }) => sources.caputo)) {
     const details = { key: ["manufacture"], remedy: "Write the forcing into the equation." };
     throw new StippleError("UNSUPPORTED", "a fractional derivative of a formula is not known", details);
   }
-  const atSolution = { ...lowering, scope: names.scopeWith(solutions) };
-  const velocity = velocityIn(atSolution) ?? triple(() => ZERO);
-  return fields.map(({ name, sources }, index) => {
-    const rate = lowering.problem.steady || sources.steady ? ZERO : rateAlong(solutions[index][1], velocity);
-    return subtract(rate, rightSide(name, sources, atSolution));
+  const atSolution = loweringAt((index) => solutions[index]);
+  const velocity = velocityIn(atSolution);
+  const rightSides = rightSidesIn(atSolution);
+  return fields.map(({ variable, sources }, index) => {
+    if (variable.role === "displacement" && !velocity) return ZERO;
+    const isSteady = atSolution.problem.steady || sources.steady;
+    return subtract(isSteady ? ZERO : rateAlong(solutions[index], velocity ?? triple(() => ZERO)), rightSides[index]);
   });
 }
 
@@ -124,39 +101,22 @@ function unknownsOf(fields: readonly FieldModel[], auxiliaries: readonly Auxilia
   return unknowns;
 }
 
-function withoutFields(scope: Scope, source: Source): Scalar {
-  const value = scope.scalar(source);
-  if (!(value.varies & FIELDS)) return value;
-  const remedy = 'Write it in x, y, z and t. To share a formula between fields, name it under "define".';
-  throw new StippleError("EXPRESSION_TYPE", "this cannot depend on the fields", { ...source.place, remedy });
-}
-
-function fieldsOf(names: Names, lowering: Lowering): FieldModel[] {
-  const { problem, shape } = lowering;
-  // Where fields cannot be used, a field's name means the file's column of that name, as in `initial: temperature`.
-  const given = names.scopeWith(asFields(Object.keys(problem.fields)).filter(([name]) => !shape.data.has(name)));
-  return Object.entries(problem.fields).map(([name, sources]) => ({
-    name,
-    sources,
-    equation: rightSide(name, sources, lowering),
-    exact: sources.exact && withoutFields(given, sources.exact),
-    initial: "text" in sources.initial ? withoutFields(given, sources.initial) : shape.stored(sources.initial),
-  }));
-}
-
 /** What is evaluated at the nodes, beside the equations. */
 function observedIn(
   lowering: Lowering,
   finish: (node: Scalar) => Scalar,
 ): Pick<Model, "velocity" | "positive" | "saved" | "tracks" | "until"> {
-  const { problem, scope } = lowering;
-  const listedUnder = (key: "positive" | "save") =>
-    new Map(problem[key].map((text) => [text, finish(scope.scalar({ text, place: { key: [key] } }))]));
+  const { problem, scope, shape } = lowering;
+  const saved = problem.save.flatMap((text) =>
+    savedParts(text, scope.value({ text, place: { key: ["save"] } }), shape.space.axes),
+  );
   const velocity = velocityIn(lowering);
   return {
     velocity: velocity && triple((axis) => finish(velocity[axis])),
-    positive: listedUnder("positive"),
-    saved: listedUnder("save"),
+    positive: new Map(
+      problem.positive.map((text) => [text, finish(scope.scalar({ text, place: { key: ["positive"] } }))]),
+    ),
+    saved: new Map(saved.map(([name, part]) => [name, finish(part)])),
     tracks: Object.entries(problem.track).map(([name, { kind, source }]) => ({
       name,
       kind,
@@ -169,6 +129,18 @@ function observedIn(
 const isOtherFlux = (node: Scalar) =>
   node.op === "derivative" ? node.isDivergence : node.op === "diffusion" && node.args[0].varies & SPACE;
 
+/** The matrices at the nodes are those of the section, so a symmetry's share of each diffusion is written out. */
+function withSpreading(expression: Scalar, calculus: Calculus): Scalar {
+  const spread: (node: Scalar) => Scalar = rewriting((node) => {
+    if (node.op !== "diffusion") return undefined;
+    const [k, u] = node.args.map(spread);
+    const slope = calculus.along(0, u);
+    const perHoop = calculus.overRadius(slope, () => calculus.along(0, slope));
+    return add(writtenDiffusion(k, u), multiply(constant(calculus.space.hoops.length), multiply(k, perHoop)));
+  });
+  return calculus.space.hoops.length > 0 ? spread(expression) : expression;
+}
+
 const asItIs = (node: Scalar) => node;
 
 class ProblemLowering {
@@ -176,29 +148,46 @@ class ProblemLowering {
   private readonly expanded: Lowering;
   private readonly formal: Lowering;
   private readonly fields: FieldModel[];
-  private readonly forcings: Scalar[];
   /** The equations as they were written, without any forcing. */
-  private readonly written = lazy(() => this.fields.map(({ name, sources }) => rightSide(name, sources, this.formal)));
+  private readonly written = lazy(() => rightSidesIn(this.formal));
+  /** What they are given beside what was written. */
+  private readonly additions: Scalar[];
+  readonly notices: () => string[];
 
   constructor(
     private readonly problem: Problem,
     private readonly shape: ShapeSymbols,
   ) {
-    const fieldNames = Object.keys(problem.fields);
-    const names = new Names(problem, shape, fieldNames.length);
-    const loweringBy = (calculus: Calculus) => ({
+    const variables = variablesOf(problem, shape.space.axes);
+    const names = new Names(problem, shape, variables.flatMap(({ indices }) => indices).length);
+    const loweringBy = (calculus: Calculus, unknownAt: Lowering["unknownAt"], bound = variables): Lowering => ({
       problem,
+      variables,
       shape,
       calculus,
-      scope: names.scopeWith(asFields(fieldNames), calculus),
+      unknownAt,
+      scope: names.scopeWith([...restingRates(problem), ...bindingsOf(bound, unknownAt)], calculus),
     });
+    const unknowns = variables.flatMap(({ indices }) => indices.map((index) => field(index)));
+    const unknownAt = (index: number) => unknowns[index];
     this.names = names;
-    this.expanded = loweringBy(names.calculus);
-    this.formal = loweringBy(new FormalCalculus(names.calculus, shape));
+    this.expanded = loweringBy(names.calculus, unknownAt);
+    this.formal = loweringBy(new FormalCalculus(names.calculus), unknownAt);
     // A fault in a definition is reported even if nothing uses it.
     for (const name of Object.keys(problem.define)) this.expanded.scope.lookUp(name);
-    this.fields = fieldsOf(names, this.expanded);
-    this.forcings = forcingsOf(this.fields, names, this.expanded);
+    // Where fields cannot be used, a field's name means the file's column of that name, as in `initial: temperature`.
+    const given = loweringBy(
+      names.calculus,
+      unknownAt,
+      variables.filter(({ name, suffixes }) => !["", ...suffixes].some((suffix) => shape.data.has(name + suffix))),
+    );
+    this.fields = fieldModelsOf(given, rightSidesIn(this.expanded));
+    const forcings = problem.manufacture
+      ? forcingsOf(this.fields, (exactAt) => loweringBy(names.calculus, exactAt))
+      : [];
+    const tangency = tangencyTerms(this.formal, this.written, this.writtenFluxes);
+    this.additions = unknowns.map((_, index) => add(forcings[index] ?? ZERO, tangency.get(index) ?? ZERO));
+    this.notices = () => [...noticesOfProjection(given), ...this.noticesOfNoise()];
   }
 
   collocated(): Model {
@@ -237,6 +226,7 @@ class ProblemLowering {
     const differentiated = [...firstOrder.differentiated];
     // At the nodes, matrices take the derivatives of whatever holds a field.
     const atNodes = expansionBy(formal.calculus, (node) => (node.varies & FIELDS ? undefined : firstOrder.of(node)));
+    const observed = (node: Scalar) => withSpreading(atNodes(node), formal.calculus);
     const conservation = conservationOf(formal, atNodes);
     const fluxOf = (index: number) => {
       const { flux, capacity } = unknowns[index].weak as NonNullable<Unknown["weak"]>;
@@ -259,15 +249,23 @@ class ProblemLowering {
       calculus: names.calculus,
       conservation,
       differentiated,
+      hasPointSources: names.hasPointSources,
       hasOnlyLaplacians: !reachable(this.written()).some(isOtherFlux),
-      ...observedIn(formal, atNodes),
+      ...observedIn(formal, observed),
     };
+  }
+
+  private noticesOfNoise(): string[] {
+    const isFrozen = !this.problem.steady && reachable(this.written()).some((node) => this.names.noises.has(node));
+    return isFrozen
+      ? ["an equation uses noise(), which is fixed in time. For a random forcing, write whiteNoise()."]
+      : [];
   }
 
   private readonly writtenFluxes = lazy(() => this.written().map(balancer(this.formal.calculus)).map(wholeFlux));
 
   private forced(equations: readonly Scalar[]): FieldModel[] {
-    return this.fields.map((model, index) => ({ ...model, equation: add(equations[index], this.forcings[index]) }));
+    return this.fields.map((model, index) => ({ ...model, equation: add(equations[index], this.additions[index]) }));
   }
 
   private conditions(context: Omit<ConditionContext, "exactFluxOf">) {
@@ -285,5 +283,5 @@ class ProblemLowering {
 
 export function lowerProblem(problem: Problem, shape: ShapeSymbols): Models {
   const lowering = new ProblemLowering(problem, shape);
-  return { collocated: lowering.collocated(), weak: lazy(() => lowering.weak()) };
+  return { collocated: lowering.collocated(), weak: lazy(() => lowering.weak()), notices: lowering.notices };
 }

@@ -3,8 +3,9 @@ import type { Calculus } from "../expressions/calculus.js";
 import { MOST_NESTED, nestedTooDeep } from "../expressions/limits.js";
 import { type Derivative, field, type Scalar } from "../expressions/scalar.js";
 import { constantsOf, Scope } from "../expressions/scope.js";
-import type { Value } from "../expressions/values.js";
+import type { Value } from "../expressions/values/value.js";
 import type { Auxiliary, ShapeSymbols } from "./contract.js";
+import { deltaAt } from "./delta.js";
 import type { Problem } from "./problem.js";
 
 /** Each name as the field with its place in the list. */
@@ -14,6 +15,10 @@ export class Names {
   readonly calculus: Calculus;
   /** Those that the expressions have asked for so far. They are numbered after the problem's own fields. */
   readonly auxiliaries: Auxiliary[] = [];
+
+  /** What noise() has stood for so far, and whether delta() has been used. */
+  readonly noises = new Set<Scalar>();
+  hasPointSources = false;
 
   constructor(
     private readonly problem: Pick<Problem, "parameters" | "define" | "functions">,
@@ -26,13 +31,25 @@ export class Names {
   /** A scope in which the fields' names stand for these values: the unknowns, or their exact solutions. */
   scopeWith(fields: Iterable<[string, Value]>, calculus = this.calculus): Scope {
     const { problem, shape } = this;
-    // A file's columns give way to the config's own names.
-    const columns = [...shape.data].filter(([name]) => !Object.hasOwn(problem.define, name));
+    // A file's columns, and the names of components and rates, give way to the config's own names.
+    const isFree = ([name]: [string, Value]) => !Object.hasOwn(problem.define, name);
     return new Scope({
-      values: [...columns, ...constantsOf(problem.parameters), ...fields],
+      values: [...shape.data, ...fields, ...constantsOf(problem.parameters)].filter(isFree),
       definitions: Object.entries(problem.define),
       functions: problem.functions,
-      geometry: { calculus, noise: shape.noise },
+      surroundings: {
+        calculus,
+        whiteNoise: shape.whiteNoise,
+        noise: (occurrence) => {
+          const noise = shape.noise(occurrence);
+          this.noises.add(noise);
+          return noise;
+        },
+        delta: (point) => {
+          this.hasPointSources = true;
+          return deltaAt(point, shape);
+        },
+      },
     });
   }
 

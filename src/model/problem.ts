@@ -5,15 +5,15 @@ import type { Source } from "../expressions/scope.js";
 import type { Holes } from "../geometry/domain/shapes.js";
 import type { AddRates, Discretization } from "../stabilizers/contract.js";
 
-/** An expression. A list is a vector. */
-export type Expression = string | number | readonly (string | number)[];
+/** An expression. A list is a vector, and a list of lists a matrix. */
+export type Expression = string | number | readonly (string | number | readonly (string | number)[])[];
 
 /** An expression, or the word "exact" for what the exact solution gives. */
-type BoundaryValue = string | number;
+type BoundaryValue = Expression;
 
 /**
  * n is the outward normal. A Robin condition is a*u + b*du/dn = value. An influx is n . G, for the flux G under the
- * equation's divergence. The last two are on lap(u), for fourth order.
+ * equation's divergence. The two on lap(u) are for fourth order. A vector slips along a wall that it cannot cross.
  */
 export type BoundaryCondition =
   | { dirichlet: BoundaryValue }
@@ -21,9 +21,19 @@ export type BoundaryCondition =
   | { robin: { a: string | number; b: string | number; value: BoundaryValue } }
   | { influx: BoundaryValue }
   | { laplacian: BoundaryValue }
-  | { laplacianNeumann: BoundaryValue };
+  | { laplacianNeumann: BoundaryValue }
+  | { slip: true }
+  | "slip";
+
+export const FIELD_KINDS = ["scalar", "vector", "complex"] as const;
+export type FieldKind = (typeof FIELD_KINDS)[number];
 
 export interface FieldDefinition {
+  /** By default a real scalar. On a surface, a vector is tangential. */
+  kind?: FieldKind;
+  /** With 2, `equation` is the second derivative in time, and the first starts at `initialRate`. */
+  timeOrder?: 1 | 2;
+  initialRate?: Expression;
   /** The right side of du/dt. */
   equation?: Expression;
   /** A vector, which makes the equation du/dt + div(flux) = equation. That is then optional. */
@@ -95,17 +105,20 @@ export function defineProblem(problem: ProblemPlugin) {
   return { ...problem, kind: "problem" as const };
 }
 
-/** a*f + b*df/dn = value, where f is the field or its Laplacian; or an influx of that value. */
+/** a*f + b*df/dn = value, where f is the field or its Laplacian; or an influx of that value; or slip. */
 export interface ConditionSource {
   a: Source;
   b: Source;
   value: Source;
-  subject: "field" | "laplacian" | "influx";
+  subject: "field" | "laplacian" | "influx" | "slip";
   /** As it was written. */
   given: BoundaryCondition;
 }
 
 export interface FieldSources {
+  kind: FieldKind;
+  timeOrder: 1 | 2;
+  initialRate?: Source;
   equation: Source;
   flux?: Source;
   waveSpeed?: Source;

@@ -2,10 +2,12 @@ import { lazy, mapValues, pickRows, total } from "../core/arrays.js";
 import type { Reporter } from "../core/plugin.js";
 import { compile } from "../expressions/compile.js";
 import type { Geometry } from "../geometry/contract.js";
+import { girthAt } from "../geometry/placement.js";
 import type { StoredMesh } from "../io/result/mesh.js";
 import type { ResultReader } from "../io/result/reader.js";
 import { Workspace } from "../linalg/workspace.js";
 import { asFields, Names } from "../model/names.js";
+import { bindingsOf, variablesAmong } from "../model/variables.js";
 import { rbfFd } from "../operators/rbf-fd.js";
 import { cotangent } from "../operators/surface/cotangent.js";
 import { tangentQp } from "../operators/surface/tangent-qp.js";
@@ -43,9 +45,10 @@ async function rebuilt(result: ResultReader, mesh: StoredMesh, report: Reporter)
 function lowerAll(texts: readonly string[], { config, fieldNames }: ResultReader, geometry: Geometry) {
   const { parameters, seed } = config;
   const define = mapValues(config.define, (text, name) => ({ text, place: { key: ["define", name] } }));
-  const names = new Names({ parameters, define, functions: [] }, symbolsOf(geometry, { seed }), fieldNames.length);
+  const shape = symbolsOf(geometry, { seed });
+  const names = new Names({ parameters, define, functions: [] }, shape, fieldNames.length);
   const { auxiliaries } = names;
-  const scope = names.scopeWith(asFields(fieldNames));
+  const scope = names.scopeWith([...asFields(fieldNames), ...bindingsOf(variablesAmong(fieldNames, shape.space.axes))]);
   return { integrands: texts.map((text) => scope.scalar({ text, place: { key: ["--expr"] } })), auxiliaries };
 }
 
@@ -54,7 +57,10 @@ function region(all: EvaluationPoints, discretization: () => Discretization, bou
   if (boundary === undefined) return { points: all, sumOf: all.integrate };
   const { wall, entries } = entriesOf(discretization().geometry, boundary);
   const { points, places } = wallPoints(all, discretization(), wall, entries);
-  const weights = pickRows(wallWeights(discretization()), entries);
+  const { nodes, symmetry } = discretization().geometry;
+  const weights = pickRows(wallWeights(discretization()), entries).map(
+    (weight, k) => weight * girthAt(nodes[3 * wall.members[entries[k]]], symmetry),
+  );
   return {
     points,
     sumOf: (values: Float64Array) => weights.reduce((sum, weight, k) => sum + weight * values[places[k]], 0),

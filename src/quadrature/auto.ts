@@ -31,8 +31,8 @@ function ruleFrom<Options>(
   options: Options,
   context: QuadratureContext,
 ): Quadrature {
-  const { weights, settings } = plugin.create(options, context);
-  return { weights, settings: { type: plugin.name, ...options, ...settings } };
+  const rule = plugin.create(options, context);
+  return { ...rule, settings: { type: plugin.name, ...options, ...rule.settings } };
 }
 
 /** The quickest rule of about the operator's order, if the shape is smooth or flat. */

@@ -16,6 +16,8 @@ export interface QuadratureContext {
 export interface Quadrature extends Choices {
   /** One per node: the integral of u is the sum of weights[i] * u[i]. Some may be negative. */
   weights: ArrayLike<number>;
+  /** With a symmetry: whether they are those of the solid already. Otherwise they are taken as those of its section. */
+  isOfSolid?: boolean;
 }
 
 export type QuadraturePlugin<Schemas extends OptionSchemas = OptionSchemas> = Factory<

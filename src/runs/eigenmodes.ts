@@ -4,6 +4,7 @@ import type { Config } from "../config/schema.js";
 import { StippleError } from "../core/errors.js";
 import type { Reporter } from "../core/plugin.js";
 import type { Geometry } from "../geometry/contract.js";
+import { refuseSymmetry } from "../geometry/placement.js";
 import { hasInwardCorner } from "../geometry/triangulation/corners.js";
 import { createResult, type ResultHeader } from "../io/result/create.js";
 import { loadHdf5 } from "../io/result/hdf5.js";
@@ -50,10 +51,14 @@ function conditionedSpace(resolved: ResolvedConfig, report: Reporter) {
   return { setup, geometry, decision, conditions: written.length > 0 ? written : insulated };
 }
 
-/** The modes are singular at an inward corner, where only the weak form finds their eigenvalues well. */
+/** The modes are singular at an inward corner, where only the weak form finds their eigenvalues well. It alone knows a symmetry. */
 function adviceOn(geometry: Geometry): Demands["advice"] {
-  const need = { reason: "the wall has an inward corner", isEssential: false };
-  return { allowsWeakForm: () => true, weakFormNeed: () => (hasInwardCorner(geometry) ? need : undefined) };
+  const atCorner = () =>
+    hasInwardCorner(geometry) ? { reason: "the wall has an inward corner", isEssential: false } : undefined;
+  return {
+    allowsWeakForm: () => true,
+    weakFormNeed: () => (geometry.symmetry ? { reason: "there is a symmetry", isEssential: true } : atCorner()),
+  };
 }
 
 function scaledToOne(values: Float64Array): Float64Array {
@@ -94,6 +99,8 @@ export function eigenmodes(config: string | Config, options: EigenmodeOptions = 
         advice: adviceOn(geometry),
       };
       const { discretization, decisions } = discretize(setup, geometry, workspace, report, demands);
+      if (geometry.symmetry && !discretization.operators.space)
+        refuseSymmetry("only the weak form has the modes of the solid", "Leave the operator out.");
       const pairs = discretization.operators.dofs.hasNodes
         ? lowestModes(diffusionOf(discretization, conditions), workspace, count)
         : [];

@@ -6,7 +6,6 @@ import { StippleError } from "../core/errors.js";
 import { short } from "../core/format.js";
 import type { Reporter } from "../core/plugin.js";
 import { onRoot, SOLO } from "../core/ranks.js";
-import type { Geometry } from "../geometry/contract.js";
 import { withFile } from "../io/result/bytes.js";
 import { loadHdf5 } from "../io/result/hdf5.js";
 import { journalOf } from "../io/result/journal-format.js";
@@ -14,6 +13,7 @@ import { onOutput } from "../io/result/output.js";
 import { followLink, ResultReader } from "../io/result/reader.js";
 import { ResultWriter } from "../io/result/writer.js";
 import { Simulation } from "../simulation/simulation.js";
+import type { Setup } from "../system/setup.js";
 import { type LoadOptions, reporterFor, withConfig } from "./load.js";
 import type { MarchOptions } from "./march.js";
 import { findAgain } from "./plugin-files.js";
@@ -102,10 +102,8 @@ function restored(
   };
   return withConfig(stored, options, (resolved) => {
     const setup = resolved.setup();
-    const fieldOf = (source: object) =>
-      Object.keys(setup.problem.fields).find((name) => setup.problem.fields[name].initial === source);
-    const readStored = (source: object, { part }: Geometry) => {
-      const values = result.frame(result.fieldNamed(fieldOf(source)), result.frameAt(setup.time.start));
+    const readStored: Setup["readStored"] = (_, { part }, into) => {
+      const values = result.frame(result.fieldNamed(into), result.frameAt(setup.time.start));
       return part ? pickRows(values, part.members) : values;
     };
     const simulation = Simulation.build(

@@ -36,17 +36,17 @@ function onNodes(result: ResultReader, field: string, frame: number, { nodes, pa
  * nodes move brings back what they were made from.
  */
 export function storedSpace({ config, isMoving }: ResultReader, mesh: StoredMesh) {
-  const { normalize, scale } = config.geometry;
+  const { normalize, scale, symmetry } = config.geometry;
   const create = () => {
     const { shape, ids } = mesh.shape();
     return { ...shape, order: shape.radii ? undefined : ids };
   };
   return {
-    geometry: { type: "stored", ...(!mesh.isOfFrame && { normalize, scale }) },
+    geometry: { type: "stored", ...(!mesh.isOfFrame && { normalize, scale, symmetry }) },
     ...((mesh.isOfFrame || !isMoving) && { quadrature: "stored" }),
     plugins: [
       defineGeometry({ name: "stored", create }),
-      defineQuadrature({ name: "stored", create: () => ({ weights: mesh.weights() }) }),
+      defineQuadrature({ name: "stored", create: () => ({ weights: mesh.weights(), isOfSolid: true }) }),
     ],
   };
 }

@@ -80,7 +80,7 @@ export class Integration {
       history: (length) => this.memory[this.memory.push(this.workspace.vector(length)) - 1],
       dt,
       tolerance: policy.kind === "adaptive" ? policy.tolerance : DEFAULT_TOLERANCE,
-      orders: timeOrdersOf(setup, equations.split),
+      orders: timeOrdersOf(setup, equations.split, equations.problem.model),
       duration: setup.time.end - setup.time.start,
       stiffness: this.stiffness,
     };

@@ -51,7 +51,13 @@ function demandsOf({ unknowns, conditions }: Model, { wall }: Geometry): Demands
 }
 
 /** The form of a problem that an operator takes. */
-function modelFor({ operators }: Discretization, models: Models): Model {
+function modelFor({ operators }: Discretization, models: Models, advice: Advice): Model {
+  const reason = operators.space ? undefined : advice.collocationObstacle();
+  if (reason)
+    throw new StippleError("UNSUPPORTED", `this needs the weak form, because ${reason}`, {
+      key: ["operator"],
+      remedy: "Leave the operator out, and write every term as text.",
+    });
   if (!operators.space) return models.collocated;
   const obstacle = obstacleOf(models.weak());
   if (!obstacle) return models.weak();
@@ -89,7 +95,7 @@ export function discreteProblem(
     ...further,
   });
   const { discretization } = made;
-  const model = modelFor(discretization, models);
+  const model = modelFor(discretization, models, advice);
   const stability = further.isRebuilt ? "as heat" : advise(advice, discretization);
   if (!discretization.operators.dofs.hasNodes && !setup.problem.steady) {
     const details = { key: ["operator"], remedy: 'Leave its "layout" out, or solve with "steady: true".' };

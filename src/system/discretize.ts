@@ -5,6 +5,7 @@ import type { Reporter } from "../core/plugin.js";
 import { randomSequence } from "../core/random.js";
 import type { Geometry } from "../geometry/contract.js";
 import { cutShape } from "../geometry/cut.js";
+import { girthAt } from "../geometry/placement.js";
 import { prepare } from "../geometry/prepare.js";
 import { Workspace } from "../linalg/workspace.js";
 import { NATURAL, type Operator, type OperatorContext } from "../operators/contract.js";
@@ -146,7 +147,10 @@ export function discretize(
 
 export function weightsOn(setup: SpaceSetup, context: QuadratureContext) {
   const { product, decision } = instantiate("quadrature", setup.quadrature, context, ["weights"]);
-  if (product.weights.length === context.geometry.count) return { weights: product.weights, decision };
+  const { count, nodes, symmetry } = context.geometry;
+  const { weights, isOfSolid = !symmetry } = product;
+  const ofSolid = () => Float64Array.from(weights, (weight, node) => weight * girthAt(nodes[3 * node], symmetry));
+  if (weights.length === count) return { weights: isOfSolid ? weights : ofSolid(), decision };
   const details = { key: ["quadrature"], remedy: "Correct the plugin." };
   throw new StippleError("PLUGIN_INVALID", "the quadrature must give one weight per node", details);
 }

@@ -46,8 +46,8 @@ export interface Setup extends SpaceSetup {
   maxStep?: number;
   time: { start: number; end: number; stops?: readonly number[]; until?: string };
   every?: number;
-  /** Brings a frame of an earlier result to these nodes. */
-  readStored(stored: StoredValues, geometry: Geometry): Float64Array;
+  /** Brings a frame of an earlier result to these nodes, as the initial values of the unknown called `into`. */
+  readStored(stored: StoredValues, geometry: Geometry, into: string): Float64Array;
 }
 
 /** The relative error that adaptive steps aim at, unless the config says otherwise. */

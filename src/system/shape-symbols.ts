@@ -1,13 +1,15 @@
 // The symbols by which a model speaks of its shape, with their values at the nodes. Each is worked out only if it is used.
 import { at } from "../core/errors.js";
 import { randomAt, streamOf } from "../core/random.js";
-import { type Calculus, SurfaceCalculus } from "../expressions/calculus.js";
+import { onAny } from "../core/ranks.js";
+import { type Calculus, type Space, SurfaceCalculus } from "../expressions/calculus.js";
 import { FlatCalculus, type FlatTools } from "../expressions/flat-calculus.js";
 import { data, triple } from "../expressions/scalar.js";
 import { pass } from "../expressions/traverse.js";
 import { bySide, knownBoundaries } from "../geometry/boundary-names.js";
 import type { Geometry } from "../geometry/contract.js";
 import { normalsAtNodes } from "../geometry/domain/links.js";
+import { NO_PERIOD } from "../geometry/periodic.js";
 import { columnOf } from "../geometry/vec3.js";
 import { Halo } from "../linalg/halo.js";
 import { applyRows } from "../linalg/sparse.js";
@@ -17,6 +19,10 @@ import { fitStencils } from "../operators/weights/fit.js";
 import { GRADIENT } from "../operators/weights/functionals.js";
 import type { Setup } from "./setup.js";
 import { probed } from "./weak/probe.js";
+import { whiteNoiseOn } from "./white-noise.js";
+
+/** Normals that are within this of an axis lie along it. */
+const ALIGNED = 1e-9;
 
 function gradientOf(values: Float64Array, geometry: Geometry): Float64Array[] {
   const workspace = new Workspace(1);
@@ -31,7 +37,7 @@ function gradientOf(values: Float64Array, geometry: Geometry): Float64Array[] {
 
 function domainCalculus(geometry: Geometry, auxiliary: FlatTools["auxiliary"]): Calculus {
   const gradients = pass((node) => gradientOf(Float64Array.from(node.op === "data" ? node.values() : []), geometry));
-  return new FlatCalculus(geometry.dimension, {
+  return new FlatCalculus(spaceOf(geometry), {
     auxiliary,
     slopeOfData: (axis, node) => data(() => gradients(node)[axis]),
   });
@@ -48,6 +54,20 @@ function surfaceCalculus(geometry: Geometry): Calculus {
 /** How many of x, y and z vary. */
 export const axesOf = ({ kind, dimension }: Geometry) => ({ surface: 3, curve: 2, domain: dimension })[kind];
 
+const spaceOf = (geometry: Geometry): Space => ({
+  axes: axesOf(geometry),
+  isFlat: geometry.kind === "domain",
+  hoops: geometry.symmetry?.hoops ?? [],
+});
+
+function axisAcross(side: string, { wall }: Geometry, halo: Halo): number | undefined {
+  const isAcross = (axis: number) =>
+    !wall?.sides.some(
+      (other, entry) => wall.names[other] === side && Math.abs(wall.normals[3 * entry + axis]) < 1 - ALIGNED,
+    );
+  return [0, 1, 2].find((axis) => !onAny(halo.ranks, !isAcross(axis)));
+}
+
 /** Without `readStored`, the values from earlier results are taken to be zero. */
 export function symbolsOf(
   geometry: Geometry,
@@ -56,8 +76,9 @@ export function symbolsOf(
 ): ShapeSymbols {
   const { kind, count, ids } = geometry;
   return {
-    axes: axesOf(geometry),
-    isFlat: kind === "domain",
+    space: spaceOf(geometry),
+    dimension: geometry.dimension,
+    period: geometry.domain?.period ?? NO_PERIOD,
     rangeOf: (expression) => halo.rangeOf(probed(expression, geometry, { time })),
     calculusWith: (auxiliary) => (kind === "domain" ? domainCalculus(geometry, auxiliary) : surfaceCalculus(geometry)),
     data: new Map(Object.entries(geometry.data).map(([name, values]) => [name, data(() => values)])),
@@ -65,9 +86,13 @@ export function symbolsOf(
       const stream = streamOf(seed, occurrence);
       return data(() => new Float64Array(count).map((_, node) => 2 * randomAt(stream, ids[node]) - 1));
     },
-    stored: (values) => data(() => at(values.place, () => readStored?.(values, geometry) ?? new Float64Array(count))),
+    whiteNoise: whiteNoiseOn(geometry),
+    stored: (values, into) =>
+      data(() => at(values.place, () => readStored?.(values, geometry, into) ?? new Float64Array(count))),
     spacing: data(() => geometry.spacings),
     sides: geometry.wall?.names,
+    axisAcross: (side) => axisAcross(side, geometry, halo),
+    axisSides: geometry.symmetry?.axisSides ?? [],
     boundaryNames: knownBoundaries(geometry),
     bySide: (written, key) => bySide(written, geometry, key),
     isMoving: geometry.isMoving ?? false,

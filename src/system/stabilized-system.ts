@@ -4,6 +4,7 @@ import { StippleError } from "../core/errors.js";
 import { short } from "../core/format.js";
 import { guarded } from "../core/plugin.js";
 import { isFractional } from "../model/problem.js";
+import { vectorsAmong } from "../model/variables.js";
 import type { AddRates, Fields, Stabilizer, StabilizerContext } from "../stabilizers/contract.js";
 import type { DiscreteProblem } from "./discrete-problem.js";
 import { lazySettler } from "./implicit/settle.js";
@@ -13,6 +14,7 @@ import { positivityCheck } from "./positivity.js";
 import type { Setup } from "./setup.js";
 import { SplitSystem } from "./split/split-system.js";
 import { PdeSystem } from "./system.js";
+import { tangentialProjection } from "./tangential.js";
 import { Waves } from "./waves.js";
 
 /** Hands a stabilizer an array that lasts from step to step. */
@@ -34,7 +36,9 @@ function stabilizersOf(
     ...discretization,
     ...situation,
     history: (length) => history(length, choice),
-    momentum: setup.problem.momentum,
+    momentum: vectorsAmong(model.fields, setup.problem.momentum).flatMap((vector) =>
+      vector.map((index) => model.fields[index].name),
+    ),
     fieldNames: model.unknowns.filter(({ isSteady }) => !isSteady).map(({ name }) => name),
     stepping: { dt, isImplicit: setup.integrator.plugin.implicit ?? false },
   });
@@ -55,6 +59,7 @@ export class StabilizedSystem {
   /** Makes the same equations for fully implicit steps. Each has a Jacobian of its own. */
   readonly newWhole: () => WholeSystem;
   private readonly waves: Waves;
+  private readonly project: ReturnType<typeof tangentialProjection>;
   private grows?: boolean;
   private readonly beginHooks: NonNullable<Stabilizer["beginStep"]>[];
   private readonly endHooks: NonNullable<Stabilizer["endStep"]>[];
@@ -78,6 +83,7 @@ export class StabilizedSystem {
     this.saved = Object.assign({}, ...stabilizers.map(({ saved }) => saved));
     this.beginHooks = stabilizers.flatMap(({ beginStep }) => beginStep ?? []);
     this.endHooks = stabilizers.flatMap(({ endStep }) => endStep ?? []);
+    this.project = tangentialProjection(problem);
     const [code] = codedTerms(problem);
     const system = new PdeSystem(problem, time);
     const extras = {
@@ -89,7 +95,7 @@ export class StabilizedSystem {
     this.split = new SplitSystem(system, {
       ...extras,
       isFixed: dt !== undefined && !isFractional(setup.problem) && !setup.problem.motion,
-      isTouchedUp: this.endHooks.length > 0,
+      isTouchedUp: this.endHooks.length > 0 || this.project !== undefined,
       hasWaves: problem.stability.startsWith("waves"),
       settle: lazySettler(this.newWhole, problem.layout),
     });
@@ -134,6 +140,7 @@ export class StabilizedSystem {
     if (!isConstrained) this.split.constrain(state, time);
     for (const hook of this.endHooks) hook(this.problem.layout.named(state), time);
     if (this.endHooks.length > 0) this.split.constrain(state, time);
+    this.project?.(state);
     const fault = this.positivityFault(state, time);
     if (!fault) return;
     const remedy =

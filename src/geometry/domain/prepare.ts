@@ -3,7 +3,7 @@ import { mapValues, pickRows } from "../../core/arrays.js";
 import { wholeBoundaries } from "../boundary-names.js";
 import type { Geometry, Shape } from "../contract.js";
 import { neighboursIn } from "../graph.js";
-import type { Ordering, Placement } from "../placement.js";
+import { type Ordering, type Placement, symmetricSection } from "../placement.js";
 import { distance, faceNormal, minus, norm, times, type Vec3 } from "../vec3.js";
 import type { Domain, Extent } from "./contract.js";
 import { heightAbove, linksOf, normalsAtNodes, planeTriangles, spacingsOf } from "./links.js";
@@ -50,13 +50,16 @@ export function prepareDomain(
   shape: Shape,
   given: Domain,
   { ids, renumber }: Ordering,
-  { normalize, scale = 1 }: Placement,
+  placement: Placement,
 ): Geometry {
+  const { normalize, scale = 1 } = placement;
   const { dimension } = given;
   const centre = (normalize ? Array.from(given.centre) : [0, 0, 0]) as Vec3;
   const factor = scale * (normalize ? given.measure ** (-1 / dimension) : 1);
   const nodes = pickRows(shape.nodes, ids, 3).map((value, k) => factor * (value - centre[k % 3]));
-  const wall = { ...given.wall, members: renumber(given.wall.members) };
+  const ordered = { ...given.wall, members: renumber(given.wall.members) };
+  const section = placement.symmetry && symmetricSection(nodes, { ...given, wall: ordered }, placement);
+  const wall = section?.wall ?? ordered;
   const domain = { ...placed(given, centre, factor), wall };
   const graph = linksOf(nodes, domain);
   const spacings = spacingsOf(nodes, graph, domain);
@@ -84,6 +87,7 @@ export function prepareDomain(
     spacings,
     domain,
     wall,
+    symmetry: section?.symmetry,
     faces: none,
     ownCells: shape.tetrahedra && renumber(shape.tetrahedra),
     intrinsic: { ends: none, weights: new Float64Array(0), areas: spacings.map((spacing) => spacing ** dimension) },

@@ -22,7 +22,7 @@ import { readTree } from "./tree.js";
 
 /** The parts of a result's complete config that are read again. */
 export interface StoredConfig extends Record<string, unknown> {
-  geometry: { type: string; file?: string; normalize?: boolean; scale?: number };
+  geometry: { type: string; file?: string; normalize?: boolean; scale?: number; symmetry?: string };
   problem?: { type: string };
   plugins?: string[];
   parameters: Record<string, number>;

@@ -25,6 +25,7 @@ import {
 } from "../../expressions/scalar.js";
 import { rewriting } from "../../expressions/traverse.js";
 import type { Conservation } from "../contract.js";
+import { vectorsAmong } from "../variables.js";
 import { type ConditionContext, linearCondition, refuseCondition, type Written } from "./written.js";
 
 /**
@@ -38,13 +39,17 @@ function substituted(expression: Scalar, values: ReadonlyMap<number, Scalar>): S
   return rewriting((node) => (node.op === "field" ? values.get(node.index) : undefined))(expression);
 }
 
-/** At a slip wall the momentum m is mirrored, to m - 2 (m . n) n. Other fields stay as they are. */
-function reflected(index: number, { problem: { momentum }, fields }: ConditionContext): Scalar {
-  if (momentum.length === 0) {
-    const details = { key: ["boundary"], remedy: 'Name the fields, as in "momentum: [mx, my]".' };
+/** At a slip wall a vector m is mirrored, to m - 2 (m . n) n. Other fields stay as they are. */
+function reflected(index: number, side: string, { problem, fields, shape }: ConditionContext): Scalar {
+  const vectors = vectorsAmong(fields, problem.momentum);
+  if (vectors.length === 0 && !shape.axisSides.includes(side)) {
+    const details = {
+      key: ["boundary"],
+      remedy: 'Give a field "kind: vector"; or name the components, as in "momentum: [mx, my]".',
+    };
     throw new StippleError("INVALID_VALUE", "a slip wall has nothing to reflect", details);
   }
-  const components = momentum.map((name) => fields.findIndex((other) => other.name === name));
+  const components = vectors.find((vector) => vector.includes(index)) ?? [];
   const axis = components.indexOf(index);
   if (axis < 0) return field(index);
   const across = sum(components.map((component, k) => multiply(field(component), OUTWARD[k])));
@@ -60,8 +65,9 @@ export function outsideValue(
 ): Scalar {
   const { exact, initial } = context.fields[index];
   const usual = exact ?? initial;
-  if (!source) return wallKind === "inflow" ? usual : wallKind === "outflow" ? field(index) : reflected(index, context);
-  const { a, b, value } = linearCondition(source, () => usual, context);
+  if (!source)
+    return wallKind === "inflow" ? usual : wallKind === "outflow" ? field(index) : reflected(index, side, context);
+  const { a, b, value } = linearCondition(index, source, () => usual, context);
   if (isConstant(b, 0) && source.subject === "field") return divide(value(), a);
   const remedy = `Give it a dirichlet value; or write "boundary: { ${side}: outflow }" at the top of the config.`;
   return refuseCondition(source, "a field that has a flux and does not diffuse takes no slope", remedy);

@@ -58,7 +58,7 @@ export class Fluxes {
 
   /** Whether nothing flows, if the fields have these slopes. */
   vanishes(index: number, slopes: ReadonlyMap<number, Scalar>): boolean {
-    return isConstant(normalFlux(this.of(index), slopes, this.context.shape.axes), 0);
+    return isConstant(normalFlux(this.of(index), slopes, this.context.shape.space.axes), 0);
   }
 
   /**
@@ -69,13 +69,13 @@ export class Fluxes {
     const { problem, shape, calculus } = this.context;
     const flux = this.of(influx.field);
     const others = new Map([...known].filter(([unknown]) => unknown !== lead));
-    const across = new Conductivity(flux, lead, shape.axes).along(OUTWARD);
+    const across = new Conductivity(flux, lead, shape.space.axes).along(OUTWARD);
     const actual = dot(OUTWARD, calculus.gradient(field(lead)));
     // The slope that makes the flux right; for a flux that is not linear in it, by one step of Newton's method.
     const isLinear = !slopesIn([across]).includes(lead);
     const from = isLinear ? ZERO : actual;
     const miss = subtract(
-      normalFlux(flux, isLinear ? new Map([...others, [lead, ZERO]]) : others, shape.axes),
+      normalFlux(flux, isLinear ? new Map([...others, [lead, ZERO]]) : others, shape.space.axes),
       influx.value,
     );
     const wanted = subtract(from, divide(miss, across));

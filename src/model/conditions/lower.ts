@@ -28,12 +28,20 @@ import { diffuses, diffusingLaplacianOf } from "./diffusive.js";
 import { outsideValue, rusanovTerms } from "./flux.js";
 import { inflowTerm, inwardSpeed } from "./inflow.js";
 import { Fluxes, type Residual, slopesOf } from "./influx.js";
-import { type ConditionContext, linearCondition, refuseCondition, type Written, writtenConditions } from "./written.js";
+import { slipInflux } from "./slip.js";
+import {
+  type ConditionContext,
+  componentOf,
+  isExact,
+  isOnFlux,
+  linearCondition,
+  refuseCondition,
+  type Written,
+  writtenConditions,
+} from "./written.js";
 
 /** Where a Robin condition's b vanishes, it counts as this share of a times the spacing. The value then holds to as many digits. */
 const LEAST_ROBIN = 1e-7;
-
-const isInflux = ({ subject }: ConditionSource) => subject === "influx";
 
 /** The conditions on one side of the wall. */
 class SideConditions {
@@ -50,17 +58,19 @@ class SideConditions {
     const { context, conditions } = this;
     const sourcesOf = (index: number) => this.writtenFor(index).sources;
     const given = indices.map((index) =>
-      sourcesOf(index).flatMap((source) => (isInflux(source) ? [] : this.linear(index, source))),
+      sourcesOf(index).flatMap((source) => (isOnFlux(source) ? [] : this.linear(index, source))),
     );
     const known = slopesOf(given.flat());
     for (const [k, index] of indices.entries()) {
       given[k].push(
-        ...sourcesOf(index).flatMap((source) => (isInflux(source) ? this.influx(index, source, known) : [])),
+        ...sourcesOf(index).flatMap((source) => (isOnFlux(source) ? this.influx(index, source, known) : [])),
       );
       this.checkPair(index, given[k], sourcesOf(index)[0]);
       conditions.push(...(diffuses(context.unknowns, index) ? given[k] : this.carried(index, given[k])));
     }
     this.checkOnePerSlope(indices);
+    for (const index of indices)
+      if (context.fields[index].variable.role === "displacement") conditions.push(...this.ofRate(index));
     const missing = indices.flatMap((index) => this.missing(index));
     return [...conditions, ...this.insulated(missing), ...indices.flatMap((index) => this.ofRate(index))];
   }
@@ -180,26 +190,24 @@ class SideConditions {
 
   /** Where du/dt = v, and u is given, so is v. The weak form cannot find it there, since it lacks the flux through the wall. */
   private ofRate(index: number): Residual[] {
-    const { equation } = this.context.fields[index];
-    const [source] = this.writtenFor(index).sources;
+    const { equation, variable } = this.context.fields[index];
+    const isDeclared = variable.role === "displacement";
+    const source = this.writtenFor(index).sources.find(({ given }) => "dirichlet" in Object(given));
     const isFree = (unknown: number) => !this.conditions.some((other) => other.field === unknown);
-    if (
-      !this.context.isWeak ||
-      equation.op !== "field" ||
-      !isFree(equation.index) ||
-      !source ||
-      !("dirichlet" in source.given)
-    )
+    if (!(this.context.isWeak || isDeclared) || equation.op !== "field" || !isFree(equation.index) || !source)
       return [];
-    if (diffuses(this.context.unknowns, equation.index)) return [];
-    const value = this.context.finish(linearCondition(source, () => this.exactOf(index) ?? ZERO, this.context).value());
+    if (!isDeclared && diffuses(this.context.unknowns, equation.index)) return [];
+    const value = this.context.finish(
+      linearCondition(index, source, () => this.exactOf(index) ?? ZERO, this.context).value(),
+    );
     if (value.varies & FIELDS || this.context.unknowns[index].isSteady) return [];
     return [{ field: equation.index, kind: "value", residual: subtract(equation, rateOf(value)) }];
   }
 
   private influxValue(index: number, source: ConditionSource): Scalar {
-    const { scope, exactFluxOf, finish } = this.context;
-    if (source.value.text.trim() !== "exact") return finish(scope.scalar(source.value));
+    const { exactFluxOf, finish } = this.context;
+    if (source.subject === "slip") return slipInflux(index, this.fluxes, this.context);
+    if (!isExact(source)) return finish(componentOf(index, source.value, this.context));
     const value = dot(OUTWARD, exactFluxOf(index));
     if (!(value.varies & FIELDS)) return value;
     return refuseCondition(
@@ -226,9 +234,9 @@ class SideConditions {
     const unknown = source.subject === "laplacian" ? diffusingLaplacianOf(unknowns, index) : index;
     if (unknown === undefined)
       refuseCondition(source, "only a field of fourth order takes this condition", "Use dirichlet, neumann or robin.");
-    const remedy = `Add fields.${fields[index].name}.exact, or give a value.`;
+    const remedy = `Add fields.${fields[index].variable.field}.exact, or give a value.`;
     const exact = () => this.exactOf(unknown) ?? refuseCondition(source, "this field has no exact solution", remedy);
-    const { a, b, leftSide, value } = linearCondition(source, exact, this.context);
+    const { a, b, leftSide, value } = linearCondition(index, source, exact, this.context);
     if (isConstant(a, 0) && isConstant(b, 0))
       refuseCondition(source, "a and b are both zero", "Give a*u + b*du/dn = value some a or b.");
     const isNonlinear = (a.varies | b.varies) & FIELDS;
@@ -251,18 +259,17 @@ class SideConditions {
 export function lowerConditions(context: ConditionContext): Condition[] {
   const { fields, unknowns, conservation, shape, finish } = context;
   const { sides = [] } = shape;
-  const hyperbolic = [...fields.keys()].filter((index) => fields[index].sources.flux && !diffuses(unknowns, index));
-  const others = [...fields.keys()].filter((index) => !hyperbolic.includes(index));
-  const writtenFor = writtenConditions(
-    context,
-    hyperbolic.map((index) => fields[index].name),
+  const hyperbolic = [...fields.keys()].filter(
+    (index) => fields[index].sources.flux && fields[index].variable.role === "whole" && !diffuses(unknowns, index),
   );
+  const others = [...fields.keys()].filter((index) => !hyperbolic.includes(index));
+  const writtenFor = writtenConditions(context, hyperbolic);
   const fluxes = new Fluxes(context);
   const onSide = (side: string): Residual[] => {
-    const written = (index: number) => writtenFor(fields[index].name, side);
+    const written = (index: number) => writtenFor(index, side);
     const conditions = new SideConditions(written, fluxes, context);
     const [fed, open] = [true, false].map((is) =>
-      hyperbolic.filter((index) => written(index).sources.some(isInflux) === is),
+      hyperbolic.filter((index) => written(index).sources.some(isOnFlux) === is),
     );
     // The fields with a flux are one system, whose term for each needs the outside values of all.
     const outside = new Map(open.map((index) => [index, outsideValue(index, side, written(index), context)]));

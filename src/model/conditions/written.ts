@@ -2,17 +2,26 @@
 import { mapValues } from "../../core/arrays.js";
 import { type Key, type Place, StippleError } from "../../core/errors.js";
 import { unknownName } from "../../core/suggest.js";
-import type { Calculus } from "../../expressions/calculus.js";
-import { add, dot, multiply, OUTWARD, type Scalar, type Triple } from "../../expressions/scalar.js";
-import type { Scope } from "../../expressions/scope.js";
+import {
+  add,
+  dot,
+  multiply,
+  ONE,
+  OUTWARD,
+  type Scalar,
+  subtract,
+  type Triple,
+  ZERO,
+} from "../../expressions/scalar.js";
+import type { Source } from "../../expressions/scope.js";
+import { quotient, scalarProduct } from "../../expressions/values/complex.js";
+import { Complex, imaginaryPart, isZero, realPart, type Value } from "../../expressions/values/value.js";
 import type { Conservation, FieldModel, ShapeSymbols, Unknown } from "../contract.js";
-import type { ConditionSource, Problem, WallKind } from "../problem.js";
+import { componentsIn, type Lowering } from "../equations.js";
+import type { ConditionSource, WallKind } from "../problem.js";
+import { componentsFor, suited, wholeOf } from "../variables.js";
 
-export interface ConditionContext {
-  problem: Problem;
-  shape: ShapeSymbols;
-  scope: Scope;
-  calculus: Calculus;
+export interface ConditionContext extends Lowering {
   fields: readonly FieldModel[];
   unknowns: readonly Unknown[];
   conservation?: Conservation;
@@ -54,25 +63,92 @@ function sidesOfField(name: string, { problem, shape }: ConditionContext) {
   return written;
 }
 
+/** A condition whose value is 0, as if it had been written at this place. */
+function homogeneous(given: { dirichlet: 0 } | { influx: 0 } | "slip", place: Source["place"]): ConditionSource {
+  const subject = given === "slip" ? given : "influx" in given ? "influx" : "field";
+  return { a: { text: "1", place }, b: { text: "0", place }, value: { text: "0", place }, subject, given };
+}
+
 /**
- * Checks every name, and returns what holds for a field on a side. A side's own name counts before `all`, and then a field's
- * key before the top one. That is only for fields that `haveWallKinds`.
+ * Which of a field's conditions act on one of its unknowns. A traction acts on the rate of a field of second order in time, and the
+ * others on the displacement. Slip along a side that is at right angles to an axis is just a value for that component.
  */
-export function writtenConditions(context: ConditionContext, haveWallKinds: readonly string[]) {
-  const { problem, shape } = context;
+function sourcesFor(
+  index: number,
+  side: string,
+  sources: readonly ConditionSource[],
+  { fields, shape }: ConditionContext,
+) {
+  const { indices, role } = fields[index].variable;
+  const axis = () => shape.axisAcross(side);
+  return sources
+    .map((source) => {
+      if (source.subject !== "slip" || axis() === undefined) return source;
+      return homogeneous(indices.indexOf(index) === axis() ? { dirichlet: 0 } : { influx: 0 }, source.value.place);
+    })
+    .filter((source) => role === "whole" || isOnFlux(source) === (role === "rate"));
+}
+
+export const isOnFlux = ({ subject }: ConditionSource) => subject === "influx" || subject === "slip";
+
+/** Nothing crosses the axis of a symmetry, which is the default; and a vector has no x component there. */
+function onAxis(index: number, { fields }: ConditionContext, hasWallKind: boolean): Written {
+  const { kind, indices, role } = fields[index].variable;
+  const isRadial = kind === "vector" && index === indices[0] && role !== "rate" && !hasWallKind;
+  return {
+    sources: isRadial ? [homogeneous({ dirichlet: 0 }, { key: ["geometry", "symmetry"] })] : [],
+    wallKind: "slip",
+  };
+}
+
+function checkOffAxis(written: Record<string, ConditionSource[]>, { shape }: ConditionContext): void {
+  const isHarmless = ({ given, value }: ConditionSource) =>
+    given === "slip" || "slip" in given || (!("dirichlet" in given || "robin" in given) && value.text === "0");
+  for (const side of shape.axisSides) {
+    const stray = Object.hasOwn(written, side) && written[side].find((source) => !isHarmless(source));
+    if (stray)
+      refuseCondition(
+        stray,
+        `${side} is the axis of the symmetry, and no wall`,
+        "Leave the condition out. For a source on the axis, use delta.",
+      );
+  }
+}
+
+/**
+ * Checks every name, and returns what holds for an unknown on a side. A side's own name counts before `all`, and then a field's
+ * key before the top one. That is for the unknowns that `haveWallKinds`; but `slip` there serves any vector field.
+ */
+export function writtenConditions(context: ConditionContext, haveWallKinds: readonly number[]) {
+  const { problem, shape, fields } = context;
   const byField = mapValues(problem.fields, (_, name) => sidesOfField(name, context));
   const kinds = shape.bySide(problem.boundary, ["boundary"]);
-  if (haveWallKinds.length === 0 && Object.keys(kinds).length > 0) {
+  const isServed = (kind: WallKind) =>
+    haveWallKinds.length > 0 || (kind === "slip" && fields.some(({ variable }) => variable.kind === "vector"));
+  if (!Object.values(kinds).every(isServed)) {
     const details = { key: ["boundary"], remedy: "Put conditions under fields.<name>.boundary." };
     throw new StippleError("INVALID_VALUE", "this key is for fields that have a flux, and do not diffuse", details);
   }
   checkSides(kinds, ["boundary"], shape, () => ({}));
-  return (field: string, side: string): Written => {
-    const named = <T>(written: Record<string, T>) => (Object.hasOwn(written, side) ? written[side] : undefined);
-    const isNamedAtTop = haveWallKinds.includes(field) && named(kinds) !== undefined;
+  for (const written of Object.values(byField)) checkOffAxis(written, context);
+  const named = <T>(written: Record<string, T>, name: string) =>
+    Object.hasOwn(written, name) ? written[name] : undefined;
+  return (index: number, side: string): Written => {
+    const { variable } = fields[index];
+    const hasWallKind = haveWallKinds.includes(index);
+    if (shape.axisSides.includes(side)) return onAxis(index, context, hasWallKind);
+    const atTop = (name: string) => {
+      if (hasWallKind) return named(kinds, name) && [];
+      return variable.kind === "vector" && named(kinds, name) === "slip"
+        ? [homogeneous("slip", { key: ["boundary", name] })]
+        : undefined;
+    };
+    const own = byField[variable.field];
+    const sources = named(own, side) ?? atTop(side) ?? own.all ?? (named(kinds, side) ? undefined : atTop("all")) ?? [];
+    if (hasWallKind && sources[0]?.subject === "slip") return { sources: [], wallKind: "slip" };
     return {
-      sources: named(byField[field]) ?? (isNamedAtTop ? undefined : byField[field].all) ?? [],
-      wallKind: named(kinds) ?? kinds.all ?? "inflow",
+      sources: sourcesFor(index, side, sources, context),
+      wallKind: named(kinds, side) ?? kinds.all ?? "inflow",
     };
   };
 }
@@ -86,17 +162,69 @@ export interface LinearCondition {
   value(): Scalar;
 }
 
-/** The word "exact" stands for the left side of the solution that `exact` returns. */
+/** An unknown's component of an expression of its field's kind. */
+export function componentOf(index: number, source: Source, context: ConditionContext): Scalar {
+  const { variable } = context.fields[index];
+  return componentsIn(context, variable, source)[variable.indices.indexOf(index)];
+}
+
+export const isExact = ({ value }: ConditionSource) => value.text.trim() === "exact";
+
+/** A Robin condition with complex coefficients is divided by b. The imaginary part of a then couples the field's two parts. */
+function complexCondition(index: number, source: ConditionSource, context: ConditionContext) {
+  const { scope, fields, calculus, unknownAt } = context;
+  const { variable } = fields[index];
+  const [a, b] = [source.a, source.b].map((part) => suited(scope.value(part), variable, part, calculus.space));
+  const hasSlope = b instanceof Complex || !isZero(b);
+  const divisor = hasSlope ? b : a;
+  const ratio = quotient(a, divisor);
+  const ownPart = (value: Value) => componentsFor(variable, value)[variable.indices.indexOf(index)];
+  const coupling = (partAt: (index: number) => Scalar) =>
+    hasSlope
+      ? ownPart(
+          scalarProduct(
+            new Complex(ZERO, imaginaryPart(ratio)),
+            wholeOf(
+              "complex",
+              variable.indices.map((part) => partAt(part)),
+            ),
+          ),
+        )
+      : ZERO;
+  const given = () =>
+    ownPart(quotient(suited(scope.value(source.value), variable, source.value, calculus.space), divisor));
+  return {
+    a: hasSlope ? (realPart(ratio) as Scalar) : ONE,
+    b: hasSlope ? ONE : ZERO,
+    value: (ofExact?: Scalar) =>
+      subtract(
+        ofExact
+          ? add(
+              ofExact,
+              coupling((part) => fields[part].exact ?? ZERO),
+            )
+          : given(),
+        coupling(unknownAt),
+      ),
+  };
+}
+
+function realCondition(index: number, source: ConditionSource, context: ConditionContext) {
+  const [a, b] = [source.a, source.b].map((part) => context.scope.scalar(part));
+  return { a, b, value: (ofExact?: Scalar) => ofExact ?? componentOf(index, source.value, context) };
+}
+
+/** For one unknown. The word "exact" stands for the left side of the solution that `exact` returns. */
 export function linearCondition(
+  index: number,
   source: ConditionSource,
   exact: () => Scalar,
-  { scope, calculus }: ConditionContext,
+  context: ConditionContext,
 ): LinearCondition {
-  const a = scope.scalar(source.a);
-  const b = scope.scalar(source.b);
-  const leftSide = (f: Scalar) => add(multiply(a, f), multiply(b, dot(OUTWARD, calculus.gradient(f))));
-  const value = () => (source.value.text.trim() === "exact" ? leftSide(exact()) : scope.scalar(source.value));
-  return { a, b, leftSide, value };
+  const isComplex = context.fields[index].variable.kind === "complex" && "robin" in Object(source.given);
+  const { a, b, value } = (isComplex ? complexCondition : realCondition)(index, source, context);
+  const leftSide = (f: Scalar) => add(multiply(a, f), multiply(b, dot(OUTWARD, context.calculus.gradient(f))));
+  return { a, b, leftSide, value: () => value(isExact(source) ? leftSide(exact()) : undefined) };
 }
 
 export function refuseCondition({ value }: ConditionSource, reason: string, remedy: string): never {

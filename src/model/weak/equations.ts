@@ -126,8 +126,8 @@ export class WeakEquations {
     const { normal } = calculi.formal;
     const isOfGradients = () =>
       withoutSlopes(flux, slopesIn(flux)).every((component) => isConstant(component, 0)) &&
-      slopesIn(flux).every((index) => new Conductivity(flux, index, shape.axes).isIsotropic);
-    if (shape.isFlat || isOfGradients()) return ZERO;
+      slopesIn(flux).every((index) => new Conductivity(flux, index, shape.space.axes).isIsotropic);
+    if (shape.space.isFlat || isOfGradients()) return ZERO;
     const across = dot(normal, flux);
     const tolerance = calculi.actual.normal[0].op === "data" ? TANGENTIAL.estimated : TANGENTIAL.exact;
     if (!(shape.rangeOf(apply("abs", across)).max > tolerance * shape.rangeOf(length(flux)).max)) return ZERO;

@@ -41,7 +41,7 @@ export function upwindingOf(
   { flux, source, capacity }: Omit<WeakForm, "upwinding">,
   index: number,
   firstOrder: FirstOrder,
-  { axes, spacing }: ShapeSymbols,
+  { space: { axes }, spacing }: ShapeSymbols,
 ): Upwinding | undefined {
   const load = multiply(capacity, source);
   const residual = add(load, driftDivergence(flux, index, firstOrder, axes));

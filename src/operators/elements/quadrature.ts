@@ -1,6 +1,7 @@
 // The quadrature points of a weak form: in the cells, and on the facets of the wall.
 import { indicesWhere } from "../../core/arrays.js";
 import type { Geometry } from "../../geometry/contract.js";
+import { girthAt } from "../../geometry/placement.js";
 import { boundsOf, norm, plus, setPoint, times, unit, type Vec3 } from "../../geometry/vec3.js";
 import type { Workspace } from "../../linalg/workspace.js";
 import { CellMap } from "./cell-map.js";
@@ -30,10 +31,10 @@ export interface CellQuadrature {
   frameStart: Int32Array;
 }
 
-/** The rule is exact for the mass matrix of a flat cell. */
+/** The rule is exact for the mass matrix of a flat cell. With a symmetry, the weights are those of the solid. */
 export function cellQuadrature(geometry: Geometry, mesh: ElementMesh, workspace: Workspace): CellQuadrature {
   const { dimension } = geometry;
-  const rule = cellRule(dimension, 2 * mesh.degree);
+  const rule = cellRule(dimension, 2 * mesh.degree + (dimension === 1 && geometry.symmetry ? 2 : 0));
   const samples = rule.map(({ shares }) => sampleAt(shares, mesh.degree));
   const cells = mesh.corners.length / (dimension + 1);
   const frameStart = workspace.integers(cells + 1);
@@ -48,8 +49,9 @@ export function cellQuadrature(geometry: Geometry, mesh: ElementMesh, workspace:
     const map = new CellMap(geometry, mesh, cell);
     for (const [k, sample] of samples.entries()) {
       const { measure, gradients } = map.frameAt(sample);
-      weights[cell * rule.length + k] = rule[k].weight * measure;
-      setPoint(positions, cell * rule.length + k, wrapped(map.positionAt(sample)));
+      const position = wrapped(map.positionAt(sample));
+      weights[cell * rule.length + k] = rule[k].weight * measure * girthAt(position[0], geometry.symmetry);
+      setPoint(positions, cell * rule.length + k, position);
       for (let r = 0; r < dimension && (k === 0 || !map.isFlat); r++)
         setPoint(frames, frameStart[cell] / 3 + dimension * k + r, gradients[r]);
     }
@@ -80,8 +82,9 @@ export function sideQuadrature(geometry: Geometry, mesh: ElementMesh, side: numb
     return samples[opposite].map((sample, k) => {
       const { measure, gradients } = map.frameAt(sample);
       const outward = opposite > 0 ? times(gradients[opposite - 1], -1) : gradients.reduce((a, b) => plus(a, b));
-      const weight = rule[k].weight * dimension * measure * norm(outward);
-      return { map, sample, position: wrapped(map.positionAt(sample)), normal: unit(outward), weight };
+      const position = wrapped(map.positionAt(sample));
+      const weight = rule[k].weight * dimension * measure * norm(outward) * girthAt(position[0], geometry.symmetry);
+      return { map, sample, position, normal: unit(outward), weight };
     });
   });
 }

@@ -68,6 +68,8 @@ export class Advice {
     const { problem, integrator, stabilizers } = this.setup;
     if (this.geometry.layers) return undefined;
     const hasWaves = this.character().hasUndampedWaves;
+    const obstacle = this.collocationObstacle();
+    if (obstacle) return { reason: obstacle, isEssential: true, hasWaves };
     if (hasWaves || this.jumpAt()) return { reason: hasWaves ? WAVES : JUMP, isEssential: true, hasWaves };
     if (problem.motion || integrator.plugin.followsFlow || stabilizers.some(({ ifNeeded }) => !ifNeeded))
       return undefined;
@@ -75,6 +77,14 @@ export class Advice {
     const isSlight = (reason === INFLUX || reason === CONSERVES) && this.isHeat;
     return reason ? { reason, isEssential: false, isSlight } : undefined;
   });
+
+  /** Why collocation cannot take the problem at all, if it cannot. */
+  collocationObstacle(): string | undefined {
+    const { unknowns, fields } = this.models.collocated;
+    return this.geometry.symmetry && unknowns.length > fields.length
+      ? "there is a symmetry, and a derivative above the second"
+      : undefined;
+  }
 
   get hasWaves(): boolean {
     return !this.geometry.layers && this.character().hasUndampedWaves;
@@ -121,19 +131,20 @@ export class Advice {
     );
   }
 
-  /** The fields whose drift meets a side that lets nothing through by default. */
+  /** Those of the model, and of the fields whose drift meets a side that lets nothing through by default. */
   notices(): string[] {
     const { unknowns, conditions } = this.models.collocated;
     const blocked = new Map<number, string[]>();
     for (const { influx, side } of conditions)
       if (influx?.isDefault && this.crosses(this.character().driftOf(influx.field), side))
         listUnder(blocked, influx.field, this.geometry.wall?.names[side]);
-    return Array.from(
+    const ofDrifts = Array.from(
       blocked,
       ([index, sides]) =>
         `${unknowns[index].name} drifts across the wall (${sides.join(", ")}), which lets nothing through, as it has no condition there. ` +
         'To open it, give it "neumann: 0".',
     );
+    return [...this.models.notices(), ...ofDrifts];
   }
 
   private readonly jumpAt = lazy(() => this.firstJumpOf(coefficientsIn(this.character().diffusiveFluxes.flat())));
@@ -155,8 +166,10 @@ export class Advice {
   private benefit(): string | false {
     const character = this.character();
     const { conditions } = this.models.weak();
+    if (this.models.weak().hasPointSources) return "there is a point source";
     if (this.setup.problem.steady && this.isDriftUnresolved()) return "the drift outruns diffusion across a cell";
     if (character.diffusiveFluxes.length === 0) return false;
+    if (this.geometry.symmetry) return "there is a symmetry";
     if (onAny(this.halo.ranks, hasInwardCorner(this.geometry))) return "the wall has an inward corner";
     if (conditions.some((condition) => this.holdsBackDrift(condition))) return "a drift meets the wall";
     if (conditions.some(({ influx }) => influx && !influx.isDefault)) return INFLUX;
