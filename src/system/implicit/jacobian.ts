@@ -2,6 +2,7 @@
 // B = M + dC/du, and Newton's method solves with B - shift A. Integrals and the stabilizers' rates are held fixed.
 import { linearise } from "../../expressions/linearise.js";
 import { addRow, assemble, RowSum, type RowWriter, refill } from "../../linalg/assemble.js";
+import { NUDGE } from "../../linalg/differences.js";
 import type { SparseMatrix } from "../../linalg/sparse.js";
 import type { AddRates, LinearRate } from "../../stabilizers/contract.js";
 import { ANCHOR, ignoresConstant } from "../floating.js";
@@ -9,9 +10,6 @@ import type { Layout } from "../layout.js";
 import { partOf } from "../split/blocks.js";
 import type { PdeSystem } from "../system.js";
 import { LinearRows, type RowTerm } from "../terms.js";
-
-/** Of a field's largest value: the step of a finite difference. */
-const NUDGE = 1e-7;
 
 const slopesOf = (terms: readonly RowTerm[]) => terms.map((of) => ({ of, terms: linearise(of.expression) }));
 

@@ -4,6 +4,7 @@ import { lazy } from "../../core/arrays.js";
 import { FIELDS } from "../../expressions/scalar.js";
 import { reachable } from "../../expressions/traverse.js";
 import type { ImplicitSystem, Iteration } from "../../integrators/contract.js";
+import { NUDGE } from "../../linalg/differences.js";
 import { gmres, type LinearMap } from "../../linalg/solvers/krylov.js";
 import type { AddRates } from "../../stabilizers/contract.js";
 import { addConstant, meanOf } from "../floating.js";
@@ -25,7 +26,6 @@ const SLOWEST = 0.9;
 const LINEAR_TOLERANCE = 1e-4;
 /** The Krylov iteration's is this many times that, and at least the error of a difference. */
 const KRYLOV_LOOSENING = 100;
-const NUDGE = 1e-7;
 const KRYLOV_VECTORS = 15;
 
 export class WholeSystem implements ImplicitSystem {

@@ -2,11 +2,9 @@
 import { lazy } from "../../core/arrays.js";
 import type { Stiffness, System } from "../../integrators/contract.js";
 import { fastestMode, magnitude } from "../../linalg/arnoldi.js";
+import { NUDGE } from "../../linalg/differences.js";
 import type { Workspace } from "../../linalg/workspace.js";
 import { fastGrowth } from "../../operators/spectrum.js";
-
-/** Of the state's norm: the step of a finite difference, about the root of the rounding error. */
-const NUDGE = 1e-7;
 
 /** Of the spectral radius. Slower growth may be the equation's own, as in the long waves of Kuramoto and Sivashinsky. */
 const SPURIOUS_GROWTH = 0.02;
