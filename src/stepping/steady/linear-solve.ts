@@ -1,7 +1,7 @@
 // The linear solver for a step of Newton's method.
 import { bandAndCoreSolver } from "../../linalg/solvers/band-and-core.js";
 import { leastSquaresSolver } from "../../linalg/solvers/least-squares.js";
-import { ShiftedSolver } from "../../linalg/solvers/shifted-solver.js";
+import { MatrixSolver } from "../../linalg/solvers/matrix-solver.js";
 import type { Workspace } from "../../linalg/workspace.js";
 import { ANCHOR } from "../../system/floating.js";
 import type { Layout } from "../../system/layout.js";
@@ -35,15 +35,10 @@ export function solverFor(
     const iterate = bandAndCoreSolver(workspace, jacobian, multipliers.regions, locations);
     return (step, residual) => iterate(step, residual, TOLERANCE);
   }
-  // The solver takes I + offset - shift A. With no shift, and J - I as the offset, that is J.
-  const offset = workspace.copyOf(jacobian.values);
-  for (const [field, { offset: first, count, nodes }] of layout.spaces.entries()) {
-    for (let row = first; row < first + count; row++) {
-      const isAnchored = floating.includes(field) && row - first < nodes;
-      offset[jacobian.columns.indexOf(row, jacobian.rowStart[row])] += (isAnchored ? ANCHOR : 0) - 1;
-    }
-  }
+  const anchored = floating.map((field) => layout.spaces[field]);
+  const anchorAt = (row: number) =>
+    anchored.some(({ offset, nodes }) => offset <= row && row < offset + nodes) ? ANCHOR : 0;
   const isAwkward = layout.names.length > 1 || floating.length > 0 || multipliers !== undefined;
-  const solver = new ShiftedSolver(workspace, jacobian, { offset, locations, isAwkward, isOneOff: true });
-  return (step, residual) => solver.solve(step, residual, 0, TOLERANCE, { stiffness: STIFFNESS }) !== undefined;
+  const solver = new MatrixSolver(workspace, jacobian, { locations, isAwkward }, anchorAt);
+  return (step, residual) => solver.solve(step, residual, TOLERANCE, { stiffness: STIFFNESS });
 }

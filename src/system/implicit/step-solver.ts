@@ -2,7 +2,7 @@
 // with each of them divided by its size, so that a trace of one species counts as much as the bulk of another.
 import { randomAt, streamOf } from "../../core/random.js";
 import { assemble, RowSum, type RowWriter, refill } from "../../linalg/assemble.js";
-import { ShiftedSolver } from "../../linalg/solvers/shifted-solver.js";
+import { MatrixSolver } from "../../linalg/solvers/matrix-solver.js";
 import type { SparseMatrix } from "../../linalg/sparse.js";
 import { FieldGroup } from "../layout.js";
 import type { RowContext } from "../terms.js";
@@ -23,8 +23,8 @@ const TRIAL = { tolerance: 1e-4, products: 80 };
 export class StepSolver {
   private readonly blocks: NodeBlocks;
   private readonly group: FieldGroup;
-  /** The Schur complement less the identity, and its solver. There is none if all fields are pointwise. */
-  private sparse?: { matrix: SparseMatrix; solver: ShiftedSolver };
+  /** The Schur complement, and its solver. There is none if all fields are pointwise. */
+  private sparse?: { matrix: SparseMatrix; solver: MatrixSolver };
   private readonly vectors: Float64Array[];
   private sizes: number[];
   private shift = Number.NaN;
@@ -74,8 +74,7 @@ export class StepSolver {
       isCorrection,
       isHard: this.isHard,
     };
-    if (this.sparse && this.sparse.solver.solve(solution.fill(0), rightSide, 0, tolerance, hints) === undefined)
-      return false;
+    if (this.sparse && !this.sparse.solver.solve(solution.fill(0), rightSide, tolerance, hints)) return false;
     for (const field of group.fields) workspace.combine(list(x)[field], [sizes[field]], [partOf(solution, field)]);
     blocks.complete(x, b);
     workspace.halo.exchange(x);
@@ -96,9 +95,8 @@ export class StepSolver {
       const isAwkward =
         group.fields.some((field) => context.model.unknowns[field].isSteady) ||
         context.discretization.operators.dofs.test !== undefined;
-      // The solver takes I + offset - shift A. With no shift, that is the Schur complement.
-      const options = { offset: matrix.values, locations: group.locations(), isAwkward, isOneOff: true, isFixed: true };
-      this.sparse = { matrix, solver: new ShiftedSolver(workspace, matrix, options) };
+      const options = { locations: group.locations(), isAwkward, isFixed: true };
+      this.sparse = { matrix, solver: new MatrixSolver(workspace, matrix, options) };
     }
     this.stiffness = Math.min(MOST_STIFFNESS, workspace.halo.ranks.max(this.sparse.matrix.largestRowNorm()));
     this.isHard = !this.iterates(this.sparse.solver);
@@ -108,15 +106,15 @@ export class StepSolver {
    * Incomplete factors break down where one field by itself would grow within the step, as an activator does. A trial with a fixed
    * right side tells, so that no answer depends on an earlier solve.
    */
-  private iterates(solver: ShiftedSolver): boolean {
+  private iterates(solver: MatrixSolver): boolean {
     const [, rightSide, solution] = this.vectors;
     const stream = streamOf(0, "trial");
     this.context.layout.workspace.halo.fill(rightSide, (place) => randomAt(stream, place));
     const hints = { stiffness: this.stiffness, isCorrection: true, mostProducts: TRIAL.products };
-    return solver.solve(solution.fill(0), rightSide, 0, TRIAL.tolerance, hints) !== undefined;
+    return solver.solve(solution.fill(0), rightSide, TRIAL.tolerance, hints);
   }
 
-  /** A row of J_SS - J_SP W - I. Every field has as many unknowns. */
+  /** A row of J_SS - J_SP W. Every field has as many unknowns. */
   private readonly write: RowWriter = (sum, entry) => {
     const { blocks, sizes, jacobian } = this;
     const { others, placeOf, pointwise } = blocks;
@@ -135,7 +133,7 @@ export class StepSolver {
             add(other, node, -weight * values[k] * blocks.coupling(node, placeOf[field], placeOf[other]));
       }
     };
-    sum.add(entry, -1);
+    sum.add(entry, 0);
     include(jacobian.ofMassAndConstraints, 1);
     include(jacobian.ofRates, -this.shift);
   };
