@@ -5,7 +5,7 @@ import { blowUp, UNBOUNDED_REMEDY } from "./blow-up.js";
 import type { Dynamics, Step } from "./contract.js";
 import type { Integration } from "./integration.js";
 import { clockResolution, type Schedule } from "./schedule.js";
-import type { StepControl } from "./step-control.js";
+import { normsOf, type StepControl } from "./step-control.js";
 import { type Discount, discountOf } from "./watch/state-switches.js";
 
 /** The shortest adaptive step, as a share of the time so far and of the whole run. Shorter ones would be lost in rounding. */
@@ -55,7 +55,7 @@ export class ControlledStepping {
       const isShortest = control.proposal <= shortest;
       const step = plan(Math.max(control.proposal, shortest));
       const isSolved = this.tryStep(integration, state, step, isShortest || isFatal);
-      const sizes = this.sizesOf(next);
+      const sizes = normsOf(system, next, this.workspace);
       const ratioOf = (estimate: Float64Array) => {
         if (!stepper.meetsConstraints) system.mask(estimate);
         this.discount?.(estimate, state, next, time, control.strictness);
@@ -72,14 +72,10 @@ export class ControlledStepping {
         const dt = Math.max(step.dt, isShortest ? shortest : 0);
         if (stepper.adapt) control.follow(dt, stepper.adapt(Math.min(ratio, 1), ratioOf));
         else control.accept(dt, Math.min(ratio, 1));
-        control.observe(() => this.sizesOf(state), sizes);
+        control.observe(() => normsOf(system, state, this.workspace), sizes);
       };
       return { ...step, sizes, keep };
     }
-  }
-
-  sizesOf(state: Float64Array): number[] {
-    return this.dynamics.system.list(state).map((values) => this.workspace.norm(values));
   }
 
   private checkForced(isShortest: boolean, ratio: number, time: number): void {

@@ -35,6 +35,10 @@ const LEAVING_ZERO = 1e-9;
 /** So many units in the last place are what rounding does to a state, over some steps. */
 const ROUNDING_UNITS = 64;
 
+/** Of each piece of a state whose errors are measured apart. */
+export const normsOf = (system: SteppedSystem, state: Float64Array, workspace: Workspace) =>
+  system.list(state).map((values) => workspace.norm(values));
+
 /** By how much rounding may change the rate. A field at rest, whose rate is a difference of large terms, is nothing but that. */
 function roundingIn(system: SteppedSystem, state: Float64Array, time: number, scratch: Workspace): Float64Array {
   const [rounded, rate, change] = scratch.vectors(3, system.size);
@@ -95,8 +99,7 @@ export class StepControl {
   begin(system: SteppedSystem, state: Float64Array, events: () => Event[]): void {
     const { workspace, peaks } = this;
     const { start, end, every } = this.schedule;
-    const normsOf = (vector: Float64Array) => system.list(vector).map((values) => workspace.norm(values));
-    const sizes = normsOf(state);
+    const sizes = normsOf(system, state, workspace);
     const regular = Array.from({ length: SAMPLES }, (_, k) => ({
       time: start + ((end - start) * (k + 1)) / SAMPLE_SPACING,
       length: end - start,
@@ -106,13 +109,15 @@ export class StepControl {
       const rate = scratch.vector(system.size);
       for (const { time, length } of sizes.includes(0) ? [...regular, ...events()] : []) {
         system.rate(rate, state, time);
-        normsOf(rate).forEach((size, k) => {
+        normsOf(system, rate, workspace).forEach((size, k) => {
           if (sizes[k] === 0 && size < Infinity) peaks[k] = Math.min(peaks[k], -size * length);
         });
       }
       system.rate(rate, state, start);
       if (sizes.includes(0))
-        this.noise = normsOf(roundingIn(system, state, start, scratch)).map((size, k) => (sizes[k] === 0 && size) || 0);
+        this.noise = normsOf(system, roundingIn(system, state, start, scratch), workspace).map(
+          (size, k) => (sizes[k] === 0 && size) || 0,
+        );
       const timeScale = workspace.norm(state) / workspace.norm(rate) || Infinity;
       this.memory.set([Math.min(FIRST_OF_CHANGE * timeScale, FIRST_OF_FRAME * every), 1]);
     });

@@ -13,9 +13,11 @@ import { BlowUpWatch, stableStep } from "./blow-up.js";
 import { fillMemory, packMotion, unfitCheckpoint, unpackMotion } from "./checkpoint-layout.js";
 import type { Dynamics, Step } from "./contract.js";
 import { ControlledStepping, isSolverFailure, type Tried } from "./controlled-step.js";
-import { Forcing, type Window } from "./forcing/forcing.js";
+import { Forcing } from "./forcing/forcing.js";
 import { Integration, type IntegrationContext } from "./integration.js";
-import { type Schedule, stepsToCover } from "./schedule.js";
+import type { Schedule } from "./schedule.js";
+import { normsOf } from "./step-control.js";
+import { StepPlanner } from "./step-planner.js";
 import { expectedStep, type PrescribedSteps, type StepRule, stepRuleOf } from "./step-rules.js";
 import { holdUp, isTimeToAsk } from "./watch/hold-up.js";
 import { singularityIn } from "./watch/singularities.js";
@@ -24,8 +26,6 @@ import { Until } from "./watch/until.js";
 
 /** Of each field's norm: what Newton's method may leave in a step that has no tolerance. */
 const NEWTON_TOLERANCE = 1e-10;
-/** A pulse may vanish at both its switches. So the first step after one goes at most this share of the way to the next. */
-const FIRST_OF_WINDOW = 1 / 7;
 
 export class TimeLoop {
   readonly kind = "in time";
@@ -42,11 +42,9 @@ export class TimeLoop {
   private readonly controlled?: ControlledStepping;
   private readonly ruleMemory: Float64Array[] = [];
   private readonly watch: BlowUpWatch;
-  private readonly forcing: Forcing;
-  private window: Window;
+  private readonly planner: StepPlanner;
   private readonly tracks: Tracks;
   private readonly until?: Until;
-  private hasWarned = false;
 
   constructor(
     readonly dynamics: Dynamics,
@@ -58,9 +56,8 @@ export class TimeLoop {
     this.time = schedule.start;
     this.state = dynamics.initial;
     const forcing = new Forcing(this.problem, dynamics.carrying);
-    this.forcing = forcing;
-    this.window = forcing.windowFrom(this.time, schedule.timeOf(1));
-    const within = (time: number) => this.window.within(time);
+    this.planner = new StepPlanner(forcing, run, schedule);
+    const { within } = this.planner;
     this.context = {
       setup,
       dynamics,
@@ -71,7 +68,12 @@ export class TimeLoop {
     };
     this.integration = new Integration(this.context, this.state, this.time);
     this.watch = new BlowUpWatch(dynamics, run.dt);
-    this.watch.inspect(this.state, this.sizesOf(this.state), this.time, this.stableStep);
+    this.watch.inspect(
+      this.state,
+      normsOf(this.dynamics.system, this.state, this.workspace),
+      this.time,
+      this.stableStep,
+    );
     const { stepper, stiffness, decision } = this.integration;
     const history = (length: number) => this.ruleMemory[this.ruleMemory.push(workspace.vector(length)) - 1];
     this.rule = stepRuleOf({ run, schedule, dynamics, forcing, stepper, workspace, stiffness, history });
@@ -166,21 +168,20 @@ export class TimeLoop {
     return this.state === integration.own ? integration.next : this.state;
   }
 
-  /** Prepares a step, and returns the latest time at which it may end. Fractional steps must stay even, and paths keep their past. */
+  /** Prepares a step, and returns the latest time at which it may end. */
   private begin(target: number): number {
-    const { dynamics, time } = this;
+    const { dynamics, planner, time } = this;
     const remeshed = dynamics.motion?.remesh?.(this.state, time);
     if (remeshed) this.startAfresh(remeshed);
-    const window = this.forcing.windowFrom(time, target);
-    const isEven = isFractional(this.run.setup.problem);
-    this.window = isEven ? { ...window, within: (when) => when } : window;
-    if (window.startsAtSwitch && !isEven) {
-      if (!dynamics.motion) dynamics.equations.split.constrain(this.state, window.within(time));
+    const end = planner.begin(time, target);
+    const within = planner.within(time);
+    if (planner.startsAfresh) {
+      if (!dynamics.motion) dynamics.equations.split.constrain(this.state, within);
       if (!dynamics.motion?.follow) this.startAfresh(this.state, this.integration.choice);
-      this.tracks.restart(this.state, time, window.within(time));
+      this.tracks.restart(this.state, time, within);
     }
-    dynamics.beginStep(this.state, this.window.within(time));
-    return isEven ? target : window.end;
+    dynamics.beginStep(this.state, within);
+    return end;
   }
 
   /** A step that passes the time at which the run is over is taken again, if it can be. */
@@ -196,9 +197,7 @@ export class TimeLoop {
   private take(end: number): Tried {
     const { rule, controlled, maySwitch } = this;
     if (!controlled) return this.prescribedStep(end, rule as PrescribedSteps);
-    const first = this.window.startsAtSwitch ? FIRST_OF_WINDOW * (this.window.end - this.time) : Infinity;
-    const plan = (longest: number) =>
-      this.plan(end, Math.min(longest, first, this.tracks.longestStep(this.schedule.every)));
+    const plan = (longest: number) => this.plan(end, Math.min(longest, this.tracks.longestStep(this.schedule.every)));
     try {
       return controlled.take(this.integration, this.state, this.time, plan, maySwitch);
     } catch (failure) {
@@ -212,12 +211,12 @@ export class TimeLoop {
     const { integration, dynamics } = this;
     keep();
     dynamics.endStep(integration.next, reached, integration.stepper.meetsConstraints);
-    this.watch.inspect(integration.next, sizes, this.window.within(reached), this.stableStep);
+    this.watch.inspect(integration.next, sizes, this.planner.within(reached), this.stableStep);
     integration.stepper.accept?.();
     [this.state, integration.next] = [integration.next, this.state];
     this.time = reached;
     this.steps++;
-    this.tracks.record(this.state, reached, this.window.within(reached));
+    this.tracks.record(this.state, reached, this.planner.within(reached));
     this.isOver = this.until?.holds(this.state, reached) ?? false;
     if (this.maySwitch && isTimeToAsk(this.steps)) this.switchIfHeldUp(dt, sizes);
   }
@@ -225,7 +224,7 @@ export class TimeLoop {
   /** A term that is not finite, at the last state that was kept or at the one that was tried, says more than a blow-up does. */
   private causeOf({ code }: StippleError): StippleError | undefined {
     if (this.dynamics.motion || !["BLOW_UP", "SOLVER_FAILED"].includes(code)) return undefined;
-    return singularityIn(this.problem, this.state, this.window.within(this.time));
+    return singularityIn(this.problem, this.state, this.planner.within(this.time));
   }
 
   private get maySwitch(): boolean {
@@ -258,7 +257,8 @@ export class TimeLoop {
 
   private readonly measure: IntegrationContext["measure"] = (change, state) => {
     const { system } = this.dynamics;
-    if (this.controlled) return this.controlled.control.measure(system.list(change), this.sizesOf(state));
+    if (this.controlled)
+      return this.controlled.control.measure(system.list(change), normsOf(this.dynamics.system, state, this.workspace));
     return relativeMeasure({ list: system.list, workspace: this.workspace }, NEWTON_TOLERANCE)(change, state);
   };
 
@@ -274,28 +274,7 @@ export class TimeLoop {
   }
 
   private plan(end: number, usual: number): Step {
-    const { time, order, run } = this;
-    const allowed = Math.min(
-      usual,
-      this.integration.stepper.longestStep?.(usual, time) ?? usual,
-      run.setup.maxStep ?? usual,
-    );
-    const wanted = Math.min(allowed, end - time);
-    if (run.dt) this.checkFixed(wanted);
-    const clear = run.dt ? wanted : this.forcing.longest(time, wanted, this.window);
-    const steps = stepsToCover(end - time, clear < wanted ? clear : allowed);
-    const dt = (end - time) / steps;
-    return { time, dt, reached: steps === 1 ? end : time + dt, order };
-  }
-
-  /** A fixed step is the user's own, and is not shortened for a pulse. */
-  private checkFixed(dt: number): void {
-    const { time } = this;
-    if (this.hasWarned || !this.forcing.passesOver(time, dt, this.window)) return;
-    this.hasWarned = true;
-    this.run.report.warn(
-      `the step from t = ${short(time, 6)} passes over a pulse or a swift change in the equations. Use a shorter dt, or leave dt out.`,
-    );
+    return this.planner.plan(this.time, end, usual, this.integration.stepper);
   }
 
   private prescribedStep(end: number, rule: PrescribedSteps): Tried {
@@ -303,10 +282,6 @@ export class TimeLoop {
     this.follow(step);
     const { stepper, next } = this.integration;
     stepper.step(next, this.state, this.time, step.dt);
-    return { ...step, sizes: this.sizesOf(next), keep: () => rule.accept?.(step.dt) };
-  }
-
-  private sizesOf(state: Float64Array): number[] {
-    return this.dynamics.system.list(state).map((values) => this.workspace.norm(values));
+    return { ...step, sizes: normsOf(this.dynamics.system, next, this.workspace), keep: () => rule.accept?.(step.dt) };
   }
 }

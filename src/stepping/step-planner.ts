@@ -1,0 +1,66 @@
+// Where a step ends: within what its rule allows, short of any pulse, and so that whole steps reach the next switch or saved time.
+import { short } from "../core/format.js";
+import type { Stepper } from "../integrators/contract.js";
+import { isFractional } from "../model/problem.js";
+import type { Run } from "../system/setup.js";
+import type { Step } from "./contract.js";
+import type { Forcing, Window } from "./forcing/forcing.js";
+import { type Schedule, stepsToCover } from "./schedule.js";
+
+/** A pulse may vanish at both its switches. So the first step after one goes at most this share of the way to the next. */
+const FIRST_OF_WINDOW = 1 / 7;
+
+export class StepPlanner {
+  private window: Window;
+  /** Fractional steps must stay even, so they neither land on a switch nor start afresh there. */
+  private readonly isEven: boolean;
+  private hasWarned = false;
+
+  constructor(
+    private readonly forcing: Forcing,
+    private readonly run: Run,
+    schedule: Schedule,
+  ) {
+    this.window = forcing.windowFrom(schedule.start, schedule.timeOf(1));
+    this.isEven = isFractional(run.setup.problem);
+  }
+
+  /** Whether the present step starts where a formula switches, so that the past says nothing of it. */
+  get startsAfresh(): boolean {
+    return this.window.startsAtSwitch && !this.isEven;
+  }
+
+  /** The nearest time that lies on the present step's side of any switch. */
+  readonly within = (time: number): number => this.window.within(time);
+
+  /** Looks ahead from the start of a step, and returns the latest time at which it may end. */
+  begin(time: number, target: number): number {
+    const window = this.forcing.windowFrom(time, target);
+    this.window = this.isEven ? { ...window, within: (when) => when } : window;
+    return this.isEven ? target : window.end;
+  }
+
+  /** The way to `end` is divided evenly, into steps of at most `usual`. */
+  plan(time: number, end: number, usual: number, stepper: Stepper): Step {
+    const { run, window } = this;
+    const isFirst = this.startsAfresh && !run.dt;
+    const ruled = Math.min(usual, isFirst ? FIRST_OF_WINDOW * (window.end - time) : Infinity);
+    const allowed = Math.min(ruled, stepper.longestStep?.(ruled, time) ?? ruled, run.setup.maxStep ?? ruled);
+    const wanted = Math.min(allowed, end - time);
+    if (run.dt) this.checkFixed(time, wanted);
+    const clear = run.dt ? wanted : this.forcing.longest(time, wanted, window);
+    const steps = stepsToCover(end - time, clear < wanted ? clear : allowed);
+    const dt = (end - time) / steps;
+    return { time, dt, reached: steps === 1 ? end : time + dt, order: stepper.order };
+  }
+
+  /** A fixed step is not shortened for a pulse. */
+  private checkFixed(time: number, dt: number): void {
+    if (this.hasWarned || !this.forcing.passesOver(time, dt, this.window)) return;
+    this.hasWarned = true;
+    const remedy = this.isEven ? "Give a shorter dt." : "Use a shorter dt, or leave dt out.";
+    this.run.report.warn(
+      `the step from t = ${short(time, 6)} passes over a pulse or a swift change in the equations. ${remedy}`,
+    );
+  }
+}
