@@ -32,7 +32,7 @@ export interface Dynamics {
   weights(): Float64Array;
   saved(): Fields;
   readonly motion?: Motion;
-  /** The formulas of the flows and bodies that paths follow. The equations then lack them. */
+  /** The formulas of the flows and bodies that paths follow, and of the species on those. The equations lack them. */
   readonly carrying?: readonly Scalar[];
 }
 
@@ -43,6 +43,10 @@ export interface Step {
   reached: number;
   /** The stepper's. */
   order: number;
+  /** Whether a formula switches at `time`, so that earlier steps say nothing of this one. */
+  startsAfresh: boolean;
+  /** The time at which to ask a formula, in place of one that lies on a switch. */
+  within(time: number): number;
 }
 
 /** A state on the nodes that a step ends on, and how to bring any other there. The target may be the source. */

@@ -1,7 +1,9 @@
 // Where a step ends: within what its rule allows, short of any pulse, and so that whole steps reach the next switch or saved time.
 import { short } from "../core/format.js";
+import { TIME } from "../expressions/scalar.js";
 import type { Stepper } from "../integrators/contract.js";
 import { isFractional } from "../model/problem.js";
+import type { DiscreteProblem } from "../system/discrete-problem.js";
 import type { Run } from "../system/setup.js";
 import type { Step } from "./contract.js";
 import type { Forcing, Window } from "./forcing/forcing.js";
@@ -9,20 +11,33 @@ import { type Schedule, stepsToCover } from "./schedule.js";
 
 /** A pulse may vanish at both its switches. So the first step after one goes at most this share of the way to the next. */
 const FIRST_OF_WINDOW = 1 / 7;
+/** Where no error estimate follows a smooth pulse, it gets this many steps in place of each that would only not miss it. */
+const STEPS_WITHOUT_ESTIMATE = 8;
+
+/** Whether the steps are left to us, and something that varies in time is integrated with no estimate of its error. */
+function lacksEstimate({ run, model }: DiscreteProblem): boolean {
+  const { policy } = run.setup;
+  if (policy.kind === "paths" || policy.kind === "waves") return typeof policy.cfl !== "number";
+  return model.tracks.some(({ expression }) => expression.varies & TIME);
+}
 
 export class StepPlanner {
   private window: Window;
   /** Fractional steps must stay even, so they neither land on a switch nor start afresh there. */
   private readonly isEven: boolean;
+  private readonly fineness: number;
+  private readonly run: Run;
   private hasWarned = false;
 
   constructor(
     private readonly forcing: Forcing,
-    private readonly run: Run,
+    problem: DiscreteProblem,
     schedule: Schedule,
   ) {
+    this.run = problem.run;
+    this.fineness = lacksEstimate(problem) ? STEPS_WITHOUT_ESTIMATE : 1;
     this.window = forcing.windowFrom(schedule.start, schedule.timeOf(1));
-    this.isEven = isFractional(run.setup.problem);
+    this.isEven = isFractional(problem.run.setup.problem);
   }
 
   /** Whether the present step starts where a formula switches, so that the past says nothing of it. */
@@ -42,16 +57,16 @@ export class StepPlanner {
 
   /** The way to `end` is divided evenly, into steps of at most `usual`. */
   plan(time: number, end: number, usual: number, stepper: Stepper): Step {
-    const { run, window } = this;
-    const isFirst = this.startsAfresh && !run.dt;
+    const { run, window, fineness, startsAfresh, within } = this;
+    const isFirst = startsAfresh && !run.dt;
     const ruled = Math.min(usual, isFirst ? FIRST_OF_WINDOW * (window.end - time) : Infinity);
     const allowed = Math.min(ruled, stepper.longestStep?.(ruled, time) ?? ruled, run.setup.maxStep ?? ruled);
     const wanted = Math.min(allowed, end - time);
     if (run.dt) this.checkFixed(time, wanted);
-    const clear = run.dt ? wanted : this.forcing.longest(time, wanted, window);
+    const clear = run.dt ? wanted : this.forcing.longest(time, fineness * wanted, window) / fineness;
     const steps = stepsToCover(end - time, clear < wanted ? clear : allowed);
     const dt = (end - time) / steps;
-    return { time, dt, reached: steps === 1 ? end : time + dt, order: stepper.order };
+    return { time, dt, reached: steps === 1 ? end : time + dt, order: stepper.order, startsAfresh, within };
   }
 
   /** A fixed step is not shortened for a pulse. */

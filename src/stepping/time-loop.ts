@@ -56,7 +56,7 @@ export class TimeLoop {
     this.time = schedule.start;
     this.state = dynamics.initial;
     const forcing = new Forcing(this.problem, dynamics.carrying);
-    this.planner = new StepPlanner(forcing, run, schedule);
+    this.planner = new StepPlanner(forcing, this.problem, schedule);
     const { within } = this.planner;
     this.context = {
       setup,
@@ -177,7 +177,7 @@ export class TimeLoop {
     const within = planner.within(time);
     if (planner.startsAfresh) {
       if (!dynamics.motion) dynamics.equations.split.constrain(this.state, within);
-      if (!dynamics.motion?.follow) this.startAfresh(this.state, this.integration.choice);
+      this.startAfresh(this.state, this.integration.choice);
       this.tracks.restart(this.state, time, within);
     }
     dynamics.beginStep(this.state, within);
@@ -278,7 +278,7 @@ export class TimeLoop {
   }
 
   private prescribedStep(end: number, rule: PrescribedSteps): Tried {
-    const step = this.plan(end, rule.longest(this.state, this.time, this.steps));
+    const step = this.plan(end, rule.longest(this.state, this.planner.within(this.time), this.steps));
     this.follow(step);
     const { stepper, next } = this.integration;
     stepper.step(next, this.state, this.time, step.dt);

@@ -125,7 +125,7 @@ export class MovingBodies {
   }
 
   advance(step: Step): void {
-    this.markers.advance(step.time, step.dt);
+    this.markers.advance(step);
     this.species.advance(step);
     this.time = step.reached;
   }

@@ -11,6 +11,7 @@ import { applyRows } from "../../linalg/sparse.js";
 import { type Interpolation, interpolationBy, interpolatorFor } from "../../operators/interpolate/index.js";
 import { type Interpolator, samplingOf } from "../../operators/interpolate/rows.js";
 import type { DiscreteProblem } from "../../system/discrete-problem.js";
+import type { Step } from "../contract.js";
 import { timeToCross } from "./crossing.js";
 
 /** In spacings: how far outside the old nodes a path may begin. Extrapolation beyond that is not to be trusted. */
@@ -48,16 +49,17 @@ export class Carrier {
    * For each field, the rows that interpolate from the nodes of `source` to where the paths that end at these nodes were at
    * `time`. A field that stays, on nodes that stay, has none.
    */
-  departures(source: Carrier, time: number, dt: number): (Interpolation | undefined)[] {
+  departures(source: Carrier, { time, dt, within }: Step): (Interpolation | undefined)[] {
     const { nodes } = this.problem.discretization.geometry;
     const inPlace = lazy(() => (source === this ? undefined : rowsAt(nodes, source.interpolator(), time)));
-    const steps = Math.ceil(dt / (TRACED * Math.min(this.crossingTime(time), this.crossingTime(time + dt)))) || 1;
+    const steps =
+      Math.ceil(dt / (TRACED * Math.min(this.crossingTime(within(time)), this.crossingTime(within(time + dt))))) || 1;
     return this.velocities.map((velocity, field) => {
       if (!velocity) return inPlace();
       if (this.kept[field]?.dt === dt) return this.kept[field].rows;
       const isSteady = source === this && !this.flows[field]?.some(({ varies }) => varies & TIME);
       const starts = nodes.slice();
-      rk4(starts, (out, points, now) => out.set(velocity(points, now)), time + dt, -dt / steps).steps(steps);
+      rk4(starts, (out, points, now) => out.set(velocity(points, within(now))), time + dt, -dt / steps).steps(steps);
       const found = rowsAt(starts, source.interpolator(), time);
       if (isSteady) this.kept[field] = { dt, rows: found };
       return found;

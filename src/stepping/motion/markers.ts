@@ -19,6 +19,7 @@ import {
 import type { WallPoint } from "../../geometry/domain/region.js";
 import { KdTree } from "../../geometry/kd-tree.js";
 import { distance, dot, minus, plus, pointAt, pointsFrom, unit, type Vec3 } from "../../geometry/vec3.js";
+import type { Step } from "../contract.js";
 
 /**
  * In spacings, in the plane and in space: the markers that become nodes are at least this far apart, which makes them
@@ -89,11 +90,11 @@ export class Markers {
   }
 
   /** A normal follows dn/dt = -J^T n, and is brought back to the length 1 afterwards. */
-  advance(time: number, dt: number): void {
+  advance({ time, dt, within }: Step): void {
     const size = this.points.length;
     const rates = (out: Float64Array, state: Float64Array, now: number) => {
-      const slopes = this.jacobian(state.subarray(0, size), now);
-      out.set(this.velocity(state.subarray(0, size), now));
+      const slopes = this.jacobian(state.subarray(0, size), within(now));
+      out.set(this.velocity(state.subarray(0, size), within(now)));
       for (let k = 0; k < size; k++) {
         const [first, column] = [size + k - (k % 3), 3 * k - 2 * (k % 3)];
         out[size + k] = -(

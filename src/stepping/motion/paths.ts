@@ -50,7 +50,8 @@ export class PathDynamics implements Dynamics, Motion {
   }
 
   get carrying(): Scalar[] {
-    return [...this.present.flows.flatMap((flow) => flow ?? []), ...(this.bodies?.velocity ?? [])];
+    const { velocity = [], species } = this.bodies ?? {};
+    return [...this.present.flows.flatMap((flow) => flow ?? []), ...velocity, ...(species?.rates ?? [])];
   }
 
   get memory(): Float64Array[] {
@@ -85,7 +86,7 @@ export class PathDynamics implements Dynamics, Motion {
     this.bodies?.advance(step);
     const after = this.bodies ? this.build() : before;
     const { layout, discretization } = after.whole;
-    const departures = after.carrier.departures(before.carrier, step.time, step.dt);
+    const departures = after.carrier.departures(before.carrier, step);
     const carry = (target: Float64Array, source: Float64Array) => {
       for (const [field, unknowns] of before.whole.layout.list(source).entries()) {
         const values = unknowns.subarray(0, before.whole.layout.spaces[field].nodes);

@@ -25,10 +25,7 @@ function refuse(reason: string, remedy: string): never {
 
 function hostOn({ points, normals }: Markers): Host {
   const none = () =>
-    refuse(
-      "a species can use no derivative of a no integral and no data",
-      "Use the fields, x, y, z, t and the normal.",
-    );
+    refuse("a species can use no derivative, no integral and no data", "Use the fields, x, y, z, t and the normal.");
   return { ...barePoints(points, normals, none), load: none };
 }
 
@@ -42,7 +39,7 @@ export class BoundSpecies {
   private levels: Float64Array[][];
   /** The steps between those times. */
   private lengths: number[] = [];
-  private readonly rates: Scalar[];
+  readonly rates: Scalar[];
   private readonly usesBulk: boolean;
 
   constructor(
@@ -93,7 +90,8 @@ export class BoundSpecies {
   }
 
   /** A step of explicit backward differences, of the stepper's order. The markers have moved already. */
-  advance({ time, dt, order }: Step): void {
+  advance({ time, dt, order, startsAfresh, within }: Step): void {
+    if (startsAfresh) [this.levels, this.lengths] = [this.levels.slice(0, 1), []];
     const { levels } = this;
     const formula = formulaAfter(this.lengths, dt);
     const overLevels = (weights: readonly number[], index: number) =>
@@ -103,7 +101,7 @@ export class BoundSpecies {
       );
     const guess = levels[0].map((_, index) => overLevels(extrapolationOf(formula), index));
     const next = this.rates.map((rate, k) => {
-      const slope = evaluate(rate, hostOn(this.markers), time + dt, guess);
+      const slope = evaluate(rate, hostOn(this.markers), within(time + dt), guess);
       return weightedSum([1, dt * formula.implicit], [overLevels(formula.states, k), slope]);
     });
     const lost = next.findIndex((values) => !values.every(Number.isFinite));
