@@ -7,6 +7,7 @@ import type { Integration } from "./integration.js";
 import { clockResolution, type Schedule } from "./schedule.js";
 import { normsOf, type StepControl } from "./step-control.js";
 import { type Discount, discountOf } from "./watch/state-switches.js";
+import { type WindowFinder, windowFinderOf } from "./watch/state-windows.js";
 
 /** The shortest adaptive step, as a share of the time so far and of the whole run. Shorter ones would be lost in rounding. */
 const SHORTEST_OF_ELAPSED = 1e-12;
@@ -25,6 +26,7 @@ export const isSolverFailure = (thrown: unknown) => thrown instanceof StippleErr
 export class ControlledStepping {
   private forcedSteps = 0;
   private readonly discount?: Discount;
+  private readonly findWindow?: WindowFinder;
 
   constructor(
     readonly control: StepControl,
@@ -33,6 +35,7 @@ export class ControlledStepping {
     private readonly workspace: Workspace,
   ) {
     this.discount = dynamics.motion ? undefined : discountOf(dynamics.equations.problem);
+    this.findWindow = dynamics.motion ? undefined : windowFinderOf(dynamics.equations.problem);
   }
 
   /** `plan` fits a step to the longest that is allowed. A solve that fails is tried with a shorter step, unless that `isFatal`. */
@@ -51,9 +54,9 @@ export class ControlledStepping {
       SHORTEST_OF_RUN * (end - start),
       clockResolution(time),
     );
-    for (;;) {
+    for (let longest = Infinity; ; ) {
       const isShortest = control.proposal <= shortest;
-      const step = plan(Math.max(control.proposal, shortest));
+      const step = plan(Math.max(Math.min(control.proposal, longest), shortest));
       const isSolved = this.tryStep(integration, state, step, isShortest || isFatal);
       const sizes = normsOf(system, next, this.workspace);
       const ratioOf = (estimate: Float64Array) => {
@@ -67,6 +70,9 @@ export class ControlledStepping {
         else control.reject(step.dt, ratio);
         continue;
       }
+      const share = step.dt > 2 * shortest ? (this.findWindow?.(state, next, step) ?? 1) : 1;
+      longest = share * step.dt;
+      if (share < 1) continue;
       this.checkForced(isShortest, ratio, time);
       const keep = () => {
         const dt = Math.max(step.dt, isShortest ? shortest : 0);

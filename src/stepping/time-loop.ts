@@ -207,7 +207,8 @@ export class TimeLoop {
     }
   }
 
-  private finish({ reached, dt, sizes, keep }: Tried): void {
+  private finish(tried: Tried): void {
+    const { reached, dt, sizes, keep } = tried;
     const { integration, dynamics } = this;
     keep();
     dynamics.endStep(integration.next, reached, integration.stepper.meetsConstraints);
@@ -216,7 +217,7 @@ export class TimeLoop {
     [this.state, integration.next] = [integration.next, this.state];
     this.time = reached;
     this.steps++;
-    this.tracks.record(this.state, reached, this.planner.within(reached));
+    this.tracks.follow(integration.next, this.state, tried);
     this.isOver = this.until?.holds(this.state, reached) ?? false;
     if (this.maySwitch && isTimeToAsk(this.steps)) this.switchIfHeldUp(dt, sizes);
   }

@@ -1,5 +1,20 @@
 // Conditions as levels: functions that are continuous where the condition switches, and positive where it holds.
-import { apply, constant, isConstant, negate, type Scalar, select, subtract } from "../../expressions/scalar.js";
+import {
+  apply,
+  constant,
+  FIELDS,
+  isConstant,
+  isPrimitive,
+  negate,
+  OPERATORS,
+  type Scalar,
+  select,
+  subtract,
+} from "../../expressions/scalar.js";
+
+/** A comparison that depends on the fields' values, and on none of their derivatives. */
+export const isStateSwitch = (node: Scalar) =>
+  (isPrimitive(node, "less") || isPrimitive(node, "atMost")) && (node.varies & (FIELDS | OPERATORS)) === FIELDS;
 
 /** Of anything but comparisons and their combinations, nothing is known between true and false. */
 export function levelOf(condition: Scalar): Scalar {

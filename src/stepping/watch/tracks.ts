@@ -5,6 +5,8 @@ import { compile, type Program } from "../../expressions/compile.js";
 import type { TrackKind } from "../../model/problem.js";
 import type { Fields } from "../../stabilizers/contract.js";
 import type { DiscreteProblem } from "../../system/discrete-problem.js";
+import type { Step } from "../contract.js";
+import { isJumping, jumpingUpdater } from "./jumping-tracks.js";
 import { levelOf } from "./levels.js";
 
 const POINTS = 4;
@@ -40,6 +42,7 @@ class Track {
 
   constructor(
     private readonly kind: TrackKind,
+    readonly isJumping: boolean,
     vector: () => Float64Array,
   ) {
     this.result = vector().fill(STARTS[kind]);
@@ -54,7 +57,7 @@ class Track {
   update(weights: Weights): void {
     const { kind, result, present } = this;
     for (let node = 0; node < result.length; node++) {
-      if (kind === "sum") result[node] += this.combined(weights.integral, node);
+      if (kind === "sum") result[node] += this.isJumping ? 0 : this.combined(weights.integral, node);
       else if (kind !== "first") result[node] = Math[kind](result[node], this.extreme(kind, weights, node));
       else if (present[node] !== 0 && Number.isNaN(result[node])) result[node] = this.crossing(weights, node);
     }
@@ -69,7 +72,9 @@ class Track {
   private extreme(kind: "max" | "min", { slopes, substeps }: Weights, node: number): number {
     const sign = kind === "max" ? 1 : -1;
     const turns = sign * this.combined(slopes[0], node) > 0 && sign * this.combined(slopes[1], node) < 0;
-    return turns ? Math[kind](...substeps.map((weights) => this.combined(weights, node))) : this.present[node];
+    return turns && !this.isJumping
+      ? Math[kind](...substeps.map((weights) => this.combined(weights, node)))
+      : this.present[node];
   }
 
   private crossing({ from, to, substeps }: Weights, node: number): number {
@@ -86,6 +91,7 @@ export class Tracks {
   readonly memory: Float64Array[];
   private readonly tracks: Track[];
   private readonly program: Program;
+  private readonly updateJumping?: ReturnType<typeof jumpingUpdater>;
   /** Those of the last values, newest first; NaN where there is none. */
   private readonly times: Float64Array;
 
@@ -96,7 +102,9 @@ export class Tracks {
         key: ["track"],
         remedy: "For a sum, add a field whose equation is what is to be summed.",
       });
-    this.tracks = model.tracks.map(({ kind }) => new Track(kind, () => nodes.vector(nodes.count)));
+    this.tracks = model.tracks.map((track) => new Track(track.kind, isJumping(track), () => nodes.vector(nodes.count)));
+    const jumping = this.tracks.flatMap((track) => (track.isJumping ? [track.result] : []));
+    if (jumping.length > 0) this.updateJumping = jumpingUpdater(model.tracks.filter(isJumping), jumping, problem);
     this.program = compile(
       model.tracks.flatMap(({ kind, expression }) => [expression, kind === "first" ? levelOf(expression) : expression]),
       nodes,
@@ -120,8 +128,14 @@ export class Tracks {
     this.record(state, time, within);
   }
 
+  /** Takes in a step that has been kept. */
+  follow(before: Float64Array, after: Float64Array, step: Step): void {
+    this.updateJumping?.(before, after, step);
+    this.record(after, step.reached, step.within(step.reached));
+  }
+
   /** The expressions are evaluated at the time `within`, which is on this step's side of any switch. */
-  record(state: Float64Array, time: number, within: number): void {
+  private record(state: Float64Array, time: number, within: number): void {
     const { tracks, times } = this;
     if (tracks.length === 0) return;
     times.copyWithin(1, 0)[0] = time;
