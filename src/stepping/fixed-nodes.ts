@@ -4,6 +4,7 @@ import { type DiscreteProblem, initialState } from "../system/discrete-problem.j
 import type { SplitSystem } from "../system/split/split-system.js";
 import { StabilizedSystem } from "../system/stabilized-system.js";
 import type { Dynamics, SteppedSystem } from "./contract.js";
+import { singularityIn } from "./watch/singularities.js";
 
 export function stepped(split: SplitSystem): SteppedSystem {
   const { size, cachesProducts, isPenalised, rate, implicitRate, explicitRate, solve, layout } = split;
@@ -30,6 +31,10 @@ export function onFixedNodes(problem: DiscreteProblem): Dynamics {
   const history = (length: number) => memory[memory.push(workspace.vector(length)) - 1];
   const equations = new StabilizedSystem(problem, initial, start, history);
   equations.prepare(initial, start);
+  const fault = Number.isFinite(workspace.norm(initial))
+    ? undefined
+    : singularityIn(problem, initialState(problem), start);
+  if (fault) throw fault;
   if (problem.stability === "unknown") equations.checkGrowth(initial, start);
   return {
     // The matrices of a spherical shell are too large to keep.

@@ -22,6 +22,8 @@ function lacksEstimate({ run, model }: DiscreteProblem): boolean {
 }
 
 export class StepPlanner {
+  /** The step that was planned last. */
+  last?: Step;
   private window: Window;
   /** Fractional steps must stay even, so they neither land on a switch nor start afresh there. */
   private readonly isEven: boolean;
@@ -66,7 +68,8 @@ export class StepPlanner {
     const clear = run.dt ? wanted : this.forcing.longest(time, fineness * wanted, window) / fineness;
     const steps = stepsToCover(end - time, clear < wanted ? clear : allowed);
     const dt = (end - time) / steps;
-    return { time, dt, reached: steps === 1 ? end : time + dt, order: stepper.order, startsAfresh, within };
+    this.last = { time, dt, reached: steps === 1 ? end : time + dt, order: stepper.order, startsAfresh, within };
+    return this.last;
   }
 
   /** A fixed step is not shortened for a pulse. */

@@ -20,7 +20,7 @@ import { normsOf } from "./step-control.js";
 import { StepPlanner } from "./step-planner.js";
 import { expectedStep, type PrescribedSteps, type StepRule, stepRuleOf } from "./step-rules.js";
 import { holdUp, isTimeToAsk } from "./watch/hold-up.js";
-import { singularityIn } from "./watch/singularities.js";
+import { singularityAhead, singularityIn } from "./watch/singularities.js";
 import { Tracks } from "./watch/tracks.js";
 import { Until } from "./watch/until.js";
 
@@ -222,10 +222,13 @@ export class TimeLoop {
     if (this.maySwitch && isTimeToAsk(this.steps)) this.switchIfHeldUp(dt, sizes);
   }
 
-  /** A term that is not finite, at the last state that was kept or at the one that was tried, says more than a blow-up does. */
+  /** A term that is not finite says more than a blow-up does, unless the step was not stable. */
   private causeOf({ code }: StippleError): StippleError | undefined {
-    if (this.dynamics.motion || !["BLOW_UP", "SOLVER_FAILED"].includes(code)) return undefined;
-    return singularityIn(this.problem, this.state, this.planner.within(this.time));
+    const { dynamics, planner, state } = this;
+    if (dynamics.motion || !["BLOW_UP", "SOLVER_FAILED"].includes(code)) return undefined;
+    const isAhead = code === "BLOW_UP" && !(this.run.dt && this.run.dt > this.stableStep());
+    if (isAhead && planner.last) return singularityAhead(dynamics.equations, state, planner.last);
+    return singularityIn(this.problem, state, planner.within(this.time));
   }
 
   private get maySwitch(): boolean {

@@ -143,9 +143,10 @@ export class StabilizedSystem {
     this.project?.(state);
     const fault = this.positivityFault(state, time);
     if (!fault) return;
-    const remedy =
-      "Lower the integrator's cfl or the operator's order; " +
-      'or raise the "strength" of residual-viscosity, or use first-order-viscosity.';
+    const remedy = this.problem.model.conservation
+      ? "Lower the integrator's cfl or the operator's order; " +
+        'or raise the "strength" of residual-viscosity, or use first-order-viscosity.'
+      : "Check that every sink vanishes with it. If the equations do keep it positive, use more nodes, or shorter steps.";
     throw new StippleError("BLOW_UP", fault, { remedy });
   }
 
