@@ -13,6 +13,8 @@ import { type Schedule, stepsToCover } from "./schedule.js";
 const FIRST_OF_WINDOW = 1 / 7;
 /** Where no error estimate follows a smooth pulse, it gets this many steps in place of each that would only not miss it. */
 const STEPS_WITHOUT_ESTIMATE = 8;
+/** From one try at such a step to the next. */
+const SHORTENING = 0.8;
 
 /** Whether the steps are left to us, and something that varies in time is integrated with no estimate of its error. */
 function lacksEstimate({ run, model }: DiscreteProblem): boolean {
@@ -59,17 +61,29 @@ export class StepPlanner {
 
   /** The way to `end` is divided evenly, into steps of at most `usual`. */
   plan(time: number, end: number, usual: number, stepper: Stepper): Step {
-    const { run, window, fineness, startsAfresh, within } = this;
+    const { run, window, startsAfresh, within } = this;
     const isFirst = startsAfresh && !run.dt;
     const ruled = Math.min(usual, isFirst ? FIRST_OF_WINDOW * (window.end - time) : Infinity);
     const allowed = Math.min(ruled, stepper.longestStep?.(ruled, time) ?? ruled, run.setup.maxStep ?? ruled);
     const wanted = Math.min(allowed, end - time);
     if (run.dt) this.checkFixed(time, wanted);
-    const clear = run.dt ? wanted : this.forcing.longest(time, fineness * wanted, window) / fineness;
+    const clear = run.dt ? wanted : this.clearStep(time, wanted);
     const steps = stepsToCover(end - time, clear < wanted ? clear : allowed);
     const dt = (end - time) / steps;
     this.last = { time, dt, reached: steps === 1 ? end : time + dt, order: stepper.order, startsAfresh, within };
     return this.last;
+  }
+
+  /** Behind a pulse nothing is left to miss, but its tail must be resolved as its front was. So fine steps look back too. */
+  private clearStep(time: number, wanted: number): number {
+    const { forcing, window, fineness } = this;
+    const isClearBehind = (dt: number) => {
+      const span = Math.min(fineness * dt, time - this.run.setup.time.start);
+      return forcing.longest(time - span, span, window, 0) >= span;
+    };
+    let dt = forcing.longest(time, fineness * wanted, window) / fineness;
+    while (fineness > 1 && !isClearBehind(dt)) dt *= SHORTENING;
+    return dt;
   }
 
   /** A fixed step is not shortened for a pulse. */
