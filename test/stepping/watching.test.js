@@ -1,7 +1,7 @@
 // Tracks, early ends, switches on the state, and the causes of a stop.
 import { expect, test } from "vitest";
 import { resume } from "../../dist/src/index.js";
-import { failureOf, finished, largestDifference, resultOf, sphere } from "../support.js";
+import { failureOf, finished, largestDifference, resultOf, sphere, started } from "../support.js";
 
 const line = (nodes, more) => ({ type: "interval", nodes, ...more });
 const alongLine = (run, f) => run.field("u").map((_, node) => f(run.geometry.nodes[3 * node]));
@@ -101,4 +101,62 @@ test.each([
   };
   const error = await failureOf(() => finished(config));
   expect([error.exitStatus, error.message]).toEqual([3, expect.stringMatching(message)]);
+});
+
+test.each([
+  ["lap(u) + 1/(t - 0.5)", 1, {}, /the equation of "u" divides by zero at .* t = 0.5/],
+  ["0.001*log(u) - 2", 1, {}, /takes the logarithm of -.* t = 0.49/],
+  ["lap(u)", 0, { left: { neumann: "1/u" } }, /the condition of "u" on "left" divides by zero at \(0, 0, 0\)/],
+  ["div(sqrt(u)*grad(u))", "max(0, 0.5 - x)^2", {}, /between the nodes, the equation of "u" takes the root of -/],
+])("a stop within a step, at a wall or in a cell names its term: %s", async (equation, initial, boundary, message) => {
+  const config = { geometry: line(20), fields: { u: { equation, initial, boundary } }, time: { end: 1 } };
+  expect((await failureOf(() => finished(config))).message).toMatch(message);
+});
+
+test("a field without a flux that loses its sign is not told to change its viscosity", async () => {
+  const config = {
+    geometry: line(20),
+    fields: { u: { equation: "-2", initial: 1 } },
+    positive: ["u"],
+    time: { end: 1 },
+  };
+  expect((await failureOf(() => finished(config))).message).toMatch(/must stay above zero.*every sink/s);
+});
+
+test.each([
+  { equation: "abs(s - 37.3) < 0.05" },
+  { equation: "lap(u)", boundary: { left: { neumann: "s > 37.3 and s < 37.4" } } },
+])("no step passes over a window on the state: %j", async (u) => {
+  const fields = { s: { equation: "1", initial: 0 }, u: { ...u, initial: 0 } };
+  const run = await finished({ geometry: line(20), fields, time: { end: 100 } });
+  expect(Math.abs(run.field("u")[0] / 0.1 - 1)).toBeLessThan(0.01);
+});
+
+test("tracks see a brief condition, a jump with the state and a swift factor", async () => {
+  const run = await finished({
+    geometry: line(12),
+    fields: { u: { equation: "cos(t)", initial: 0 } },
+    track: { brief: { first: "abs(u - 0.5) < 0.001" }, above: { sum: "u > 0.5" } },
+    time: { end: 3 },
+  });
+  expect(run.field("brief")[0]).toBeCloseTo(Math.asin(0.499), 4);
+  expect(run.field("above")[0]).toBeCloseTo((2 * Math.PI) / 3, 2.7);
+  const fields = { u: { equation: "0", initial: 1 } };
+  const swift = await finished({
+    geometry: line(12),
+    fields,
+    track: { q: { sum: "u*cos(40*t)^2" } },
+    time: { end: 2 },
+  });
+  expect(swift.field("q")[0]).toBeCloseTo(1 + Math.sin(160) / 160, 4);
+});
+
+test("a condition that holds a node at its threshold is warned of", async () => {
+  const run = await started({
+    geometry: line(12),
+    fields: { u: { equation: "lap(u) + if(u < 1, 1, -1)", initial: 0 } },
+    time: { end: 5 },
+  });
+  while (run.steps < 3000 && !run.done) run.step();
+  expect(run.messages.join()).toMatch(/turns on and off all the time/);
 });
