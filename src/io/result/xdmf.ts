@@ -2,10 +2,12 @@
 //
 // A frame costs the same however many there are: its grid is written over the closing tags, which follow it anew. The one
 // thing that changes in earlier grids, the shape of the fields' datasets, is an entity that the head declares.
+
 import { closeSync, openSync, renameSync, rmSync } from "node:fs";
 import { basename, extname } from "node:path";
 import { escapeMarkup } from "../markup.js";
 import { tidy, writeWhole } from "./bytes.js";
+import { wholeFieldsAmong } from "./whole-fields.js";
 
 export interface IndexedFrame {
   time: number;
@@ -41,13 +43,24 @@ function grid(file: string, fields: readonly string[], number: number, frame: In
   const { time, group, nodes, triangles } = frame;
   const item = (path: string, dimensions: string, type = 'NumberType="Float" Precision="8"') =>
     `<DataItem Format="HDF" ${type} Dimensions="${dimensions}">${escapeMarkup(`${sourceOf(file)}:${path}`)}</DataItem>`;
-  const attribute = (name: string) => `
-        <Attribute Name="${escapeMarkup(name)}" Center="Node" AttributeType="Scalar">
+  const row = (name: string) => `
           <DataItem ItemType="HyperSlab" Dimensions="1 ${nodes}">
             <DataItem Format="XML" Dimensions="3 2">${number} 0 1 1 1 ${nodes}</DataItem>
             ${item(`/fields/${name}`, "&shape;")}
-          </DataItem>
+          </DataItem>`;
+  const attribute = (name: string, type: string, data: string) => `
+        <Attribute Name="${escapeMarkup(name)}" Center="Node" AttributeType="${type}">${data}
         </Attribute>`;
+  // The reader interleaves a vector's components itself. It wants three, so a vector in the plane gets zeros.
+  const join = (count: number) => `JOIN($0, $1, ${count > 2 ? "$2" : "0 * $1"})`;
+  const joined = (components: readonly string[]) => `
+          <DataItem ItemType="Function" Function="${join(components.length)}" Dimensions="${nodes} 3">${components.map(row).join("")}
+          </DataItem>`;
+  const vectors = wholeFieldsAmong(fields, 2).filter(({ kind }) => kind === "vector");
+  const attributes = [
+    ...fields.map((name) => attribute(name, "Scalar", row(name))),
+    ...vectors.map(({ name, components }) => attribute(name, "Vector", joined(components))),
+  ];
   const cells = item(`${group}/triangles`, `${triangles} 3`, 'NumberType="Int" Precision="4"');
   const topology =
     triangles > 0
@@ -57,7 +70,7 @@ function grid(file: string, fields: readonly string[], number: number, frame: In
       <Grid Name="frame${number}" GridType="Uniform">
         <Time Value="${time}"/>
         ${topology}
-        <Geometry GeometryType="XYZ">${item(`${group}/nodes`, `${nodes} 3`)}</Geometry>${fields.map(attribute).join("")}
+        <Geometry GeometryType="XYZ">${item(`${group}/nodes`, `${nodes} 3`)}</Geometry>${attributes.join("")}
       </Grid>`;
 }
 
