@@ -1,8 +1,10 @@
 // The summary of a result that `stipple info` prints.
+
 import { statSync } from "node:fs";
 import { mapValues, rangeOf, total } from "../core/arrays.js";
 import { boundsOf, type Vec3 } from "../geometry/vec3.js";
 import type { ResultReader } from "../io/result/reader.js";
+import { extremesOf, magnitudeOf, wholeFieldsOf } from "./quantities.js";
 
 export interface Info {
   file: string;
@@ -26,6 +28,8 @@ export interface Info {
     string,
     { min?: number; max?: number; integral?: number; error?: number; overall: { min: number; max: number } }
   >;
+  /** The vectors and complex fields that some of those are the components of, with the range of their magnitude at the last time. */
+  wholeFields: Record<string, { kind: "vector" | "complex"; components: string[]; min?: number; max?: number }>;
   config: Record<string, unknown>;
 }
 
@@ -37,6 +41,10 @@ export function infoOf(result: ResultReader): Info {
     const series = result.diagnostics(name);
     const overall = { min: rangeOf(series.min).min, max: rangeOf(series.max).max };
     return [name, { ...mapValues(series, (values) => values.at(-1)), overall }];
+  });
+  const wholeFields = wholeFieldsOf(result).map((whole) => {
+    const range = times.length > 0 ? extremesOf(result, magnitudeOf(whole))(times.length - 1) : {};
+    return [whole.name, { kind: whole.kind, components: whole.components, ...range }];
   });
   return {
     file: path,
@@ -51,6 +59,7 @@ export function infoOf(result: ResultReader): Info {
     frames: times.length,
     time: { start: times.at(0), end: times.at(-1) },
     fields: Object.fromEntries(fields),
+    wholeFields: Object.fromEntries(wholeFields),
     config,
   };
 }

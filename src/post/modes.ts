@@ -1,4 +1,5 @@
 // Growth rates and frequencies of a signal from a result.
+
 import { StippleError } from "../core/errors.js";
 import { counted, short } from "../core/format.js";
 import type { Reporter } from "../core/plugin.js";
@@ -7,6 +8,7 @@ import { evenRun } from "../signals/end-corrected.js";
 import { type ExponentialSum, FEWEST_SAMPLES, fitExponentials } from "../signals/pencil.js";
 import { integrate } from "./integrate.js";
 import { probe } from "./probe.js";
+import { quantityNamed } from "./quantities.js";
 import { type Span, spanOf } from "./selection.js";
 
 export interface ModesOptions extends Span {
@@ -57,7 +59,7 @@ async function signalOf(
       remedy: "Give a point, and perhaps a field; or an expression, and perhaps a boundary.",
     });
   }
-  const name = result.fieldNamed(field);
+  const name = at && field !== undefined ? quantityNamed(result, field).name : result.fieldNamed(field);
   if (!at)
     return (await integrate(result, [expression ?? name], { frames, boundary }, report)).integrals[expression ?? name];
   const all = Array.from(probe(result, [at], { fields: [name] }, report), ({ fields }) => fields[name][0]);

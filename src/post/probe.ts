@@ -67,7 +67,8 @@ export function probe(
       const { weights, used } = rows;
       const valuesOf = (name: string) =>
         applyRows(weights, result.frame(name, frame, used.min, used.max + 1), used.min);
-      yield { time: result.times[frame], fields: Object.fromEntries(fields.map((name) => [name, valuesOf(name)])) };
+      const formed = fields.map(({ name, components, form }) => [name, form(components.map(valuesOf), () => points)]);
+      yield { time: result.times[frame], fields: Object.fromEntries(formed) };
     }
   })();
 }

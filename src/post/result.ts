@@ -9,6 +9,7 @@ import { type Integrals, integrate, integrateInTime, type TimeIntegrals } from "
 import { type Modes, type ModesOptions, modesOf } from "./modes.js";
 import type { RenderOptions } from "./picture/render.js";
 import { type ProbeFrame, probe } from "./probe.js";
+import { nodalValues, quantitiesNamed, quantityNamed } from "./quantities.js";
 import { type Selection, type Span, selected } from "./selection.js";
 import type { ViewOptions } from "./viewer/page.js";
 
@@ -65,7 +66,15 @@ export class Result {
 
   /** A field at the saved time nearest to `time`, which may also be "first" or "last", or in a frame by its number; by default the last. */
   field(name: string, when: When = {}): Float64Array {
-    return this.reader.frame(name, this.frameOf(when));
+    return nodalValues(this.reader, quantityNamed(this.reader, name), this.frameOf(when));
+  }
+
+  /**
+   * The real scalars that some fields stand for in a table.
+   * @internal
+   */
+  columnNames(fields?: readonly string[]): string[] {
+    return quantitiesNamed(this.reader, fields).map(({ name }) => name);
   }
 
   /** The nodes that go with `field`. Unless they move, they are those above. */

@@ -1,12 +1,14 @@
 // Chooses the fields and the saved times of a result that a command works on.
+
 import { StippleError } from "../core/errors.js";
 import { short } from "../core/format.js";
 import type { Reporter } from "../core/plugin.js";
 import type { ResultReader } from "../io/result/reader.js";
+import { quantitiesNamed } from "./quantities.js";
 
 /** Which part of a result is meant. */
 export interface Selection {
-  /** By default all of them. */
+  /** By default all of them. The name of a vector or a complex field stands for its components. */
   fields?: readonly string[];
   /** The nearest saved time is taken. */
   time?: number | "first" | "last" | "all";
@@ -16,7 +18,7 @@ export interface Selection {
 export function selected(result: ResultReader, { fields, time = "all" }: Selection, report: Reporter) {
   const one = result.frameAt(time === "all" ? "last" : time, report);
   return {
-    fields: [...new Set(fields ?? result.fieldNames)].map((name) => result.fieldNamed(name)),
+    fields: quantitiesNamed(result, fields),
     frames: time === "all" ? [...result.times.keys()] : [one],
   };
 }

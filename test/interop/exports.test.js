@@ -1,6 +1,7 @@
 import { renameSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { GLOBE, SHEAR } from "../post/support.js";
 import { folderWith, resultOf, twoFields } from "../support.js";
 import { python } from "./support.js";
 
@@ -102,6 +103,54 @@ load = lambda name: numpy.load(f"{sys.argv[1]}/{name}.npy")
 print(json.dumps(dict(times=load("time").tolist(), v=load("v")[-1].tolist(), points=load("nodes").ravel().tolist(),
                       cells=load("triangles").ravel().tolist())))`;
   expect(python(script, `${stem}-npy`)).toEqual(wanted);
+});
+
+test("VTK and h5py find true vectors beside the components", async () => {
+  const result = await resultOf(SHEAR);
+  const [[, grid], [hdf], [array]] = [
+    await result.export({ format: "vtu", time: "last" }),
+    await result.export({ format: "vtkhdf" }),
+    await result.export({ fields: ["v"], output: join(result.folder, "v.npy") }),
+  ];
+  const script = `
+import h5py, json, numpy, sys
+from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
+reader = vtkXMLUnstructuredGridReader()
+reader.SetFileName(sys.argv[1])
+reader.Update()
+data, root = reader.GetOutput().GetPointData(), h5py.File(sys.argv[2])["VTKHDF"]
+arrays = [vtk_to_numpy(data.GetVectors()), root["PointData/v"][root["Steps/PointDataOffsets/v"][-1]:],
+          numpy.load(sys.argv[3])[-1], vtk_to_numpy(data.GetArray("v_y"))]
+print(json.dumps([array.tolist() for array in arrays]))`;
+  const [x, y] = [result.field("v_x"), result.field("v_y")];
+  const triples = Array.from(x, (value, k) => [value, y[k], 0]);
+  expect(python(script, grid, hdf, array)).toEqual([triples, triples, triples.map((v) => v.slice(0, 2)), [...y]]);
+});
+
+test("xarray opens the NetCDF grid, and NumPy a complex field", async () => {
+  const result = await resultOf(GLOBE);
+  const [grid] = await result.export({ format: "netcdf", resolution: 4, timeUnits: "days since 2000-01-01" });
+  const [array] = await result.export({ fields: ["psi"], output: join(result.folder, "psi.npy") });
+  const script = `
+import json, sys, xarray
+from numpy import cos, load, radians, sin
+data = xarray.open_dataset(sys.argv[1])
+lat, lon, last, psi = radians(data.lat), radians(data.lon), data.sel(time="2000-01-02"), load(sys.argv[2])[-1, 7]
+misses = [last.v_east + 2*sin(lat)*cos(lon), last.v_north - 2*sin(lon), last.h - 2*sin(lat) - 1, data.h[0] - 2*sin(lat),
+          last.psi_im - 2*cos(lat)*sin(lon), last.out_up - 2]
+print(json.dumps(dict(miss=max(float(abs(miss).max(skipna=False)) for miss in misses), names=list(data), shape=data.h.shape,
+                      lat=[data.lat.units, *data.lat_bnds.values[0]], lon=[data.lon.units, float(data.lon[-1])],
+                      psi=[psi.real, psi.imag])))`;
+  const { miss, ...found } = python(script, grid, array);
+  expect(miss).toBeLessThan(1e-3);
+  expect(found).toEqual({
+    names: "lat_bnds lon_bnds v_east v_north h psi_re psi_im out_east out_north out_up".split(" "),
+    shape: [3, 45, 90],
+    lat: ["degrees_north", -90, -86],
+    lon: ["degrees_east", 178],
+    psi: [result.field("psi_re")[7], result.field("psi_im")[7]],
+  });
 });
 
 test("Pillow plays the GIF", async () => {

@@ -17,3 +17,25 @@ export function picture(path) {
 
 export const payloadOf = (path) =>
   JSON.parse(/<script id="data"[^>]*>(.*?)<\/script>/s.exec(readFileSync(path, "utf8"))[1]);
+
+/** A sphere of radius 2 that turns about x, with a phase that is the longitude, and a saved vector that points outward. */
+export const GLOBE = {
+  geometry: { type: "sphere", radius: 2, nodes: 500 },
+  define: { out: "[x, y, z]" },
+  fields: {
+    v: { kind: "vector", equation: "0", initial: "[0, -z, y]" },
+    h: { equation: "1", initial: "z" },
+    psi: { kind: "complex", equation: "0", initial: "x + i*y" },
+  },
+  save: ["out"],
+  time: { end: 1 },
+  output: { every: 0.5 },
+};
+
+/** A vector in the plane. */
+export const SHEAR = {
+  geometry: { type: "rectangle", nodes: 150 },
+  fields: { v: { kind: "vector", equation: "[0, 1]", initial: "[y + 1, x]" } },
+  time: { end: 1 },
+  output: { every: 0.5 },
+};

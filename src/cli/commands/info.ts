@@ -16,6 +16,9 @@ function describe(info: Info, describeDecision: (decision: Decision) => string):
     name,
     ...[min, max, integral, error].map(shown),
   ]);
+  const wholes = Object.entries(info.wholeFields);
+  const magnitudes = wholes.map(([name, { min, max }]) => [`|${name}|`, shown(min), shown(max), "", ""]);
+  const kinds = wholes.map(([name, { kind, components }]) => [kind, `${name} (${components.join(", ")})`]);
   return [
     ...table([
       ["file", `${file}: ${status}, ${byteSize(bytes)}, written by Stipple ${version}`],
@@ -29,9 +32,10 @@ function describe(info: Info, describeDecision: (decision: Decision) => string):
         key,
         choices(key).join("; ") || "none",
       ]),
+      ...kinds,
     ]),
     "At the last time:",
-    ...table([["field", "min", "max", "integral", hasErrors ? "error l2" : ""], ...values], "  "),
+    ...table([["field", "min", "max", "integral", hasErrors ? "error l2" : ""], ...values, ...magnitudes], "  "),
   ];
 }
 

@@ -62,7 +62,7 @@ export const probeCommand = command(
       const { sites, header, columnsOf } = await sitesOf(flags);
       const selection = selectionOf(flags);
       const frames = result.probe(sites, selection);
-      const names = [...new Set(selection.fields ?? result.fieldNames)];
+      const names = result.columnNames(selection.fields);
       if (!flags.json || flags.output) {
         return deliverCsv(["time", ...header, ...names], rowsOf(frames, sites.map(columnsOf)), flags, terminal);
       }

@@ -1,15 +1,21 @@
 // What an exporter is given, and what it must provide.
+
 import type { ResultReader } from "../../io/result/reader.js";
+import type { Quantity } from "../quantities.js";
 
 export interface ExportJob {
   result: ResultReader;
-  fields: readonly string[];
+  /** The fields as they were asked for, whole ones among them; and the real scalars that they stand for. */
+  names: readonly string[];
+  fields: readonly Quantity[];
   frames: readonly number[];
   /** The file to write, or for a format of several files the one that the others are named after. */
   path: string;
   force?: boolean;
   colormap?: string;
   range?: readonly [number, number];
+  resolution?: number;
+  timeUnits?: string;
 }
 
 export interface Exporter {

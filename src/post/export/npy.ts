@@ -1,8 +1,11 @@
 // The exporter for NumPy's format.
+
 import { join } from "node:path";
 import { StippleError } from "../../core/errors.js";
 import { CELLS_ARRAY } from "../../io/readers/exports.js";
+import type { WholeField } from "../../io/result/whole-fields.js";
 import { checkReplaceable, type Write, writeOutput } from "../output.js";
+import { nodalValues, type Quantity, wholeFieldNamed } from "../quantities.js";
 import { cellsOf } from "./cells.js";
 import type { Exporter, ExportJob } from "./contract.js";
 
@@ -35,17 +38,30 @@ export const npy: Exporter = {
   },
 };
 
+/** A complex field as complex numbers, or a vector with its components along a third axis. */
+function writeWholeField(write: Write, { result, frames }: ExportJob, { kind, components }: WholeField): void {
+  const [{ count }, width] = [result.meshAt(frames[0]), components.length];
+  write(kind === "complex" ? header("<c16", [frames.length, count]) : header("<f8", [frames.length, count, width]));
+  for (const frame of frames) {
+    const columns = components.map((name) => result.frame(name, frame));
+    write(new Float64Array(count * width).map((_, k) => columns[k % width][Math.floor(k / width)]));
+  }
+}
+
 /** For frames that share their nodes. */
-function writeArrays({ result, fields, frames, path, force }: ExportJob): string[] {
+function writeArrays(job: ExportJob): string[] {
+  const { result, names, fields, frames, path, force } = job;
   const mesh = result.meshAt(frames[0]);
-  const series = (name: string) => (write: Write) => {
+  const series = (field: Quantity) => (write: Write) => {
     write(header("<f8", [frames.length, mesh.count]));
-    for (const frame of frames) write(result.frame(name, frame));
+    for (const frame of frames) write(nodalValues(result, field, frame));
   };
   if (/\.npy$/i.test(path)) {
+    const whole = names.length === 1 ? wholeFieldNamed(result, names[0]) : undefined;
+    if (whole) return [writeOutput(path, force, (write) => writeWholeField(write, job, whole))];
     if (fields.length === 1) return [writeOutput(path, force, series(fields[0]))];
     const remedy = "Choose one with --field, or give a folder as --output.";
-    throw new StippleError("USAGE", `one .npy file cannot hold the fields ${fields.join(", ")}`, { remedy });
+    throw new StippleError("USAGE", `one .npy file cannot hold the fields ${names.join(", ")}`, { remedy });
   }
   const files = new Map([
     ["time", table(Float64Array.from(frames, (frame) => result.times[frame]))],
@@ -60,7 +76,8 @@ function writeArrays({ result, fields, frames, path, force }: ExportJob): string
   }
   // Some file systems do not tell u from U.
   const isTaken = (name: string) => [...files.keys()].some((other) => other.toLowerCase() === name.toLowerCase());
-  for (const [k, name] of fields.entries()) files.set(isTaken(name) ? `${name}-field${k}` : name, series(name));
+  for (const [k, field] of fields.entries())
+    files.set(isTaken(field.name) ? `${field.name}-field${k}` : field.name, series(field));
   for (const name of files.keys()) checkReplaceable(join(path, `${name}.npy`), force);
   return [...files].map(([name, fill]) => writeOutput(join(path, `${name}.npy`), force, fill));
 }

@@ -1,11 +1,12 @@
 // The exporter for PLY meshes.
-import { rangeOf } from "../../core/arrays.js";
+
 import { StippleError } from "../../core/errors.js";
 import { PLY_KIND_COMMENT, PLY_NEXT_VERTEX } from "../../io/readers/exports.js";
 import type { StoredMesh } from "../../io/result/mesh.js";
 import { MARK, writeOutput } from "../output.js";
-import { colourTable } from "../picture/colormaps.js";
+import { colourTable, usualColormap } from "../picture/colormaps.js";
 import { levelOf, usableRange } from "../picture/scale.js";
+import { extremesOf, nodalValues, shownFor } from "../quantities.js";
 import { cellsOf } from "./cells.js";
 import type { Exporter } from "./contract.js";
 
@@ -30,31 +31,37 @@ function successorsOn(curve: StoredMesh): Int32Array {
 export const ply: Exporter = {
   suffixes: [".ply"],
   time: "last",
-  write({ result, fields, frames, path, force, colormap, range }) {
+  write({ result, names, fields, frames, path, force, colormap, range }) {
     if (frames.length > 1)
       throw new StippleError("USAGE", "a PLY file holds one time", { remedy: "Choose it with --time." });
     const mesh = result.meshAt(frames[0]);
     const nodes = mesh.nodes();
     const normals = mesh.normals();
     const triangles = mesh.triangles();
-    const columns = fields.map((name) => result.frame(name, frames[0]));
-    const { min, max } = rangeOf(columns[0]);
-    const [colours, limits] = [colourTable(colormap), usableRange(range ?? [min, max])];
+    const columns = fields.map((field) => nodalValues(result, field, frames[0]));
+    const shown = shownFor(result, names[0]);
+    const shades = nodalValues(result, shown, frames[0]);
+    const { min, max } = extremesOf(result, shown)(frames[0]);
+    const [colours, limits] = [colourTable(colormap ?? usualColormap(shown)), usableRange(range ?? [min, max])];
     const kind = triangles.length > 0 ? undefined : kindOf(mesh);
     const successors = kind === "curve" ? successorsOn(mesh) : undefined;
     const header = [
-      ...["ply", "format binary_little_endian 1.0", `comment ${MARK}: ${fields[0]} at t = ${result.times[frames[0]]}`],
+      ...[
+        "ply",
+        "format binary_little_endian 1.0",
+        `comment ${MARK}: ${shown.label} at t = ${result.times[frames[0]]}`,
+      ],
       ...(kind ? [`${PLY_KIND_COMMENT} ${kind}`] : []),
       `element vertex ${mesh.count}`,
       ...["double x", "double y", "double z", "float nx", "float ny", "float nz"].map((entry) => `property ${entry}`),
       ...["red", "green", "blue"].map((name) => `property uchar ${name}`),
-      ...fields.map((name) => `property double ${TAKEN.includes(name) ? `${name}_field` : name}`),
+      ...fields.map(({ name }) => `property double ${TAKEN.includes(name) ? `${name}_field` : name}`),
       ...(successors ? [`property int ${PLY_NEXT_VERTEX}`] : []),
       ...[`element face ${triangles.length / 3}`, "property list uchar int vertex_indices", "end_header\n"],
     ];
     const vertices = Buffer.alloc(mesh.count * (39 + 8 * fields.length + (successors ? 4 : 0)));
     for (let node = 0, at = 0; node < mesh.count; node++) {
-      const level = levelOf(columns[0][node], limits);
+      const level = levelOf(shades[node], limits);
       for (let axis = 0; axis < 3; axis++) at = vertices.writeDoubleLE(nodes[3 * node + axis], at);
       for (let axis = 0; axis < 3; axis++) at = vertices.writeFloatLE(normals[3 * node + axis], at);
       for (let channel = 0; channel < 3; channel++) vertices[at++] = colours[3 * level + channel];

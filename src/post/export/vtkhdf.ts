@@ -1,8 +1,11 @@
 // The exporter for VTKHDF, which is VTK's format within HDF5.
+
 import { type Group, loadHdf5 } from "../../io/result/hdf5.js";
 import { replaceFile } from "../output.js";
+import { nodalValues } from "../quantities.js";
 import { cellsOf } from "./cells.js";
 import type { Exporter, ExportJob } from "./contract.js";
+import { triplesOf, vectorsIn } from "./vectors.js";
 
 const GRID = "UnstructuredGrid";
 
@@ -87,12 +90,14 @@ function writeGrid(root: Group, job: ExportJob): void {
   writeMeshes(root, steps, job);
   const offsets = steps.create_group("PointDataOffsets");
   const pointData = root.create_group("PointData");
-  for (const name of fields)
+  const add = (name: string, valuesIn: (frame: number) => Values, width?: number) =>
     integers(
       offsets,
       name,
-      joined(pointData, name, frames.length, (step) => result.frame(name, frames[step])).slice(0, -1),
+      joined(pointData, name, frames.length, (step) => valuesIn(frames[step]), width).slice(0, -1),
     );
+  for (const field of fields) add(field.name, (frame) => nodalValues(result, field, frame));
+  for (const vector of vectorsIn(job)) add(vector.name, (frame) => triplesOf(job, vector, frame), 3);
 }
 
 /** VTKHDF 2.0, with time steps: for VTK 9.3 and ParaView 5.12, or later. */
