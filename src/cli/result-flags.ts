@@ -20,9 +20,11 @@ export const SPAN = {
 };
 export const BOUNDARY = { boundary: text("integrate over the boundary of this name, or all") };
 export const COLORMAP = {
-  colormap: text("viridis, magma, inferno, plasma, cividis, turbo, blue-red or gray; add _r to reverse"),
+  colormap: text("viridis, magma, inferno, plasma, cividis, turbo, blue-red, gray or cyclic; add _r to reverse"),
 };
+export const ARROWS = { arrows: text("a vector to draw as arrows, or none; by default the field, if it is a vector") };
 export const CAMERA = {
+  projection: text("a map of a sphere: equirectangular, mollweide, north-pole or south-pole"),
   slice: text("planes through a 3D domain, as in z=0.3 or x,y=1; by default x,y,z, through the middle"),
   camera: text("azimuth,elevation in degrees; a direction x,y,z; or x, -x, y, -y, z, -z, top, front, ..."),
   up: text("the axis that points up; by default z"),
@@ -53,15 +55,18 @@ export function cameraFrom({
   camera,
   up,
   slice,
+  projection,
 }: {
   camera?: string;
   up?: string;
   slice?: string;
+  projection?: string;
 }): CameraOptions & SceneOptions {
   return {
     camera: camera && /\d/.test(camera) ? numbersIn("camera", camera) : camera,
     up: up as CameraOptions["up"],
     slice,
+    projection: projection as SceneOptions["projection"],
   };
 }
 

@@ -4,6 +4,7 @@ import { pathToFileURL } from "node:url";
 import { chromium } from "playwright-core";
 import { PNG } from "pngjs";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
+import { GLOBE } from "../post/support.js";
 import { resultOf, twoFields } from "../support.js";
 import { SWELLING } from "../support-moving.js";
 import { data, testWithData } from "./support.js";
@@ -76,6 +77,25 @@ test("every control changes the picture, and a picked value is the file's", asyn
   expect(PNG.sync.read(readFileSync(await download.path())).width).toBe(760);
   await page.locator("#play").click();
   await page.getByText("4 / 5").waitFor();
+});
+
+test("arrows go with their vector until they are chosen, and a phase gets the cyclic colours", async () => {
+  const result = await resultOf(GLOBE);
+  const page = await opened(await result.view({ fields: ["v", "h", "psi"], projection: "equirectangular" }), {
+    width: 800,
+    height: 400,
+  });
+  const choose = (id, value) => page.locator(id).selectOption(value);
+  const chosen = () => Promise.all(["#arrows", "#colormap"].map((id) => page.locator(id).inputValue()));
+  expect(await chosen()).toEqual(["v", "viridis"]);
+  await choose("#field", "psi_arg");
+  expect(await chosen()).toEqual(["none", "cyclic"]);
+  await page.locator("#scene").hover({ position: { x: 120, y: 170 } });
+  const [, phase, lon] = /= (\S+)\n.*longitude (\S+)°/.exec(await page.locator("#picked").textContent());
+  expect((180 * phase) / Math.PI).toBeCloseTo(Number(lon), 0);
+  expect(await changedBy(page, () => choose("#arrows", "v"))).toBeGreaterThan(0.005);
+  await choose("#field", "h");
+  expect(await chosen()).toEqual(["v", "viridis"]);
 });
 
 testWithData("a bare cloud fits a phone", async () => {

@@ -1,5 +1,6 @@
 import { command, numbersIn, text } from "../command.js";
 import {
+  ARROWS,
   CAMERA,
   COLORMAP,
   cameraFrom,
@@ -28,7 +29,8 @@ export const renderCommand = command(
   "Draw a field as a PNG, or over time as a GIF",
   (parser) =>
     resultFile(parser).options({
-      field: text("by default the first"),
+      field: text("by default the first; a vector or complex field gives its magnitude, and psi_arg a phase"),
+      ...ARROWS,
       ...timeFlag("last, or all for a GIF"),
       ...CAMERA,
       zoom: text("by default 1"),
@@ -39,10 +41,10 @@ export const renderCommand = command(
     }),
   (flags, terminal) =>
     withResult(flags.file, terminal, async (result) => {
-      const { output, force, field, colormap } = flags;
+      const { output, force, field, arrows, colormap } = flags;
       const { time } = selectionOf({ time: flags.time });
       const size = flags.size === undefined ? undefined : sizeIn(flags.size);
       const look = { ...cameraFrom(flags), zoom: numberIn("zoom", flags.zoom), range: rangeIn(flags.range) } as const;
-      terminal.wrote([await result.render({ output, force, field, colormap, ...look, time, size })]);
+      terminal.wrote([await result.render({ output, force, field, arrows, colormap, ...look, time, size })]);
     }),
 );

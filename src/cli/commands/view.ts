@@ -2,6 +2,7 @@ import { spawn } from "node:child_process";
 import { resolve } from "node:path";
 import { command, text } from "../command.js";
 import {
+  ARROWS,
   CAMERA,
   COLORMAP,
   cameraFrom,
@@ -31,6 +32,7 @@ export const viewCommand = command(
   (parser) =>
     resultFile(parser).options({
       ...FIELDS,
+      ...ARROWS,
       ...COLORMAP,
       ...CAMERA,
       ...outputFlags("the result's name with .html"),
@@ -40,11 +42,12 @@ export const viewCommand = command(
     }),
   (flags, terminal) =>
     withResult(flags.file, terminal, async (result) => {
-      const { output, force, title, colormap } = flags;
+      const { output, force, title, arrows, colormap } = flags;
       const path = await result.view({
         output,
         force,
         title,
+        arrows,
         colormap,
         ...selectionOf(flags),
         ...cameraFrom(flags),

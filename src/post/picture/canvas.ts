@@ -83,6 +83,12 @@ export class Canvas implements Pen {
     }
   }
 
+  /** How light the picture is at a place, from 0 to 1: its luma by ITU-R BT.601. */
+  lumaAt(x: number, y: number): number {
+    const at = 3 * (Math.floor(y * this.fineness) * this.columns + Math.floor(x * this.fineness));
+    return (0.299 * this.samples[at] + 0.587 * this.samples[at + 1] + 0.114 * this.samples[at + 2]) / 255;
+  }
+
   /** Red, green, blue and alpha of each pixel. */
   pixels(): Uint8Array {
     const { width, height, fineness, columns, samples } = this;

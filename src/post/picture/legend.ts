@@ -2,7 +2,7 @@
 import { short } from "../../core/format.js";
 import { drawChart } from "./chart.js";
 import { LEVELS } from "./colormaps.js";
-import { type Box, FAINT, INK, type Pen } from "./pen.js";
+import { type Box, FAINT, INK, PAPER, type Pen } from "./pen.js";
 import { labelledTicks, type Range } from "./scale.js";
 
 export interface Legend {
@@ -10,6 +10,8 @@ export interface Legend {
   caption: string;
   colours: Uint8Array;
   range: Range;
+  /** An angle is interpolated the short way round. */
+  isAngle?: boolean;
 }
 
 export interface PictureSize {
@@ -17,7 +19,7 @@ export interface PictureSize {
   height: number;
 }
 
-const textSizeFor = ({ width, height }: PictureSize) => Math.max(11, Math.min(width, height) / 36);
+export const textSizeFor = ({ width, height }: PictureSize) => Math.max(11, Math.min(width, height) / 36);
 const isUpright = ({ width, height }: PictureSize) => height > 1.05 * width;
 
 /** The part of a picture that the legend leaves free. The bar is at the right, or in an upright picture at the bottom. */
@@ -76,6 +78,46 @@ export function drawProfile(
 function drawCaption(pen: Pen, frame: PictureSize, caption: string): void {
   const size = textSizeFor(frame);
   pen.text(caption, 1.2 * size, 1.5 * size, { size: 1.2 * size, colour: INK });
+}
+
+/** An arrow in one shade with an edge in the other, so that it shows on any colour. `longest` is the length of the longest, in pixels. */
+export function drawArrow(
+  pen: Pen,
+  [tail, tip]: readonly (readonly number[])[],
+  longest: number,
+  shade: "dark" | "light",
+): void {
+  const [dx, dy] = [tip[0] - tail[0], tip[1] - tail[1]];
+  const length = Math.hypot(dx, dy);
+  if (!(length > 0.03 * longest)) return;
+  // The head and the width shrink more slowly than the length, so that a short arrow still shows its direction.
+  const share = Math.sqrt(length / longest);
+  const head = Math.min(0.6, 0.28 / share);
+  const barb = (side: number) => [tip[0] - head * (dx + 0.45 * side * dy), tip[1] - head * (dy - 0.45 * side * dx)];
+  const width = 0.07 * longest * Math.max(0.6, share);
+  const colours = shade === "dark" ? [PAPER, INK] : [INK, PAPER];
+  for (const [layer, colour] of colours.entries()) {
+    const thickness = layer === 0 ? 1.7 * width : width;
+    pen.line([tail, tip], colour, thickness);
+    pen.line([barb(-1), tip, barb(1)], colour, thickness);
+  }
+}
+
+/** The longest arrow with its magnitude, at the bottom left; or at the top right, if the bar lies at the bottom. */
+export function drawArrowKey(
+  pen: Pen,
+  frame: PictureSize,
+  key: { name: string; largest: number; pixels: number },
+): void {
+  const size = textSizeFor(frame);
+  const [x, y] = isUpright(frame) ? [0.6 * frame.width, 1.5 * size] : [1.2 * size, frame.height - 0.75 * size];
+  drawArrow(
+    pen,
+    [0, key.pixels].map((along) => [x + along, y]),
+    key.pixels,
+    "dark",
+  );
+  pen.text(`|${key.name}| = ${short(key.largest, 3)}`, x + key.pixels + size / 2, y, { size: 0.85 * size });
 }
 
 /** A caption at the top left, and a labelled colour bar. */

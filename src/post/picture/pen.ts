@@ -25,9 +25,12 @@ export interface Pen {
 
 /** The colour of text. */
 export const INK = "#1f2430";
+export const PAPER = "#ffffff";
 /** The colour of lesser labels and marks. */
 export const FAINT = "#667085";
 /** The colour of a chart's grid. */
 export const GRID = "#e4e7ec";
+/** The colour of a map's parallels and meridians. */
+export const GRATICULE = "#98a2b3";
 /** From the middle of a digit down to its baseline, as a share of the size. */
 export const TO_BASELINE = 0.355;

@@ -1,22 +1,31 @@
 // Draws a result as a PNG picture or a GIF animation.
+
 import { extname } from "node:path";
-import { rangeOf } from "../../core/arrays.js";
+import { lazy, rangeOf } from "../../core/arrays.js";
 import { StippleError } from "../../core/errors.js";
 import type { Reporter } from "../../core/plugin.js";
 import type { ResultReader } from "../../io/result/reader.js";
+import type { WholeField } from "../../io/result/whole-fields.js";
 import { checkReplaceable, type Destination, stemOf, writeOutput } from "../output.js";
+import { extremesOf, magnitudeOf, type Quantity, shownFor, writtenNames } from "../quantities.js";
 import { type Selection, selected, thinned } from "../selection.js";
+import type { Arrows } from "./arrows.js";
 import { type CameraOptions, cameraOf } from "./camera.js";
 import { Canvas } from "./canvas.js";
-import { colourTable } from "./colormaps.js";
+import { colourTable, usualColormap } from "./colormaps.js";
 import { encodeGif, encodePng } from "./encode.js";
-import { captionOf, drawLegend, drawProfile, type Legend, type PictureSize, stageOf } from "./legend.js";
+import { captionOf, drawLegend, drawProfile, type Legend, type PictureSize, stageOf, textSizeFor } from "./legend.js";
+import { arrowPainter, drawGraticule } from "./overlays.js";
+import type { Box } from "./pen.js";
+import { projectionNamed } from "./projections.js";
 import { Raster } from "./raster.js";
 import { type Range, usableRange } from "./scale.js";
-import { type Scene, type SceneOptions, scenesOf } from "./scene.js";
+import { type SceneOptions, scenesOf } from "./scene.js";
+import type { Scene } from "./scene-contract.js";
+import { type ArrowOptions, arrowsFor, componentsOn, valuesOn } from "./subject.js";
 
-export interface RenderOptions extends CameraOptions, SceneOptions, Destination, Pick<Selection, "time"> {
-  /** By default the first. */
+export interface RenderOptions extends ArrowOptions, CameraOptions, SceneOptions, Destination, Pick<Selection, "time"> {
+  /** By default the first. A vector or a complex field is drawn as its magnitude. */
   field?: string;
   colormap?: string;
   /** The values at the ends of the colour bar: given, those of each frame, or those of the whole run (a GIF's default). */
@@ -52,38 +61,51 @@ function destinationOf(result: ResultReader, { output, time, force }: RenderOpti
   return { path, isGif: suffix === ".gif" };
 }
 
-/** The colour bar's range in each frame. */
+/** The values that the colours or the arrows span in each frame. */
 function rangesOf(
   result: ResultReader,
-  field: string,
+  quantity: Quantity,
   range: NonNullable<RenderOptions["range"]>,
 ): (frame: number) => Range {
-  const { min, max } = result.diagnostics(field);
-  if (range === "frame") return (frame) => usableRange([min[frame], max[frame]]);
-  const fixed = usableRange(range === "fixed" ? [rangeOf(min).min, rangeOf(max).max] : range);
+  const extremesIn = extremesOf(result, quantity);
+  if (range === "frame") return (frame) => [extremesIn(frame).min, extremesIn(frame).max];
+  if (range !== "fixed") return () => range;
+  const all = Array.from(result.times, (_, frame) => extremesIn(frame));
+  const fixed = [rangeOf(all.map(({ min }) => min)).min, rangeOf(all.map(({ max }) => max)).max] as const;
   return () => fixed;
 }
 
-function painterOf(
-  scene: Scene,
-  outline: Float32Array,
-  canvas: Canvas,
-  options: RenderOptions,
-): (values: Float64Array, legend: Legend) => void {
+/** The arrows in each frame. Their scale is that of the frame, or else one for the whole run. */
+function arrowsOf(result: ResultReader, vector: WholeField, isFixed: boolean): (scene: Scene, frame: number) => Arrows {
+  const rangeAt = rangesOf(result, magnitudeOf(vector), isFixed ? "fixed" : "frame");
+  return (scene, frame) => ({
+    name: vector.name,
+    columns: componentsOn(scene, result, vector.components, frame),
+    largest: rangeAt(frame)[1],
+  });
+}
+
+/** A map leaves room around it for the labels of its graticule. */
+function stageFor(canvas: Canvas, { map }: Scene): Box {
+  const { x, y, width, height } = stageOf(canvas);
+  const margin = map ? Math.min(textSizeFor(canvas), width / 10) : 0;
+  return { x: x + 2 * margin, y: y + margin, width: width - 4 * margin, height: height - 2 * margin };
+}
+
+type Painter = (values: Float64Array, legend: Legend, arrows?: Arrows) => void;
+
+function painterOf(scene: Scene, outline: Float32Array, canvas: Canvas, options: RenderOptions): Painter {
   if (scene.isLine) {
     const x = Array.from(scene.nodes, (_, k) => scene.centre[0] + scene.radius * scene.positions[3 * k]);
     return (values, legend) => drawProfile(canvas, canvas, legend, x, values);
   }
-  const raster = new Raster(
-    scene,
-    cameraOf(options, scene.facing),
-    canvas,
-    stageOf(canvas),
-    options.zoom ?? 1,
-    outline,
-  );
-  return (values, legend) => {
-    raster.paint(values, legend.range, legend.colours);
+  const [camera, zoom] = [cameraOf(options, scene.facing), options.zoom ?? 1];
+  const raster = new Raster(scene, camera, canvas, stageFor(canvas, scene), zoom, outline);
+  const drawArrows = lazy(() => arrowPainter(canvas, scene, raster, camera, zoom));
+  return (values, legend, arrows) => {
+    raster.paint(values, legend);
+    if (scene.map) drawGraticule(canvas, projectionNamed(scene.map.projection), raster);
+    if (arrows) drawArrows()(arrows);
     drawLegend(canvas, canvas, legend);
   };
 }
@@ -92,19 +114,29 @@ function painterOf(
 export function render(result: ResultReader, options: RenderOptions, report: Reporter): string {
   const { path, isGif } = destinationOf(result, options);
   const size = frameOf(options);
-  const field = result.fieldNamed(options.field);
-  const colours = colourTable(options.colormap);
+  const quantity = shownFor(result, options.field ?? writtenNames(result)[0]);
+  const vector = arrowsFor(result, quantity.name, options);
+  const colours = colourTable(options.colormap ?? usualColormap(quantity));
   const { frames } = selected(result, { time: options.time ?? (isGif ? "all" : "last") }, report);
-  const rangeAt = rangesOf(result, field, options.range ?? (frames.length > 1 ? "fixed" : "frame"));
+  const range = options.range ?? (frames.length > 1 ? "fixed" : "frame");
+  const rangeAt = rangesOf(result, quantity, range);
+  const arrowsAt = vector && arrowsOf(result, vector, range === "fixed" || (range !== "frame" && frames.length > 1));
   const scenes = scenesOf(result, frames, options);
   const canvas = new Canvas(size.width, size.height, size.width * size.height > 2e6 ? 2 : 3);
-  let painter: { scene: Scene; draw: ReturnType<typeof painterOf> } | undefined;
+  let painter: { scene: Scene; draw: Painter } | undefined;
   const pixelsOf = (frame: number) => {
     const scene = scenes.at(frame);
     if (painter?.scene !== scene) painter = { scene, draw: painterOf(scene, scenes.outline, canvas, options) };
     const caption = captionOf(result.times[frame], { isSteady: result.config.steady, cut: scene.cut });
     canvas.samples.fill(255);
-    painter.draw(scene.sample(result.frame(field, frame)), { field, caption, colours, range: rangeAt(frame) });
+    const legend = {
+      field: quantity.label,
+      isAngle: quantity.isAngle,
+      caption,
+      colours,
+      range: usableRange(rangeAt(frame)),
+    };
+    painter.draw(valuesOn(scene, result, quantity, frame), legend, arrowsAt?.(scene, frame));
     return canvas.pixels();
   };
   if (frames.length > MOST_FRAMES) report.notice(`the animation shows ${MOST_FRAMES} of the ${frames.length} frames`);

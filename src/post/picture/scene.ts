@@ -1,4 +1,5 @@
 // Turns a result's geometry into triangles to draw, with a way to sample a field at their vertices.
+
 import { indices, pickRows, placesIn, quantile } from "../../core/arrays.js";
 import { StippleError } from "../../core/errors.js";
 import { DomainLocator } from "../../geometry/domain/locate.js";
@@ -8,6 +9,9 @@ import type { ResultReader } from "../../io/result/reader.js";
 import { applyRows } from "../../linalg/sparse.js";
 import { interpolation } from "../../operators/interpolate/index.js";
 import { thinned } from "../selection.js";
+import { mapScene } from "./map.js";
+import type { ProjectionName } from "./projections.js";
+import type { Scene } from "./scene-contract.js";
 import { describePlanes, planesIn, type Solid, sheetOf } from "./slices.js";
 
 /** Half the width of a curve's band, as a share of the scene's radius. */
@@ -16,26 +20,8 @@ const BAND = 0.03;
 export interface SceneOptions {
   /** Planes through a domain in three dimensions: "z=0.3", or "z" for the middle. By default "x,y,z". */
   slice?: string;
-}
-
-/** The triangles that stand for a result in a picture. */
-export interface Scene {
-  /** Centred, and scaled into the unit ball. The true coordinates are centre + radius * position. */
-  positions: Float32Array;
-  centre: Vec3;
-  radius: number;
-  normals: Float32Array;
-  triangles: Int32Array;
-  /** The normal of a flat scene, which is looked at squarely and not shaded. */
-  facing?: Vec3;
-  /** An interval has no triangles. Its vertices run from left to right, and it is drawn as a graph. */
-  isLine?: boolean;
-  /** Where a single slice lies, in words. */
-  cut?: string;
-  /** The node that each vertex is, or -1. */
-  nodes: Int32Array;
-  /** A field's values at the vertices. */
-  sample(values: Float64Array): Float64Array;
+  /** Draws a sphere as a map. */
+  projection?: ProjectionName;
 }
 
 function placed(points: Float64Array): Pick<Scene, "positions" | "centre" | "radius"> {
@@ -123,8 +109,11 @@ function slicedScene(mesh: StoredMesh, slice: string): Scene {
   };
 }
 
-function sceneOf(mesh: StoredMesh, { slice }: SceneOptions): Scene {
+function sceneOf(mesh: StoredMesh, { slice, projection }: SceneOptions): Scene {
+  if (projection !== undefined && slice === undefined) return mapScene(mesh, projection);
   const { kind, domain, layers } = mesh.form();
+  if (projection !== undefined)
+    throw new StippleError("USAGE", "a picture cannot be both a map and a slice", { remedy: "Leave one of them out." });
   if (layers || domain?.dimension === 3) return slicedScene(mesh, slice ?? "x,y,z");
   if (slice !== undefined)
     throw new StippleError("USAGE", "only a domain in three dimensions can be sliced", {
@@ -161,6 +150,11 @@ export function scenesOf(result: ResultReader, frames: readonly number[], option
   if (!result.isMoving || frames.length === 1) {
     const scene = sceneOf(result.meshAt(frames[0]), options);
     return { at: () => scene, outline: scene.positions };
+  }
+  // A map has one size, however the sphere grows.
+  if (options.projection !== undefined) {
+    const at = (frame: number) => sceneOf(result.meshAt(frame), options);
+    return { at, outline: at(frames[0]).positions };
   }
   const somePoints = (mesh: StoredMesh) => [
     ...pickRows(mesh.nodes(), thinned([...indices(mesh.count)], OUTLINE_POINTS), 3),

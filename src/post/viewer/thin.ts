@@ -1,7 +1,7 @@
 // Makes a scene coarser by merging the vertices in each cell of a grid.
 import { indices, indicesWhere, pickRows } from "../../core/arrays.js";
 import { totalArea } from "../../geometry/vec3.js";
-import type { Scene } from "../picture/scene.js";
+import type { Scene } from "../picture/scene-contract.js";
 
 /** For each vertex, the first one in its cell of a grid. Opposite sides of a thin part stay apart. */
 function leadersOf({ positions, normals }: Scene, cell: number): Int32Array {
@@ -23,6 +23,7 @@ function leadersOf({ positions, normals }: Scene, cell: number): Int32Array {
 export function thinScene(scene: Scene, most: number): Scene {
   const count = scene.positions.length / 3;
   if (count <= most) return scene;
+  if (scene.coarser) return scene.coarser(most);
   for (let cell = Math.sqrt((1.4 * totalArea(scene.positions, scene.triangles)) / most) || 0.01; ; cell *= 1.1) {
     const leaders = leadersOf(scene, cell);
     const kept = indicesWhere(count, (vertex) => leaders[vertex] === vertex);

@@ -1,7 +1,7 @@
 // The viewer's helpers for page elements, packed data and canvases.
 import type { PictureSize } from "../../picture/legend.js";
 import { INK, type Pen, TO_BASELINE } from "../../picture/pen.js";
-import type { Packed } from "../payload.js";
+import type { Packed, PackedMesh, Payload } from "../payload.js";
 
 export function element<T extends HTMLElement>(id: string): T {
   return document.getElementById(id) as T;
@@ -17,6 +17,9 @@ export function unpack(packed: Packed): ArrayBuffer {
   for (let k = 0; k < text.length; k++) bytes[k] = text.charCodeAt(k);
   return bytes.buffer;
 }
+
+export const mapOf = ({ projection }: Payload, { points }: PackedMesh) =>
+  projection && points ? { projection, points: Float64Array.from(new Float32Array(unpack(points))) } : undefined;
 
 export const frameOf = ({ clientWidth, clientHeight }: HTMLElement): PictureSize => ({
   width: clientWidth,

@@ -1,16 +1,30 @@
 // The viewer's 3D view, drawn with three.js.
+
 import * as three from "three";
 import { OrbitControls } from "three/addons/controls/OrbitControls.js";
 import { totalArea } from "../../../geometry/vec3.js";
+import { type Arrows, type Ground, usualSpacing } from "../../picture/arrows.js";
 import { LEVELS } from "../../picture/colormaps.js";
-import { drawLegend, type Legend, stageOf } from "../../picture/legend.js";
+import { drawArrowKey, drawLegend, type Legend, stageOf } from "../../picture/legend.js";
+import { GRATICULE } from "../../picture/pen.js";
+import { graticuleOf, projectionNamed } from "../../picture/projections.js";
 import type { PackedMesh, Payload } from "../payload.js";
-import { frameOf, penOn, unpack } from "./dom.js";
+import { ArrowLayer } from "./arrow-layer.js";
+import { frameOf, mapOf, penOn, unpack } from "./dom.js";
 import { fieldMaterial } from "./material.js";
 import type { View } from "./view.js";
 
 /** From the camera to the scene's centre, in its radii. A nearer camera has a stronger perspective. */
 const DISTANCE = 7;
+
+/** A map's parallels and meridians, which lie over it. Any other scene has none. */
+function graticuleFor({ projection }: Payload): three.LineSegments {
+  const lines = projection ? graticuleOf(projectionNamed(projection)) : [];
+  const ends = lines.flatMap(({ points }) => points.slice(1).flatMap((point, k) => [...points[k], ...point]));
+  const geometry = new three.BufferGeometry().setAttribute("position", new three.Float32BufferAttribute(ends, 3));
+  const options = { color: GRATICULE, depthTest: false, transparent: true, opacity: 0.6 };
+  return new three.LineSegments(geometry, new three.LineBasicMaterial(options));
+}
 
 /** The shape, drawn with WebGL. */
 export class Stage implements View {
@@ -22,11 +36,18 @@ export class Stage implements View {
   private positions = new Float32Array(0);
   private shares = new three.BufferAttribute(new Float32Array(0), 1);
   private readonly texture = new three.DataTexture(new Uint8Array(4 * LEVELS), LEVELS, 1);
-  private readonly uniforms = { colours: new three.Uniform(this.texture), pointSize: new three.Uniform(1) };
+  private readonly uniforms = {
+    colours: new three.Uniform(this.texture),
+    pointSize: new three.Uniform(1),
+    isAngle: new three.Uniform(false),
+  };
   private readonly surface: three.Mesh;
   private readonly points: three.Points;
   private readonly spacing: number;
-  private hasPoints = false;
+  private readonly arrows: ArrowLayer;
+  private readonly graticule: three.LineSegments;
+  private ground: Ground = { positions: this.positions, triangles: new Int32Array(0) };
+  private shown?: { legend: Legend; hasPoints: boolean; arrows?: Arrows };
 
   constructor(
     private readonly canvas: HTMLCanvasElement,
@@ -35,6 +56,9 @@ export class Stage implements View {
   ) {
     this.renderer = new three.WebGLRenderer({ canvas, antialias: true, preserveDrawingBuffer: true });
     this.renderer.setClearColor(0xffffff);
+    this.renderer.autoClear = false;
+    this.arrows = new ArrowLayer(usualSpacing(payload.isFlat));
+    this.graticule = graticuleFor(payload);
     const material = (POINTS: boolean) => fieldMaterial(this.uniforms, { POINTS, SHADED: !payload.isFlat });
     this.surface = new three.Mesh(undefined, material(false));
     this.points = new three.Points(new three.BufferGeometry(), material(true));
@@ -66,18 +90,21 @@ export class Stage implements View {
       drawn.geometry.dispose();
       drawn.geometry = Object.assign(new three.BufferGeometry(), { attributes });
     }
-    this.surface.geometry.setIndex(new three.BufferAttribute(new Uint32Array(unpack(mesh.triangles)), 1));
+    const triangles = new Int32Array(unpack(mesh.triangles));
+    this.surface.geometry.setIndex(new three.BufferAttribute(new Uint32Array(triangles.buffer), 1));
+    this.ground = { positions: this.positions, triangles, map: mapOf(this.payload, mesh) };
   }
 
-  show(values: Float64Array, legend: Legend, hasPoints: boolean): void {
-    const { shares, texture, overlay } = this;
+  show(values: Float64Array, legend: Legend, hasPoints: boolean, arrows?: Arrows): void {
+    const { shares, texture } = this;
     const { colours, range } = legend;
-    drawLegend(penOn(overlay), frameOf(overlay), legend);
     for (let vertex = 0; vertex < shares.count; vertex++)
       shares.array[vertex] = (values[vertex] - range[0]) / (range[1] - range[0]);
     texture.image.data?.set(Array.from({ length: 4 * LEVELS }, (_, k) => colours[3 * (k >> 2) + (k & 3)] ?? 255));
     shares.needsUpdate = texture.needsUpdate = true;
-    this.hasPoints = hasPoints;
+    this.uniforms.isAngle.value = legend.isAngle === true;
+    this.arrows.show(this.ground, arrows);
+    this.shown = { legend, hasPoints, arrows };
     this.draw();
   }
 
@@ -128,6 +155,25 @@ export class Stage implements View {
   }
 
   private draw(): void {
-    this.renderer.render(this.hasPoints ? this.points : this.surface, this.camera);
+    if (!this.shown) return;
+    const { renderer, camera, surface, overlay } = this;
+    const { legend, hasPoints, arrows } = this.shown;
+    renderer.clear();
+    renderer.render(hasPoints ? this.points : surface, camera);
+    if (hasPoints && arrows) this.drawDepthOnly();
+    for (const layer of [this.graticule, this.arrows.mesh]) renderer.render(layer, camera);
+    const [pen, frame] = [penOn(overlay), frameOf(overlay)];
+    drawLegend(pen, frame, legend);
+    // The key has the length of an arrow at the point that the camera turns about.
+    const heightSeen = 2 * this.controls.getDistance() * Math.tan(three.MathUtils.degToRad(camera.fov / 2));
+    if (arrows) drawArrowKey(pen, frame, { ...arrows, pixels: (this.arrows.longest * frame.height) / heightSeen });
+  }
+
+  /** Points alone would let the arrows of the far side show between them. */
+  private drawDepthOnly(): void {
+    const material = this.surface.material as three.Material;
+    material.colorWrite = false;
+    this.renderer.render(this.surface, this.camera);
+    material.colorWrite = true;
   }
 }

@@ -1,4 +1,5 @@
 // What the viewer's controls ask of a view of the field.
+import type { Arrows } from "../../picture/arrows.js";
 import type { Legend } from "../../picture/legend.js";
 import type { PackedMesh } from "../payload.js";
 
@@ -6,7 +7,7 @@ import type { PackedMesh } from "../payload.js";
 export interface View {
   /** Takes up the nodes of another frame. */
   place?(mesh: PackedMesh): void;
-  show(values: Float64Array, legend: Legend, hasPoints: boolean): void;
+  show(values: Float64Array, legend: Legend, hasPoints: boolean, arrows?: Arrows): void;
   /** The vertex under a pixel. */
   pick(x: number, y: number): number | undefined;
   resize?(): void;
