@@ -4,7 +4,9 @@ import type { OptionsOf } from "../core/plugin.js";
 import type { Source } from "../expressions/scope.js";
 import type { IntegratorPlugin } from "../integrators/contract.js";
 import { isFractional, type Problem } from "../model/problem.js";
+import { isStochastic, namesIn, textsUsedBy } from "../model/texts.js";
 import { DEFAULT_TOLERANCE, type Setup, type StepPolicy } from "../system/setup.js";
+import { checkPlacesOfNoise, checkSteppingOfNoise } from "./noise.js";
 import type { steppingKeys } from "./schema.js";
 
 /** By default. Fractional steps cannot adapt, and at their high order so many are ample for a smooth history. */
@@ -22,16 +24,6 @@ function hasHyperbolicField({ fields, define }: Problem): boolean {
   };
   return Object.values(fields).some(({ flux, equation }) => flux && ![flux, equation].some(differentiatesField));
 }
-
-/** The texts, and those of all the definitions that they use. */
-function textsUsedBy(texts: readonly string[], define: Problem["define"]): Set<string> {
-  const used = new Set(texts);
-  for (const text of used)
-    for (const name of namesIn(text)) if (Object.hasOwn(define, name)) used.add(define[name].text);
-  return used;
-}
-
-const namesIn = (text: string): string[] => text.match(/[\p{L}_][\p{L}\p{N}_]*/gu) ?? [];
 
 /** What stands in the brackets of each grad, lap, dx, dy and dz. */
 function operandsOfDerivatives(text: string): string[] {
@@ -58,8 +50,12 @@ export function stepPolicyOf(
       remedy,
     });
   }
+  checkPlacesOfNoise(problem);
   if (problem.steady) return { kind: "steady" };
+  if (isStochastic(problem)) checkSteppingOfNoise(problem, integrator, tolerance);
   if (dt) return { kind: "fixed", dt: Math.min(dt, maxStep) };
+  // With noise, steps are known before they are taken, as those that follow waves are.
+  if (isStochastic(problem)) return { kind: "waves", cfl: cfl ?? "auto" };
   if (isFractional(problem)) {
     if (first) refuse(first, "steps with a fractional derivative cannot adapt", "Give dt, or nothing.");
     return { kind: "fixed", dt: Math.min(maxStep, (timeOf().end - timeOf().start) / FRACTIONAL_STEPS) };

@@ -41,6 +41,11 @@ export interface System {
   whole?(): ImplicitSystem;
   /** Takes out of a change of state what the constraints would undo. */
   mask?(change: Float64Array): void;
+  /**
+   * Only if the equations hold white noise, which the rates leave out: out = its integral over the present step, from `time` to
+   * time + dt. For Ito's integral, `state` is that at the start. Such equations are given to `trapezoid` alone.
+   */
+  noise?(out: Float64Array, state: Float64Array, time: number, dt: number): void;
 }
 
 /** How Newton's method is to iterate. */

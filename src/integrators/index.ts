@@ -11,6 +11,7 @@ import { rk4 } from "./rk4.js";
 import { sbdf } from "./sbdf.js";
 import { semiLagrangian } from "./semi-lagrangian.js";
 import { ssprk3 } from "./ssprk3.js";
+import { trapezoid } from "./trapezoid.js";
 
 export const INTEGRATORS: readonly IntegratorPlugin[] = [
   autoIntegrator,
@@ -22,6 +23,7 @@ export const INTEGRATORS: readonly IntegratorPlugin[] = [
   ...([1, 2, 3, 4] as const).map(sbdf),
   cnab2,
   ark4,
+  trapezoid,
   bdf,
   semiLagrangian,
   fbqf,

@@ -5,7 +5,8 @@ import { mapValues } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import type { Reporter } from "../core/plugin.js";
 import { applyRows } from "../linalg/sparse.js";
-import { isFractional } from "../model/problem.js";
+import { isFractional, type Problem } from "../model/problem.js";
+import { isStochastic } from "../model/texts.js";
 import { interpolation } from "../operators/interpolate/index.js";
 import { samplingOf } from "../operators/interpolate/rows.js";
 import type { Simulation } from "../simulation/simulation.js";
@@ -97,10 +98,23 @@ async function study(
   return { variable, levels, orders };
 }
 
+function checkDeterministic(problem: Problem): void {
+  if (!isStochastic(problem)) return;
+  throw new StippleError(
+    "UNSUPPORTED",
+    "each level would draw its own whiteNoise(), so their differences are no errors",
+    {
+      key: ["fields"],
+      remedy: "Take the noise out for the study, or compare the statistics of runs with several seeds.",
+    },
+  );
+}
+
 /** Errors against the exact solution, on each number of nodes. */
 export async function convergeInSpace(config: string | Config, counts: readonly number[], options: Options = {}) {
   const stepping = await withConfig(config, options, (resolved) => {
     const { problem, policy } = resolved.setup();
+    checkDeterministic(problem);
     if (Object.values(problem.fields).some(({ exact }) => exact)) {
       return policy.kind === "adaptive" ? { "integrator.tolerance": Math.min(policy.tolerance, TIGHT_TOLERANCE) } : {};
     }
@@ -128,6 +142,7 @@ const withFixedStep = (dt: number): Overrides => ({
 function accurateStepping(config: string | Config, steps: readonly number[], options: Options): Promise<Overrides> {
   return withConfig(config, options, (resolved) => {
     const { problem, policy } = resolved.setup();
+    checkDeterministic(problem);
     if (policy.kind === "steady")
       throw new StippleError("USAGE", "a steady problem takes no steps in time", {
         key: ["steady"],

@@ -90,6 +90,7 @@ export class BlowUpWatch {
           Number.isNaN(sizes[k]) ? "it is no longer a number" : "it grows without bound",
           remedy,
         );
+      if (this.dynamics.equations.noise) continue;
       if (wasSmooth && roughness[k] > NOISY && !(this.forcingOf(k, time) * elapsed > FORCED_SHARE * sizes[k]))
         throw blowUp(name, time, "noise from node to node has overgrown it", remedy);
     }

@@ -32,7 +32,7 @@ export interface Dynamics {
   weights(): Float64Array;
   saved(): Fields;
   readonly motion?: Motion;
-  /** The formulas of the flows and bodies that paths follow, and of the species on those. The equations lack them. */
+  /** The formulas of the flows and bodies that paths follow, of the species on those, and of noise. The equations lack them. */
   readonly carrying?: readonly Scalar[];
 }
 

@@ -42,6 +42,7 @@ export function onFixedNodes(problem: DiscreteProblem): Dynamics {
     equations,
     initial,
     memory,
+    carrying: equations.noise?.formulas,
     beginStep: (state, time) => equations.beginStep(state, time),
     endStep: (state, time, isConstrained) => equations.endStep(state, time, isConstrained),
     crossingTime: (state, time) => equations.crossingTime(state, time),

@@ -1,8 +1,9 @@
 // The chosen integrator on one system, with all the arrays of that size. When the nodes change or a formula switches, another
 // takes its place.
 import { lazy } from "../core/arrays.js";
-import type { IntegratorContext, Stepper, Stiffness, System } from "../integrators/contract.js";
+import type { IntegratorContext, IntegratorPlugin, Stepper, Stiffness, System } from "../integrators/contract.js";
 import { withErrorEstimate } from "../integrators/doubling.js";
+import { trapezoid } from "../integrators/trapezoid.js";
 import type { Workspace } from "../linalg/workspace.js";
 import { type Decision, instantiate, settledChoice } from "../system/instantiate.js";
 import { DEFAULT_TOLERANCE, type Setup } from "../system/setup.js";
@@ -19,6 +20,8 @@ export interface IntegrationContext {
   measure: IntegratorContext["measure"];
   /** The time at which the system is asked, in place of one that lies on a switch. */
   within(time: number): number;
+  /** The steps taken so far, by which the noise of the next is drawn. */
+  steps(): number;
 }
 
 /** A step that starts or ends on a switch must see its own side of it. */
@@ -45,6 +48,14 @@ function clamped(system: SteppedSystem, within: (time: number) => number): Syste
   };
 }
 
+/** A config with noise names the integrator that takes it, or leaves the choice to us. */
+function pluginFor({ motion, equations }: Dynamics, plugin: IntegratorPlugin): IntegratorPlugin {
+  if (motion?.follow && plugin.alongPaths) return { ...plugin, create: plugin.alongPaths };
+  if (!equations.noise || plugin.name === trapezoid.name) return plugin;
+  const choice = { settings: { type: trapezoid.name }, reason: "there is white noise" };
+  return { ...plugin, create: (_, context) => ({ ...trapezoid.create({}, context), ...choice }) };
+}
+
 export class Integration {
   readonly system: SteppedSystem;
   readonly stepper: Stepper;
@@ -63,18 +74,22 @@ export class Integration {
 
   /** It starts from `state` at `time`, and until then has no memory. */
   constructor(
-    { setup, dynamics, workspace, dt, measure, within }: IntegrationContext,
+    { setup, dynamics, workspace, dt, measure, within, steps }: IntegrationContext,
     state: Float64Array,
     time: number,
     integrator = setup.integrator,
   ) {
-    const { system, equations, motion } = dynamics;
+    const { system, equations } = dynamics;
     const { policy } = setup;
     this.system = system;
     this.workspace = workspace.child();
     this.stiffness = lazy(() => system.stiffness(state, time));
+    const { noise } = equations;
     const context: IntegratorContext = {
-      system: clamped(system, within),
+      system: {
+        ...clamped(system, within),
+        noise: noise && ((out, from, when, step) => noise.increment(out, from, within(when + step / 2), step, steps())),
+      },
       measure,
       workspace: this.workspace,
       history: (length) => this.memory[this.memory.push(this.workspace.vector(length)) - 1],
@@ -84,8 +99,7 @@ export class Integration {
       duration: setup.time.end - setup.time.start,
       stiffness: this.stiffness,
     };
-    const { alongPaths } = integrator.plugin;
-    const plugin = motion?.follow && alongPaths ? { ...integrator.plugin, create: alongPaths } : integrator.plugin;
+    const plugin = pluginFor(dynamics, integrator.plugin);
     const { product, decision } = instantiate("integrator", { ...integrator, plugin }, context, ["step", "order"]);
     this.stepper = policy.kind === "adaptive" ? withErrorEstimate(product, this.workspace, system.size) : product;
     this.decision = decision;

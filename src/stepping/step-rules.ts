@@ -3,10 +3,12 @@ import { StippleError } from "../core/errors.js";
 import { short } from "../core/format.js";
 import type { Stepper, Stiffness } from "../integrators/contract.js";
 import type { Workspace } from "../linalg/workspace.js";
+import type { Noise } from "../system/noise/increments.js";
 import type { Run, StepPolicy } from "../system/setup.js";
 import { blowUp, stableStep, UNBOUNDED_REMEDY } from "./blow-up.js";
 import type { Dynamics } from "./contract.js";
 import type { Forcing } from "./forcing/forcing.js";
+import { noisyStepLength } from "./noisy-steps.js";
 import { clockResolution, type Schedule } from "./schedule.js";
 import { StepControl } from "./step-control.js";
 
@@ -99,6 +101,16 @@ function waveSteps(cfl: number, context: RuleContext): StepRule {
   return { kind: "prescribed", longest, settings: { cfl } };
 }
 
+function noisySteps(noise: Noise, given: number | "auto", context: RuleContext): StepRule {
+  const cfl = given === "auto" ? undefined : given;
+  const lengthAt = noisyStepLength(noise, context);
+  const longest = (state: Float64Array, time: number, steps: number) => {
+    const crossing = (cfl ?? MOST_CFL) * context.dynamics.crossingTime(state, time);
+    return checked(Math.min(lengthAt(state, time, steps), crossing), time, context);
+  };
+  return { kind: "prescribed", longest, settings: { cfl } };
+}
+
 function pathSteps(given: number | undefined, context: RuleContext): StepRule {
   const { run, schedule, dynamics, stepper, history } = context;
   const cfl = given ?? (run.setup.problem.motion ? MOVING_CFL : FIXED_CFL);
@@ -136,10 +148,12 @@ function controlledSteps(
 
 export function stepRuleOf(context: RuleContext): StepRule {
   const { policy } = context.run.setup;
+  const { noise } = context.dynamics.equations;
   switch (policy.kind) {
     case "fixed":
       return fixedSteps(context.run.dt ?? policy.dt, context);
     case "waves":
+      if (noise) return noisySteps(noise, policy.cfl, context);
       return waveSteps(policy.cfl === "auto" ? automaticCfl(context) : policy.cfl, context);
     case "paths":
       return pathSteps(policy.cfl, context);

@@ -63,6 +63,7 @@ export class TimeLoop {
       dynamics,
       workspace,
       within,
+      steps: () => this.steps,
       measure: this.measure,
       dt: expectedStep(run, schedule, dynamics),
     };
@@ -187,7 +188,7 @@ export class TimeLoop {
   /** A step that passes the time at which the run is over is taken again, if it can be. */
   private takeUntilOver(end: number): Tried {
     const tried = this.take(end);
-    const isFinal = this.dynamics.motion || isFractional(this.run.setup.problem);
+    const isFinal = this.dynamics.motion || this.dynamics.equations.noise || isFractional(this.run.setup.problem);
     const earlier = isFinal
       ? undefined
       : this.until?.earlierEnd(this.state, this.time, this.integration.next, tried.reached);

@@ -4,12 +4,14 @@ import { StippleError } from "../core/errors.js";
 import { short } from "../core/format.js";
 import { guarded } from "../core/plugin.js";
 import { isFractional } from "../model/problem.js";
+import { isStochastic } from "../model/texts.js";
 import { vectorsAmong } from "../model/variables.js";
 import type { AddRates, Fields, Stabilizer, StabilizerContext } from "../stabilizers/contract.js";
 import type { DiscreteProblem } from "./discrete-problem.js";
 import { lazySettler } from "./implicit/settle.js";
 import { WholeSystem } from "./implicit/whole-system.js";
 import { checkDistributes, checkSupport, type Decision, instantiate } from "./instantiate.js";
+import { Noise } from "./noise/increments.js";
 import { positivityCheck } from "./positivity.js";
 import type { Setup } from "./setup.js";
 import { SplitSystem } from "./split/split-system.js";
@@ -58,6 +60,8 @@ export class StabilizedSystem {
   readonly saved: Fields;
   /** Makes the same equations for fully implicit steps. Each has a Jacobian of its own. */
   readonly newWhole: () => WholeSystem;
+  /** Of a problem with whiteNoise(), which the rest of this leaves out. */
+  readonly noise?: Noise;
   private readonly waves: Waves;
   private readonly project: ReturnType<typeof tangentialProjection>;
   private grows?: boolean;
@@ -99,6 +103,7 @@ export class StabilizedSystem {
       hasWaves: problem.stability.startsWith("waves"),
       settle: lazySettler(this.newWhole, problem.layout),
     });
+    if (isStochastic(setup.problem)) this.noise = new Noise(problem, this.split, system.rows);
     this.findNotPositive = positivityCheck(problem);
   }
 

@@ -171,6 +171,13 @@ export class SplitSystem implements System {
     return this.copy();
   }
 
+  /** In weak form, turns loads on the rows into rates of the unknowns. */
+  solveMass(rows: Float64Array): void {
+    if (!this.isWeak) return;
+    for (const constraints of this.constraints) constraints.solveMass(rows);
+    this.workspace.halo.exchange(rows);
+  }
+
   /** Takes out of a change of state what the constraints would undo. */
   mask(change: Float64Array): void {
     for (const constraints of this.constraints) constraints.mask(change);
