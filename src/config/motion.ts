@@ -6,7 +6,21 @@ import { checkNames, sourceOf } from "./problem.js";
 import { motionSchema } from "./schema.js";
 import { isRecord, validate } from "./validate.js";
 
-/** `layers` are what the problem, its preset and the config say. Each may change single keys of the one before. */
+/**
+ * A result holds at least one field. For a motion alone that is the density of what the motion carries, which starts at 1 and on a
+ * surface is the inverse of the stretch. Its name gives way to the config's own.
+ */
+function densityBeside(taken: readonly string[]): Problem["fields"] {
+  let name = "density";
+  while (taken.includes(name)) name += "_";
+  const [equation, initial] = [0, 1].map((value) => sourceOf(value, {}, ["motion"]));
+  return { [name]: { kind: "scalar", timeOrder: 1, equation, initial, boundary: {}, steady: false } };
+}
+
+/**
+ * `layers` are what the problem, its preset and the config say. Each may change single keys of the one before. A problem with no
+ * fields is given one.
+ */
 export function resolveMotion(layers: readonly unknown[], problem: Problem, constants: Scope): Motion | undefined {
   const present = layers.filter((layer) => layer !== undefined);
   if (present.length === 0) return undefined;
@@ -22,6 +36,7 @@ export function resolveMotion(layers: readonly unknown[], problem: Problem, cons
       key: ["motion"],
       remedy: 'Give "time" in place of "steady".',
     });
+  if (fields.length === 0) problem.fields = densityBeside([...parameters, ...define, ...species]);
   return {
     ...given,
     given,

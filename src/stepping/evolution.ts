@@ -52,6 +52,11 @@ function dynamicsOf(run: Run, origin: Geometry, workspace: Workspace, demands: P
   }
   workspace.sizeTeamFor(origin.count);
   if (!problem.motion) return new PathDynamics(run, origin, workspace);
+  const [[name, { equation }]] = Object.entries(problem.fields);
+  if (equation.place.key[0] === "motion")
+    run.report.notice(
+      `there are no fields, so the result holds "${name}", that of what the motion carries. It starts at 1`,
+    );
   return (origin.domain ? withBodies : onMovingSurface)(run, origin, workspace);
 }
 
