@@ -113,6 +113,16 @@ const IMPLICIT = {
     track: { dose: { sum: "u" } },
     ...{ integrator: { type: "bdf", order: 3, dt: 0.002 }, ...until(0.02) },
   },
+  "white noise, additive, multiplied and under div": {
+    geometry: { type: "disk", nodes: 900 },
+    fields: {
+      u: {
+        equation: "0.01*lap(u) + 0.01*(1 + u)*whiteNoise() + 1e-3*div([whiteNoise(), u*whiteNoise()])",
+        initial: BLOB,
+      },
+    },
+    ...{ integrator: { dt: 0.005 }, ...until(0.02) },
+  },
   "a surface whose normals are estimated": { ...TURING, geometry: { file: "points.xyz" } },
 };
 const POINTS = Array.from({ length: 3000 }, (_, k) => {

@@ -55,6 +55,12 @@ function scalesOf(rows: Rows, field: number): Float64Array | undefined {
   return spread instanceof TestFunctions ? spread.scales : undefined;
 }
 
+const noticeOfScale = (dimension: number) =>
+  "whiteNoise() is resolved down to the node spacing, so a value at a node lacks the variance of finer scales" +
+  (dimension > 1
+    ? `. In ${dimension} dimensions that may grow without bound as nodes are added; means over a region converge`
+    : "");
+
 export class Noise {
   /** All that the noise is multiplied by is within these. */
   readonly formulas: Scalar[];
@@ -77,6 +83,7 @@ export class Noise {
     const measures = measuresOf(problem);
     const matrices = AXES.map((_, axis) => lazy(() => derivativeByParts(axis, measures, problem)));
     this.measures = measures;
+    problem.run.report.notice(noticeOfScale(problem.discretization.geometry.dimension));
     this.inputs = inputs;
     this.arrays = inputs.map(() => nodes.vector(layout.spaces[0].count));
     this.slopes = inputs.flatMap((input, k) => {
