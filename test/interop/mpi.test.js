@@ -113,16 +113,6 @@ const IMPLICIT = {
     track: { dose: { sum: "u" } },
     ...{ integrator: { type: "bdf", order: 3, dt: 0.002 }, ...until(0.02) },
   },
-  "white noise, additive, multiplied and under div": {
-    geometry: { type: "disk", nodes: 900 },
-    fields: {
-      u: {
-        equation: "0.01*lap(u) + 0.01*(1 + u)*whiteNoise() + 1e-3*div([whiteNoise(), u*whiteNoise()])",
-        initial: BLOB,
-      },
-    },
-    ...{ integrator: { dt: 0.005 }, ...until(0.02) },
-  },
   "a surface whose normals are estimated": { ...TURING, geometry: { file: "points.xyz" } },
 };
 const POINTS = Array.from({ length: 3000 }, (_, k) => {
@@ -150,6 +140,12 @@ const withRanks = (isStudy) =>
   CASES.map((entry) => ({ ...entry, ranks: ON_FOUR.includes(entry.config) === isStudy ? 2 : 4 }));
 test.each(withRanks(false))("$ranks ranks match one: $name", matchesOneRank);
 test.each(withRanks(true))("$ranks ranks match one: $name", STUDY, matchesOneRank);
+
+test.each([2, 4])("%s ranks draw the same white noise as one", STUDY, (ranks) => {
+  const equation = "0.01*lap(u) + 0.01*(1 + u)*whiteNoise() + 1e-3*div([whiteNoise(), u*whiteNoise()])";
+  const config = { geometry: { type: "disk", nodes: 900 }, fields: { u: { equation, initial: BLOB } }, ...until(0.02) };
+  return matchesOneRank({ config: { ...config, integrator: { dt: 0.005 } }, bound: 1e-7, ranks });
+});
 
 test.each([
   ["a surface", TURING, 1e-7],
