@@ -1,11 +1,14 @@
 // From a config as written to a setup: plugins loaded and looked up, every value checked, every default filled in.
 import { z } from "zod";
+import { lazy } from "../core/arrays.js";
 import { at, type Key, StippleError } from "../core/errors.js";
 import type { Named, OptionSchemas, OptionsOf, Registry } from "../core/plugin.js";
 import { closest } from "../core/suggest.js";
 import { constantsOf, Scope } from "../expressions/scope.js";
 import type { Equations } from "../model/problem.js";
+import type { DataSet } from "../system/data/contract.js";
 import type { Choice, Setup, SpaceSetup } from "../system/setup.js";
+import { type DataEntry, resolveData, usesOf } from "./data.js";
 import type { ConfigDocument } from "./document.js";
 import { resolveMotion } from "./motion.js";
 import { type DefinedPlugin, isPlugin, isPluginFile, loadPluginFile, type Registries, register } from "./plugins.js";
@@ -16,12 +19,19 @@ import { isRecord, validate } from "./validate.js";
 
 const AUTO = "auto";
 
+/** Reads a config's data. `spanOf` gives the times at which a name is used, if it is. */
+export type OpenData = (
+  entries: Readonly<Record<string, DataEntry>>,
+  spanOf: (name: string) => DataSet["span"],
+) => ReadonlyMap<string, DataSet>;
+
 /** A config with its plugins loaded and its problem merged. Its other keys are checked as they are asked for. */
 export class ResolvedConfig {
   readonly problem;
+  readonly data: Record<string, DataEntry>;
   private readonly constants: Scope;
 
-  static async of(document: ConfigDocument, registries: Registries): Promise<ResolvedConfig> {
+  static async of(document: ConfigDocument, registries: Registries, openData: OpenData): Promise<ResolvedConfig> {
     const config = validate(configSchema, document.value, []);
     const files = new Map<string, string>();
     const load = async (entry: unknown, key: Key): Promise<DefinedPlugin[]> => {
@@ -34,14 +44,14 @@ export class ResolvedConfig {
       return plugins;
     };
     for (const [index, entry] of config.plugins.entries()) await load(entry, ["plugins", index]);
-    if (config.problem === undefined) return new ResolvedConfig(document, files, registries, config);
+    if (config.problem === undefined) return new ResolvedConfig(document, files, registries, openData, config);
 
     const isBare = typeof config.problem === "string" || isPlugin(config.problem);
     const schema = z.strictObject({ type: z.unknown(), preset: z.string().optional() });
     const { type, preset } = validate(schema, isBare ? { type: config.problem } : config.problem, ["problem"]);
     const named = isPlugin(type) ? undefined : validate(z.string(), type, ["problem", "type"]);
     const name = named === undefined || isPluginFile(named) ? onlyProblem(await load(type, ["problem"])) : named;
-    return new ResolvedConfig(document, files, registries, config, { name, preset, written: named ?? name });
+    return new ResolvedConfig(document, files, registries, openData, config, { name, preset, written: named ?? name });
   }
 
   private constructor(
@@ -49,6 +59,7 @@ export class ResolvedConfig {
     /** The paths of the plugin files, by how the config names them. */
     readonly files: ReadonlyMap<string, string>,
     private readonly registries: Registries,
+    private readonly openData: OpenData,
     private readonly config: z.output<typeof configSchema>,
     private readonly chosen?: { name: string; preset?: string; written: string },
   ) {
@@ -59,6 +70,7 @@ export class ResolvedConfig {
     this.problem.motion = resolveMotion(motions, this.problem, this.constants);
     const until = isRecord(config.time) ? config.time.until : undefined;
     if (typeof until === "string" && !config.steady) this.problem.until = sourceOf(until, {}, ["time", "until"]);
+    this.data = resolveData(config.data, this.problem, this.constants);
   }
 
   /** The keys `problem` and `plugins`, as they go into the stored config. */
@@ -95,6 +107,7 @@ export class ResolvedConfig {
       quadrature: this.choose(registries.quadrature, config.quadrature, ["quadrature"], AUTO, {}).choice,
       parameters: this.problem.parameters,
       seed: validate(seedSchema, config.seed, ["seed"], this.constants),
+      dataSets: this.dataSets,
       resolvePath: this.document.resolvePath,
     };
   }
@@ -114,6 +127,27 @@ export class ResolvedConfig {
       every: this.output.every,
     };
   }
+
+  private readonly dataSets = lazy(() => {
+    if (Object.keys(this.data).length === 0) return new Map<string, DataSet>();
+    const { ever, throughout } = usesOf(this.problem);
+    const { start, end } = this.hasTime ? this.time() : { start: 0, end: 0 };
+    const sets = this.openData(this.data, (name) =>
+      ever.has(name) ? [start, throughout.has(name) ? end : start] : undefined,
+    );
+    const { manufacture, motion } = this.problem;
+    const fixed = manufacture && motion && [...sets.values()].find(({ span, series }) => span && !series);
+    if (!fixed) return sets;
+    const details = {
+      key: ["data", fixed.name],
+      remedy: "Write the forcing into the equation, or give the data as a formula.",
+    };
+    throw new StippleError(
+      "UNSUPPORTED",
+      "a solution on nodes that move cannot be manufactured with data that varies in space",
+      details,
+    );
+  });
 
   private time(): Setup["time"] {
     if (this.config.steady) return { start: 0, end: 0 };

@@ -11,6 +11,7 @@ type PluginChoice = string | Readonly<Record<string, unknown>>;
 export interface Config extends Equations {
   geometry: PluginChoice;
   problem?: PluginChoice | { kind: "problem" };
+  data?: Readonly<Record<string, string | ({ file: string } & Readonly<Record<string, unknown>>)>>;
   manufacture?: boolean;
   steady?: boolean;
   operator?: PluginChoice;

@@ -1,3 +1,4 @@
+import { rateOfMeasured, sourceOf } from "./measured/nodes.js";
 import type { Primitive } from "./primitives.js";
 import {
   add,
@@ -85,9 +86,13 @@ function userSlope(callee: UserFunction, args: readonly Scalar[], which: number)
   return divide(subtract(shifted(step), shifted(negate(step))), add(step, step));
 }
 
-/** The derivative of a primitive or a user's function, given those of its arguments. */
+/** The derivative of a primitive, a user's function or data in time, given those of its arguments. */
 export function slopeThrough(node: Scalar, slopes: readonly Scalar[]): Scalar {
   if (node.op === "primitive") return RULES[node.name](node.args, slopes, node);
+  const source = sourceOf(node);
+  if (source?.kind === "formula") return source.withFormula(slopes[0]);
+  const rate = rateOfMeasured(node);
+  if (rate) return multiply(rate, slopes[0]);
   if (node.op !== "user") throw new Error(`no rule to differentiate ${node.op}`);
   return sum(slopes.map((slope, which) => multiply(userSlope(node.callee, node.args, which), slope)));
 }

@@ -1,4 +1,6 @@
 import { compileLoop, type Loop } from "./loop.js";
+import { loadData } from "./measured/loading.js";
+import { seriesOf } from "./measured/nodes.js";
 import { type Derivative, FIELDS, isGlobal, isPrimitive, type Scalar, SPACE, TIME } from "./scalar.js";
 import { identities, pass } from "./traverse.js";
 
@@ -93,7 +95,8 @@ class Plan {
     const inputs: Scalar[] = [];
     const visit: (node: Scalar) => void = pass((node) => {
       if (node.op === "constant" || node.op === "time") return;
-      const isPointwise = node.op === "primitive" || node.op === "user";
+      // A series is looked up before the loop, which then calls no function, and can be shared among threads.
+      const isPointwise = node.op === "primitive" || (node.op === "user" && !seriesOf(node));
       const isKept = dynamic && node.varies === SPACE && !isPrimitive(node, "negate");
       if (isPointwise && !isKept) node.args.forEach(visit);
       else inputs.push(node);
@@ -128,12 +131,12 @@ class Plan {
       this.stored.set(this.identityOf(node), host.isNodal ? raw : this.newSlot(out));
       if (!host.isNodal) this.steps.push(() => host.differentiate(out, "value", this.slots[raw]));
     }
-    if (node.op !== "data" && !isGlobal(node)) return;
+    if (node.op !== "data" && !isGlobal(node) && !seriesOf(node)) return;
     const out = host.vector(host.count);
-    this.store(operandsOf(node));
+    if (isGlobal(node)) this.store(operandsOf(node));
     keep(out);
-    if (node.op === "data") host.load(out, node.values());
-    else this.whenNeeded(isDynamic(node), (steps) => steps.push(this.globalStep(node, out)));
+    const step = isGlobal(node) ? this.globalStep(node, out) : loadData(node, out, host);
+    if (step) this.whenNeeded(isDynamic(node), (steps) => steps.push(step));
   }
 
   private globalStep(node: Scalar, out: Float64Array): Step {

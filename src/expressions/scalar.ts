@@ -1,5 +1,6 @@
 // The graph that all expressions are lowered to. Every node is one number per mesh node; vectors are triples of them.
 // Nodes are immutable and shared, so passes over the graph remember what they have visited.
+import type { Series, Slices } from "./measured/timeline.js";
 import { PRIMITIVES, type Primitive } from "./primitives.js";
 
 export const AXES = ["dx", "dy", "dz"] as const;
@@ -32,7 +33,24 @@ export const [SPACE, TIME, FIELDS, OPERATORS] = [1, 2, 4, 8];
 export interface UserFunction {
   name: string;
   call: (...args: number[]) => number;
+  /** @internal Set if it interpolates measurements in time. */
+  series?: Series;
 }
+
+/** For points between the nodes, given by their x, y and z: overwrites the values there with those of a slice, where it has some. */
+export type Between = (coordinates: readonly Float64Array[]) => (out: Float64Array, sample: number) => void;
+
+export type DataSource =
+  | { kind: "constant"; between: Between }
+  /** Of `count` nodes, in a run from `start`. The argument of its node is t. */
+  | ({ kind: "slices"; start: number; count: number; between?: Between } & Slices)
+  /** A linear map of the values at the nodes of a formula, which is the argument of its node. */
+  | {
+      kind: "formula";
+      valuesAt(time: number): ArrayLike<number>;
+      /** The same map, and then `next`, of another formula. */
+      withFormula(formula: Scalar, next?: (values: Float64Array) => Float64Array): Scalar;
+    };
 
 type Operation =
   | { op: "constant"; value: number }
@@ -42,8 +60,11 @@ type Operation =
   | { op: "normal"; axis: number }
   | { op: "depth" }
   | { op: "field"; index: number }
-  /** Values given per node, such as normals, noise or a column of a file. They are fetched only if used. */
-  | { op: "data"; values: () => ArrayLike<number> }
+  /**
+   * Values given per node, such as normals, noise or a column of a file. They are fetched only if used. Measurements may have a
+   * `source`; if they change in time, `values` are those at the start.
+   */
+  | { op: "data"; values: () => ArrayLike<number>; source?: DataSource }
   | { op: "primitive"; name: Primitive }
   | { op: "user"; callee: UserFunction }
   /**

@@ -1,4 +1,5 @@
-import { lazy, mapValues, pickRows, total } from "../core/arrays.js";
+import { namesUsedBy } from "../config/data.js";
+import { lazy, mapValues, pickRows, rangeOf, total } from "../core/arrays.js";
 import type { Reporter } from "../core/plugin.js";
 import { compile } from "../expressions/compile.js";
 import type { Geometry } from "../geometry/contract.js";
@@ -12,10 +13,12 @@ import { rbfFd } from "../operators/rbf-fd.js";
 import { cotangent } from "../operators/surface/cotangent.js";
 import { tangentQp } from "../operators/surface/tangent-qp.js";
 import { entriesOf, wallWeights } from "../quadrature/boundary.js";
+import { dataFoundAgain, openStoredData, refuseChangedData } from "../runs/data-files.js";
 import { withConfig } from "../runs/load.js";
 import { storedSpace } from "../runs/stored.js";
 import { weightsInTime } from "../signals/end-corrected.js";
 import type { Discretization } from "../stabilizers/contract.js";
+import type { DataSets } from "../system/data/contract.js";
 import { buildGeometry, discretize } from "../system/discretize.js";
 import { collocationPoints, type EvaluationPoints, wallPoints } from "../system/evaluation-points.js";
 import { symbolsOf } from "../system/shape-symbols.js";
@@ -42,10 +45,30 @@ async function rebuilt(result: ResultReader, mesh: StoredMesh, report: Reporter)
   return { setup, geometry: buildGeometry(setup, { ...report, notice() {} }).geometry };
 }
 
-function lowerAll(texts: readonly string[], { config, fieldNames }: ResultReader, geometry: Geometry) {
+/** The data that some expressions use, which must cover these frames. No other file is opened. */
+async function dataFor(
+  texts: readonly string[],
+  result: ResultReader,
+  frames: readonly number[],
+  report: Reporter,
+): Promise<DataSets> {
+  const used = namesUsedBy(texts, (name) => result.config.define[name]);
+  const onChange = (reason: string) => refuseChangedData(reason, "Restore it, or run the simulation again.");
+  const entries = dataFoundAgain(result, onChange, (name) => used.has(name));
+  const { min, max } = rangeOf(frames.map((frame) => result.times[frame]));
+  const sets = await openStoredData(entries, [min, max], { ...report, notice() {} });
+  return () => sets;
+}
+
+function lowerAll(
+  texts: readonly string[],
+  { config, fieldNames }: ResultReader,
+  geometry: Geometry,
+  dataSets: DataSets,
+) {
   const { parameters, seed } = config;
   const define = mapValues(config.define, (text, name) => ({ text, place: { key: ["define", name] } }));
-  const shape = symbolsOf(geometry, { seed });
+  const shape = symbolsOf(geometry, { seed, dataSets });
   const names = new Names({ parameters, define, functions: [] }, shape, fieldNames.length);
   const { auxiliaries } = names;
   const scope = names.scopeWith([...asFields(fieldNames), ...bindingsOf(variablesAmong(fieldNames, shape.space.axes))]);
@@ -76,12 +99,12 @@ interface Where {
 async function tableOf(
   result: ResultReader,
   texts: readonly string[],
-  { frames, boundary }: Where,
+  { frames, boundary, dataSets }: Where & { dataSets: DataSets },
   report: Reporter,
 ): Promise<number[][]> {
   const mesh = result.meshAt(frames[0]);
   const { setup, geometry } = await rebuilt(result, mesh, report);
-  const { integrands, auxiliaries } = lowerAll(texts, result, geometry);
+  const { integrands, auxiliaries } = lowerAll(texts, result, geometry, dataSets);
   const workspace = new Workspace();
   try {
     const discretization = lazy(
@@ -116,9 +139,10 @@ export async function integrate(
   { frames, boundary }: Where,
   report: Reporter,
 ): Promise<Integrals> {
+  const dataSets = await dataFor(texts, result, frames, report);
   const tables: number[][][] = [];
   for (const onOneMesh of result.isMoving ? frames.map((frame) => [frame]) : [frames])
-    tables.push(await tableOf(result, texts, { frames: onOneMesh, boundary }, report));
+    tables.push(await tableOf(result, texts, { frames: onOneMesh, boundary, dataSets }, report));
   const integrals = Object.fromEntries(texts.map((text, k) => [text, tables.flat().map((row) => row[k])]));
   return { time: frames.map((frame) => result.times[frame]), integrals };
 }

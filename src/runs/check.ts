@@ -105,6 +105,7 @@ function equationsGrow({ evolution, problem: { stability, run } }: Simulation): 
 const peakMemory = () => ({ bytes: 1024 * process.resourceUsage().maxRSS });
 
 async function examine(resolved: ResolvedConfig, report: Reporter, threads?: number) {
+  for (const { name, summary } of resolved.spaceSetup().dataSets().values()) report.notice(`data ${name}: ${summary}`);
   if (Object.keys(resolved.problem.fields).length === 0 || !resolved.hasTime) {
     return withDiscretization(
       resolved.spaceSetup(),

@@ -28,6 +28,7 @@ export function completeConfig(
     ...resolved.origins,
     parameters,
     define: mapValues(define, ({ text }) => text),
+    data: Object.keys(resolved.data).length > 0 ? resolved.data : undefined,
     fields: mapValues(
       fields,
       ({ kind, timeOrder, initialRate, equation, flux, waveSpeed, initial, exact, boundary, steady, caputo }) => ({
@@ -75,10 +76,13 @@ export function describeDecision({ config: { type, switches: _, ...options }, re
   return `${type}${details && ` (${details})`}${reason ? `, because ${reason}` : ""}`;
 }
 
-export function describeDecisions({ decisions, geometry }: Simulation): string[] {
+export function describeDecisions({ decisions, geometry, problem }: Simulation): string[] {
   const { type, file = type } = decisions.geometry.config;
   return [
     `geometry: ${file}, ${nodeCountOf(geometry)} nodes`,
+    ...[...problem.run.setup.dataSets().values()].map(
+      ({ name, summary, span }) => `data ${name}: ${summary}${span ? "" : "; not used"}`,
+    ),
     `operator: ${describeDecision(decisions.operator)}`,
     ...(decisions.integrator
       ? [

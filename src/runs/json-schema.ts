@@ -1,5 +1,6 @@
 // The JSON Schema of configs, for editors. It knows the built-in plugins, and lets any other name pass.
 import { z } from "zod";
+import { dataSchema } from "../config/data.js";
 import { configSchema, motionSchema, outputSchema, seedSchema, timeSchema } from "../config/schema.js";
 import type { Named, OptionSchemas, PluginKind } from "../core/plugin.js";
 import { builtInRegistries } from "./built-ins.js";
@@ -60,6 +61,7 @@ export async function configJsonSchema(): Promise<Schema> {
     time: jsonOf(timeSchema),
     output: jsonOf(outputSchema),
     seed: jsonOf(seedSchema),
+    data: jsonOf(dataSchema),
     motion: jsonOf(motionSchema),
   };
   return {

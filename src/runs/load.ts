@@ -1,13 +1,16 @@
 import { ConfigDocument, type Overrides } from "../config/document.js";
-import { ResolvedConfig } from "../config/resolve.js";
+import { type OpenData, ResolvedConfig } from "../config/resolve.js";
 import type { Config } from "../config/schema.js";
 import { isRecord } from "../config/validate.js";
 import { StippleError } from "../core/errors.js";
 import type { Reporter } from "../core/plugin.js";
 import type { Communicator } from "../core/ranks.js";
+import { prepareToRead } from "../io/readers/data/formats.js";
+import { openData } from "../io/readers/data/index.js";
 import { loadLibraryFor } from "../io/readers/meshes/vtk/hdf.js";
 import { Simulation } from "../simulation/simulation.js";
 import { builtInRegistries } from "./built-ins.js";
+import { dataPath } from "./data-files.js";
 import { setupOf } from "./stored.js";
 
 export interface LoadOptions {
@@ -25,10 +28,23 @@ export function reporterFor({ onMessage }: LoadOptions): Reporter {
   return { notice: (message) => onMessage?.(message, "notice"), warn: (message) => onMessage?.(message, "warning") };
 }
 
+function openerOf(document: ConfigDocument, report: Reporter): OpenData {
+  return (entries, spanOf) =>
+    openData(
+      Object.entries(entries).map(([name, entry]) => ({
+        name,
+        entry,
+        path: dataPath(entry.file, document),
+        span: spanOf(name),
+      })),
+      report,
+    );
+}
+
 /** Hands a loaded config to `work`. An error about one of its keys gets that key's file and line. */
 export async function withConfig<T>(
   config: string | Config,
-  { set, threads = 1 }: LoadOptions,
+  { set, threads = 1, onMessage }: LoadOptions,
   work: (resolved: ResolvedConfig) => T | Promise<T>,
 ): Promise<T> {
   if (!(Number.isInteger(threads) && threads >= 1)) {
@@ -39,7 +55,13 @@ export async function withConfig<T>(
     const { geometry } = document.value;
     if (isRecord(geometry) && typeof geometry.file === "string")
       await loadLibraryFor(document.resolvePath(geometry.file));
-    return await work(await ResolvedConfig.of(document, builtInRegistries()));
+    const resolved = await ResolvedConfig.of(
+      document,
+      builtInRegistries(),
+      openerOf(document, reporterFor({ onMessage })),
+    );
+    for (const { file } of Object.values(resolved.data)) await prepareToRead(dataPath(file, document));
+    return await work(resolved);
   } catch (error) {
     throw document.locate(error);
   }

@@ -50,9 +50,15 @@ export function withoutAbsolutePaths(config: object, result: string): object {
     const isPlugin = (key === "plugins" || key === "type") && isPluginFile(value);
     return isPlugin ? pluginName(value, result) : (nearPath(dirname(result), value) ?? basename(value));
   };
+  // Data is read again, so the way to it is kept however far away it lies.
+  const withPath = (entry: { file: string }) => ({
+    ...entry,
+    file: isAbsolute(entry.file) ? pathFromResult(entry.file, result) : entry.file,
+  });
   // The methods' options stay as they are, since a resumed run hands them to its plugins again.
   const holdsPaths = ["geometry", "problem", "plugins", "fields", "output"];
-  return mapValues(config as Record<string, unknown>, (value, key) =>
-    holdsPaths.includes(key) ? portable(value, key) : value,
-  );
+  return mapValues(config as Record<string, unknown>, (value, key) => {
+    if (key === "data" && value) return mapValues(value as Record<string, { file: string }>, withPath);
+    return holdsPaths.includes(key) ? portable(value, key) : value;
+  });
 }

@@ -14,6 +14,7 @@ import { followLink, ResultReader } from "../io/result/reader.js";
 import { ResultWriter } from "../io/result/writer.js";
 import { Simulation } from "../simulation/simulation.js";
 import type { Setup } from "../system/setup.js";
+import { dataFoundAgain, refuseChangedData } from "./data-files.js";
 import { type LoadOptions, reporterFor, withConfig } from "./load.js";
 import type { MarchOptions } from "./march.js";
 import { findAgain } from "./plugin-files.js";
@@ -23,7 +24,7 @@ import { storedSpace } from "./stored.js";
 export interface ResumeOptions extends Omit<LoadOptions, "set">, MarchOptions {
   /** A new end time, not before the last saved one. */
   until?: number;
-  /** Go on even if a plugin file has changed. */
+  /** Go on even if a plugin file or a data file has changed. */
   force?: boolean;
   /** Those that the run was given as objects, and not as files. */
   plugins?: Config["plugins"];
@@ -93,9 +94,14 @@ function restored(
       remedy: "Run the simulation again.",
     });
   const { plugins, ...space } = storedSpace(result, result.mesh);
+  const onChange = (reason: string) =>
+    options.force
+      ? report.warn(reason)
+      : refuseChangedData(reason, "Restore it; or add --force to go on with it as it is now.");
   const stored = {
     ...config,
     ...space,
+    data: dataFoundAgain(result, onChange),
     stabilizers: config.stabilizers?.map(asItRan),
     problem: config.problem && { ...config.problem, type: located(config.problem.type) },
     plugins: [...(config.plugins ?? []).map(located), ...(options.plugins ?? []), ...plugins],

@@ -10,6 +10,7 @@ import type { Lock } from "../io/result/lock.js";
 import { checkOutput, checkVacant } from "../io/result/output.js";
 import { ResultWriter } from "../io/result/writer.js";
 import { Simulation } from "../simulation/simulation.js";
+import { dataFingerprints } from "./data-files.js";
 import { completeConfig, describeDecisions, warnOfMisfit } from "./decisions.js";
 import { type LoadOptions, reporterFor, withConfig } from "./load.js";
 import { type MarchOptions, yieldToSignals } from "./march.js";
@@ -25,10 +26,11 @@ export interface RunOptions extends LoadOptions, MarchOptions {
   force?: boolean;
 }
 
-/** What the result keeps of the config and its plugin files. */
+/** What the result keeps of the config and the files that it names. */
 interface Stored {
   config: object;
   files: Provenance["files"];
+  data: Provenance["data"];
 }
 
 function outputOf({ output: { file }, document }: ResolvedConfig): string {
@@ -45,7 +47,7 @@ async function begin(simulation: Simulation, lock: Lock | undefined, header: Sto
     createResult(hdf5, lock, {
       ...nodes,
       config: header.config,
-      provenance: { files: header.files, threads: problem.discretization.workspace.threads },
+      provenance: { files: header.files, data: header.data, threads: problem.discretization.workspace.threads },
       fields: fieldNames.map((name, k) => ({ name, hasExact: problem.model.fields[k]?.exact !== undefined })),
     });
     return ResultWriter.open(hdf5, lock, report);
@@ -64,6 +66,9 @@ export function run(config: string | Config, options: RunOptions = {}): Promise<
     return writing(output, ranks, async (lock) => {
       onRoot(ranks, () => checkVacant(output, options.force ?? false));
       const files = fingerprints(resolved.files, output);
+      const data = onRoot(ranks, () =>
+        Object.keys(resolved.data).length > 0 ? dataFingerprints(resolved, output) : undefined,
+      );
       const simulation = Simulation.build(setup, report, options.threads, ranks);
       try {
         for (const line of describeDecisions(simulation)) report.notice(line);
@@ -72,7 +77,7 @@ export function run(config: string | Config, options: RunOptions = {}): Promise<
         await yieldToSignals(options, "before the first step", ranks);
         const integrals = mapValues(simulation.diagnostics(), ({ integral }) => integral);
         const complete = withoutAbsolutePaths(completeConfig(resolved, setup, simulation, output), output);
-        const writer = await begin(simulation, lock, { config: complete, files }, report);
+        const writer = await begin(simulation, lock, { config: complete, files, data }, report);
         return await recorded({ simulation, writer, output, report, began, integrals }, options);
       } finally {
         simulation.close();

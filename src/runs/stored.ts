@@ -54,6 +54,8 @@ export function storedSpace({ config, isMoving }: ResultReader, mesh: StoredMesh
 /** A config's setup, with the means to read the results that it starts from. */
 export async function setupOf(resolved: ResolvedConfig, report: Reporter): Promise<Setup> {
   const setup = resolved.setup();
+  // A fault in the data shows before the nodes are placed, and on all ranks alike.
+  setup.dataSets();
   const needsFiles = Object.values(setup.problem.fields).some(({ initial }) => "file" in initial);
   const hdf5 = needsFiles ? await loadHdf5() : undefined;
   return {

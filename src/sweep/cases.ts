@@ -3,6 +3,7 @@ import { createHash } from "node:crypto";
 import { ConfigDocument, type Overrides, parseOverride } from "../config/document.js";
 import { StippleError } from "../core/errors.js";
 import { unknownName } from "../core/suggest.js";
+import { dataFingerprints, hashing } from "../runs/data-files.js";
 import { withConfig } from "../runs/load.js";
 import { fingerprints } from "../runs/plugin-files.js";
 
@@ -93,6 +94,29 @@ async function pluginHashes(config: string, sets: readonly Overrides[], field?: 
   throw first;
 }
 
+/** The hashes of each case's data files. One that cannot be set up has none, and says why when it runs. */
+async function dataHashes(config: string, sets: readonly Overrides[], document: ConfigDocument): Promise<string[][]> {
+  const hashed = hashing();
+  const known = new Map<string | undefined, string[]>([[undefined, []]]);
+  const hashes: string[][] = [];
+  for (const set of sets) {
+    const data: string | undefined = JSON.stringify(document.with(set).value.data);
+    try {
+      if (!known.has(data))
+        known.set(
+          data,
+          await withConfig(config, { set }, (resolved) =>
+            dataFingerprints(resolved, ".", hashed).map(({ hash }) => hash),
+          ),
+        );
+    } catch (error) {
+      if (!(error instanceof StippleError)) throw error;
+    }
+    hashes.push(known.get(data) ?? []);
+  }
+  return hashes;
+}
+
 export async function casesOf(
   config: string,
   axes: readonly Axis[],
@@ -103,8 +127,9 @@ export async function casesOf(
   const sets = rows.map((values) => ({ ...fixed, ...Object.fromEntries(axes.map(({ key }, k) => [key, values[k]])) }));
   const document = ConfigDocument.open(config);
   const plugins = await pluginHashes(config, sets, field);
+  const data = await dataHashes(config, sets, document);
   return rows.map((values, k) => {
-    const whole = JSON.stringify([document.with(sets[k]).value, plugins]);
+    const whole = JSON.stringify([document.with(sets[k]).value, [...plugins, ...data[k]]]);
     const label = values
       .map((value) =>
         textOf(value)

@@ -7,6 +7,7 @@ import type { Problem, StoredValues } from "../model/problem.js";
 import type { OperatorPlugin } from "../operators/contract.js";
 import type { QuadraturePlugin } from "../quadrature/contract.js";
 import type { StabilizerPlugin } from "../stabilizers/contract.js";
+import type { DataSets } from "./data/contract.js";
 
 /** A chosen plugin, with the others of its kind, which an error may offer instead. */
 export interface Choice<Plugin> extends Selection<Plugin> {
@@ -21,6 +22,7 @@ export interface SpaceSetup {
   quadrature: Choice<QuadraturePlugin>;
   parameters: Record<string, number>;
   seed: number;
+  dataSets: DataSets;
   resolvePath(path: string): string;
 }
 

@@ -4,19 +4,17 @@ import { randomAt, streamOf } from "../core/random.js";
 import { onAny } from "../core/ranks.js";
 import { type Calculus, type Space, SurfaceCalculus } from "../expressions/calculus.js";
 import { FlatCalculus, type FlatTools } from "../expressions/flat-calculus.js";
-import { data, triple } from "../expressions/scalar.js";
-import { pass } from "../expressions/traverse.js";
+import { data, type Scalar, triple } from "../expressions/scalar.js";
 import { bySide, knownBoundaries } from "../geometry/boundary-names.js";
 import type { Geometry } from "../geometry/contract.js";
 import { normalsAtNodes } from "../geometry/domain/links.js";
 import { NO_PERIOD } from "../geometry/periodic.js";
 import { columnOf } from "../geometry/vec3.js";
 import { Halo } from "../linalg/halo.js";
-import { applyRows } from "../linalg/sparse.js";
-import { Workspace } from "../linalg/workspace.js";
 import type { ShapeSymbols } from "../model/contract.js";
-import { fitStencils } from "../operators/weights/fit.js";
-import { GRADIENT } from "../operators/weights/functionals.js";
+import { FlatCalculusWithData, SurfaceCalculusWithData } from "./data/calculus.js";
+import { slopesOfData } from "./data/slopes.js";
+import { symbolsOfData } from "./data/symbols.js";
 import type { Setup } from "./setup.js";
 import { probed } from "./weak/probe.js";
 import { whiteNoiseOn } from "./white-noise.js";
@@ -24,30 +22,22 @@ import { whiteNoiseOn } from "./white-noise.js";
 /** Normals that are within this of an axis lie along it. */
 const ALIGNED = 1e-9;
 
-function gradientOf(values: Float64Array, geometry: Geometry): Float64Array[] {
-  const workspace = new Workspace(1);
-  try {
-    return fitStencils(geometry, 2, workspace)
-      .weights({ degree: 2 }, GRADIENT)
-      .map((matrix) => applyRows(matrix, values));
-  } finally {
-    workspace.close();
-  }
-}
+/** Given where the config has data. */
+type Joined = ((node: Scalar) => Scalar) | undefined;
 
-function domainCalculus(geometry: Geometry, auxiliary: FlatTools["auxiliary"]): Calculus {
-  const gradients = pass((node) => gradientOf(Float64Array.from(node.op === "data" ? node.values() : []), geometry));
-  return new FlatCalculus(spaceOf(geometry), {
-    auxiliary,
-    slopeOfData: (axis, node) => data(() => gradients(node)[axis]),
-  });
+function domainCalculus(geometry: Geometry, auxiliary: FlatTools["auxiliary"], joined: Joined): Calculus {
+  const tools = { auxiliary, slopeOfData: slopesOfData(geometry) };
+  return joined
+    ? new FlatCalculusWithData(spaceOf(geometry), tools, joined)
+    : new FlatCalculus(spaceOf(geometry), tools);
 }
 
 /** The operator may yet improve the normals, so they are read late. */
-function surfaceCalculus(geometry: Geometry): Calculus {
+function surfaceCalculus(geometry: Geometry, joined: Joined): Calculus {
   const columnsOf = (vectors: () => Float64Array) => triple((axis) => data(() => columnOf(vectors(), axis)));
   const normal = geometry.normalFormula ?? columnsOf(() => geometry.normals);
   const conormal = columnsOf(() => normalsAtNodes(geometry.count, geometry.wall));
+  if (joined) return new SurfaceCalculusWithData(normal, conormal, geometry, joined);
   return new SurfaceCalculus(normal, conormal, geometry.kind === "curve");
 }
 
@@ -71,17 +61,20 @@ function axisAcross(side: string, { wall }: Geometry, halo: Halo): number | unde
 /** Without `readStored`, the values from earlier results are taken to be zero. */
 export function symbolsOf(
   geometry: Geometry,
-  { seed, readStored, time }: Pick<Setup, "seed"> & Partial<Setup>,
+  { seed, readStored, time, dataSets }: Pick<Setup, "seed"> & Partial<Setup>,
   halo = new Halo(),
 ): ShapeSymbols {
   const { kind, count, ids } = geometry;
+  const columns = Object.entries(geometry.data).map(([name, values]) => [name, data(() => values)] as const);
+  const { symbols, joined } = symbolsOfData(dataSets?.() ?? new Map(), geometry, time?.start ?? 0);
   return {
     space: spaceOf(geometry),
     dimension: geometry.dimension,
     period: geometry.domain?.period ?? NO_PERIOD,
     rangeOf: (expression) => halo.rangeOf(probed(expression, geometry, { time })),
-    calculusWith: (auxiliary) => (kind === "domain" ? domainCalculus(geometry, auxiliary) : surfaceCalculus(geometry)),
-    data: new Map(Object.entries(geometry.data).map(([name, values]) => [name, data(() => values)])),
+    calculusWith: (auxiliary) =>
+      kind === "domain" ? domainCalculus(geometry, auxiliary, joined) : surfaceCalculus(geometry, joined),
+    data: new Map([...columns, ...symbols]),
     noise(occurrence) {
       const stream = streamOf(seed, occurrence);
       return data(() => new Float64Array(count).map((_, node) => 2 * randomAt(stream, ids[node]) - 1));

@@ -31,6 +31,8 @@ export interface Provenance {
   threads: number;
   /** Each plugin file: as the config names it, two paths at which to look for it (see runs/plugin-files.ts), and its SHA-256. */
   files: { written: string; path: string; relative: string; hash: string }[];
+  /** The same of each data file, under the name of its data. */
+  data?: Provenance["files"];
 }
 
 /** At most this many values to a chunk: half a megabyte. */

@@ -27,6 +27,7 @@ export interface StoredConfig extends Record<string, unknown> {
   plugins?: string[];
   parameters: Record<string, number>;
   define: Record<string, string>;
+  data?: Record<string, { file: string }>;
   operator: { type: string; order?: number; degree?: number };
   stabilizers?: Record<string, unknown>[];
   integrator?: { type: string };

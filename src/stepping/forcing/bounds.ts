@@ -1,7 +1,9 @@
 // Bounds on every part of some expressions, over a span of time, at one point of the shape.
+import { seriesOf } from "../../expressions/measured/nodes.js";
 import { type Scalar, TIME } from "../../expressions/scalar.js";
 import { pass } from "../../expressions/traverse.js";
 import { ANYTHING, BRANCHES, bound, hull, type Interval, mayFail, mayHold, sizeOf, widthOf } from "./intervals.js";
+import { rangeOfSeries } from "./measured.js";
 
 /** A factor that has faded to this share of its first size has switched the other one off. */
 const FADED = 1e-12;
@@ -52,7 +54,9 @@ export class Bounds {
     this.moveTo(place);
     const isKnown = this.values.map((value) => value !== ANYTHING);
     for (const k of this.changing)
-      isKnown[k] = ["time", "primitive"].includes(parts[k].op) && this.args[k].every((arg) => isKnown[arg]);
+      isKnown[k] =
+        (["time", "primitive"].includes(parts[k].op) || seriesOf(parts[k])?.order === 0) &&
+        this.args[k].every((arg) => isKnown[arg]);
     this.watched = this.changing.filter((k) => isKnown[k]);
     this.switches = this.watched.filter((k) => this.branchRule(k));
   }
@@ -72,6 +76,8 @@ export class Bounds {
       const [a, b, c] = this.args[k];
       if (part.op === "time") values[k] = [from, to];
       else if (part.op === "primitive") values[k] = bound(part.name, values[a], values[b], values[c]);
+      else if (part.op === "user" && part.callee.series)
+        values[k] = rangeOfSeries(part.callee.series, part.callee.call, values[a]);
     }
     return values;
   }

@@ -7,6 +7,7 @@ import type { DiscreteProblem } from "../../system/discrete-problem.js";
 import type { Setup } from "../../system/setup.js";
 import { clockResolution } from "../schedule.js";
 import { Bounds } from "./bounds.js";
+import { MeasuredForcing } from "./measured.js";
 import { samplesOf } from "./samples.js";
 import { firstSwitch } from "./switches.js";
 
@@ -59,6 +60,9 @@ export class Forcing {
   /** Like the first, with the ranges of one window. What a switch has turned on may have quite another range before it. */
   private readonly afterSwitch: Bounds;
   private readonly samples: Bounds[];
+  private readonly measured: MeasuredForcing;
+  /** The step, if it is fixed. */
+  private readonly dt?: number;
   private readonly ranks: Communicator;
   private readonly time: Setup["time"];
   private readonly finest: number;
@@ -71,6 +75,8 @@ export class Forcing {
     const { geometry, workspace } = problem.discretization;
     const formulas = formulasOf(problem, carrying);
     this.time = problem.run.setup.time;
+    this.dt = problem.run.dt;
+    this.measured = new MeasuredForcing(formulas);
     this.ranks = workspace.halo.ranks;
     this.finest = this.grainOf(FINEST, this.time.end);
     this.uniform = new Bounds(formulas);
@@ -79,18 +85,21 @@ export class Forcing {
     this.samples = samplesOf(formulas, geometry, this.time);
   }
 
-  /** From `time` to the next switch or stop; or to `target`, if that comes first. */
+  /** From `time` to the next switch, stop or bend of data; or to `target`, if that comes first. */
   windowFrom(time: number, target: number): Window {
     const margin = this.grainOf(MARGIN, target);
+    if (target > this.time.end + margin) this.measured.require(target);
     const startsAtSwitch = this.switchBetween(time - margin, time + margin, margin) < Infinity;
     const { ahead } = this;
     if (ahead.target !== target || time < ahead.from || time + margin >= ahead.next)
       this.ahead = { from: time, target, next: this.switchBetween(time + margin, target + margin, margin) };
     const { next } = this.ahead;
     const [first, last] = [startsAtSwitch ? time + 2 * margin : -Infinity, next - margin];
+    const end = next < target - margin ? next : target;
+    const bend = this.measured.bendAfter(time + margin);
     return {
       startsAtSwitch,
-      end: next < target - margin ? next : target,
+      end: bend < end - margin ? bend : end,
       within: (when) => Math.min(Math.max(when, first), last),
     };
   }
@@ -118,14 +127,17 @@ export class Forcing {
     if (window.end < time + dt / 2 && this.windowFrom(window.end, time + dt).end < time + dt) return true;
     const clear = this.longest(time, dt, window);
     const onwards = () => this.longest(time + clear, dt, { ...window, startsAtSwitch: false });
-    return clear < dt && dt > TOO_LONG * Math.min(clear, onwards());
+    // The bends of data cut a step short, and do not make it fit to follow them.
+    const usual = this.measured.isEmpty ? dt : (this.dt ?? dt);
+    return clear < dt && usual > TOO_LONG * Math.min(clear, onwards());
   }
 
   /** The first few of the run. */
   events(): Event[] {
     const { start, end } = this.time;
     const events: Event[] = [];
-    for (let time = start; time < end && events.length < MOST_EVENTS && this.uniform.watched.length > 0; ) {
+    const isForced = this.uniform.watched.length > 0 || !this.measured.isEmpty;
+    for (let time = start; time < end && events.length < MOST_EVENTS && isForced; ) {
       const window = this.windowFrom(time, end);
       const length = this.longest(time, window.end - time, window, EVENT_DIGITS);
       events.push({ time: window.within(time), length });
@@ -142,6 +154,8 @@ export class Forcing {
 
   private switchBetween(from: number, to: number, margin: number): number {
     const stops = this.time.stops?.filter((stop) => from < stop && stop <= to) ?? [];
+    const jump = this.measured.jumpAfter(from);
+    if (jump <= to) stops.push(jump);
     return Math.min(firstSwitch(this.uniform, from, to, margin / GRAINS_PER_MARGIN) ?? Infinity, ...stops);
   }
 

@@ -60,6 +60,13 @@ function scalarType(code: string): ElementType {
   return { size: Number(digits) * (kind === "U" ? BYTES_PER_LETTER : 1), members };
 }
 
+/** The size of a plain number of this type, such as ">i2", and how to read one. */
+export function numberType(code: string): Pick<Member, "get"> & { size: number } {
+  const { size, members } = scalarType(code);
+  if (members.length > 0) return { size, get: members[0].get };
+  throw invalidFile(`its type ${quoted(code)} is no float of up to 64 bits, nor an integer`, SAVE_AS_FLOATS);
+}
+
 /** A field "flow" of three numbers gives flow_0, flow_1 and flow_2. */
 function elementType(description: Description): ElementType {
   if (typeof description === "string") return scalarType(description);

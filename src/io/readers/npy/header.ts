@@ -6,7 +6,7 @@ import { invalidFile } from "../lines.js";
 const MAGIC = "\x93NUMPY";
 const LENGTH_OFFSET = 8;
 /** NumPy itself by default refuses headers of a hundredth of this length. */
-const LONGEST_HEADER = 1e6;
+export const LONGEST_HEADER = 1e6;
 /** Records within records are followed to about half this depth. */
 const MOST_BRACKETS = 32;
 const TOKEN = /'[^']*'|"[^"]*"|True|False|(?<=\d)L|,\s*(?=[)\]}])|[()]/g;

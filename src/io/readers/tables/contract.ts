@@ -13,6 +13,9 @@ export interface Column {
   values: Float64Array;
   /** By row, what stands in the cells that are neither numbers nor empty. */
   texts?: ReadonlyMap<number, string>;
+  /** The decimal mark, if a cell proves it. If none does, `doubtful` is one such as 1,234, whose mark was taken to be decimal. */
+  decimalMark?: "." | ",";
+  doubtful?: string;
 }
 
 export interface Table {

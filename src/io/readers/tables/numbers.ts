@@ -59,7 +59,7 @@ export class ColumnBuilder {
   }
 
   /** Beside 999.5, the cell 1,234 is not taken for a number, and likewise with the marks exchanged. */
-  finish(): Pick<Column, "values" | "texts"> {
+  finish(): Pick<Column, "values" | "texts" | "decimalMark" | "doubtful"> {
     const { point, comma, texts } = this;
     const values = Float64Array.from(this.values);
     const doubtful = point.isDecimal === comma.isDecimal ? [] : (point.isDecimal ? comma : point).doubtful;
@@ -67,6 +67,7 @@ export class ColumnBuilder {
       values[row] = Number.NaN;
       texts.set(row, cell);
     }
-    return { values, texts };
+    if (point.isDecimal || comma.isDecimal) return { values, texts, decimalMark: point.isDecimal ? "." : "," };
+    return { values, texts, doubtful: (comma.doubtful[0] ?? point.doubtful[0])?.[1] };
   }
 }
