@@ -65,17 +65,21 @@ export class ConfigDocument {
   }
 }
 
-/** A copy of `tree` with one value replaced. A plugin given by its name alone becomes { type: name } on the way. */
-function withValue(tree: unknown, [first, ...rest]: string[], leaf: unknown): unknown {
+/**
+ * A copy of `tree` with one value replaced. A plugin given by its name alone becomes { type: name } on the way,
+ * and data given by its file alone becomes { file: name }.
+ */
+function withValue(tree: unknown, [first, ...rest]: string[], leaf: unknown, above: readonly string[] = []): unknown {
   if (first === undefined) return leaf;
   if (Array.isArray(tree) && /^\d+$/.test(first)) {
     const index = Math.min(Number(first), tree.length);
-    return tree.toSpliced(index, 1, withValue(tree[index], rest, leaf));
+    return tree.toSpliced(index, 1, withValue(tree[index], rest, leaf, [...above, first]));
   }
   const isNamed = typeof tree === "string" || (isRecord(tree) && "kind" in tree);
-  const parent = isNamed ? { type: tree } : isRecord(tree) ? tree : {};
+  const nameKey = above.length === 2 && above[0] === "data" ? "file" : "type";
+  const parent = isNamed ? { [nameKey]: tree } : isRecord(tree) ? tree : {};
   const child = Object.hasOwn(parent, first) ? (parent as Record<string, unknown>)[first] : undefined;
-  const changed = { ...parent, [first]: withValue(child, rest, leaf) };
+  const changed = { ...parent, [first]: withValue(child, rest, leaf, [...above, first]) };
   return Object.fromEntries(Object.entries(changed).filter(([name, value]) => name !== first || value !== null));
 }
 

@@ -79,7 +79,10 @@ test("a gap in a later slice is refused before the run", async () => {
     { geometry: LINE, data: { f: "f.csv" }, fields: { u: { equation: "f", initial: 0 } }, time: { end: 3 } },
   );
   expect(await refusalOf(() => started(config))).toMatch(/missing value at t = 2/);
-  expect((await finished(config, { "time.end": 1 })).field("u")[0]).toBeCloseTo(1, 10);
+  expect((await finished(config, { "time.end": 1, "data.f.interpolation": "previous" })).field("u")[0]).toBeCloseTo(
+    1,
+    10,
+  );
 });
 
 /** The equations use the data, and the same with its formula in its place. */
