@@ -79,7 +79,8 @@ function warnOfTransposition(ranges: readonly Range[], shape: readonly number[],
     Math.abs((a * (shape[axes[0]] - less)) / (b * (shape[axes[1]] - less)) - 1) < EQUAL;
   if (isSquare(0) || isSquare(1))
     report.warn(
-      `its ${shape[axes[0]]} rows are taken along ${first}, but its cells would be square if they lay along ${second}. If they do, name ${second} first in the bounds`,
+      `its ${shape[axes[0]]} rows are taken along ${first}, but its cells would be square if they lay along ${second}. ` +
+        `If they do, name ${second} first in the bounds`,
     );
 }
 

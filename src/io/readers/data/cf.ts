@@ -113,7 +113,8 @@ function sourcesOf(
   const otherwise = scale
     ? `say which axis it is, as in "coordinates: { z: ${left} }"`
     : 'give "bounds" for all its dimensions';
-  const remedy = `Choose one value, as in "select: { ${baseOf(left)}: ${scale ? short(wholeOf(unpacked(scale))[0], 10) : 0} }"; or ${otherwise}.`;
+  const example = scale ? short(wholeOf(unpacked(scale))[0], 10) : 0;
+  const remedy = `Choose one value, as in "select: { ${baseOf(left)}: ${example} }"; or ${otherwise}.`;
   throw unclear(
     `${chosen.name} also varies along ${quoted(left)}, which is not known as time or an axis of space`,
     remedy,

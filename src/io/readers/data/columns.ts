@@ -19,8 +19,10 @@ const DATES = new RegExp(
   String.raw`${CELL_START}(\d{4}[-/]\d\d?[-/]\d\d?|\d\d?\.\d\d?\.\d{4})(${TIME_OF_DAY})${CELL_END}`,
   "gm",
 );
+const MONTH = String.raw`(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)[a-z]*\.?`;
+const WITH_MONTH_NAME = String.raw`(\d\d?\.? ${MONTH}|${MONTH} \d\d?,?) \d{4}`;
 const UNCLEAR_TIME = new RegExp(
-  String.raw`${CELL_START}(\d\d?[-/]\w{1,3}[-/]\d\d(\d\d)?|\d\d?:\d\d(:\d\d)?|\d{4}-\d\d)${CELL_END}`,
+  String.raw`${CELL_START}(\d\d?[-/]\w{1,3}[-/]\d\d(\d\d)?|\d\d?:\d\d(:\d\d)?|\d{4}-\d\d|${WITH_MONTH_NAME})${CELL_END}`,
 );
 
 /** A table whose dates have become seconds since 1970. */
@@ -34,11 +36,7 @@ function refuseUnclearTimes(text: string): void {
   const first = matches.findIndex(Boolean);
   if (2 * matches.filter(Boolean).length < lines.filter((line) => line.trim()).length || first < 0) return;
   const remedy = "Write each time in one column, like 2024-01-31 or 2024-01-31 06:00; or as a number.";
-  throw invalidFile(
-    `${quoted(matches[first] ?? "")} is not a date that can be read in only one way`,
-    remedy,
-    first + 1,
-  );
+  throw invalidFile(`${quoted(matches[first] ?? "")} is not a date in a form that is read`, remedy, first + 1);
 }
 
 export function readDataTable(bytes: Uint8Array, entry: DataEntry, report: Reporter): DatedTable {

@@ -49,7 +49,7 @@ export function checkRoles(roles: readonly { role: Role; name: string }[]): void
 }
 
 /** The item with this name; or else the only one that differs from it just in case, punctuation or a unit. */
-export function named<T>(items: readonly T[], nameOf: (item: T) => string, wanted: string): T | undefined {
+function named<T>(items: readonly T[], nameOf: (item: T) => string, wanted: string): T | undefined {
   const alike = items.filter((item) => keyOf(nameOf(item)) === keyOf(wanted));
   const same = items.filter((item) => nameOf(item) === wanted);
   const found = same.length > 0 ? same : alike;
