@@ -6,7 +6,7 @@ import type { Named, OptionSchemas, OptionsOf, Registry } from "../core/plugin.j
 import { closest } from "../core/suggest.js";
 import { constantsOf, Scope } from "../expressions/scope.js";
 import type { Equations } from "../model/problem.js";
-import type { DataSet } from "../system/data/contract.js";
+import { type DataSet, warnOfPoles } from "../system/data/contract.js";
 import type { Choice, Setup, SpaceSetup } from "../system/setup.js";
 import { type DataEntry, resolveData, usesOf } from "./data.js";
 import type { ConfigDocument } from "./document.js";
@@ -135,6 +135,7 @@ export class ResolvedConfig {
     const sets = this.openData(this.data, (name) =>
       ever.has(name) ? [start, throughout.has(name) ? end : start] : undefined,
     );
+    if (ever.has("east") || ever.has("north")) for (const set of sets.values()) warnOfPoles(set);
     const { manufacture, motion } = this.problem;
     const fixed = manufacture && motion && [...sets.values()].find(({ span, series }) => span && !series);
     if (!fixed) return sets;

@@ -84,6 +84,8 @@ test("stations on a globe are interpolated, by their angles or by x, y and z", a
       WARMTH,
     ),
   ).toBeLessThan(0.02);
+  const { messages } = await started(startingFrom(byAngles, {}, { geometry: GLOBE, initial: "(f*north)[2]" }));
+  expect(messages.join()).toMatch(/not right near a pole/);
   const northern = csv(
     "lat,lon,f",
     stations.filter(([lat]) => lat > 0).map((place) => [...place, 1]),

@@ -2,7 +2,7 @@
 import { type Space, SurfaceCalculus } from "../../expressions/calculus.js";
 import { FlatCalculus, type FlatTools } from "../../expressions/flat-calculus.js";
 import { axisOf } from "../../expressions/formal-calculus.js";
-import { measuredOf, sourceOf } from "../../expressions/measured/nodes.js";
+import { sourceOf } from "../../expressions/measured/nodes.js";
 import {
   FIELDS,
   isGlobal,
@@ -13,7 +13,7 @@ import {
   type Triple,
   triple,
 } from "../../expressions/scalar.js";
-import { pass, reachable, rewriting } from "../../expressions/traverse.js";
+import { pass, rewriting } from "../../expressions/traverse.js";
 import type { Geometry } from "../../geometry/contract.js";
 import { atNodes, slopesOfData } from "./slopes.js";
 
@@ -83,7 +83,8 @@ export class SurfaceCalculusWithData extends SurfaceCalculus {
   }
 
   override diffusion(k: Scalar, f: Scalar): Scalar {
-    if ((k.varies | f.varies) & FIELDS || !reachable([k, f]).some(measuredOf)) return super.diffusion(k, f);
+    const varies = k.varies | f.varies;
+    if (varies & FIELDS || !(varies & TIME)) return super.diffusion(k, f);
     return this.divergence(triple((axis) => multiply(k, this.along(axis, f))));
   }
 }

@@ -54,6 +54,19 @@ export interface DataSet {
 /** Whether it is given by latitude or longitude. */
 export const isMap = ({ places }: DataSet) => places.axes.some(({ name }) => isAngle(name));
 
+/** Beyond this latitude, the directions east and north turn too fast for scattered points to follow. */
+const POLAR = 75;
+
+/** For a problem that uses `east` or `north`. */
+export function warnOfPoles({ name, places, span, report }: DataSet): void {
+  const isPolar = places.axes.some((axis) => axis.name === "lat" && axis.values.some((lat) => Math.abs(lat) > POLAR));
+  if (!span || places.kind !== "scattered" || !isPolar) return;
+  const remedy = "Give it on a whole grid, or give the x, y and z components";
+  report.warn(
+    `data.${name} is scattered, so if it is a component along east or north, it is not right near a pole. ${remedy}`,
+  );
+}
+
 /** By name. The files are opened at the first call. */
 export type DataSets = () => ReadonlyMap<string, DataSet>;
 
