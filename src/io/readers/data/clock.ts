@@ -44,7 +44,11 @@ export function clockOf(units = "", calendar = "standard"): Clock {
   const epoch = date === undefined ? undefined : secondsOfDate(date);
   const isTodays =
     /^proleptic_gregorian$/i.test(calendar) || (/^(standard|gregorian)$/i.test(calendar) && (epoch ?? 0) >= GREGORIAN);
-  return { unit: secondsIn(unit), epoch: isTodays ? epoch : undefined, text: units || undefined };
+  return {
+    unit: secondsIn(unit),
+    epoch: isTodays ? epoch : undefined,
+    text: ["", "1"].includes(units) ? undefined : units,
+  };
 }
 
 /** The time of the file at which t is 0. */
