@@ -36,7 +36,7 @@ function ofUnitLength(normal: Triple): Triple {
 
 export class FormalCalculus extends Calculus {
   /** `actual` is the shape's own calculus. */
-  constructor(private readonly actual: Calculus) {
+  constructor(readonly actual: Calculus) {
     super(actual.space, ofUnitLength(actual.normal), actual.conormal);
   }
 

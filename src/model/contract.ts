@@ -70,6 +70,8 @@ export interface WeakForm {
   flux: Triple;
   source: Scalar;
   capacity: Scalar;
+  /** Of a pressure: a further term, which is tested with the gradients of the nodes' functions along the wall. */
+  wallMoment?: Triple;
   /** Undefined if the equation has no drift. */
   upwinding(): Upwinding | undefined;
 }
@@ -81,6 +83,7 @@ export interface Unknown {
   /** Whether equation = 0 holds, in place of du/dt = equation. */
   isSteady: boolean;
   auxiliary?: Auxiliary;
+  isPressure?: boolean;
   /** In a model for the weak form. `equation` is then not expanded, and serves only to be looked at. */
   weak?: WeakForm;
 }
@@ -101,6 +104,10 @@ export interface Condition {
   influx?: { field: number; value: Scalar; isDefault: boolean };
   /** No slope, because nothing was said. Some operators hold that by themselves. */
   isNatural?: boolean;
+  /** Of a pressure. At a closed side: what the velocity is made to carry out there, if no source can make up for that. */
+  outflow?: Scalar;
+  /** Of a pressure: the side is open only because the velocity has no condition there. */
+  isLeftOpen?: boolean;
 }
 
 /** All that the discrete system is built from. */
@@ -117,6 +124,8 @@ export interface Conservation {
 
 export interface Model extends ModelEquations {
   fields: FieldModel[];
+  /** The unknowns that are the components of one vector or complex number, and so are measured against the size of the whole. */
+  wholes: (readonly number[])[];
   calculus: Calculus;
   conservation?: Conservation;
   /** Of a surface that moves. */

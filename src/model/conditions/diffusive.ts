@@ -12,8 +12,9 @@ function hasSecondDerivative(equation: Scalar, index: number): boolean {
 
 /** Whether any equation has a second derivative of this unknown. In weak form, that is its gradient in a flux. */
 export function diffuses(unknowns: readonly Unknown[], index: number): boolean {
-  return unknowns.some(({ equation, weak }) =>
-    weak ? slopesIn(weak.flux).includes(index) : hasSecondDerivative(equation, index),
+  return unknowns.some(
+    ({ equation, weak, isPressure }) =>
+      !isPressure && (weak ? slopesIn(weak.flux).includes(index) : hasSecondDerivative(equation, index)),
   );
 }
 

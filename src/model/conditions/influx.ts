@@ -42,7 +42,7 @@ export class Fluxes {
    * whose rate this one is, as a displacement is for its velocity; or any other.
    */
   leadOf(index: number): number | undefined {
-    if (!isFirstOrder(this.of(index))) return undefined;
+    if (this.context.unknowns[index].isPressure || !isFirstOrder(this.of(index))) return undefined;
     const slopes = slopesIn(this.of(index));
     const highest = slopes.findLast((unknown) => unknown >= this.context.fields.length);
     const isRateOf = (unknown: number) =>

@@ -3,6 +3,7 @@
 //   it diffuses          one condition that holds exactly, or two if it is of fourth order; by default, no influx (influx.ts)
 //   it is only carried   a value where the flow comes in (inflow.ts)
 //   it has only a flux   a state outside (flux.ts)
+//   it is a pressure     what follows from the velocity (../pressure/walls.ts)
 import { rateOf } from "../../expressions/calculus.js";
 import {
   add,
@@ -23,6 +24,8 @@ import {
   ZERO,
 } from "../../expressions/scalar.js";
 import type { Condition } from "../contract.js";
+import type { PressureEquation } from "../pressure/equation.js";
+import { PressureWall } from "../pressure/walls.js";
 import type { ConditionSource } from "../problem.js";
 import { diffuses, diffusingLaplacianOf } from "./diffusive.js";
 import { outsideValue, rusanovTerms } from "./flux.js";
@@ -256,13 +259,13 @@ class SideConditions {
   }
 }
 
-export function lowerConditions(context: ConditionContext): Condition[] {
+export function lowerConditions(context: ConditionContext, pressures: readonly PressureEquation[] = []): Condition[] {
   const { fields, unknowns, conservation, shape, finish } = context;
   const { sides = [] } = shape;
   const hyperbolic = [...fields.keys()].filter(
     (index) => fields[index].sources.flux && fields[index].variable.role === "whole" && !diffuses(unknowns, index),
   );
-  const others = [...fields.keys()].filter((index) => !hyperbolic.includes(index));
+  const others = [...fields.keys()].filter((index) => !hyperbolic.includes(index) && !unknowns[index].isPressure);
   const writtenFor = writtenConditions(context, hyperbolic);
   const fluxes = new Fluxes(context);
   const onSide = (side: string): Residual[] => {
@@ -274,11 +277,15 @@ export function lowerConditions(context: ConditionContext): Condition[] {
     // The fields with a flux are one system, whose term for each needs the outside values of all.
     const outside = new Map(open.map((index) => [index, outsideValue(index, side, written(index), context)]));
     const rusanov = conservation ? rusanovTerms(outside, conservation, context) : [];
-    return [
+    const all = [
       ...conditions.of(others),
       ...fed.map((index) => conditions.openInflux(index, written(index).sources[0])),
       ...rusanov.map((term): Residual => ({ ...term, kind: "inflow" })),
     ];
+    return pressures.reduce(
+      (before, pressure) => new PressureWall(pressure, side, written, context).complete(before),
+      all,
+    );
   };
   return sides
     .flatMap((name, side) => onSide(name).map((condition) => ({ ...condition, side })))

@@ -2,12 +2,24 @@
 import { lazy, listUnder } from "../../core/arrays.js";
 import { shortPoint } from "../../core/format.js";
 import { firstFault, onAny } from "../../core/ranks.js";
-import { add, apply, dot, FIELDS, length, OUTWARD, type Scalar, TIME, type Triple } from "../../expressions/scalar.js";
+import {
+  add,
+  apply,
+  dot,
+  FIELDS,
+  length,
+  ONE,
+  OUTWARD,
+  type Scalar,
+  TIME,
+  type Triple,
+} from "../../expressions/scalar.js";
+import { rewriting } from "../../expressions/traverse.js";
 import type { Geometry } from "../../geometry/contract.js";
 import { hasInwardCorner } from "../../geometry/triangulation/corners.js";
-import { pointAt, setPoint } from "../../geometry/vec3.js";
 import type { Halo } from "../../linalg/halo.js";
 import type { Condition, Models } from "../../model/contract.js";
+import { vectorsAmong } from "../../model/variables.js";
 import { Character } from "../../model/weak/character.js";
 import { slopesIn } from "../../model/weak/conduction.js";
 import { mayJump } from "../../model/weak/equations.js";
@@ -15,6 +27,7 @@ import { obstacleOf } from "../../model/weak/walls.js";
 import type { FindJumps, WeakFormNeed } from "../../operators/contract.js";
 import type { Setup } from "../setup.js";
 import { axesOf } from "../shape-symbols.js";
+import { normalsOfSide, reviewEnclosures } from "./enclosure.js";
 import { coefficientsIn, isFormula, JumpFinder } from "./jumps.js";
 import { probed } from "./probe.js";
 
@@ -59,7 +72,9 @@ export class Advice {
   );
 
   readonly findJumps: FindJumps = (ends) => {
-    const coefficients = coefficientsIn(this.character().forms.flatMap(({ flux, capacity }) => [...flux, capacity]));
+    const coefficients = this.coefficientsOf(
+      this.character().forms.flatMap(({ flux, capacity }) => [...flux, capacity]),
+    );
     return new JumpFinder(ends, this.geometry, this.halo).marks(coefficients, this.setup.time.start);
   };
 
@@ -81,6 +96,8 @@ export class Advice {
   /** Why collocation cannot take the problem at all, if it cannot. */
   collocationObstacle(): string | undefined {
     const { unknowns, fields } = this.models.collocated;
+    const pressure = unknowns.find(({ isPressure }) => isPressure);
+    if (pressure) return `${pressure.name} is a pressure`;
     return this.geometry.symmetry && unknowns.length > fields.length
       ? "there is a symmetry, and a derivative above the second"
       : undefined;
@@ -133,10 +150,15 @@ export class Advice {
 
   /** Those of the model, and of the fields whose drift meets a side that lets nothing through by default. */
   notices(): string[] {
-    const { unknowns, conditions } = this.models.collocated;
+    const { unknowns, conditions, fields } = this.models.collocated;
+    const hasHoopStress = (index: number) => this.geometry.symmetry && fields[index]?.variable.kind === "vector";
     const blocked = new Map<number, string[]>();
     for (const { influx, side } of conditions)
-      if (influx?.isDefault && this.crosses(this.character().driftOf(influx.field), side))
+      if (
+        influx?.isDefault &&
+        !hasHoopStress(influx.field) &&
+        this.crosses(this.character().driftOf(influx.field), side)
+      )
         listUnder(blocked, influx.field, this.geometry.wall?.names[side]);
     const ofDrifts = Array.from(
       blocked,
@@ -144,10 +166,22 @@ export class Advice {
         `${unknowns[index].name} drifts across the wall (${sides.join(", ")}), which lets nothing through, as it has no condition there. ` +
         'To open it, give it "neumann: 0".',
     );
-    return [...this.models.notices(), ...ofDrifts];
+    const hasPressure = unknowns.some(({ isPressure }) => isPressure);
+    return [
+      ...this.models.notices(),
+      ...(hasPressure ? reviewEnclosures(this.models.weak(), this.geometry, this.setup.time) : ofDrifts),
+    ];
   }
 
-  private readonly jumpAt = lazy(() => this.firstJumpOf(coefficientsIn(this.character().diffusiveFluxes.flat())));
+  private readonly jumpAt = lazy(() => this.firstJumpOf(this.coefficientsOf(this.character().diffusiveFluxes.flat())));
+
+  /** The projector in the flux of a vector field is no coefficient. On a coarse mesh it would seem to jump. */
+  private coefficientsOf(expressions: readonly Scalar[]): Scalar[] {
+    const { fields, calculus } = this.models.collocated;
+    const hasProjector = !calculus.space.isFlat && vectorsAmong(fields).length > 0;
+    const withOneNormal = rewriting((node) => (node.op === "data" && calculus.normal.includes(node) ? ONE : undefined));
+    return coefficientsIn(hasProjector ? expressions.map(withOneNormal) : expressions);
+  }
 
   private firstJumpOf(coefficients: readonly Scalar[]): string | undefined {
     if (coefficients.length === 0) return undefined;
@@ -198,10 +232,7 @@ export class Advice {
   }
 
   private crosses(drift: Triple, side: number): boolean {
-    const { wall, count } = this.geometry;
-    const normals = new Float64Array(3 * count);
-    for (const [entry, node] of wall?.members.entries() ?? [])
-      if (wall?.sides[entry] === side) setPoint(normals, node, pointAt(wall.normals, entry));
+    const normals = normalsOfSide(this.geometry, side);
     const finite = (values: Float64Array) =>
       this.halo.rangeOf(values.map((value) => (Number.isFinite(value) ? value : 0))).max;
     const { time } = this.setup;

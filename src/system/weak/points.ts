@@ -59,7 +59,7 @@ export function cellPoints(space: ElementSpace, discretization: Discretization):
   };
 }
 
-/** The quadrature points of one side; and the matrix that makes, of a flux there, each node's mean of it. */
+/** The quadrature points of one side; and the matrix that makes, of a flux there, each node's mean of it, by its function or a slope of that. */
 export function sidePoints(space: ElementSpace, cells: EvaluationPoints, discretization: Discretization, side: number) {
   const { workspace, geometry } = discretization;
   const rule = sideQuadrature(geometry, space.elements, side);
@@ -93,8 +93,8 @@ export function sidePoints(space: ElementSpace, cells: EvaluationPoints, discret
     },
     integrate: refuseIntegral,
   };
-  const means = lazy(() => {
-    const spread = transpose(workspace, matrix("value"));
+  const meansBy = (derivative: Derivative) => {
+    const spread = transpose(workspace, matrix(derivative));
     const nodes = spread.rowsOfEntries();
     return spread.withValues(
       workspace.copyOf(
@@ -103,8 +103,9 @@ export function sidePoints(space: ElementSpace, cells: EvaluationPoints, discret
         ),
       ),
     );
-  });
-  return { points, means };
+  };
+  const byValue = lazy(() => meansBy("value"));
+  return { points, means: (derivative: Derivative) => (derivative === "value" ? byValue() : meansBy(derivative)) };
 }
 
 /** On a surface, the derivatives of data are known only at the nodes. They are taken there, and become data themselves. */

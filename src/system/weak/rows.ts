@@ -169,10 +169,21 @@ class WeakRowBuilder {
 
   private alongSide(index: number, side: number, scales: Float64Array): RowTerm[] {
     const { model, discretization } = this.context;
-    const flux = wallFlux(model, index, side, axesOf(discretization.geometry));
-    if (isZero(flux)) return [];
-    const { points, means } = this.sides[side]();
-    return [this.term(index, this.finish(flux), points, withRowsScaled(means(), scales, discretization.workspace))];
+    const tested = (derivative: Derivative, expression: Scalar) => {
+      if (isZero(expression)) return [];
+      const { points, means } = this.sides[side]();
+      return this.term(
+        index,
+        this.finish(expression),
+        points,
+        withRowsScaled(means(derivative), scales, discretization.workspace),
+      );
+    };
+    const moments = model.unknowns[index].weak?.wallMoment ?? [];
+    return [
+      tested("value", wallFlux(model, index, side, axesOf(discretization.geometry))),
+      ...moments.map((moment, axis) => tested(AXES[axis], moment)),
+    ].flat();
   }
 }
 
