@@ -10,6 +10,7 @@ const LONG = [
   "cli/{check,signals}",
   "geometry/{robustness,rims,placement}",
   "linalg/multilevel",
+  "model/*",
   "operators/{accuracy,contract,surfaces}",
   "platform/limits",
   "post/{integrals,moving}",

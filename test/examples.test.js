@@ -20,6 +20,12 @@ function regions(run, name) {
   return regionsAbove(run.field(name), run.geometry.triangles, (min + max) / 2);
 }
 
+function meanOf(run, valueAt) {
+  const fields = Object.fromEntries(run.fieldNames.map((name) => [name, run.field(name)]));
+  const sumOf = (summand) => run.weights.reduce((sum, weight, node) => sum + weight * summand(node, fields), 0);
+  return sumOf(valueAt) / sumOf(() => 1);
+}
+
 /** What each example must show. */
 const CHECKS = {
   heat: errorBelow(3e-5),
@@ -134,6 +140,58 @@ const CHECKS = {
   step: (run) => between(run.diagnostics().P.max, 10.5, 12.6),
   explosion: (run) =>
     between(run.diagnostics().rho.integral / (Math.PI * (0.4 * 0.875 + 0.125 * (4 - 0.72))), 0.98, 1.02),
+  "allen-cahn"(run) {
+    const areaNow = (run.diagnostics().u.integral + Math.PI) / 2;
+    const areaAtStart = Math.PI * (0.65 ** 2 + 0.2 ** 2 / 2);
+    between((areaAtStart - areaNow) / (2 * Math.PI * run.time), 0.9, 1.1);
+  },
+  // Stripes have the amplitude sqrt(4 r / 3), and so the mean square 2 r / 3, less what their defects take.
+  "swift-hohenberg": (run) => between(meanOf(run, (node, { u }) => u[node] ** 2) / 0.2, 0.85, 1.02),
+  "ginzburg-landau"(run) {
+    // Each spiral has a zero in its core, and sends out waves of a nearly even amplitude.
+    const im = run.field("A_im");
+    const moduli = run.field("A_re").map((re, node) => Math.hypot(re, im[node]));
+    expect(
+      regionsAbove(
+        moduli.map((modulus) => -modulus),
+        run.geometry.triangles,
+        -0.6,
+      ),
+    ).toBe(2);
+    between(Math.max(...moduli), 0.9, 1.05);
+  },
+  "keller-segel"(run) {
+    // Near rest, as much attractant is made as decays; and as many cells are born as die.
+    between(run.diagnostics().c.integral / run.diagnostics().u.integral, 0.99, 1.01);
+    between(
+      meanOf(run, (node, { u }) => u[node] * (1 - u[node])),
+      -0.02,
+      0.02,
+    );
+    between(regions(run, "u"), 8, 60);
+  },
+  // The energy of exp(-a r^2) is pi / 2, whatever a is.
+  wave: (run) => between(run.diagnostics().energy.integral / (Math.PI / 2), 0.97, 1.03),
+  "shallow-water": errorBelow(2e-5),
+  "rossby-haurwitz"(run) {
+    // Without divergence the wave would drift by 12.2 degrees a day. A free surface slows it a little.
+    const turn = (node) => 4 * Math.atan2(run.geometry.nodes[3 * node + 1], run.geometry.nodes[3 * node]);
+    const [along, across] = [Math.cos, Math.sin].map((wave) =>
+      meanOf(run, (node, { h }) => h[node] * wave(turn(node))),
+    );
+    between((Math.atan2(across, along) / 4 / (run.time / 86400)) * (180 / Math.PI), 10.5, 12.2);
+  },
+  // The jet's vorticity starts at 1.12e-4. The validation study runs it to its end.
+  jet(run) {
+    between(run.diagnostics().vorticity.max / 1.12e-4, 0.9, 1.1);
+    between(
+      meanOf(run, (node, { h }) => h[node]),
+      10000,
+      10001,
+    );
+  },
+  cylinder: (run) => between(run.diagnostics().v_x.integral / (0.2 * 0.41 * 2.2), 0.999, 1.001),
+  "taylor-green": errorBelow(1e-3),
   brusselator(run) {
     between(run.diagnostics().u.integral / (4 * Math.PI), 0.99, 1.01);
     between(regions(run, "u"), 15, 150);
@@ -163,6 +221,16 @@ const RESIZED = {
   oregonator: { "geometry.nodes": 1000, "geometry.radius": 6, "time.end": 3, "integrator.tolerance": 1e-3 },
   "mitchell-schaeffer": { "time.end": 75, "integrator.tolerance": 1e-3 },
   fisher: { "geometry.nodes": 1500 },
+  "ginzburg-landau": { "geometry.nodes": 1500, "time.end": 30 },
+  "swift-hohenberg": { "geometry.nodes": 1500, "geometry.radius": 9, "time.end": 100 },
+  "keller-segel": { "geometry.nodes": 1200, "geometry.radius": 5 },
+  "allen-cahn": { "geometry.nodes": 2500 },
+  wave: { "geometry.nodes": 1200, "time.end": 0.6 },
+  "shallow-water": { "geometry.nodes": 1000, "time.end": "day" },
+  "rossby-haurwitz": { "geometry.nodes": 1500, "time.end": "day" },
+  jet: { "geometry.nodes": 8000, "time.end": 3600 },
+  cylinder: { "geometry.nodes": 1500 },
+  "taylor-green": { "geometry.nodes": 300, "time.end": 0.5 },
   "cahn-hilliard": { "geometry.nodes": 5000, "time.end": 1.2 },
 };
 
@@ -175,7 +243,7 @@ const GROWTH = "turing-growth";
 const SLOW = [
   ...[GROWTH, "advected-turing", "deformational-flow", "turing-disk", "turing-ball", "vortices", "pum"],
   ...["fitzhugh-nagumo", "cavity", "interface", "implicit-surface", "cahn-hilliard", "binding"],
-  ...["gray-scott", "variable-coefficients", "step"],
+  ...["gray-scott", "variable-coefficients", "step", "cylinder"],
 ];
 
 test.each(names.filter((name) => !SLOW.includes(name)))("configs/%s.yaml", showsWhatItShould);

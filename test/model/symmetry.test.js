@@ -30,7 +30,15 @@ describe("a symmetry", () => {
     const geometry = rectangle(250, { symmetry: "axial" });
     const equation = "div((1 + u^2)*grad(u)) - div([x, y]*u) + dx(x*u) + dx(dx(u))";
     const u = { equation, exact: "cos(2*x)*sin(y)", initial: 0, boundary: { all: { dirichlet: "exact" } } };
-    expect(await errorOf({ geometry, operator: { type: "galerkin", upwind: false }, fields: { u }, manufacture: true, steady: true })).toBeLessThan(1e-4);
+    expect(
+      await errorOf({
+        geometry,
+        operator: { type: "galerkin", upwind: false },
+        fields: { u },
+        manufacture: true,
+        steady: true,
+      }),
+    ).toBeLessThan(1e-4);
     const w = {
       equation: "64 - lap(lap(w))",
       exact: "(1 - x^2)^2",
