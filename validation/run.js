@@ -9,6 +9,7 @@ import * as shocks from "./shocks.js";
 import * as stiff from "./stiff.js";
 import * as surfaces from "./surfaces.js";
 import * as transport from "./transport.js";
+import * as vectors from "./vectors.js";
 import * as weakForm from "./weak-form.js";
 
 const PAGE = new URL("../docs/validation.md", import.meta.url);
@@ -23,6 +24,7 @@ const STUDIES = {
   ...quadrature.STUDIES,
   ...moving.STUDIES,
   ...stiff.STUDIES,
+  ...vectors.STUDIES,
 };
 
 const commandOf = (name) => `\`npm run validate -- ${name}\``;
