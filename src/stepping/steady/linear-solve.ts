@@ -3,7 +3,6 @@ import { bandAndCoreSolver } from "../../linalg/solvers/band-and-core.js";
 import { leastSquaresSolver } from "../../linalg/solvers/least-squares.js";
 import { MatrixSolver } from "../../linalg/solvers/matrix-solver.js";
 import type { Workspace } from "../../linalg/workspace.js";
-import { ANCHOR } from "../../system/floating.js";
 import type { Layout } from "../../system/layout.js";
 import type { ScaledSystem } from "./scaled-system.js";
 
@@ -15,7 +14,7 @@ const STIFFNESS = 1e4;
 /** Solves J step = residual, and returns whether that worked. */
 export type Solve = (step: Float64Array, residual: Float64Array) => boolean;
 
-/** The fields that are `floating` get anchored. */
+/** The fields that are `floating` are fixed only up to a constant. */
 export function solverFor(
   { jacobian, isLeastSquares }: ScaledSystem,
   layout: Layout,
@@ -35,10 +34,10 @@ export function solverFor(
     const iterate = bandAndCoreSolver(workspace, jacobian, multipliers.regions, locations);
     return (step, residual) => iterate(step, residual, TOLERANCE);
   }
-  const anchored = floating.map((field) => layout.spaces[field]);
-  const anchorAt = (row: number) =>
-    anchored.some(({ offset, nodes }) => offset <= row && row < offset + nodes) ? ANCHOR : 0;
+  const ranges = floating
+    .map((field) => layout.spaces[field])
+    .map(({ offset, nodes }) => ({ from: offset, to: offset + nodes }));
   const isAwkward = layout.names.length > 1 || floating.length > 0 || multipliers !== undefined;
-  const solver = new MatrixSolver(workspace, jacobian, { locations, isAwkward }, anchorAt);
+  const solver = new MatrixSolver(workspace, jacobian, { locations, isAwkward, floating: ranges });
   return (step, residual) => solver.solve(step, residual, TOLERANCE, { stiffness: STIFFNESS });
 }

@@ -10,9 +10,8 @@ import type { PdeSystem } from "../../system/system.js";
 import { solverFor, TOLERANCE } from "./linear-solve.js";
 import { ScaledSystem } from "./scaled-system.js";
 
-/** A relative step this small that no longer shrinks is at the floor that rounding sets. An anchored field's floor is higher. */
+/** A relative step this small that no longer shrinks is at the floor that rounding sets. */
 const FLOOR = 1e-6;
-const ANCHORED_FLOOR = 100 * FLOOR;
 /** On the way to the full problem, a state serves only as the next one's first guess. */
 const ROUGH_TOLERANCE = 1e-3;
 /** Beyond these, a smaller share of the nonlinear terms is the better hope. */
@@ -142,8 +141,7 @@ export class Newton {
       const following = lengthOfStep(next, trial);
       const size = this.sizeOf(trial);
       const isShorter = following <= (1 - damping / 2) * length;
-      const isAtFloor =
-        following <= (floating.length > 0 ? ANCHORED_FLOOR : FLOOR) * size && (system.isLinear || !isShorter);
+      const isAtFloor = following <= FLOOR * size && (system.isLinear || !isShorter);
       const isDone = damping === 1 && (following <= tolerance * size || isAtFloor);
       if (isDone || isShorter) {
         scratch.combine(state, [1, isDone ? -1 : 0], [trial, next]);

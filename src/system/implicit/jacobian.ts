@@ -5,7 +5,7 @@ import { addRow, assemble, RowSum, type RowWriter, refill } from "../../linalg/a
 import { NUDGE } from "../../linalg/differences.js";
 import type { SparseMatrix } from "../../linalg/sparse.js";
 import type { AddRates, LinearRate } from "../../stabilizers/contract.js";
-import { ANCHOR, ignoresConstant } from "../floating.js";
+import { ignoresConstant } from "../floating.js";
 import type { Layout } from "../layout.js";
 import { partOf } from "../split/blocks.js";
 import type { PdeSystem } from "../system.js";
@@ -36,7 +36,7 @@ export class Jacobian {
   readonly mass: SparseMatrix;
   readonly ofRates: SparseMatrix;
   readonly ofMassAndConstraints: SparseMatrix;
-  /** The steady fields that are fixed only up to a constant. They are anchored. */
+  /** The steady fields that are fixed only up to a constant. */
   readonly floating: number[];
   private readonly rates: LinearRows;
   private readonly constraints: LinearRows;
@@ -64,7 +64,7 @@ export class Jacobian {
     this.floating = [...model.unknowns.keys()].filter(
       (field) => model.unknowns[field].isSteady && ignoresConstant(this.ofMassAndConstraints, layout.whole, field),
     );
-    this.finish(true);
+    this.finish();
   }
 
   update(state: Float64Array, time: number): void {
@@ -74,7 +74,7 @@ export class Jacobian {
     this.updateCoefficients(state, time);
     refill(this.ofRates, sum, this.writeRates);
     if (constraints.varies) refill(this.ofMassAndConstraints, sum, this.writeOthers);
-    this.finish(constraints.varies);
+    this.finish();
   }
 
   private updateCoefficients(state: Float64Array, time: number): void {
@@ -100,14 +100,9 @@ export class Jacobian {
   };
 
   /** A slope that is not finite, as that of a root at zero, is left to the iteration. */
-  private finish(areConstraintsNew: boolean): void {
+  private finish(): void {
     const others = this.ofMassAndConstraints;
     for (const { values } of [this.ofRates, others])
       for (let k = 0; k < values.length; k++) if (!Number.isFinite(values[k])) values[k] = 0;
-    for (const field of areConstraintsNew ? this.floating : []) {
-      const { offset, count } = this.layout.spaces[field];
-      for (let row = offset; row < offset + count; row++)
-        others.values[others.columns.indexOf(row, others.rowStart[row])] += ANCHOR * others.rowNorm(row);
-    }
   }
 }
