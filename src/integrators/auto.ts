@@ -1,5 +1,6 @@
 import { pathStepper, USUAL_PATH_ORDER } from "./along-paths.js";
 import { ark4 } from "./ark4.js";
+import { bdf } from "./bdf.js";
 import { defineIntegrator, type IntegratorContext, type IntegratorPlugin } from "./contract.js";
 import { dopri5 } from "./dopri5.js";
 import { fbqf } from "./fbqf.js";
@@ -13,10 +14,18 @@ const FEWEST_STEPS = 50;
 /** Under a penalty, the factors for implicit steps cost as much as this many explicit ones. */
 const FEWEST_PENALISED_STEPS = 1000;
 
-function choose({ system, dt, duration, stiffness, orders }: IntegratorContext): [IntegratorPlugin, string] {
+function choose({
+  system,
+  dt,
+  duration,
+  stiffness,
+  orders,
+  hasPressure,
+}: IntegratorContext): [IntegratorPlugin, string] {
   if (orders.some((order) => order < 1)) return [fbqf, "a time derivative is fractional"];
   if (system.firstPlace)
     return [sbdf(USUAL_PATH_ORDER), "the surface moves, and it needs only one new operator for a step"];
+  if (hasPressure && system.whole) return [bdf, "a pressure holds the velocity to its constraint"];
   const { implicit, explicit, isDispersive } = stiffness();
   if (dt !== undefined) {
     return dt * implicit > 1 ? [ark4, "diffusion is stiff at this dt"] : [rk4, "nothing is stiff at this dt"];
@@ -36,6 +45,6 @@ export const autoIntegrator = defineIntegrator({
   alongPaths: (_, context) => pathStepper(USUAL_PATH_ORDER, context),
   create(_, context) {
     const [plugin, reason] = choose(context);
-    return { ...plugin.create({}, context), settings: { type: plugin.name }, reason };
+    return Object.assign(plugin.create({}, context), { settings: { type: plugin.name }, reason });
   },
 });

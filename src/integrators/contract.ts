@@ -100,6 +100,8 @@ export interface IntegratorContext {
   tolerance: number;
   /** The order of each field's time derivative. */
   orders: readonly number[];
+  /** Whether some field is the pressure of an incompressible flow, which makes its velocity stiff. */
+  hasPressure?: boolean;
   /** The length of the run. */
   duration: number;
   /** At the start. */

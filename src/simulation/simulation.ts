@@ -176,11 +176,15 @@ export class Simulation {
   diagnostics(): Record<string, FieldDiagnostics> {
     const [values, exact] = [this.values(), this.formulasNow().exact(this.time)];
     const { halo, weights } = this;
+    const wholeOf = (k: number) =>
+      this.problem.model.wholes.find((whole) => whole.includes(k))?.flatMap((part) => exact[part] ?? []);
     const isTrack = (name: string) => this.problem.model.tracks.some((track) => track.name === name);
     return Object.fromEntries(
       this.fieldNames.map((name, k) => [
         name,
-        isTrack(name) ? diagnoseKnown(halo, values[k], weights) : diagnose(halo, values[k], weights, exact[k]),
+        isTrack(name)
+          ? diagnoseKnown(halo, values[k], weights)
+          : diagnose(halo, values[k], weights, exact[k], wholeOf(k)),
       ]),
     );
   }

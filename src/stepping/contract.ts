@@ -8,6 +8,8 @@ import type { StabilizedSystem } from "../system/stabilized-system.js";
 export interface SteppedSystem extends System {
   /** The pieces of a state whose errors are measured apart: the fields, and on a moving surface, the nodes' places. */
   names: readonly string[];
+  /** As in Layout. */
+  wholes: readonly (readonly number[])[];
   list(state: Float64Array): Float64Array[];
   /** Takes out of a change of state what the constraints would undo. */
   mask(change: Float64Array): void;

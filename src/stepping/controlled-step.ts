@@ -61,6 +61,7 @@ export class ControlledStepping {
       const sizes = normsOf(system, next, this.workspace);
       const ratioOf = (estimate: Float64Array) => {
         if (!stepper.meetsConstraints) system.mask(estimate);
+        this.dynamics.equations.project?.(estimate);
         this.discount?.(estimate, state, next, time, control.strictness);
         return control.measure(system.list(estimate), sizes, step.dt);
       };

@@ -17,6 +17,7 @@ export function stepped(split: SplitSystem): SteppedSystem {
     explicitRate,
     solve,
     names: layout.names,
+    wholes: layout.wholes,
     list: layout.list,
     mask: (change) => split.mask(change),
     stiffness: (state, time) => split.stiffness(state, time),

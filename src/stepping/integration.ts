@@ -96,6 +96,7 @@ export class Integration {
       dt,
       tolerance: policy.kind === "adaptive" ? policy.tolerance : DEFAULT_TOLERANCE,
       orders: timeOrdersOf(setup, equations.split, equations.problem.model),
+      hasPressure: equations.problem.model.unknowns.some(({ isPressure }) => isPressure),
       duration: setup.time.end - setup.time.start,
       stiffness: this.stiffness,
     };

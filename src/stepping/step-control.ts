@@ -2,6 +2,7 @@
 import { randomAt, streamOf } from "../core/random.js";
 import type { Stepper } from "../integrators/contract.js";
 import type { Workspace } from "../linalg/workspace.js";
+import { sharedNorms } from "../system/layout.js";
 import type { SteppedSystem } from "./contract.js";
 import type { Event } from "./forcing/forcing.js";
 import type { Schedule } from "./schedule.js";
@@ -37,7 +38,10 @@ const ROUNDING_UNITS = 64;
 
 /** Of each piece of a state whose errors are measured apart. */
 export const normsOf = (system: SteppedSystem, state: Float64Array, workspace: Workspace) =>
-  system.list(state).map((values) => workspace.norm(values));
+  sharedNorms(
+    system.list(state).map((values) => workspace.norm(values)),
+    system.wholes,
+  );
 
 /** By how much rounding may change the rate. A field at rest, whose rate is a difference of large terms, is nothing but that. */
 function roundingIn(system: SteppedSystem, state: Float64Array, time: number, scratch: Workspace): Float64Array {

@@ -87,7 +87,11 @@ export function discreteProblem(
   further: Partial<Demands> = {},
 ): DiscreteProblem {
   const { setup, report } = run;
-  const models = lowerProblem(setup.problem, symbolsOf(geometry, setup, workspace.halo));
+  const models = lowerProblem(
+    setup.problem,
+    symbolsOf(geometry, setup, workspace.halo),
+    setup.time.end - setup.time.start,
+  );
   const advice = new Advice(models, setup, geometry, workspace.halo);
   const made = discretize(setup, geometry, workspace, report, {
     ...demandsOf(models.collocated, geometry),
@@ -104,6 +108,7 @@ export function discreteProblem(
   const layout = new Layout(
     model.unknowns.map(({ name }) => name),
     discretization,
+    model.wholes,
   );
   const points = equationPoints(discretization);
   const misplaced = further.isRebuilt ? undefined : warningOfCutCells(model, discretization, points, setup.time);

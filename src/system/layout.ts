@@ -33,6 +33,15 @@ export function perArray<T>(make: (array: Float64Array) => T): (array: Float64Ar
   };
 }
 
+/** Gives each component of a vector or of a complex number the norm of the whole. By itself it may be nothing but error. */
+export function sharedNorms(norms: number[], wholes: Layout["wholes"]): number[] {
+  for (const whole of wholes) {
+    const norm = Math.hypot(...whole.map((field) => norms[field]));
+    for (const field of whole) norms[field] = norm;
+  }
+  return norms;
+}
+
 /** A solve x = A^-1 b, with a cached product, needs this many of a group's arrays at once. */
 const SLOTS = 3;
 
@@ -121,6 +130,8 @@ export class Layout {
   constructor(
     readonly names: readonly string[],
     { geometry, operators: { dofs }, workspace }: Discretization,
+    /** The fields that are the components of one vector or complex number. */
+    readonly wholes: readonly (readonly number[])[] = [],
   ) {
     const counts = names.map(() => dofs.unknowns.length / 3);
     this.spaces = offsetsOf(counts).map((offset, k) => ({

@@ -63,7 +63,8 @@ export class StabilizedSystem {
   /** Of a problem with whiteNoise(), which the rest of this leaves out. */
   readonly noise?: Noise;
   private readonly waves: Waves;
-  private readonly project: ReturnType<typeof tangentialProjection>;
+  /** Takes the part along the normal out of the vector fields of a surface, if there are any. */
+  readonly project: ReturnType<typeof tangentialProjection>;
   private grows?: boolean;
   private readonly beginHooks: NonNullable<Stabilizer["beginStep"]>[];
   private readonly endHooks: NonNullable<Stabilizer["endStep"]>[];

@@ -65,6 +65,7 @@ export class SurfaceSystem implements SteppedSystem {
   readonly size: number;
   readonly firstPlace: number;
   readonly names: readonly string[];
+  readonly wholes: SteppedSystem["wholes"];
   /** At the places that were last asked for. */
   equations: StabilizedSystem;
   private velocity: () => ReturnType<typeof velocityOn>;
@@ -82,6 +83,7 @@ export class SurfaceSystem implements SteppedSystem {
     this.size = state.length;
     this.firstPlace = problem.layout.size;
     this.names = [...problem.layout.names, "the nodes' places"];
+    this.wholes = problem.layout.wholes;
     this.equations = rebuilder.stabilize(problem, state.subarray(0, problem.layout.size), time);
     this.velocity = lazy(() => velocityOn(problem));
   }

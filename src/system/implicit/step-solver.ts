@@ -4,7 +4,7 @@ import { randomAt, streamOf } from "../../core/random.js";
 import { assemble, RowSum, type RowWriter, refill } from "../../linalg/assemble.js";
 import { MatrixSolver } from "../../linalg/solvers/matrix-solver.js";
 import type { SparseMatrix } from "../../linalg/sparse.js";
-import { FieldGroup } from "../layout.js";
+import { FieldGroup, sharedNorms } from "../layout.js";
 import type { RowContext } from "../terms.js";
 import type { Jacobian } from "./jacobian.js";
 import { NodeBlocks } from "./node-blocks.js";
@@ -45,7 +45,10 @@ export class StepSolver {
   /** To be called when the Jacobian has been taken at a new state. */
   refresh(state: Float64Array): void {
     const { layout } = this.context;
-    const norms = layout.list(state).map((values) => layout.workspace.norm(values));
+    const norms = sharedNorms(
+      layout.list(state).map((values) => layout.workspace.norm(values)),
+      layout.wholes,
+    );
     const largest = Math.max(...norms) || 1;
     this.sizes = norms.map((norm) => (norm > 0 ? Math.max(norm / largest, LEAST_SIZE) : 1));
     this.shift = Number.NaN;
@@ -95,7 +98,11 @@ export class StepSolver {
       const isAwkward =
         group.fields.some((field) => context.model.unknowns[field].isSteady) ||
         context.discretization.operators.dofs.test !== undefined;
-      const options = { locations: group.locations(), isAwkward, isFixed: true };
+      const floating = this.jacobian.floating.map((field) => ({
+        from: group.offsetOf(field),
+        to: group.offsetOf(field) + context.layout.spaces[field].nodes,
+      }));
+      const options = { locations: group.locations(), isAwkward, isFixed: true, floating };
       this.sparse = { matrix, solver: new MatrixSolver(workspace, matrix, options) };
     }
     this.stiffness = Math.min(MOST_STIFFNESS, workspace.halo.ranks.max(this.sparse.matrix.largestRowNorm()));

@@ -167,10 +167,10 @@ export class WholeSystem implements ImplicitSystem {
     return true;
   }
 
-  /** They are linear in the others, and so have settled when those have; but they may be all rounding error. */
+  /** They and the pressures are linear in the others, and so have settled when those have; but they may be all rounding error. */
   private withoutAuxiliaries(change: Float64Array): Float64Array {
-    for (const [field, { auxiliary }] of this.system.context.model.unknowns.entries())
-      if (auxiliary) this.layout.list(change)[field].fill(0);
+    for (const [field, { auxiliary, isPressure }] of this.system.context.model.unknowns.entries())
+      if (auxiliary || isPressure) this.layout.list(change)[field].fill(0);
     return change;
   }
 }
