@@ -4,6 +4,7 @@ import { type Scalar, TIME } from "../../expressions/scalar.js";
 import { pass } from "../../expressions/traverse.js";
 import { ANYTHING, BRANCHES, bound, hull, type Interval, mayFail, mayHold, sizeOf, widthOf } from "./intervals.js";
 import { rangeOfSeries } from "./measured.js";
+import { type MonotoneRange, monotoneRangesOf } from "./monotone.js";
 
 /** A factor that has faded to this share of its first size has switched the other one off. */
 const FADED = 1e-12;
@@ -39,6 +40,7 @@ export class Bounds {
   private readonly roots: number[];
   private readonly changing: number[];
   private readonly matters: Uint8Array;
+  private readonly monotone: (MonotoneRange | undefined)[];
 
   /** Nothing is known of a leaf that `place` lacks, of a function in code, or of a derivative. */
   constructor(roots: readonly Scalar[], place: Place = new Map()) {
@@ -46,6 +48,7 @@ export class Bounds {
     const indexOf = new Map(parts.map((part, k) => [part, k]));
     const indicesOf = (nodes: readonly Scalar[]) => nodes.map((node) => indexOf.get(node) as number);
     this.parts = parts;
+    this.monotone = monotoneRangesOf(parts);
     this.roots = indicesOf(roots);
     this.args = parts.map(({ args, varies }) => (varies & TIME ? indicesOf(args) : []));
     this.changing = [...parts.keys()].filter((k) => parts[k].varies & TIME);
@@ -78,6 +81,7 @@ export class Bounds {
       else if (part.op === "primitive") values[k] = bound(part.name, values[a], values[b], values[c]);
       else if (part.op === "user" && part.callee.series)
         values[k] = rangeOfSeries(part.callee.series, part.callee.call, values[a]);
+      if (from < to) values[k] = this.monotone[k]?.(from, to) ?? values[k];
     }
     return values;
   }
