@@ -159,6 +159,15 @@ test("a run with noise resumes bit for bit", () =>
     output: { every: 0.25 },
   }));
 
+const STIRRED = {
+  v: {
+    kind: "vector",
+    equation: "lap(v) - grad(p) + [whiteNoise(), whiteNoise()]",
+    initial: "[0, 0]",
+    boundary: { all: { dirichlet: "[0, 0]" } },
+  },
+  p: { steady: true, equation: "div(v)" },
+};
 const withField = (u, more) => ({ geometry: ring(20, 1), fields: { u: { ...HEAT, ...u } }, time: { end: 1 }, ...more });
 
 test.each([
@@ -176,6 +185,7 @@ test.each([
   [withField({}, { track: { peak: { max: "whiteNoise()" } } }), /saved or watched/],
   [withField({}, { integrator: "bdf" }), /bdf cannot step whiteNoise.*trapezoid/s],
   [withField({}, { integrator: { tolerance: 1e-3 } }), /do not adapt/],
+  [{ geometry: DISK, fields: STIRRED, time: { end: 1 } }, /both a pressure and whiteNoise/],
   [withField({ caputo: 0.5 }), /fractional/],
   [withField({}, { geometry: sphere(100), motion: { velocity: 1 } }), /nodes that stay/],
 ])("noise that has no meaning, or cannot be stepped, is refused: %#", async (config, message) => {

@@ -14,7 +14,7 @@ import {
   sum,
   ZERO,
 } from "../../expressions/scalar.js";
-import { pass } from "../../expressions/traverse.js";
+import { pass, reachable } from "../../expressions/traverse.js";
 import { rightSidesIn } from "../../model/equations.js";
 import { Names } from "../../model/names.js";
 import { bindingsOf, restingRates, variablesOf } from "../../model/variables.js";
@@ -42,6 +42,11 @@ const TOO_ROUGH = [
 const TOO_HIGH = [
   "multiplies whiteNoise() by a derivative above the second",
   "Give that to a steady field, and use the field.",
+] as const;
+
+const COMPRESSES = [
+  "holds both a pressure and whiteNoise(), and the pressure would not keep that noise free of divergence",
+  "Let the noise drive a field, as in `equation: (whiteNoise() - w)/tau`, and use that field as the force.",
 ] as const;
 
 class NoiseLowering {
@@ -72,6 +77,8 @@ class NoiseLowering {
       (equation, index) => {
         this.present = index;
         const term = this.partOf(equation);
+        const isPressure = (node: Scalar) => node.op === "field" && discrete.model.unknowns[node.index]?.isPressure;
+        if (term !== ZERO && reachable([equation]).some(isPressure)) this.refuse(COMPRESSES);
         return names.auxiliaries.length > 0 ? this.refuse(TOO_HIGH) : term;
       },
     );
