@@ -10,7 +10,7 @@ export const resumeCommand = command(
     resultFile(parser).options({
       until: text("a new end time, such as 800 or 4*pi"),
       threads: text("by default as many as the run had, which keeps it the same bit for bit"),
-      force: { type: "boolean", describe: "go on even if a plugin file has changed" },
+      force: { type: "boolean", describe: "go on even if a plugin file or a data file has changed" },
       ...mpiFlag,
     }),
   async (flags, terminal) => {

@@ -57,7 +57,7 @@ export class MovingBodies {
     if (motion.bodies.length === 0)
       refuse("bodies", "in a domain, only bodies can move", "List them, as in bodies: [{ type: disk, radius: 0.2 }].");
     if (this.domain.period.some(Boolean)) refuse("bodies", "bodies cannot move in a periodic domain", "Give it walls.");
-    const names = new Names(problem, symbolsOf(origin, { seed }), 0);
+    const names = new Names(problem, symbolsOf(origin, setup), 0);
     const velocity = names.scopeWith(asFields(Object.keys(problem.fields))).vector(motion.velocity).components;
     if (!arePointwise(velocity))
       refuse("velocity", "the velocity of bodies must be given", "Write it in x, y, z and t.");
