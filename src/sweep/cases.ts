@@ -82,9 +82,10 @@ async function pluginHashes(config: string, sets: readonly Overrides[], field?: 
   for (const set of sets) {
     try {
       return await withConfig(config, { set }, (resolved) => {
-        const { fields, save, motion } = resolved.setup().problem;
-        const names = [...Object.keys({ ...fields, ...motion?.species }), ...save];
-        if (field !== undefined && !names.includes(field)) throw unknownName("field", field, names);
+        const { fields, save, track, motion } = resolved.setup().problem;
+        const names = [...Object.keys({ ...fields, ...track, ...motion?.species }), ...save];
+        const isKnown = (name: string) => name === field || field?.startsWith(`${name}_`);
+        if (field !== undefined && !names.some(isKnown)) throw unknownName("field", field, names);
         return fingerprints(resolved.files, ".").map(({ hash }) => hash);
       });
     } catch (error) {
