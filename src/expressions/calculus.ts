@@ -133,6 +133,7 @@ export abstract class Calculus {
 /**
  * Derivatives along a surface. Whatever holds a field is left to the operator's matrices. The rest is differentiated
  * exactly, from D_j x_k = delta_jk - n_j n_k; the normal itself is differentiated exactly too, if it is a formula.
+ * The weak form takes a matrix's derivative of given values only once, so nothing that changes in time is left to one.
  */
 export class SurfaceCalculus extends Calculus {
   /** A curve lies in the plane z = 0, and nothing varies along z. */
@@ -147,7 +148,7 @@ export class SurfaceCalculus extends Calculus {
   private readonly exact = AXES.map((derivative, axis) =>
     chainRule((node) => {
       if (!(node.varies & SPACE)) return ZERO;
-      if (node.op === "primitive") return undefined;
+      if (node.op === "primitive" || (node.op === "user" && node.varies & TIME)) return undefined;
       if (node.op !== "coordinate") return discrete(derivative, node);
       return subtract(node.axis === axis ? ONE : ZERO, multiply(this.normal[axis], this.normal[node.axis]));
     }, this.share),
@@ -168,7 +169,7 @@ export class SurfaceCalculus extends Calculus {
 
   /** For a field it is one Laplacian: two first derivatives in a row would not damp the finest modes. */
   diffusion(k: Scalar, f: Scalar): Scalar {
-    if ((k.varies | f.varies) & FIELDS || f.op === "data") return diffusion(k, f);
+    if ((k.varies | f.varies) & FIELDS || (f.op === "data" && !(k.varies & TIME))) return diffusion(k, f);
     return this.divergence(triple((axis) => multiply(k, this.along(axis, f))));
   }
 }

@@ -1,6 +1,8 @@
 // Walls, jumps, corners and waves against exact solutions; and what the default operator chooses for them.
+
 import { describe, expect, test } from "vitest";
 import { eigenmodes } from "../../dist/src/index.js";
+import { defineProblem } from "../../dist/src/plugin.js";
 import { check } from "../../dist/src/runs/check.js";
 import { failureOf, finalError, finished, sphere, started } from "../support.js";
 
@@ -295,4 +297,16 @@ test.each([
   };
   const { messages } = await started(problem(geometry, u));
   expect(messages.filter((text) => /too thin/.test(text))).toHaveLength(warnings);
+});
+
+test("on a surface, the gradient of a function in code changes with time", async () => {
+  const fields = { u: { equation: "1e-9*lap(u) + dz(ramp(z, t))", exact: "t^2/2*(1 - z^2)" } };
+  const problem = defineProblem({ name: "ramp", functions: { ramp: (z, t) => z * t }, fields });
+  const run = await finished({
+    geometry: { type: "sphere", nodes: 300 },
+    operator: "galerkin",
+    problem,
+    time: { end: 1 },
+  });
+  expect(run.diagnostics().u.error.l2).toBeLessThan(1e-3);
 });
