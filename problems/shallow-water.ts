@@ -56,6 +56,7 @@ export default defineProblem({
       initial: "V0",
     },
   },
+  conserves: ["h"],
   save: ["vorticity"],
   presets: {
     zonal: { fields: { h: { exact: "h0" }, V: { exact: "V0" } } },

@@ -172,7 +172,10 @@ const CHECKS = {
   },
   // The energy of exp(-a r^2) is pi / 2, whatever a is.
   wave: (run) => between(run.diagnostics().energy.integral / (Math.PI / 2), 0.97, 1.03),
-  "shallow-water": errorBelow(2e-5),
+  "shallow-water"(run) {
+    errorBelow(2e-5)(run);
+    expect(run.decisions.stabilizers.map(({ config }) => config)).toContainEqual({ type: "conserve", fields: ["h"] });
+  },
   "rossby-haurwitz"(run) {
     // Without divergence the wave would drift by 12.2 degrees a day. A free surface slows it a little.
     const turn = (node) => 4 * Math.atan2(run.geometry.nodes[3 * node + 1], run.geometry.nodes[3 * node]);

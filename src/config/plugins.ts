@@ -47,6 +47,7 @@ const problemSchema = z.strictObject({
   fields: equationKeys.fields.unwrap(),
   motion: motionKeys,
   presets: z.record(z.string(), z.strictObject({ ...equationKeys, motion: motionKeys })).optional(),
+  conserves: z.array(z.string()).optional(),
   functions: z.record(z.string(), aFunction).optional(),
   rhs: aFunction.optional(),
 });

@@ -288,6 +288,9 @@ export function resolveProblem(
     ),
     boundary: Object.assign({}, ...layers.map((layer) => layer.boundary)),
     momentum: namesUnder("momentum", layers, [...fields.keys()]),
+    conserved: (plugin?.conserves ?? []).filter(
+      (name) => config.fields?.[name]?.equation === undefined && config.fields?.[name]?.flux === undefined,
+    ),
     positive: namesUnder("positive", layers, [...fields.keys(), ...Object.keys(define)]),
     save: namesUnder("save", layers, Object.keys(define)),
     track: config.steady && !config.track ? {} : track,

@@ -94,6 +94,11 @@ export interface ProblemContext extends Discretization {
 
 export interface ProblemPlugin extends Named, Equations {
   fields: Readonly<Record<string, FieldDefinition>>;
+  /**
+   * Fields whose equations keep their integrals on a closed shape. The stabilizer `conserve` then holds those by default, unless a
+   * config gives the field another equation.
+   */
+  conserves?: readonly string[];
   presets?: Readonly<Record<string, Equations>>;
   /** Plain code that the text can call. Each must depend on its arguments alone. */
   functions?: Readonly<Record<string, (...args: number[]) => number>>;
@@ -162,6 +167,8 @@ export interface Problem {
   fields: Record<string, FieldSources>;
   boundary: Record<string, WallKind>;
   momentum: readonly string[];
+  /** As a plugin's `conserves`. */
+  conserved: readonly string[];
   positive: readonly string[];
   save: readonly string[];
   track: Record<string, { kind: TrackKind; source: Source }>;

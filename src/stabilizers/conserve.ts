@@ -1,6 +1,5 @@
 // Holds the integral of each field at its initial value, by adding a constant after each step.
 import { z } from "zod";
-import { total } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import { short } from "../core/format.js";
 import { unknownName } from "../core/suggest.js";
@@ -16,9 +15,17 @@ const SUSPICIOUS = 0.05;
 export const conserve = defineStabilizer({
   name: "conserve",
   summary: "Holds the integrals of fields at their starting values, to rounding",
-  options: { fields: z.array(z.string()).min(1).optional().describe("by default all that evolve") },
-  create(options, { fieldNames, weights, workspace, operators, history, report }) {
-    const { fields: names = fieldNames } = options;
+  options: {
+    fields: z
+      .array(z.string())
+      .min(1)
+      .optional()
+      .describe("by default those that the problem names, or else all that evolve"),
+  },
+  distributes: true,
+  automatic: ({ conserved }) => conserved.length > 0,
+  create(options, { conserved, fieldNames, weights, workspace, operators, history, report }) {
+    const { fields: names = conserved.length > 0 ? conserved : fieldNames } = options;
     for (const name of names) if (!fieldNames.includes(name)) throw unknownName("field", name, fieldNames);
     if (!operators.dofs.hasNodes)
       throw new StippleError("UNSUPPORTED", "conserve needs an operator with values at the nodes", {
@@ -27,11 +34,11 @@ export const conserve = defineStabilizer({
     const targets = history(names.length);
     const added = history(names.length);
     const isStarted = history(1);
-    const measure = total(weights);
+    const measure = workspace.halo.total(weights);
     const warned = new Set<string>();
     const warnIfLarge = (name: string, values: Float64Array, correction: number) => {
       if (warned.has(name) || Math.abs(correction) < SUSPICIOUS * Math.abs(targets[names.indexOf(name)])) return;
-      const size = values.reduce((all, value, node) => all + Math.abs(weights[node] * value), 0);
+      const size = workspace.halo.total(weights.map((weight, node) => Math.abs(weight * values[node])));
       if (!(Math.abs(correction) > SUSPICIOUS * size)) return;
       warned.add(name);
       report.warn(
@@ -40,6 +47,7 @@ export const conserve = defineStabilizer({
       );
     };
     return {
+      settings: { fields: names },
       addRates() {},
       beginStep({ fields }) {
         if (!isStarted[0]) targets.set(names.map((name) => workspace.dot(weights, fields[name])));

@@ -54,6 +54,8 @@ export interface StabilizerContext extends Discretization {
   history(length: number): Float64Array;
   /** Fields that are the components of one vector. */
   momentum: readonly string[];
+  /** Fields whose integrals the problem says are constant here. */
+  conserved: readonly string[];
   /** The initial state. */
   start: { fields: Fields; time: number };
   /** The fixed step, if there is one; and whether the integrator is known to step stiff terms implicitly. */

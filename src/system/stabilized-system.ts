@@ -41,6 +41,8 @@ function stabilizersOf(
     momentum: vectorsAmong(model.fields, setup.problem.momentum).flatMap((vector) =>
       vector.map((index) => model.fields[index].name),
     ),
+    conserved:
+      discretization.geometry.wall || setup.problem.motion || setup.problem.manufacture ? [] : setup.problem.conserved,
     fieldNames: model.unknowns.filter(({ isSteady }) => !isSteady).map(({ name }) => name),
     stepping: { dt, isImplicit: setup.integrator.plugin.implicit ?? false },
   });

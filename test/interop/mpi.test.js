@@ -75,6 +75,11 @@ const EXPLICIT = {
     fields: { u: { equation: "v", initial: BLOB }, v: { equation: "lap(u)", initial: 0 } },
     ...{ integrator: { type: "rk4", dt: 0.02 }, ...until(0.2) },
   },
+  "shallow water, with a vector field and a mass that is held": {
+    geometry: sphere(700, { radius: "a" }),
+    problem: { type: "shallow-water", preset: "rossby-haurwitz" },
+    ...{ integrator: { type: "rk4", dt: 600 }, ...until(3600) },
+  },
   "a shock in a square, with residual viscosity": BURGERS,
   "an insulated disk, with ghosts": { ...INSULATED, integrator: { type: "rk4", dt: 0.005 }, ...until(0.1) },
 };
@@ -213,7 +218,7 @@ test.each(["SIGTERM", "SIGKILL"])("%s to one rank ends them all, and the run res
 
 test.each([
   [{ ...TURING, operator: "loi" }, 2, /loi cannot be distributed.*rbf-fd/s],
-  [{ ...TURING, stabilizers: ["conserve"] }, 2, /conserve cannot be distributed/],
+  [{ ...TURING, stabilizers: [{ type: "hyperviscosity", rule: "loi" }] }, 2, /loi cannot be distributed/],
   [{ ...TURING, integrator: "semi-lagrangian" }, 2, /semi-lagrangian cannot be distributed/],
   [
     { ...INSULATED, fields: { u: { equation: "-lap(lap(u))", initial: BLOB } } },
