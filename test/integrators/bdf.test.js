@@ -155,3 +155,19 @@ test("bdf takes long steps through a Turing pattern that has settled", async () 
     true,
   ]);
 });
+
+test("a drift beside nonlinear diffusion does not keep bdf from taking over", async () => {
+  const u = {
+    equation: "div((1 + u^2)*grad(u) - [x, y]*u)",
+    exact: "cos(2*x)*sin(y + t)",
+    boundary: { top: { dirichlet: "exact" } },
+  };
+  const run = await finished({
+    geometry: { type: "rectangle", nodes: 250 },
+    fields: { u },
+    manufacture: true,
+    time: { end: 1 },
+  });
+  expect(run.steps).toBeLessThan(300);
+  expect(run.diagnostics().u.error.l2).toBeLessThan(1e-4);
+});

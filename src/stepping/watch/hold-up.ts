@@ -23,6 +23,8 @@ const LONG_RUN = 1500;
 const MANY_STEPS = 10;
 /** A step of this share of the longest stable one is held up by that. */
 const NEAR_LIMIT = 0.4;
+/** Linear terms that are slower than this share of the others, as a drift is beside nonlinear diffusion, make no waves that matter. */
+const SLIGHT = 0.1;
 
 export function isTimeToAsk(steps: number): boolean {
   const between = Math.min(MOST_STEPS_BETWEEN, 2 ** Math.floor(Math.log2(steps) - 2));
@@ -63,7 +65,8 @@ export function holdUp(
   if (!isSlow || stability.startsWith("waves") || MANY_STEPS * dt > dynamics.crossingTime(state, time))
     return undefined;
   const stiffness = dynamics.system.stiffness(state, time);
+  const hasFastWaves = stiffness.isDispersive && stiffness.implicit > SLIGHT * stiffness.explicit;
   const limit = stableStep(stepper, stiffness);
-  if (!(dt > NEAR_LIMIT * limit) || stiffness.isOscillating || stiffness.isDispersive) return undefined;
+  if (!(dt > NEAR_LIMIT * limit) || stiffness.isOscillating || hasFastWaves) return undefined;
   return `stiff terms keep its steps below ${short(limit, 2)}`;
 }
