@@ -178,6 +178,8 @@ export interface Problem {
   rhs?: ProblemPlugin["rhs"];
   motion?: Motion;
   manufacture: boolean;
+  /** Whether its eigenvalues are sought, in place of a run. */
+  isLinearised?: boolean;
   /** Whether all the equations are to be solved for right side = 0. */
   steady: boolean;
 }

@@ -1,5 +1,6 @@
 // A vector field on a surface has three unknowns at a node, and its projected equation sets only the two along the surface. In time,
 // the part along the normal stays at zero. A steady field needs an equation for it, and gets the term -stiffness n (n . v).
+// So does any whose eigenvalues are sought, as each node would otherwise add the eigenvalue 0.
 import { partial } from "../expressions/chain-rule.js";
 import {
   add,
@@ -36,7 +37,8 @@ export function tangencyTerms(
     return sum(sizes.filter(({ varies }) => !(varies & FIELDS)).map((size) => apply("abs", size)));
   };
   const steady = variables.filter(
-    ({ kind, sources }) => kind === "vector" && !space.isFlat && (problem.steady || sources.steady),
+    ({ kind, sources }) =>
+      kind === "vector" && !space.isFlat && (problem.steady || problem.isLinearised || sources.steady),
   );
   return new Map(
     steady.flatMap(({ indices }) => {

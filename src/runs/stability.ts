@@ -4,6 +4,7 @@ import { StippleError } from "../core/errors.js";
 import { short } from "../core/format.js";
 import type { Reporter } from "../core/plugin.js";
 import { rightmostEigenvalues } from "../linalg/rightmost.js";
+import type { Problem } from "../model/problem.js";
 import { Simulation } from "../simulation/simulation.js";
 import { evolving } from "../system/discrete-problem.js";
 import { WholeSystem } from "../system/implicit/whole-system.js";
@@ -27,6 +28,15 @@ const MARGIN = 4;
 const SOLVER_TOLERANCE = 1e-11;
 /** An eigenvalue that still changes by more than this in a round has not converged. */
 const UNSETTLED = 1e-6;
+
+function linearised(problem: Problem): Problem {
+  const wave = Object.keys(problem.fields).find((name) => problem.fields[name].timeOrder === 2);
+  if (!(wave && problem.steady)) return { ...problem, isLinearised: true };
+  throw new StippleError("UNSUPPORTED", `a steady problem lacks the rate of ${wave}, which its eigenvalues need`, {
+    key: ["steady"],
+    remedy: 'Leave "steady" out, and give the steady state as "initial: { file: ... }" with "initialRate: 0".',
+  });
+}
 
 function wholeSystemOf({ evolution, problem }: Simulation): WholeSystem {
   const { geometry, operators } = problem.discretization;
@@ -84,7 +94,8 @@ export async function stability(config: string | Config, options: StabilityOptio
   const hasTime = await withConfig(config, options, (resolved) => resolved.hasTime);
   const set = { ...options.set, ...(!hasTime && { "time.end": 1 }) };
   return withConfig(config, { ...options, set }, async (resolved) => {
-    const simulation = Simulation.build(await setupOf(resolved, report), report, options.threads);
+    const setup = await setupOf(resolved, report);
+    const simulation = Simulation.build({ ...setup, problem: linearised(setup.problem) }, report, options.threads);
     try {
       return { eigenvalues: eigenvaluesOf(simulation, options.count ?? 6, report) };
     } finally {

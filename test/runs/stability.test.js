@@ -68,3 +68,12 @@ test("a string has its lowest frequencies", async () => {
     [1, 1, 2, 2].map((k) => near(0, k, 4)),
   );
 });
+
+test("a vector on a sphere has the eigenvalues 1 - l (l + 1), twice over, and none for its normal part", async () => {
+  const fields = { v: { kind: "vector", equation: "lap(v)", initial: 0 } };
+  const { eigenvalues } = await stability(
+    { geometry: { type: "sphere", nodes: 250 }, fields },
+    { count: 7, threads: 1 },
+  );
+  expect(eigenvalues.map(({ re }) => re)).toEqual([-1, -1, -1, -1, -1, -1, -5].map((re) => expect.closeTo(re, 1)));
+});
