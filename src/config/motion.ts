@@ -2,7 +2,8 @@ import { mapValues } from "../core/arrays.js";
 import { StippleError } from "../core/errors.js";
 import type { Scope } from "../expressions/scope.js";
 import type { Motion, Problem } from "../model/problem.js";
-import { checkNames, sourceOf } from "./problem.js";
+import { sourceOf } from "./layer.js";
+import { checkNames } from "./problem.js";
 import { motionSchema } from "./schema.js";
 import { isRecord, validate } from "./validate.js";
 

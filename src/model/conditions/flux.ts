@@ -26,7 +26,8 @@ import {
 import { rewriting } from "../../expressions/traverse.js";
 import type { Conservation } from "../contract.js";
 import { vectorsAmong } from "../variables.js";
-import { type ConditionContext, linearCondition, refuseCondition, type Written } from "./written.js";
+import { linearCondition } from "./linear.js";
+import { type ConditionContext, refuseCondition, type Written } from "./written.js";
 
 /**
  * A linear flux has no residual viscosity to catch the modes that one-sided stencils feed at an inflow, so its term is

@@ -31,17 +31,9 @@ import { diffuses, diffusingLaplacianOf } from "./diffusive.js";
 import { outsideValue, rusanovTerms } from "./flux.js";
 import { inflowTerm, inwardSpeed } from "./inflow.js";
 import { Fluxes, type Residual, slopesOf } from "./influx.js";
+import { componentOf, isExact, linearCondition } from "./linear.js";
 import { slipInflux } from "./slip.js";
-import {
-  type ConditionContext,
-  componentOf,
-  isExact,
-  isOnFlux,
-  linearCondition,
-  refuseCondition,
-  type Written,
-  writtenConditions,
-} from "./written.js";
+import { type ConditionContext, isOnFlux, refuseCondition, type Written, writtenConditions } from "./written.js";
 
 /** Where a Robin condition's b vanishes, it counts as this share of a times the spacing. The value then holds to as many digits. */
 const LEAST_ROBIN = 1e-7;

@@ -19,14 +19,8 @@ import {
 } from "../../expressions/scalar.js";
 import { rewriting } from "../../expressions/traverse.js";
 import type { Residual } from "../conditions/influx.js";
-import {
-  type ConditionContext,
-  componentOf,
-  isExact,
-  linearCondition,
-  refuseCondition,
-  type Written,
-} from "../conditions/written.js";
+import { componentOf, isExact, linearCondition } from "../conditions/linear.js";
+import { type ConditionContext, refuseCondition, type Written } from "../conditions/written.js";
 import type { ConditionSource } from "../problem.js";
 import { bySlope, Conductivity } from "../weak/conduction.js";
 import type { PressureEquation } from "./equation.js";
