@@ -1,6 +1,6 @@
 // Walks over the graph of an expression, in time that is linear in its nodes, and on a stack of bounded depth.
 import { MOST_OPERATIONS, tooManyOperations } from "./limits.js";
-import { isPrimitive, type Scalar, withArguments, ZERO } from "./scalar.js";
+import { isPrimitive, POSITION, type Scalar, withArguments, ZERO } from "./scalar.js";
 
 /** Passes run within one another, each a few calls deep for a node, and all must fit the stack. */
 const DEEPEST = 100;
@@ -110,3 +110,9 @@ export function splitSum(expression: Scalar, passes: (term: Scalar) => boolean):
   });
   return split(expression);
 }
+
+/** The quotients within an expression whose divisors hold x. With a symmetry, they may have no value on the axis. */
+export const quotientsByX = (expression: Scalar): Scalar[] =>
+  reachable([expression]).filter(
+    (node) => isPrimitive(node, "divide") && reachable([node.args[1]]).includes(POSITION[0]),
+  );

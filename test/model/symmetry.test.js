@@ -67,6 +67,12 @@ describe("a symmetry", () => {
     expect(wall.integrals[1][0]).toBeCloseTo(Math.PI * (1 + Math.SQRT2), 6);
   });
 
+  test.each([{ steady: true }, { time: { end: 1.5 } }])("lets a swirl vanish on the axis: %j", async (end) => {
+    const boundary = { left: { dirichlet: 0 }, right: { dirichlet: 1 } };
+    const w = { equation: "lap(w) - w/x^2 - 8*x", exact: "x^3", initial: 0, boundary };
+    expect(await errorOf({ geometry: interval(30, { symmetry: "axial" }), fields: { w }, ...end })).toBeLessThan(1e-5);
+  });
+
   test("has the modes of the solid", async () => {
     const config = { geometry: ball(60), fields: { u: { equation: "lap(u)", initial: 0, boundary: held } } };
     const { eigenvalues } = await eigenmodes(config, { count: 2 });

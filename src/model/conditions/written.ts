@@ -2,8 +2,10 @@
 import { mapValues } from "../../core/arrays.js";
 import { type Key, type Place, StippleError } from "../../core/errors.js";
 import { unknownName } from "../../core/suggest.js";
+import { originOf } from "../../expressions/lower.js";
 import type { Scalar, Triple } from "../../expressions/scalar.js";
 import type { Source } from "../../expressions/scope.js";
+import { quotientsByX } from "../../expressions/traverse.js";
 import type { Conservation, FieldModel, ShapeSymbols, Unknown } from "../contract.js";
 import type { Lowering } from "../equations.js";
 import type { ConditionSource, WallKind } from "../problem.js";
@@ -78,28 +80,37 @@ function sourcesFor(
 
 export const isOnFlux = ({ subject }: ConditionSource) => subject === "influx" || subject === "slip";
 
-/** Nothing crosses the axis of a symmetry, which is the default; and a vector has no x component there. */
-function onAxis(index: number, { fields }: ConditionContext, hasWallKind: boolean): Written {
-  const { kind, indices, role } = fields[index].variable;
-  const isRadial = kind === "vector" && index === indices[0] && role !== "rate" && !hasWallKind;
+/** Whether an equation was written with a division by x, as that of a swirl or a stream function is. */
+const dividesByRadius = (equation: Scalar) => quotientsByX(equation).some(originOf);
+
+/**
+ * Nothing crosses the axis of a symmetry, which is the default; and a vector has no x component there. The axis is too thin to hold
+ * any other field to a value, unless that field's equation makes it zero there.
+ */
+function onAxis(
+  index: number,
+  side: string,
+  [given]: readonly ConditionSource[],
+  context: ConditionContext,
+  hasWallKind: boolean,
+): Written {
+  const { kind, indices, role, field } = context.fields[index].variable;
+  const equations = context.fields.filter(({ variable }) => variable.field === field).map(({ equation }) => equation);
+  const isValue = given && "dirichlet" in Object(given.given);
+  const isZero = given?.value.text === "0" && !("robin" in Object(given.given));
+  const mayVanish = kind !== "vector" && equations.some(dividesByRadius);
+  if (given && !(isZero && (!isValue || mayVanish)))
+    refuseCondition(
+      given,
+      `${side} is the axis of the symmetry, and no wall`,
+      "Leave the condition out. For a source on the axis, use delta.",
+    );
+  const isRadial = kind === "vector" && index === indices[0] && !hasWallKind;
+  const vanishes = (isValue || isRadial) && role !== "rate";
   return {
-    sources: isRadial ? [homogeneous({ dirichlet: 0 }, { key: ["geometry", "symmetry"] })] : [],
+    sources: vanishes ? [homogeneous({ dirichlet: 0 }, { key: ["geometry", "symmetry"] })] : [],
     wallKind: "slip",
   };
-}
-
-function checkOffAxis(written: Record<string, ConditionSource[]>, { shape }: ConditionContext): void {
-  const isHarmless = ({ given, value }: ConditionSource) =>
-    given === "slip" || "slip" in given || (!("dirichlet" in given || "robin" in given) && value.text === "0");
-  for (const side of shape.axisSides) {
-    const stray = Object.hasOwn(written, side) && written[side].find((source) => !isHarmless(source));
-    if (stray)
-      refuseCondition(
-        stray,
-        `${side} is the axis of the symmetry, and no wall`,
-        "Leave the condition out. For a source on the axis, use delta.",
-      );
-  }
 }
 
 /**
@@ -117,20 +128,19 @@ export function writtenConditions(context: ConditionContext, haveWallKinds: read
     throw new StippleError("INVALID_VALUE", "this key is for fields that have a flux, and do not diffuse", details);
   }
   checkSides(kinds, ["boundary"], shape, () => ({}));
-  for (const written of Object.values(byField)) checkOffAxis(written, context);
   const named = <T>(written: Record<string, T>, name: string) =>
     Object.hasOwn(written, name) ? written[name] : undefined;
   return (index: number, side: string): Written => {
     const { variable } = fields[index];
     const hasWallKind = haveWallKinds.includes(index);
-    if (shape.axisSides.includes(side)) return onAxis(index, context, hasWallKind);
+    const own = byField[variable.field];
+    if (shape.axisSides.includes(side)) return onAxis(index, side, named(own, side) ?? [], context, hasWallKind);
     const atTop = (name: string) => {
       if (hasWallKind) return named(kinds, name) && [];
       return variable.kind === "vector" && named(kinds, name) === "slip"
         ? [homogeneous("slip", { key: ["boundary", name] })]
         : undefined;
     };
-    const own = byField[variable.field];
     const sources = named(own, side) ?? atTop(side) ?? own.all ?? (named(kinds, side) ? undefined : atTop("all")) ?? [];
     if (hasWallKind && sources[0]?.subject === "slip") return { sources: [], wallKind: "slip" };
     return {

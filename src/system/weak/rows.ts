@@ -19,7 +19,7 @@ import {
   SPACE,
   ZERO,
 } from "../../expressions/scalar.js";
-import { reachable, splitSum } from "../../expressions/traverse.js";
+import { quotientsByX, reachable, splitSum } from "../../expressions/traverse.js";
 import type { Wall } from "../../geometry/domain/contract.js";
 import { diffuses } from "../../model/conditions/diffusive.js";
 import type { WeakForm } from "../../model/contract.js";
@@ -159,10 +159,14 @@ class WeakRowBuilder {
     return (expression.varies & OPERATORS) !== 0 || reachable([expression]).some(isAuxiliary);
   }
 
-  /** A source that holds no field is integrated, so that it delivers its amount even if it is narrow or jumps. */
+  /**
+   * A source that holds no field is integrated, so that it delivers its amount even if it is narrow or jumps. So is a
+   * term that has no value on the axis of a symmetry.
+   */
   private sorted(source: Scalar): { reactions: Scalar; others: Scalar } {
+    const isSingular = (term: Scalar) => this.context.discretization.geometry.symmetry && quotientsByX(term).length > 0;
     const isReaction = (term: Scalar) =>
-      ((term.varies & FIELDS) !== 0 || !(term.varies & SPACE)) && !this.hasDerivative(term);
+      ((term.varies & FIELDS) !== 0 || !(term.varies & SPACE)) && !this.hasDerivative(term) && !isSingular(term);
     const [reactions, others] = splitSum(source, isReaction);
     return { reactions, others };
   }
