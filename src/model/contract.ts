@@ -122,10 +122,16 @@ export interface Conservation {
   speed: Scalar;
 }
 
+/** The unknowns that are the components of one vector or complex number, and so are measured against the size of the whole. */
+export interface Whole {
+  parts: readonly number[];
+  /** That size is taken to be at least this, at each node. */
+  least?: number;
+}
+
 export interface Model extends ModelEquations {
   fields: FieldModel[];
-  /** The unknowns that are the components of one vector or complex number, and so are measured against the size of the whole. */
-  wholes: (readonly number[])[];
+  wholes: Whole[];
   calculus: Calculus;
   conservation?: Conservation;
   /** Of a surface that moves. */
@@ -151,4 +157,5 @@ export interface Models {
   weak(): WeakModel;
   /** What a user might not expect of how the problem was read. */
   notices(): string[];
+  warnings(): string[];
 }

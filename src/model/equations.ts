@@ -2,10 +2,20 @@
 import type { Calculus } from "../expressions/calculus.js";
 import { fluxDivergence, nodalDivergence } from "../expressions/flux.js";
 import { FormalCalculus } from "../expressions/formal-calculus.js";
-import { add, dot, multiply, type Scalar, subtract, type Triple, triple, ZERO } from "../expressions/scalar.js";
+import {
+  add,
+  dot,
+  multiply,
+  OPERATORS,
+  type Scalar,
+  subtract,
+  type Triple,
+  triple,
+  ZERO,
+} from "../expressions/scalar.js";
 import type { Scope, Source } from "../expressions/scope.js";
 import { divergenceOf, projected } from "../expressions/values/derivatives.js";
-import { Matrix, NO_VECTOR, Vector } from "../expressions/values/tensors.js";
+import { type GradientTerm, Matrix, NO_VECTOR, Vector } from "../expressions/values/tensors.js";
 import type { ShapeSymbols } from "./contract.js";
 import type { Problem } from "./problem.js";
 import { componentsFor, fluxesFor, suited, type Variable } from "./variables.js";
@@ -21,6 +31,20 @@ export interface Lowering {
   unknownAt(index: number): Scalar;
 }
 
+/** A term such as grad(div(u)), whose potential holds a slope of a field. */
+export const isGradientOfSlope = ({ potential }: GradientTerm) => (potential.varies & OPERATORS) !== 0;
+
+/** In a domain, the weak form takes such a term as div(potential*identity), which needs no auxiliary field. */
+function withSlopesAsFluxes(v: Vector, calculus: Calculus): Vector {
+  if (!(calculus instanceof FormalCalculus && calculus.space.isFlat)) return v;
+  const asFlux = (potential: Scalar) =>
+    triple((axis) => (axis < calculus.space.axes ? calculus.asDivergence(axis, potential) : ZERO));
+  const gradients = v.gradients.map((term) =>
+    isGradientOfSlope(term) ? { ...term, gradient: asFlux(term.potential) } : term,
+  );
+  return new Vector(v.rest, gradients, v.unprojected);
+}
+
 /** The components of an expression of a variable's kind. On a surface, a vector's are those of its tangential part. */
 export function componentsIn(
   { scope, calculus }: Pick<Lowering, "scope" | "calculus">,
@@ -28,7 +52,10 @@ export function componentsIn(
   source: Source,
 ): Scalar[] {
   const value = suited(scope.value(source), variable, source, calculus.space);
-  return componentsFor(variable, value instanceof Vector ? projected(value, calculus) : value);
+  return componentsFor(
+    variable,
+    value instanceof Vector ? projected(withSlopesAsFluxes(value, calculus), calculus) : value,
+  );
 }
 
 /** Of a surface that moves. A scalar is the speed along the normal. */

@@ -44,9 +44,11 @@ function collocatedModel(reading: Reading): Model {
 /** `duration` is that of the run. */
 export function lowerProblem(problem: Problem, shape: ShapeSymbols, duration = 1): Models {
   const reading = new Reading(problem, shape);
+  const collocated = collocatedModel(reading);
   return {
-    collocated: collocatedModel(reading),
+    collocated,
     weak: lazy(() => weakModel(reading, duration)),
     notices: () => reading.notices(),
+    warnings: () => reading.warnings(collocated.conditions),
   };
 }

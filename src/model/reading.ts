@@ -5,8 +5,9 @@ import type { Calculus } from "../expressions/calculus.js";
 import { expansionBy, FormalCalculus } from "../expressions/formal-calculus.js";
 import { add, discrete, field, type Scalar, subtract, type Triple, triple, ZERO } from "../expressions/scalar.js";
 import { reachable } from "../expressions/traverse.js";
-import type { Auxiliary, FieldModel, ShapeSymbols, Unknown } from "./contract.js";
-import { type Lowering, rightSidesIn } from "./equations.js";
+import { Vector } from "../expressions/values/tensors.js";
+import type { Auxiliary, Condition, FieldModel, ShapeSymbols, Unknown, Whole } from "./contract.js";
+import { isGradientOfSlope, type Lowering, rightSidesIn } from "./equations.js";
 import { fieldModelsOf, noticesOfProjection } from "./given-values.js";
 import { forcingsOf } from "./manufacture.js";
 import { Names } from "./names.js";
@@ -100,9 +101,28 @@ export class Reading {
     return triple((axis) => atSolution(this.writtenFluxes()[index][axis]));
   };
 
-  wholes(): (readonly number[])[] {
-    const declared = this.formal.variables.map(({ indices }) => indices).filter(({ length }) => length > 1);
-    return [...declared, ...this.flows().map(({ velocity }) => velocity)];
+  /** Those that were declared. */
+  wholes(): Whole[] {
+    return this.formal.variables.flatMap(({ indices }) => (indices.length > 1 ? { parts: indices } : []));
+  }
+
+  /** Navier's form of elasticity does not say what the stress is, and so what a side that is free or loaded should hold to. */
+  warnings(conditions: readonly Condition[]): string[] {
+    const { variables, scope } = this.formal;
+    return variables.flatMap(({ field: name, kind, role, sources }) => {
+      const equation = kind === "vector" && role !== "rate" && scope.value(sources.equation);
+      if (!(equation instanceof Vector && equation.gradients.some(isGradientOfSlope))) return [];
+      const isHeld = (side: number) =>
+        conditions.some(
+          (given) => given.side === side && given.kind === "value" && this.fields[given.field]?.variable.field === name,
+        );
+      const free = this.shape.sides?.filter((_, side) => !isHeld(side)) ?? [];
+      if (free.length === 0) return [];
+      return (
+        `the equation of ${name} has a term like grad(div(${name})), which does not tell what the stress is. ` +
+        `So the traction (on ${free.join(", ")}) may not be the one that you mean. Write the equation as div(stress).`
+      );
+    });
   }
 
   notices(): string[] {

@@ -177,7 +177,7 @@ export class Simulation {
     const [values, exact] = [this.values(), this.formulasNow().exact(this.time)];
     const { halo, weights } = this;
     const wholeOf = (k: number) =>
-      this.problem.model.wholes.find((whole) => whole.includes(k))?.flatMap((part) => exact[part] ?? []);
+      this.problem.model.wholes.find(({ parts }) => parts.includes(k))?.parts.flatMap((part) => exact[part] ?? []);
     const isTrack = (name: string) => this.problem.model.tracks.some((track) => track.name === name);
     return Object.fromEntries(
       this.fieldNames.map((name, k) => [

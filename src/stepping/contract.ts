@@ -1,6 +1,7 @@
 // What the time loop steps. On fixed nodes that is one system for the whole run. Motion rebuilds it between steps, through hooks.
 import type { Scalar } from "../expressions/scalar.js";
 import type { Stiffness, System } from "../integrators/contract.js";
+import type { Whole } from "../model/contract.js";
 import type { Fields } from "../stabilizers/contract.js";
 import type { StabilizedSystem } from "../system/stabilized-system.js";
 
@@ -8,8 +9,7 @@ import type { StabilizedSystem } from "../system/stabilized-system.js";
 export interface SteppedSystem extends System {
   /** The pieces of a state whose errors are measured apart: the fields, and on a moving surface, the nodes' places. */
   names: readonly string[];
-  /** As in Layout. */
-  wholes: readonly (readonly number[])[];
+  wholes: readonly Whole[];
   list(state: Float64Array): Float64Array[];
   /** Takes out of a change of state what the constraints would undo. */
   mask(change: Float64Array): void;

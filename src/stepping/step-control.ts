@@ -41,6 +41,7 @@ export const normsOf = (system: SteppedSystem, state: Float64Array, workspace: W
   sharedNorms(
     system.list(state).map((values) => workspace.norm(values)),
     system.wholes,
+    system.list(state)[0].length,
   );
 
 /** By how much rounding may change the rate. A field at rest, whose rate is a difference of large terms, is nothing but that. */

@@ -56,7 +56,9 @@ function modelFor({ operators }: Discretization, models: Models, advice: Advice)
   if (reason)
     throw new StippleError("UNSUPPORTED", `this needs the weak form, because ${reason}`, {
       key: ["operator"],
-      remedy: "Leave the operator out, and write every term as text.",
+      remedy: advice.allowsWeakForm()
+        ? "Name no other operator than galerkin. If that could not be made, use more nodes."
+        : "Write every term as text.",
     });
   if (!operators.space) return models.collocated;
   const obstacle = obstacleOf(models.weak());
@@ -73,7 +75,7 @@ function advise(advice: Advice, discretization: Discretization): Stability {
   const { jump, waves } = operators.space ? {} : advice.warningsOfCollocation(() => isSymmetric(discretization));
   // On a surface, collocation differentiates the values at the nodes, and so sees a jump.
   const lost = operators.space || geometry.domain ? advice.warningOfLostJump() : undefined;
-  for (const warning of [jump ?? lost, waves]) if (warning) report.warn(warning);
+  for (const warning of [jump ?? lost, waves, ...advice.models.warnings()]) if (warning) report.warn(warning);
   for (const notice of advice.notices()) report.notice(notice);
   if (advice.hasWaves) return waves ? "waves may grow" : "waves";
   return operators.space || advice.isLikeHeat ? "as heat" : "unknown";

@@ -148,8 +148,12 @@ function depthAt(point: number, normal: Vec3, { geometry, operators }: Discretiz
 }
 
 export function refuseIntegral(): never {
-  const remedy = 'Give the integral to a field with "steady: true", and use that field here.';
-  throw new StippleError("UNSUPPORTED", "a boundary condition cannot hold an integral", { key: ["fields"], remedy });
+  const remedy =
+    'Give the integral to a field with "steady: true", and use that field here. A delta at the wall goes into the equation.';
+  throw new StippleError("UNSUPPORTED", "a boundary condition cannot hold an integral or a delta", {
+    key: ["fields"],
+    remedy,
+  });
 }
 
 /** All the points, with these normals at the picked ones and none elsewhere. */

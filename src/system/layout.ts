@@ -1,6 +1,7 @@
 // Where each field's unknowns lie in a state, which holds those of one field after another.
 import { lazy, total } from "../core/arrays.js";
 import type { DofLocations } from "../linalg/solvers/dissection.js";
+import type { Whole } from "../model/contract.js";
 import type { DofLayout } from "../operators/contract.js";
 import { nodalView } from "../operators/operators.js";
 import type { Discretization, Fields } from "../stabilizers/contract.js";
@@ -33,13 +34,14 @@ export function perArray<T>(make: (array: Float64Array) => T): (array: Float64Ar
   };
 }
 
-/** Gives each component of a vector or of a complex number the norm of the whole. By itself it may be nothing but error. */
-export function sharedNorms(norms: number[], wholes: Layout["wholes"]): number[] {
-  for (const whole of wholes) {
-    const norm = Math.hypot(...whole.map((field) => norms[field]));
-    for (const field of whole) norms[field] = norm;
+/** Gives each component, of `count` values, the norm of its whole. By itself it may be nothing but error. */
+export function sharedNorms(norms: readonly number[], wholes: readonly Whole[], count: number): number[] {
+  const shared = [...norms];
+  for (const { parts, least = 0 } of wholes) {
+    const norm = Math.max(Math.hypot(...parts.map((field) => norms[field])), least * Math.sqrt(count));
+    for (const field of parts) shared[field] = norm;
   }
-  return norms;
+  return shared;
 }
 
 /** A solve x = A^-1 b, with a cached product, needs this many of a group's arrays at once. */
@@ -130,8 +132,7 @@ export class Layout {
   constructor(
     readonly names: readonly string[],
     { geometry, operators: { dofs }, workspace }: Discretization,
-    /** The fields that are the components of one vector or complex number. */
-    readonly wholes: readonly (readonly number[])[] = [],
+    readonly wholes: readonly Whole[] = [],
   ) {
     const counts = names.map(() => dofs.unknowns.length / 3);
     this.spaces = offsetsOf(counts).map((offset, k) => ({

@@ -32,7 +32,7 @@ import { outsideValue, rusanovTerms } from "./flux.js";
 import { inflowTerm, inwardSpeed } from "./inflow.js";
 import { Fluxes, type Residual, slopesOf } from "./influx.js";
 import { componentOf, isExact, linearCondition } from "./linear.js";
-import { slipInflux } from "./slip.js";
+import { slipInflux, slipWithoutFriction } from "./slip.js";
 import { type ConditionContext, isOnFlux, refuseCondition, type Written, writtenConditions } from "./written.js";
 
 /** Where a Robin condition's b vanishes, it counts as this share of a times the spacing. The value then holds to as many digits. */
@@ -260,17 +260,22 @@ export function lowerConditions(context: ConditionContext, pressures: readonly P
   const others = [...fields.keys()].filter((index) => !hyperbolic.includes(index) && !unknowns[index].isPressure);
   const writtenFor = writtenConditions(context, hyperbolic);
   const fluxes = new Fluxes(context);
+  const hasPressure = unknowns.some(({ isPressure }) => isPressure);
   const onSide = (side: string): Residual[] => {
     const written = (index: number) => writtenFor(index, side);
     const conditions = new SideConditions(written, fluxes, context);
     const [fed, open] = [true, false].map((is) =>
       hyperbolic.filter((index) => written(index).sources.some(isOnFlux) === is),
     );
+    const slipping = others.filter(
+      (index) => written(index).isSlip && fields[index].variable.role === "whole" && !diffuses(unknowns, index),
+    );
     // The fields with a flux are one system, whose term for each needs the outside values of all.
     const outside = new Map(open.map((index) => [index, outsideValue(index, side, written(index), context)]));
     const rusanov = conservation ? rusanovTerms(outside, conservation, context) : [];
     const all = [
-      ...conditions.of(others),
+      ...conditions.of(others.filter((index) => !slipping.includes(index))),
+      ...slipping.flatMap((index) => slipWithoutFriction(index, written(index), hasPressure)),
       ...fed.map((index) => conditions.openInflux(index, written(index).sources[0])),
       ...rusanov.map((term): Residual => ({ ...term, kind: "inflow" })),
     ];

@@ -17,8 +17,8 @@ import {
   ZERO,
 } from "../../expressions/scalar.js";
 import { Conductivity } from "../weak/conduction.js";
-import type { Fluxes } from "./influx.js";
-import type { ConditionContext } from "./written.js";
+import type { Fluxes, Residual } from "./influx.js";
+import { type ConditionContext, refuseCondition, type Written } from "./written.js";
 
 const PENALTY = 100;
 
@@ -42,5 +42,16 @@ export function slipInflux(index: number, fluxes: Fluxes, { fields, variables, s
         alongNormal((_, axis) => field(held[axis])),
       ),
     ),
+  );
+}
+
+/** A vector that does not diffuse has no traction. On a curved wall, only a pressure can hold it back. */
+export function slipWithoutFriction(index: number, { sources: [source] }: Written, hasPressure: boolean): Residual[] {
+  if (source.subject === "field") return [{ field: index, kind: "value", residual: field(index) }];
+  if (source.subject === "influx" || hasPressure) return [];
+  return refuseCondition(
+    source,
+    "a vector with no diffusion, flux or pressure slips only along a side that is at right angles to an axis",
+    'Write its equation by a "flux".',
   );
 }

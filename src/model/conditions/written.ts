@@ -27,6 +27,8 @@ export interface ConditionContext extends Lowering {
 export interface Written {
   sources: readonly ConditionSource[];
   wallKind: WallKind;
+  /** Whether the sources stand for slip. */
+  isSlip?: boolean;
 }
 
 /** `written` is keyed by sides. `placeOf` tells where an entry was written. */
@@ -145,6 +147,7 @@ export function writtenConditions(context: ConditionContext, haveWallKinds: read
     if (hasWallKind && sources[0]?.subject === "slip") return { sources: [], wallKind: "slip" };
     return {
       sources: sourcesFor(index, side, sources, context),
+      isSlip: sources[0]?.subject === "slip",
       wallKind: named(kinds, side) ?? kinds.all ?? "inflow",
     };
   };

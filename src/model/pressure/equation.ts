@@ -32,6 +32,7 @@ import {
 } from "../../expressions/scalar.js";
 import { rewriting } from "../../expressions/traverse.js";
 import { Vector } from "../../expressions/values/tensors.js";
+import type { FieldModel } from "../contract.js";
 import type { Lowering } from "../equations.js";
 import { withoutSlopes } from "../weak/conduction.js";
 import { byField, type Flow } from "./flow.js";
@@ -40,6 +41,8 @@ import { byField, type Flow } from "./flow.js";
 const OF_VISCOSITY = 30;
 const OF_SPEED = 2;
 const OF_RUN = 1000;
+/** Of the speed that a force would cause. Errors below the tolerance times this are about those of the pressure's solves. */
+const NEGLIGIBLE = 0.01;
 
 export class PressureEquation {
   readonly rate: Scalar;
@@ -76,6 +79,20 @@ export class PressureEquation {
     const turning = (row: number) =>
       sum(triple((axis) => multiply(subtract(slopes[row][axis], slopes[axis][row]), OUTWARD[axis])));
     return triple((row) => negate(multiply(multiply(this.factor, this.flow.viscosity), turning(row))));
+  }
+
+  /**
+   * Where the pressure balances a force, as in a fluid at rest, the velocity is nothing but the error of solves. So its errors are
+   * measured against at least a small share of what the force at the start would make of it in the time 1 / rate.
+   */
+  negligibleSpeed(fields: readonly FieldModel[], finish: (node: Scalar) => Scalar): number {
+    const { pressure, velocity } = this.flow;
+    const atRest = rewriting((node) => {
+      if (node.op !== "field") return undefined;
+      return node.index === pressure || velocity.includes(node.index) ? ZERO : fields[node.index].initial;
+    });
+    const speed = finish(atRest(divide(length(this.forces), apply("abs", this.rate))));
+    return NEGLIGIBLE * this.lowering.shape.rangeOf(speed).max || 0;
   }
 
   /** A component of f, without viscosity. With a symmetry, that has a hoop term in v_x / x too. */

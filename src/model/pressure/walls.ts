@@ -44,6 +44,12 @@ export class PressureWall {
   complete(others: readonly Residual[]): Residual[] {
     const { pressure, velocity } = this.flow;
     const given = this.givenPressure();
+    if (given && this.across().every((axis) => this.isHeld(velocity[axis])))
+      refuseCondition(
+        this.writtenFor(pressure).sources[0],
+        `the flow through ${this.side} is given, so the pressure there cannot be`,
+        "Leave it out: a pressure needs a value at no side, and takes one only where the wall is open.",
+      );
     const crossing = given ? undefined : this.givenCrossing();
     if (crossing) return [...others, this.closed(crossing)];
     const valued = (value: Scalar): Residual => ({
@@ -162,6 +168,11 @@ export class PressureWall {
 
   private alongNormal(component: (axis: number) => Scalar): Scalar {
     return sum(this.flow.velocity.map((_, axis) => multiply(OUTWARD[axis], component(axis))));
+  }
+
+  private isHeld(index: number): boolean {
+    const { sources, isSlip } = this.writtenFor(index);
+    return isSlip === true || sources.some(isValue);
   }
 
   private takesTraction(index: number): boolean {

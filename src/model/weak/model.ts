@@ -77,7 +77,13 @@ export function weakModel(reading: Reading, duration: number): WeakModel {
     unknowns: unknowns.map((unknown) => ({ ...unknown, equation: atNodes(unknown.equation) })),
     conditions,
     calculus: names.calculus,
-    wholes: reading.wholes(),
+    wholes: [
+      ...reading.wholes(),
+      ...pressures.map((pressure) => ({
+        parts: pressure.flow.velocity,
+        least: pressure.negligibleSpeed(fields, firstOrder.of),
+      })),
+    ],
     conservation,
     differentiated,
     hasPointSources: names.hasPointSources,

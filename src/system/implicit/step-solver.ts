@@ -48,6 +48,7 @@ export class StepSolver {
     const norms = sharedNorms(
       layout.list(state).map((values) => layout.workspace.norm(values)),
       layout.wholes,
+      layout.spaces[0].count,
     );
     const largest = Math.max(...norms) || 1;
     this.sizes = norms.map((norm) => (norm > 0 ? Math.max(norm / largest, LEAST_SIZE) : 1));

@@ -56,7 +56,7 @@ export class Advice {
   });
 
   constructor(
-    private readonly models: Models,
+    readonly models: Models,
     private readonly setup: Setup,
     private readonly geometry: Geometry,
     private readonly halo: Halo,
