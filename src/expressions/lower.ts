@@ -56,11 +56,8 @@ function realPower(base: Scalar, exponent: Scalar): Scalar {
   return power(base, exponent);
 }
 
-/** A vector on the left of a matrix counts as a row. */
-function matrixProduct(left: Tensor, right: Tensor): Tensor {
-  if (!(left instanceof Matrix)) return (right as Matrix).transposed().timesVector(left as Vector);
-  return right instanceof Matrix ? left.timesMatrix(right) : left.timesVector(right as Vector);
-}
+const matrixProduct = (left: Tensor, right: Tensor): Tensor =>
+  right instanceof Matrix ? (left as Matrix).timesMatrix(right) : (left as Matrix).timesVector(right as Vector);
 
 /** Where the operations that can fail were written. */
 const origins = new WeakMap<Scalar, { text: string; offset: number }>();
@@ -229,7 +226,13 @@ class Lowering {
   private product(node: Syntax, left: Value, right: Value): Value {
     const ranks = [left, right].map(rankOfValue);
     if (ranks.includes("scalar")) return scalarProduct(left, right);
-    if (ranks.includes("matrix")) return bilinear(left, right, matrixProduct);
+    if (ranks[0] === "matrix") return bilinear(left, right, matrixProduct);
+    if (ranks[1] === "matrix")
+      throw this.typeFault(
+        node,
+        "a vector cannot stand to the left of a matrix",
+        "Advection by w is grad(v)*w. For a row times M, write transpose(M)*w.",
+      );
     throw this.typeFault(
       node,
       'two vectors cannot be multiplied with "*"',

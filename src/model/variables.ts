@@ -6,6 +6,7 @@ import { StippleError } from "../core/errors.js";
 import type { Space } from "../expressions/calculus.js";
 import { field, isConstant, type Scalar, ZERO } from "../expressions/scalar.js";
 import type { Source } from "../expressions/scope.js";
+import { rewriting } from "../expressions/traverse.js";
 import { componentsOf, isScalar, Matrix, type Tensor, Vector } from "../expressions/values/tensors.js";
 import {
   Complex,
@@ -102,7 +103,12 @@ export function suited(value: Value, { kind, field: name }: Variable, source: So
       howToMake(rank, value) + otherKindFor(value, kind),
     );
   }
-  const beyond = componentsOf(realPart(value)).findIndex((part, axis) => axis >= axes && !isConstant(part, 0));
+  const withinSpace = rewriting((node) =>
+    (node.op === "coordinate" || node.op === "normal") && node.axis >= axes ? ZERO : undefined,
+  );
+  const beyond = componentsOf(realPart(value)).findIndex(
+    (part, axis) => axis >= axes && !isConstant(withinSpace(part), 0),
+  );
   if (beyond < 0) return value;
   return refuseType(
     source,

@@ -10,7 +10,6 @@ const normOf = (text) => Math.hypot(...numbersIn(text));
 
 test.each([
   ["[[1, 2], [3, 4]]*[5, 6]", [17, 39, 0]],
-  ["[5, 6]*[[1, 2], [3, 4]]", [23, 34, 0]],
   ["([[1, 2], [3, 4]]*[[0, 1], [1, 0]])[1]", [4, 3, 0]],
   ["transpose([[1, 2], [3, 4]])[0][1]", [3]],
   ["trace(outer([1, 2, 3], [4, 5, 6]))", [32]],
@@ -94,6 +93,8 @@ test.each([
   [vector({ equation: "div(grad(v) - 1)" }), /a matrix and a scalar.*by identity/s],
   [vector({ equation: "div(v)" }), /is a scalar, where a real vector is needed for v/],
   [vector({ initial: [1, 2, 3] }), /fields\.v\.initial.*along z, which v lacks/],
+  [vector({ equation: "v*grad(v)" }), /Advection by w is grad\(v\)\*w/],
+  [scalar({ boundary: { top: { influx: "delta([0.5, 1])" } } }), /delta.*into the equation/s],
   [vector({ flux: "v" }), /the flux of v is a real matrix/],
   [vector({ boundary: { left: { dirichlet: 1 } } }), /left\.dirichlet.*where a real vector is needed/],
   [vector({ equation: "[[1, 2], [3]]*v" }), /a matrix is square/],

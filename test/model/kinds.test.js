@@ -58,6 +58,33 @@ describe("a vector field", () => {
     );
   });
 
+  test("takes a pressure as its traction (Lame)", async () => {
+    const geometry = { type: "annulus", inner: 1, outer: 2, nodes: 400 };
+    const boundary = { inner: { influx: "-normal" }, outer: { dirichlet: "exact" } };
+    const u = { kind: "vector", equation: "div(stress)", initial: 0, exact: "[x, y]/(2*(x^2 + y^2))", boundary };
+    expect(await errorOf({ geometry, define: STRESS, fields: { u }, steady: true })).toBeLessThan(1e-3);
+  });
+
+  test("in Navier's form is warned of only where a side is free", async () => {
+    const u = { kind: "vector", equation: "lap(u) + 2*grad(div(u))", initial: 0, exact: "[x*y, -x^2/2 - y^2/6]" };
+    const solved = (boundary) =>
+      finished({ geometry: rectangle(100), fields: { u: { ...u, boundary } }, manufacture: true, steady: true });
+    const clamped = await solved({ all: { dirichlet: "exact" } });
+    expect(worstError(clamped)).toBeLessThan(1e-10);
+    expect(clamped.messages.join()).not.toMatch(/stress/);
+    expect((await solved({ left: { dirichlet: "exact" } })).messages.join()).toMatch(
+      /traction \(on .*top.*div\(stress\)/,
+    );
+  });
+
+  test("that does not diffuse is held back by slip", async () => {
+    const fields = {
+      v: { kind: "vector", equation: "-grad(h)", exact: "sin(pi*x)*sin(pi*t)", boundary: { all: "slip" } },
+      h: { equation: "-div(v)", exact: "cos(pi*x)*cos(pi*t)" },
+    };
+    expect(await errorOf({ geometry: interval(60), fields, time: { end: 0.7 } })).toBeLessThan(1e-3);
+  });
+
   test("slips along a curved wall", async () => {
     const exact = "[-y, x]*(1 + (1 - x^2 - y^2)^2) + [x, y]*(1 - x^2 - y^2)";
     const u = { kind: "vector", equation: "div(stress) - u", initial: 0, exact, boundary: { all: "slip" } };

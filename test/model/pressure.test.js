@@ -100,6 +100,14 @@ test("on a sphere, the pressure holds a rotation together", STUDY, async () => {
   expect(await errorOf(config)).toBeLessThan(5e-3);
 });
 
+test("a fluid at rest under gravity stays so, in a bowl that it may slip in", async () => {
+  const v = { equation: "0.01*lap(v) - grad(p) - [0, 9.81]", initial: 0, boundary: { all: "slip" } };
+  const run = await finished(flow({ type: "disk", nodes: 100 }, v, { exact: "-9.81*y", initial: 0 }, inTime(1)));
+  expect(run.steps).toBeLessThan(100);
+  expect(run.diagnostics().v_y.max).toBeLessThan(1e-6);
+  expect(worstError(run)).toBeLessThan(1e-3);
+});
+
 test("a side that was left open is named", async () => {
   const { messages } = await started(channel({ boundary: { ...walls, left: { dirichlet: "exact" } } }));
   expect(messages.join()).toMatch(/no condition on a part of the wall \(right\), so that is open/);
@@ -111,6 +119,7 @@ test.each([
     /about 0\.1\d enters through the wall and 0 leaves/,
   ],
   [channel({ boundary: held }, { boundary: { all: { neumann: 0 } } }), /a pressure takes no condition but a value/],
+  [channel({ boundary: held }, { boundary: held }), /so the pressure there cannot be/],
   [{ ...channel({ boundary: held }), operator: "rbf-fd" }, /needs the weak form, because p is a pressure/],
 ])("what cannot be is refused: %#", async (config, message) => {
   expect((await failureOf(() => started(config))).message).toMatch(message);

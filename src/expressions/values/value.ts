@@ -70,7 +70,7 @@ export function howToMake(wanted: Rank, value: Value): string {
   if (wanted === "vector")
     return rank === "scalar"
       ? "Make one with [a, b, c] or grad(u)."
-      : "Make a vector of the matrix with M*v, div(M) or M[0].";
+      : "Make a vector of the matrix with M*v, div(M) or M[0]. Advection by w is grad(v)*w.";
   return rank === "vector"
     ? "Make a scalar of the vector with dot(a, b), norm(v), div(v) or v[0]."
     : "Make a scalar of the matrix with trace(M), norm(M) or M[0][0].";
