@@ -73,6 +73,14 @@ describe("a symmetry", () => {
     expect(await errorOf({ geometry: interval(30, { symmetry: "axial" }), fields: { w }, ...end })).toBeLessThan(1e-5);
   });
 
+  test("takes half an annulus as the space round a ball", async () => {
+    const levelSet = "max(-x, 1 - sqrt(x^2 + y^2), sqrt(x^2 + y^2) - 2)";
+    const geometry = { type: "implicit-domain", levelSet, bounds: [-2.2, 2.2], symmetry: "axial", nodes: 400 };
+    const u = { equation: "lap(u)", exact: "1/sqrt(x^2 + y^2)", initial: 0, boundary: { all: { dirichlet: "exact" } } };
+    const run = await finished({ geometry, fields: { u }, steady: true });
+    expect([run.decisions.operator.config.type, worstError(run) < 1e-4]).toEqual(["galerkin", true]);
+  });
+
   test("has the modes of the solid", async () => {
     const config = { geometry: ball(60), fields: { u: { equation: "lap(u)", initial: 0, boundary: held } } };
     const { eigenvalues } = await eigenmodes(config, { count: 2 });

@@ -19,6 +19,8 @@ const SHORTEST_CHAIN = 4 * THINNING;
 const NORMAL_JUMP = 0.5;
 /** In radians: it is kept as a corner if the outline turns by more than this there. */
 const CORNER_TURN = 0.4;
+/** Each round places a corner a hundred times better. */
+const CORNER_ROUNDS = 3;
 
 type Formula = ReturnType<typeof compileLevelSet>;
 
@@ -85,6 +87,16 @@ function meeting(formula: Formula, a: Vec3, b: Vec3): Vec3 {
   return Math.abs(along) < 5 * norm(minus(b, a)) ? plus(a, [-m[1], m[0], 0], along) : a;
 }
 
+/** Tangents miss a corner of curved sides by the square of their length. So their feet close in on it, for as long as it stays between. */
+function cornerBetween(formula: Formula, snap: (point: Vec3) => Vec3, a: Vec3, b: Vec3, rounds = CORNER_ROUNDS): Vec3 {
+  const corner = meeting(formula, a, b);
+  const feet = [a, b].map((foot) => snap(plus(corner, minus(foot, corner), 0.1)));
+  const [m, n] = feet.map((foot) => unit(gradientAt(formula, foot)));
+  return rounds > 0 && norm(minus(m, n)) > NORMAL_JUMP
+    ? cornerBetween(formula, snap, feet[0], feet[1], rounds - 1)
+    : corner;
+}
+
 /** A chain as arcs on the exact outline. Where the gradient jumps, as with max and abs, there is a corner. */
 function loopOn(formula: Formula, traced: readonly Vec3[], step: number): Loop {
   const snap = snapping(formula.withGradient, step);
@@ -94,7 +106,7 @@ function loopOn(formula: Formula, traced: readonly Vec3[], step: number): Loop {
   const points = rough.flatMap((point, k) => {
     const next = (k + 1) % rough.length;
     if (norm(minus(normals[next], normals[k])) < NORMAL_JUMP) return [point];
-    const corner = snap(meeting(formula, point, rough[next]));
+    const corner = snap(cornerBetween(formula, snap, point, rough[next]));
     corners.add(corner);
     return [point, corner];
   });
