@@ -33,7 +33,10 @@ export function patternOf(simulation: Observed): Pattern | undefined {
   const { problem, weights, time, spacing } = simulation;
   const { geometry, workspace } = problem.discretization;
   const { fields, unknowns } = problem.model;
-  if (problem.model.conservation || fields.some((_, index) => unknowns[index].isSteady)) return undefined;
+  // The projector in the equation of a tangential vector does not commute with a wave.
+  const isProjected = !geometry.domain && fields.some(({ variable }) => variable.kind === "vector");
+  if (isProjected || problem.model.conservation || fields.some((_, index) => unknowns[index].isSteady))
+    return undefined;
   const equations = fields.map(({ equation }) => equation);
   const measure = workspace.halo.total(weights);
   const size = measure ** (1 / geometry.dimension);
