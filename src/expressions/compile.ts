@@ -20,6 +20,8 @@ export interface Host {
   /** out = div(coefficient grad(values)). */
   diffuse(out: Float64Array, coefficient: Float64Array, values: Float64Array): void;
   integrate(values: Float64Array): number;
+  /** Called before each run of a program, as the fields may have changed. Until then, work on them may be used again. */
+  forgetFields?(): void;
   /** Spreads a loop across threads. */
   share?(run: Loop["run"], source: string, count: number): (slots: readonly Float64Array[], time: number) => void;
 }
@@ -44,6 +46,7 @@ export function compile(expressions: readonly Scalar[], host: Host, { isHot = fa
   return (arrays, fields, time) => {
     for (let k = 0; k < outs.length; k++) slots[k] = arrays[k];
     for (const [index, slot] of fieldSlots) slots[slot] = fields[index];
+    host.forgetFields?.();
     for (const step of steps) step(time);
   };
 }

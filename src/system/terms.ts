@@ -6,6 +6,7 @@ import { addRow, type RowSum } from "../linalg/assemble.js";
 import type { SparseMatrix } from "../linalg/sparse.js";
 import type { Workspace } from "../linalg/workspace.js";
 import type { ModelEquations } from "../model/contract.js";
+import type { Integrand } from "../operators/elements/space.js";
 import type { Discretization } from "../stabilizers/contract.js";
 import type { EvaluationPoints } from "./evaluation-points.js";
 import type { FieldGroup, Layout } from "./layout.js";
@@ -147,25 +148,40 @@ function integratedOnce(term: RowTerm, workspace: Workspace): RowTerm {
   };
 }
 
+/** The terms in the cells, with the arrays of their values, by the first row of their equation. */
+function byEquation(terms: readonly RowTerm[], outs: readonly Float64Array[]) {
+  const equations = new Map<number, { test: TestFunctions; integrands: Integrand[] }>();
+  for (const [k, { spread, firstRow }] of terms.entries()) {
+    if (!(spread instanceof TestFunctions)) continue;
+    if (!equations.has(firstRow)) equations.set(firstRow, { test: spread, integrands: [] });
+    equations.get(firstRow)?.integrands.push({ test: spread.derivative, integrand: outs[k] });
+  }
+  return equations;
+}
+
 /** Terms on the same points share one program, and so their common subexpressions. */
 export function compileTerms(given: readonly RowTerm[], workspace: Workspace): AddTerms {
   const all = given.map((term) => integratedOnce(term, workspace));
   const programs = [...new Set(all.map(({ points }) => points))].map((points) => {
     const terms = all.filter((term) => term.points === points);
     const expressions = terms.map(({ expression }) => expression);
+    const outs = terms.map(() => points.vector(points.count));
     return {
       terms,
-      outs: terms.map(() => points.vector(points.count)),
+      outs,
+      inCells: byEquation(terms, outs),
       run: compile(expressions, points, { isHot: true }),
     };
   });
   return (out, fields, time, sign = 1) => {
-    for (const { terms, outs, run } of programs) {
+    for (const { terms, outs, inCells, run } of programs) {
       run(outs, fields, time);
+      for (const [firstRow, { test, integrands }] of inCells)
+        test.addSum(out.subarray(firstRow, firstRow + test.rows), integrands, sign);
       terms.forEach(({ spread, firstRow }, k) => {
+        if (spread instanceof TestFunctions) return;
         const rows = out.subarray(firstRow, firstRow + (spread?.rows ?? outs[k].length));
-        if (spread instanceof TestFunctions) spread.add(rows, outs[k], sign);
-        else if (spread) spread.multiply(rows, outs[k], sign, rows, 1);
+        if (spread) spread.multiply(rows, outs[k], sign, rows, 1);
         else workspace.combine(rows, [1, sign], [rows, outs[k]]);
       });
     }

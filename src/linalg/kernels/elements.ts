@@ -23,15 +23,23 @@ class Cells {
   samples: i32;
 }
 
+/** The address of the frames of a cell, moved on to an axis; and how far apart they lie, from one quadrature point to the next. */
+function framesOf(cells: Cells, cell: i32, axis: i32): usize {
+  return realAt(cells.frames, integer(cells.frameStart, cell) + axis);
+}
+
+function frameStrideOf(cells: Cells, cell: i32): i32 {
+  const size = 3 * cells.dimension;
+  return integer(cells.frameStart, cell + 1) - integer(cells.frameStart, cell) === size ? 0 : size;
+}
+
 /** The address of the shape functions, or of one of their derivatives, at a quadrature point. `room` may be used for them. */
 function shapesAt(cells: Cells, cell: i32, sample: i32, axis: i32, room: usize): usize {
   const dimension = cells.dimension;
   const pitch = cells.pitch;
   const table = realAt(cells.table, sample * (dimension + 1) * pitch);
   if (axis < 0) return table;
-  const start = integer(cells.frameStart, cell);
-  const isFlat = integer(cells.frameStart, cell + 1) - start === 3 * dimension;
-  const frame = realAt(cells.frames, start + (isFlat ? 0 : 3 * dimension * sample) + axis);
+  const frame = realAt(framesOf(cells, cell, axis), sample * frameStrideOf(cells, cell));
   for (let a = 0; a < pitch; a += 2) {
     let sum = f64x2.splat(0);
     for (let r = 0; r < dimension; r++)
@@ -51,21 +59,39 @@ function addScaled(out: usize, factor: f64, row: usize, count: i32): void {
     v128.store(realAt(out, a), f64x2.add(v128.load(realAt(out, a)), f64x2.mul(factors, v128.load(realAt(row, a)))));
 }
 
-/** From values at the Lagrange points to a derivative at the quadrature points. */
+/**
+ * From values at the Lagrange points to a derivative at the quadrature points. That is a sum over rows of the table: the first alone,
+ * or the slopes along the reference axes, each times its frame.
+ */
 export function elementValues(from: i32, to: i32, part: i32, record: usize, axis: i32, values: usize, out: usize): f64 {
   const cells = changetype<Cells>(record);
   const pitch = cells.pitch;
-  const room = realAt(cells.scratch, 2 * part * (pitch + 8));
-  const local = realAt(room, pitch);
+  const dimension = cells.dimension;
+  const samples = cells.samples;
+  const bytes = (pitch as usize) << 3;
+  const local = realAt(cells.scratch, 2 * part * (pitch + 8));
   for (let cell = from; cell < to; cell++) {
     for (let a = 0; a < cells.size; a++) setReal(local, a, real(values, integer(cells.points, cell * cells.size + a)));
     if (cells.size < pitch) setReal(local, cells.size, 0);
-    for (let sample = 0; sample < cells.samples; sample++) {
-      const shapes = shapesAt(cells, cell, sample, axis, room);
-      let sum = f64x2.splat(0);
-      for (let a = 0; a < pitch; a += 2)
-        sum = f64x2.add(sum, f64x2.mul(v128.load(realAt(shapes, a)), v128.load(realAt(local, a))));
-      setReal(out, cell * cells.samples + sample, laneSum(sum));
+    const frames = framesOf(cells, cell, axis);
+    const stride = frameStrideOf(cells, cell);
+    for (
+      let sample = 0, table = cells.table;
+      sample < samples;
+      sample++, table = realAt(table, (dimension + 1) * pitch)
+    ) {
+      let total = f64x2.splat(0);
+      for (let r = axis < 0 ? -1 : 0, end = axis < 0 ? 0 : dimension; r < end; r++) {
+        const row = realAt(table, (r + 1) * pitch);
+        let sum = f64x2.splat(0);
+        for (let at: usize = 0; at < bytes; at += 16)
+          sum = f64x2.add(sum, f64x2.mul(v128.load(row + at), v128.load(local + at)));
+        total = f64x2.add(
+          total,
+          r < 0 ? sum : f64x2.mul(sum, v128.load64_splat(realAt(frames, sample * stride + 3 * r))),
+        );
+      }
+      setReal(out, cell * samples + sample, laneSum(total));
     }
   }
   return 0;
@@ -75,7 +101,7 @@ export function elementValues(from: i32, to: i32, part: i32, record: usize, axis
 export function elementLoads(
   from: i32,
   to: i32,
-  part: i32,
+  _part: i32,
   record: usize,
   axis: i32,
   integrand: usize,
@@ -83,14 +109,27 @@ export function elementLoads(
 ): f64 {
   const cells = changetype<Cells>(record);
   const pitch = cells.pitch;
-  const room = realAt(cells.scratch, 2 * part * (pitch + 8));
+  const dimension = cells.dimension;
+  const samples = cells.samples;
+  const weights = cells.weights;
+  const bytes = (pitch as usize) << 3;
   for (let cell = from; cell < to; cell++) {
     const loads = realAt(out, cell * pitch);
-    clear(loads, realAt(loads, pitch));
-    for (let sample = 0; sample < cells.samples; sample++) {
-      const point = cell * cells.samples + sample;
-      const amount = real(cells.weights, point) * real(integrand, point);
-      addScaled(loads, amount, shapesAt(cells, cell, sample, axis, room), pitch);
+    const frames = framesOf(cells, cell, axis);
+    const stride = frameStrideOf(cells, cell);
+    clear(loads, loads + bytes);
+    for (
+      let sample = 0, table = cells.table;
+      sample < samples;
+      sample++, table = realAt(table, (dimension + 1) * pitch)
+    ) {
+      const amount = real(weights, cell * samples + sample) * real(integrand, cell * samples + sample);
+      for (let r = axis < 0 ? -1 : 0, end = axis < 0 ? 0 : dimension; r < end; r++) {
+        const row = realAt(table, (r + 1) * pitch);
+        const factors = f64x2.splat(r < 0 ? amount : amount * real(frames, sample * stride + 3 * r));
+        for (let at: usize = 0; at < bytes; at += 16)
+          v128.store(loads + at, f64x2.add(v128.load(loads + at), f64x2.mul(factors, v128.load(row + at))));
+      }
     }
   }
   return 0;

@@ -25,6 +25,12 @@ export interface Product {
   coefficient: Float64Array;
 }
 
+/** Values at the quadrature points, and the derivative of the test function that they are integrated against. */
+export interface Integrand {
+  test: Derivative;
+  integrand: Float64Array;
+}
+
 const axisOf = (derivative: Derivative) => AXES.indexOf(derivative as "dx");
 
 export class ElementSpace {
@@ -103,13 +109,26 @@ export class ElementSpace {
   /** Writes a field's value, or a first derivative, at the quadrature points. */
   evaluate(out: Float64Array, derivative: Derivative, field: Float64Array): void {
     this.elements.ties.multiply(this.atPoints, field);
-    this.overCells("elementValues", axisOf(derivative), address(this.atPoints), address(out));
+    this.evaluateTied(out, derivative, this.atPoints);
+  }
+
+  /** The same, from the field's values at the Lagrange points. */
+  evaluateTied(out: Float64Array, derivative: Derivative, atPoints: Float64Array): void {
+    this.overCells("elementValues", axisOf(derivative), address(atPoints), address(out));
   }
 
   /** rows += factor * (the mean, about each node, of an integrand times a derivative of the node's function). */
   addIntegrals(rows: Float64Array, test: Derivative, integrand: Float64Array, factor: number): void {
-    this.overCells("elementLoads", axisOf(test), address(integrand), address(this.loads));
-    this.gather.multiply(this.atPoints, this.loads);
+    this.addSum(rows, [{ test, integrand }], factor);
+  }
+
+  /** The same for several terms, which are brought from the Lagrange points to the nodes together. */
+  addSum(rows: Float64Array, terms: readonly Integrand[], factor: number): void {
+    this.atPoints.fill(0);
+    for (const { test, integrand } of terms) {
+      this.overCells("elementLoads", axisOf(test), address(integrand), address(this.loads));
+      this.gather.multiply(this.atPoints, this.loads, 1, this.atPoints, 1);
+    }
     this.test.multiply(rows, this.atPoints, factor, rows, 1);
   }
 

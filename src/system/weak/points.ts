@@ -7,6 +7,7 @@ import { pointsFrom } from "../../geometry/vec3.js";
 import { assemble, transpose } from "../../linalg/assemble.js";
 import type { SparseMatrix } from "../../linalg/sparse.js";
 import { sharedLoop } from "../../linalg/threads/shared-loop.js";
+import type { Workspace } from "../../linalg/workspace.js";
 import { sideQuadrature } from "../../operators/elements/quadrature.js";
 import type { ElementSpace } from "../../operators/elements/space.js";
 import type { Discretization } from "../../stabilizers/contract.js";
@@ -22,6 +23,25 @@ function clampToCorners(out: Float64Array, values: ArrayLike<number>, cornersAt:
     }
     out[point] = Math.max(least, Math.min(most, out[point]));
   }
+}
+
+/** Each field is brought to the Lagrange points once in a run of a program, whatever derivatives of it that takes. */
+function tiedOnce(space: ElementSpace, workspace: Workspace): Pick<Host, "differentiate" | "forgetFields"> {
+  const { ties } = space.elements;
+  const fields: Float64Array[] = [];
+  const tied: Float64Array[] = [];
+  return {
+    forgetFields() {
+      fields.length = 0;
+    },
+    differentiate(out, derivative, field) {
+      if (!fields.includes(field)) {
+        tied[fields.length] ??= workspace.vector(ties.rows);
+        ties.multiply(tied[fields.push(field) - 1], field);
+      }
+      space.evaluateTied(out, derivative, tied[fields.indexOf(field)]);
+    },
+  };
 }
 
 /** A field's "matrix" is never asked for here, as the space assembles whole terms at once. */
@@ -47,7 +67,7 @@ export function cellPoints(space: ElementSpace, discretization: Discretization):
     },
     matrix: unused,
     diffuse: unused,
-    differentiate: (out, derivative, field) => space.evaluate(out, derivative, field),
+    ...tiedOnce(space, workspace),
     // Each rank adds up the means about its own nodes.
     integrate: (values) =>
       workspace.borrow((scratch) => {

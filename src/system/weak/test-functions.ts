@@ -2,7 +2,7 @@
 import type { LinearTerm } from "../../expressions/linear.js";
 import type { Derivative } from "../../expressions/scalar.js";
 import type { SparseMatrix } from "../../linalg/sparse.js";
-import type { ElementSpace, Product } from "../../operators/elements/space.js";
+import type { ElementSpace, Integrand, Product } from "../../operators/elements/space.js";
 
 export class TestFunctions {
   readonly rows: number;
@@ -19,8 +19,13 @@ export class TestFunctions {
 
   /** rows += factor * (the integrals). */
   add(rows: Float64Array, integrand: Float64Array, factor: number): void {
+    this.addSum(rows, [{ test: this.derivative, integrand }], factor);
+  }
+
+  /** The same for several terms of this equation, each with its own derivative of them. */
+  addSum(rows: Float64Array, terms: readonly Integrand[], factor: number): void {
     const { scratch, scales } = this;
-    this.space.addIntegrals(scratch.fill(0), this.derivative, integrand, factor);
+    this.space.addSum(scratch.fill(0), terms, factor);
     for (let row = 0; row < scales.length; row++) rows[row] += scales[row] * scratch[row];
   }
 }
