@@ -1,7 +1,8 @@
 // Builds dist/: the WebAssembly kernels, the TypeScript, the command's bundle, the viewer's script, the letters of
 // pictures, and the JSON Schema.
 import { spawnSync } from "node:child_process";
-import { copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { createHash } from "node:crypto";
+import { copyFileSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -18,6 +19,21 @@ function tool(packageName, command, ...args) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
+/** Of all that dist/ is made from. A build that has ended records it, and the next has nothing to do if it is the same. */
+function fingerprint() {
+  const within = (folder) =>
+    readdirSync(join(root, folder), { recursive: true })
+      .map((name) => join(folder, name))
+      .filter((file) => statSync(join(root, file)).isFile());
+  const atRoot = readdirSync(root).filter((name) => /^(package|tsconfig).*\.json$/.test(name));
+  const hash = createHash("sha256");
+  for (const file of [...atRoot, ...["src", "problems", "scripts"].flatMap(within)].sort())
+    hash.update(file).update(readFileSync(join(root, file)));
+  return hash.digest("hex");
+}
+
+const [stamp, sources] = [join(root, "dist", ".sources"), fingerprint()];
+if (existsSync(stamp) && readFileSync(stamp, "utf8") === sources) process.exit(0);
 rmSync(join(root, "dist"), { recursive: true, force: true });
 
 // The stub runtime and an imported memory: the kernels own no data, so every thread can instantiate them.
@@ -72,3 +88,4 @@ writeFileSync(join(dist, "glyphs.LICENSE"), licenceOf("@fontsource/roboto"));
 
 const { configJsonSchema } = await import("../dist/src/runs/json-schema.js");
 writeFileSync(join(dist, "schema.json"), JSON.stringify(await configJsonSchema(), null, 1));
+writeFileSync(stamp, sources);
