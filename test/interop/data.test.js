@@ -155,11 +155,16 @@ test("insulated heat in Woody tends to its mean, on its own vertices and over te
   }
 });
 
+async function heatErrsBelow(geometry, bound) {
+  expect(await finalError(heatIn({ ...geometry, normalize: true }, "neumann"))).toBeLessThan(bound);
+}
+
 test.each([
   [{ file: data("annulus.msh") }, 1e-2],
   [{ file: data("annulus.msh"), nodes: 2000 }, 1e-4],
   [{ file: data("box.msh") }, 2e-2],
-  [{ file: data("spot.obj"), fill: true, nodes: 4000 }, 2e-3],
-])("heat in the domain of a file: %#", async (geometry, bound) => {
-  expect(await finalError(heatIn({ ...geometry, normalize: true }, "neumann"))).toBeLessThan(bound);
-});
+])("heat in the domain of a file: %#", heatErrsBelow);
+
+test("heat in the inside of Spot", STUDY, () =>
+  heatErrsBelow({ file: data("spot.obj"), fill: true, nodes: 4000 }, 2e-3),
+);
