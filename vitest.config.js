@@ -23,12 +23,42 @@ const LONG = [
   "system/{conditions,conservation}",
 ].map((name) => `test/${name}.test.js`);
 
-/** The slowest files start first, so that both workers end at about the same time. */
-const SLOWEST = /(examples|faults|accuracy|mpi|package|data|commands|geometry\/contract)\.test\.js$/;
+/** The slowest files start first, in this order, so that both workers end at about the same time. */
+const SLOWEST = [
+  ...[
+    "mpi",
+    "package",
+    "interop/data",
+    "examples",
+    "docs",
+    "simulation/kinds",
+    "resume",
+    "conditions",
+    "operators/contract",
+  ],
+  ...[
+    "faults",
+    "surfaces",
+    "placement",
+    "shocks",
+    "safety",
+    "sweep",
+    "check",
+    "platform/limits",
+    "robustness",
+    "rules",
+  ],
+  ...["accuracy", "commands", "geometry/contract"],
+];
+
+function rankOf({ moduleId }) {
+  const rank = SLOWEST.findIndex((name) => moduleId.endsWith(`/${name}.test.js`));
+  return rank < 0 ? SLOWEST.length : rank;
+}
 
 class SlowestFirst extends BaseSequencer {
   async sort(files) {
-    return (await super.sort(files)).sort((a, b) => SLOWEST.test(b.moduleId) - SLOWEST.test(a.moduleId));
+    return (await super.sort(files)).sort((a, b) => rankOf(a) - rankOf(b));
   }
 }
 
